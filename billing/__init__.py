@@ -1,0 +1,1 @@
+"""Documents, the ledger, payments and the daily run."""

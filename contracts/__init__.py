@@ -1,0 +1,1 @@
+"""Consumers and their users, contracts, sites, meter data and forecasts."""

@@ -1,0 +1,1 @@
+"""Kyiv time, exact arithmetic, hourly series, market prices and dated rates."""

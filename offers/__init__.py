@@ -1,0 +1,1 @@
+"""Offer terms as data, and the pure pricing that reads them."""

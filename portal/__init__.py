@@ -1,0 +1,1 @@
+"""The site: settings, routes, the cabinet, commands and the demo."""
