@@ -1,0 +1,11 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+
+class PortalConfig(AppConfig):
+    name = "portal"
+    verbose_name = "Кабінет"
+
+    def ready(self) -> None:
+        import_module("portal.celery")  # so that `shared_task` sends to our broker

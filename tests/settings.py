@@ -1,0 +1,17 @@
+"""The product's settings in a throw-away home, cut off from any real server."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+for variable in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SITE_URL", "PORT", "ALLOWED_HOSTS"):
+    os.environ.pop(variable, None)
+os.environ["KABINET_HOME"] = tempfile.mkdtemp(prefix="kabinet-test-")
+atexit.register(shutil.rmtree, os.environ["KABINET_HOME"], ignore_errors=True)
+
+from portal.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+STATIC_ROOT = None
+WHITENOISE_USE_FINDERS = WHITENOISE_AUTOREFRESH = True
