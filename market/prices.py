@@ -1,0 +1,35 @@
+"""One month of market data as plain values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+from functools import cached_property
+
+from market.formats import format_month
+from market.hours import Period
+from market.series import MissingDataError, Series, require
+
+PRICE_UNIT = Fraction(1, 100_000)  # one kopeck per MWh, in UAH/kWh
+
+
+@dataclass(frozen=True, eq=False)
+class MarketMonth:
+    month: date
+    day_ahead: Series | None = None
+    traded: Series | None = None
+    positive: Series | None = None
+    negative: Series | None = None
+    profiles: Mapping[str, Series] = field(default_factory=dict)  # by distribution operator
+    row_ids: Mapping[str, int] = field(default_factory=dict)  # the stored versions behind these
+
+    @cached_property
+    def weighted_average(self) -> Fraction:
+        """The day-ahead price weighted by traded volume, in UAH/kWh, not yet rounded."""
+        period = Period.of_month(self.month)
+        prices = require(self.day_ahead, period, "цін РДН").tolist()
+        volumes = require(self.traded, period, "обсягів торгів на РДН").tolist()
+        if not any(volumes):
+            raise MissingDataError(f"Обсяги торгів на РДН за {format_month(self.month)} нульові")
+        turnover = sum(price * volume for price, volume in zip(prices, volumes, strict=True))
+        return Fraction(turnover, sum(volumes)) * PRICE_UNIT
