@@ -1,0 +1,69 @@
+from datetime import date
+from functools import cached_property
+
+import pgtrigger
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import Q
+
+from offers.terms import Terms
+from offers.validation import InvalidOfferError, read_terms
+
+ALWAYS = date(1970, 1, 1)  # the start of a version that is valid for any past date
+
+
+class Offer(models.Model):
+    code = models.SlugField("код", max_length=40, unique=True)
+    title = models.CharField("назва", max_length=200)
+
+    class Meta:
+        verbose_name = "комерційна пропозиція"
+        verbose_name_plural = "комерційні пропозиції"
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class OfferVersion(models.Model):
+    """A draft until it is published; from then on contracts use it and it is frozen."""
+
+    offer = models.ForeignKey(Offer, models.PROTECT, "versions", verbose_name="пропозиція")
+    number = models.PositiveIntegerField("версія")
+    valid_from = models.DateField("діє з місяця")
+    source = models.TextField("умови (TOML)")
+    published_at = models.DateTimeField("опубліковано", null=True, blank=True)
+
+    class Meta:
+        verbose_name = "версія пропозиції"
+        verbose_name_plural = "версії пропозицій"
+        constraints = (
+            models.UniqueConstraint(fields=["offer", "number"], name="offer_version_number"),
+            models.CheckConstraint(
+                condition=Q(valid_from__day=1),
+                name="offer_version_starts_a_month",
+                violation_error_message="Версія діє з першого числа місяця.",
+            ),
+        )
+        triggers = (
+            pgtrigger.Protect(
+                name="frozen_once_published",
+                operation=pgtrigger.Update | pgtrigger.Delete,
+                condition=pgtrigger.Q(old__published_at__isnull=False),
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.offer}, версія {self.number}"
+
+    def clean(self) -> None:
+        try:
+            terms = read_terms(self.source)
+        except InvalidOfferError as error:
+            raise ValidationError({"source": error.problems}) from None
+        if self.offer_id and terms.code != self.offer.code:
+            raise ValidationError({"source": f"code: має бути «{self.offer.code}»"})
+
+    @cached_property
+    def terms(self) -> Terms:
+        return read_terms(self.source)

@@ -1,0 +1,204 @@
+"""What an offer's document may say. docs/offers.md describes every field."""
+
+from decimal import Decimal
+from functools import cached_property
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from offers.deadlines import DayRule, Section, Within
+
+Identifier = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
+Label = Annotated[str, Field(min_length=1, max_length=200)]
+Percent = Annotated[Decimal, Field(ge=0, le=100)]
+Days = Annotated[int, Field(ge=0, le=366)]
+Group = Literal["a", "b"]
+PaidThrough = Literal["supplier", "direct"]
+EstimateMethod = Literal["daily_average", "last_declared", "last_actual"]
+
+FIVE_WORKING_DAYS = Within(working_days=5)
+
+
+class Parameter(Section):
+    label: Label
+    value: Decimal
+    unit: str = ""
+    negotiable: bool = False  # a contract may have its own value
+
+
+class Definition(Section):
+    """A named step that other formulas use and that an explanation shows."""
+
+    label: Label
+    formula: str
+    unit: str = ""
+
+
+class Component(Section):
+    label: Label
+    formula: str
+
+
+Price = Annotated[dict[Identifier, Component], Field(min_length=1)]
+
+
+class NetworkTerms(Section):
+    distribution: tuple[PaidThrough, ...] = Field(default=("direct",), min_length=1)
+    transmission: tuple[PaidThrough, ...] = Field(default=("supplier",), min_length=1)
+
+
+class ActTerms(Section):
+    price: Price
+    # "metering": group a is priced together, and group b by distribution operator.
+    pools: Literal["contract", "metering"] = "contract"
+    carried_energy: Identifier | None = None  # becomes `previous_energy` in later advances
+    shared_cost: str | None = None  # holds a month with no volume, unless it is zero
+    deemed_signed: Within | None = None
+
+
+class Share(Section):
+    percent: Decimal = Field(default=Decimal(100), gt=0, le=100)
+    issue: DayRule
+    due: DayRule | Within
+
+
+class AdvanceTerms(Section):
+    price: Price
+    shares: tuple[Share, ...] = Field(min_length=1, max_length=12)
+    previous_energy: Literal["latest_closed", "latest_priced"] = "latest_closed"
+    follows_rates: bool = False  # a rate entered later brings a corrective invoice
+
+
+class CorrectionWindow(Section):
+    until: DayRule | None = None
+    notice_days: Days = 0
+
+
+class CorrectionTerms(CorrectionWindow):
+    group_b: CorrectionWindow | None = None
+    needs_approval: bool = False
+    increase_needs_payment: bool = False
+    increase_due: Within = FIVE_WORKING_DAYS
+
+
+class ForecastTerms(Section):
+    deadline: DayRule | None = None  # none: the consumer declares nothing
+    is_optional: bool = False
+    hourly_for_group_a: bool = False
+    needs_signer: bool = False
+    monthly_shape: Literal["actual", "even"] = "actual"
+    estimate: tuple[EstimateMethod, ...] = ()
+    average_months: int = Field(default=3, ge=1, le=12)
+    correction: CorrectionTerms | None = None
+
+
+class SettlementTerms(Section):
+    issue_by: DayRule | None = None
+    due: Within = FIVE_WORKING_DAYS
+    refund_on_request: bool = True
+    meter_report_by: DayRule | None = None
+
+
+class NetBillingTerms(Section):
+    price: Price
+    payout_due: DayRule
+    export_limit_percent: Percent | None = None
+    pays_excess: bool = True
+
+
+class LatePaymentTerms(Section):
+    nbu_multiple: Decimal = Field(default=Decimal(2), ge=0, le=10)
+    annual_percent: Percent = Decimal(0)
+    inflation: bool = False
+    counts_payment_day: bool = True
+    on_advances: tuple[Literal["penalty", "interest", "inflation"], ...] = ("penalty",)
+    advances_until: Literal["month_end", "close"] = "month_end"
+    penalty_months: int | None = Field(default=None, ge=1, le=120)
+    due: Within = FIVE_WORKING_DAYS
+
+
+class ForecastFine(Section):
+    """Worked out at the close, and proposed if it is above zero."""
+
+    label: Label
+    formula: str
+    sites: Literal["declared", "all"] = "declared"
+    due: Within = FIVE_WORKING_DAYS
+
+
+class AccessFine(Section):
+    percent_of_forecast_value: Percent
+    due: Within = FIVE_WORKING_DAYS
+
+
+class LeavingFine(Section):
+    basis: Literal["unpaid_declared", "average_act"]
+    months: int = Field(default=3, ge=1, le=12)
+    with_vat: bool = False
+    on_offer_change: bool = False
+    due: Within = FIVE_WORKING_DAYS
+
+
+class SharedCharge(Section):
+    """A cost that staff enter for a month and that contracts share by volume."""
+
+    label: Label
+    account: Literal["energy", "sanctions"] = "sanctions"
+    due: Within = FIVE_WORKING_DAYS
+
+
+class Eligibility(Section):
+    groups: tuple[Group, ...] = Field(default=("a", "b"), min_length=1)
+    regions: tuple[str, ...] = ()  # none: anywhere
+    households: bool = True
+    protected: bool = True
+    universal_service: bool = True
+    barred_activities: tuple[str, ...] = ()
+    barred_debts: tuple[Literal["ours", "overdue_elsewhere", "unrestructured_elsewhere"], ...] = ()
+    suspended_supply: bool = True
+    generation_within_power: bool = False
+
+
+class ContractTerms(Section):
+    starts: Literal["on_registration", "next_day", "next_month"] = "on_registration"
+    min_days_to_start: Days = 0
+    silence_accepts: Within | None = None
+    runs: Literal["twelve_months", "calendar_year", "indefinitely"] = "indefinitely"
+    non_renewal_days: Days = 20
+    termination_days: Days = 20
+    termination_debt_months: int | None = Field(default=None, ge=1, le=12)
+    change_notice_days: Days = 20
+    objection: Within = FIVE_WORKING_DAYS
+    objection_days_before: Days = 10
+    tariff_notice_days: Days = 0
+    details_report_days: Days | None = None
+    tax_status_report_days: Days | None = None
+    warning_working_days: Days = 10
+    warning_received_days: Days = 0
+    passes_on_disconnection_costs: bool = False
+
+
+class Terms(Section):
+    code: str = Field(pattern=r"^[a-z][a-z0-9-]*$", max_length=40)
+    title: Label
+    summary: str = ""
+    confidential: bool = False
+    parameters: dict[Identifier, Parameter] = Field(default_factory=dict)
+    definitions: dict[Identifier, Definition] = Field(default_factory=dict, max_length=40)
+    network: NetworkTerms = NetworkTerms()
+    act: ActTerms
+    advance: AdvanceTerms | None = None
+    forecast: ForecastTerms = ForecastTerms()
+    settlement: SettlementTerms = SettlementTerms()
+    net_billing: NetBillingTerms | None = None
+    late_payment: LatePaymentTerms = LatePaymentTerms()
+    fines: dict[Identifier, ForecastFine] = Field(default_factory=dict)
+    access_fine: AccessFine | None = None
+    leaving_fine: LeavingFine | None = None
+    shared_charges: dict[Identifier, SharedCharge] = Field(default_factory=dict)
+    eligibility: Eligibility = Eligibility()
+    contract: ContractTerms = ContractTerms()
+
+    @cached_property
+    def formulas(self) -> dict[str, str]:
+        return {name: definition.formula for name, definition in self.definitions.items()}
