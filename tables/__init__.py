@@ -1,1 +1,1 @@
-"""Reading and writing spreadsheets as people save them."""
+"""Reading and writing spreadsheets as people save them. Knows nothing of Django or billing."""

@@ -1,0 +1,121 @@
+"""Exact numbers from cells, whichever decimal mark and digit grouping the file uses."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from tables.cells import Cell, as_text
+from tables.problems import BadValue, quoted
+
+_SIGNS = str.maketrans("−–\u00a0\u202f\u2009'’", "--     ")
+# One mark before exactly three digits: 1,045 is about one to some and over a thousand to others.
+_TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_FORMS = {
+    mark: re.compile(
+        rf"[+-]?([0-9]*|[1-9][0-9]{{0,2}}([ {group}][0-9]{{3}})+)([{mark}][0-9]+)?"
+        r"(?<=[0-9])([eE][+-]?[0-9]{1,2})?"
+    )
+    for mark, group in (".,", ",.")
+}
+_OTHER_MARK = {".": ",", ",": "."}
+_FLOAT_NOISE = Decimal("1e-5")  # Of the last kept place.
+_LONGEST = 40
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What a file's other numbers say about one that can be read in two ways."""
+
+    decimal_marks: frozenset[str] = frozenset()
+    group_marks: frozenset[str] = frozenset()
+    comma_delimited: bool = False
+
+    @classmethod
+    def of(cls, cells: Iterable[Cell], *, comma_delimited: bool = False) -> "Notation":
+        decimal_marks, group_marks = set(), set()
+        for written in {_tidy(cell) for cell in cells if isinstance(cell, str)}:
+            marks = [mark for mark, form in _FORMS.items() if form.fullmatch(written)]
+            if len(marks) == 1:
+                decimal_marks.add(marks[0])
+                if _OTHER_MARK[marks[0]] in written:
+                    group_marks.add(_OTHER_MARK[marks[0]])
+        return cls(frozenset(decimal_marks), frozenset(group_marks), comma_delimited)
+
+    def decimal_mark(self, mark: str, *, places: int) -> str | None:
+        """The decimal mark of a number like 1,045 that has this mark, if that can be told."""
+        if mark in self.group_marks:
+            return None if mark in self.decimal_marks else _OTHER_MARK[mark]
+        if mark in self.decimal_marks:
+            return mark
+        if self.decimal_marks or places < 3 or (mark == "," and self.comma_delimited):
+            return None
+        return mark
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number of at most `places` decimals within a range, as a `Decimal`.
+
+    With `scaled`, it is a whole count of the last place instead: Wh for kWh with three places.
+    """
+
+    places: int
+    least: int = 0
+    most: int = 10**12
+    scaled: bool = False
+    suffix: str = ""
+    notation: Notation = Notation()
+
+    def __call__(self, cell: Cell) -> Decimal | int:
+        units = self._plain_units(cell)
+        if units is None:
+            units = self._units(cell)
+        scale = 10**self.places
+        if units < 0 <= self.least:
+            raise BadValue(f"значення {quoted(cell)} не може бути від’ємним")
+        if not self.least * scale <= units <= self.most * scale:
+            bounds = f"від {self.least:,} до {self.most:,}".replace(",", " ")
+            raise BadValue(f"неправдоподібне значення {quoted(cell)}: можна {bounds}")
+        return units if self.scaled else Decimal(units).scaleb(-self.places)
+
+    def _plain_units(self, cell: Cell) -> int | None:
+        """The quick way, for the millions of cells like 54.675 in a meter file."""
+        marks = self.notation.decimal_marks
+        if not isinstance(cell, str) or len(marks) != 1 or len(cell) > _LONGEST:
+            return None
+        whole, _, fraction = cell.partition("." if "." in marks else ",")
+        digits = whole + fraction.ljust(self.places, "0")
+        if whole and len(fraction) <= self.places and digits.isdecimal():
+            return int(digits)
+        return None
+
+    def _units(self, cell: Cell) -> int:
+        exact = self._decimal(cell).scaleb(self.places)
+        units = exact.to_integral_value()
+        if abs(exact - units) > max(_FLOAT_NOISE, abs(exact) * Decimal("1e-15")):
+            raise BadValue(
+                f"у числі {quoted(cell)} забагато знаків після коми: округліть до {self.places}"
+            )
+        return int(units)
+
+    def _decimal(self, cell: Cell) -> Decimal:
+        if not isinstance(cell, str | int | float):
+            raise BadValue(f"замість числа — дата або час {quoted(as_text(cell))}")
+        written = _tidy(cell).removesuffix(self.suffix).strip()
+        marks = [mark for mark, form in _FORMS.items() if form.fullmatch(written)]
+        if not marks or len(written) > _LONGEST:
+            raise BadValue(f"{quoted(cell)} не є числом")
+        mark: str | None = marks[0]
+        if isinstance(cell, str) and (two_ways := _TWO_WAYS.fullmatch(written)):
+            mark = self.notation.decimal_mark(two_ways[1], places=self.places)
+        if mark is None:
+            raise BadValue(
+                f"не зрозуміло, чи в числі {quoted(cell)} відділено тисячі, чи дробову частину; "
+                "пишіть числа без розділювача тисяч і з однаковим десятковим знаком"
+            )
+        return Decimal(re.sub(f"[ {_OTHER_MARK[mark]}]", "", written).replace(",", "."))
+
+
+def _tidy(cell: Cell) -> str:
+    return as_text(cell).translate(_SIGNS).strip()

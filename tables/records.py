@@ -1,0 +1,211 @@
+"""Turning the rows under a header into parsed records.
+
+Rows are parsed in batches, a column at a time, through caches, so that a clean file costs no
+Python call per cell. Only a batch with something odd in it is gone through row by row.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, count, islice, pairwise, repeat
+from typing import Any
+
+from tables import limits
+from tables.cells import Cell, as_text, fold
+from tables.columns import Column, Header, find_header
+from tables.numbers import Notation, Number
+from tables.problems import BadValue, quoted
+from tables.progress import progress
+from tables.sheets import Row, Sheet
+from tables.source import Source
+
+# The line, then a value for each column in the order in which they were asked for.
+Record = tuple[Any, ...]
+
+_BATCH_ROWS = 500
+_NOTATION_ROWS = 5000
+_CACHED_CELLS = 200_000
+_TOTALS = re.compile(
+    r"(разом|всього|усього|підсумок|загалом|сума|итого|всего|(grand |sub)?totals?|sum)"
+    r"( (за|по|for) .*)?[:.]?",
+    re.IGNORECASE,
+)
+
+
+def read_records(
+    source: Source, columns: Sequence[Column], *, other_columns_expected: bool = False
+) -> Iterator[Record]:
+    """The sound rows of each sheet that has these columns. Bad ones become complaints."""
+    headers = [(sheet, find_header(sheet, columns)) for sheet in source.sheets]
+    if not any(header.positions for _, header in headers):
+        wanted = ", ".join(str(column) for column in columns if not column.optional)
+        source.refuse(f"не знайдено рядка із заголовками; потрібні стовпці: {wanted}")
+    most = max(len(header.positions) for _, header in headers)
+    readers = []
+    for sheet, header in headers:
+        if len(header.positions) * 2 > most or not header.missing(columns):
+            readers.append(_Reader(source, sheet, header, columns))
+        elif any(as_text(cell) for row in sheet.head for cell in row):
+            source.warn(f"аркуш {quoted(sheet.name)} пропущено: на ньому немає потрібних стовпців")
+    source.check()
+    if not other_columns_expected:
+        for reader in readers:
+            reader.warn_of_other_columns()
+    return chain.from_iterable(batch for reader in readers for batch in reader.batches())
+
+
+def has_columns(source: Source, columns: Sequence[Column]) -> bool:
+    return any(not find_header(sheet, columns).missing(columns) for sheet in source.sheets)
+
+
+class CellCache(dict[Cell, object]):
+    """A column's parsed values by cell. Looking up a bad cell raises `BadValue`."""
+
+    def __init__(self, column: Column, notation: Notation) -> None:
+        self.column = column
+        parse = column.parse
+        self._parse = replace(parse, notation=notation) if isinstance(parse, Number) else parse
+
+    def __missing__(self, cell: Cell) -> object:
+        if (isinstance(cell, str) and cell[:1].isalnum()) or as_text(cell):
+            value = self._parse(cell)
+        elif self.column.optional:
+            value = self.column.default
+        else:
+            raise BadValue("клітинка порожня, а значення обов’язкове")
+        if len(self) >= _CACHED_CELLS:
+            self.clear()
+        self[cell] = value
+        return value
+
+
+def parse_cells(
+    source: Source, line: int, cells: Sequence[tuple[CellCache, Cell]]
+) -> Record | None:
+    """One row's record, or None after a complaint about each of its bad cells."""
+    values = []
+    for cache, cell in cells:
+        try:
+            values.append(cache[cell])
+        except BadValue as error:
+            source.complain(str(error), line=line, column=cache.column.name)
+    return (line, *values) if len(values) == len(cells) else None
+
+
+class _Reader:
+    def __init__(
+        self, source: Source, sheet: Sheet, header: Header, columns: Sequence[Column]
+    ) -> None:
+        self.source, self.sheet, self.header, self.columns = source, sheet, header, columns
+        self.header_line = source.first_line(sheet) + header.index
+        self.width = len(header.cells)
+        self.positions = [header.positions.get(column.name, [None])[0] for column in columns]
+        self.number_positions = [
+            position
+            for column, position in zip(columns, self.positions, strict=True)
+            if isinstance(column.parse, Number) and position is not None
+        ]
+        self.unheaded = [at for at, cell in enumerate(header.cells) if not as_text(cell)]
+        self.caches: list[CellCache] = []
+        self.notes: list[tuple[int, Row]] = []
+        self._check_header()
+
+    def _check_header(self) -> None:
+        for column in self.header.missing(self.columns):
+            self.source.complain(f"немає стовпця {column}", line=self.header_line)
+        for name, positions in self.header.positions.items():
+            self.source.headings[name] = " ".join(as_text(self.header.cells[positions[0]]).split())
+            if len(positions) > 1:
+                self.source.complain("стовпець повторюється", line=self.header_line, column=name)
+
+    def warn_of_other_columns(self) -> None:
+        for position, cell in enumerate(self.header.cells):
+            if position not in self.positions and as_text(cell):
+                self.source.warn(f"невідомий стовпець {quoted(cell)} пропущено")
+
+    def batches(self) -> Iterator[Iterator[Record]]:
+        rows = self._start()
+        line = self.header_line + 1
+        with progress(self.source.name, unit="рядків") as bar:
+            while batch := list(islice(rows, _BATCH_ROWS)):
+                yield self._clean_batch(line, batch) or self._row_by_row(line, batch)
+                line += len(batch)
+                bar.update(len(batch))
+                if self.source.row(line - 1) > limits.ROWS:
+                    self.source.refuse(f"у файлі понад {limits.ROWS} рядків; поділіть його")
+        for line, row in self.notes:
+            self.source.warn(f"примітку {quoted(_filled(row)[0])} пропущено", line=line)
+
+    def _start(self) -> Iterator[Row]:
+        """The rows under the header, once the first of them have shown how numbers are written."""
+        rows = islice(self.sheet.rows(), self.header.index + 1, None)
+        sample = list(islice(rows, _NOTATION_ROWS))
+        numbers = (row[at] for row in sample for at in self.number_positions if at < len(row))
+        notation = Notation.of(numbers, comma_delimited=self.sheet.delimiter == ",")
+        self.caches = [CellCache(column, notation) for column in self.columns]
+        return chain(sample, rows)
+
+    def _clean_batch(self, line: int, batch: list[Row]) -> Iterator[Record] | None:
+        if self.notes or set(map(len, batch)) != {self.width}:
+            return None
+        cells = list(zip(*batch, strict=True))
+        if self.sheet.delimiter == "," and any(any(cells[at]) for at in self.unheaded):
+            return None
+        try:
+            values = [
+                repeat(cache[""]) if at is None else list(map(cache.__getitem__, cells[at]))
+                for cache, at in zip(self.caches, self.positions, strict=True)
+            ]
+        except BadValue:
+            return None
+        return zip(count(line), *values)
+
+    def _row_by_row(self, first_line: int, batch: list[Row]) -> Iterator[Record]:
+        for line, row in enumerate(batch, start=first_line):
+            filled = _filled(row)
+            if not filled or self._is_decoration(filled):
+                continue
+            if len(filled) == 1 and re.search(r"[^\W\d].* ", filled[0]):
+                self.notes.append((line, row))
+                continue
+            while self.notes:  # Words are a footnote only when no data comes after them.
+                self._record(*self.notes.pop(0))
+            if record := self._record(line, row):
+                yield record
+
+    def _is_decoration(self, filled: list[str]) -> bool:
+        """A totals row, the header again, or the columns' numbers under it."""
+        if _TOTALS.fullmatch(filled[0]):
+            return not any(re.search(r"[^\W\d]", cell) for cell in filled[1:])
+        headings = _filled(self.header.cells)
+        if len(filled) != len(headings):
+            return False
+        if filled[0] == "1":
+            return filled == [str(number + 1) for number in range(len(headings))]
+        return all(fold(a) == fold(b) for a, b in zip(filled, headings, strict=True))
+
+    def _record(self, line: int, row: Row) -> Record | None:
+        if self._is_shifted(row):
+            cause = "клітинок більше, ніж заголовків; значення з розділювачем візьміть у лапки"
+            self.source.complain(cause, line=line)
+            return None
+        cells = ["" if at is None or at >= len(row) else row[at] for at in self.positions]
+        return parse_cells(self.source, line, list(zip(self.caches, cells, strict=True)))
+
+    def _is_shifted(self, row: Row) -> bool:
+        """Whether a delimiter inside a value has pushed the cells to the right."""
+        if _filled(row[self.width :]):
+            return True
+        overflows = len(row) > self.width or any(any(row[at : at + 1]) for at in self.unheaded)
+        return (
+            self.sheet.delimiter == ","
+            and overflows
+            and any(
+                at in self.number_positions and f"{whole}".isdecimal() and f"{rest}".isdecimal()
+                for at, (whole, rest) in enumerate(pairwise(row))
+            )
+        )
+
+
+def _filled(row: Row) -> list[str]:
+    return [shown for cell in row if (shown := as_text(cell))]
