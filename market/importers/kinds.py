@@ -1,0 +1,106 @@
+"""What a kind of file is, and the one way in which any of them is imported."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import transaction
+
+from market.database import lock
+from market.operations import Tally
+from tables.columns import Column
+from tables.problems import Problem
+from tables.records import Record, read_records
+from tables.source import File, Source, open_source
+from tables.writing import Value
+
+Rows = Iterable[Sequence[Value]]
+
+
+@dataclass(frozen=True)
+class Export:
+    name: str
+    title: str
+    headings: Sequence[str]
+    rows: Callable[[], Rows]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Somebody else's way to lay out a kind. `read` gives records in the kind's own columns."""
+
+    title: str
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source], Iterator[Record]]
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`store` complains to the source of whatever it refuses; `unit` is what its tally counts."""
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    store: Callable[[Source, Iterator[Record]], Tally]
+    rows: Callable[[], Rows]
+    unit: str
+    layouts: Sequence[Layout] = ()
+
+    @property
+    def export(self) -> Export:
+        return Export(self.name, self.title, [column.name for column in self.columns], self.rows)
+
+
+@dataclass(frozen=True)
+class Report:
+    file: str
+    kind: Kind
+    layout: Layout | None
+    tally: Tally
+    warnings: Sequence[Problem]
+
+    def __str__(self) -> str:
+        what = f"{self.kind.title} ({self.layout.title})" if self.layout else self.kind.title
+        return (
+            f"{self.file}: {what}. {self.kind.unit}: нових {self.tally.new}, "
+            f"змінених {self.tally.changed}, без змін {self.tally.unchanged}."
+        )
+
+
+@transaction.atomic
+def import_file(kind: Kind, file: File, *, name: str = "") -> Report:
+    """Stores the whole of a path or an upload, or raises `FileRefused` and stores nothing."""
+    lock("import")  # Two copies of one file, loaded at once, must not both count as new.
+    with open_source(file, name=name) as source:
+        layout = next((layout for layout in kind.layouts if layout.recognises(source)), None)
+        records = layout.read(source) if layout else read_records(source, kind.columns)
+        tally = kind.store(source, records)
+    if tally == Tally():
+        source.warn("у файлі немає рядків із даними")
+    return Report(source.name, kind, layout, tally, source.warnings)
+
+
+@contextmanager
+def complaints(source: Source, line: int, column: str = "", /, **columns: str) -> Iterator[None]:
+    """Turns an operation's refusal into complaints about a row.
+
+    A field's error goes to the column of that name unless `columns` says otherwise, and an
+    error of no field goes to `column`.
+    """
+    try:
+        yield
+    except ValidationError as error:
+        for field, errors in error.update_error_dict({}).items():
+            blamed = column if field == NON_FIELD_ERRORS else columns.get(field, field)
+            for message in ValidationError(errors).messages:
+                source.complain(message, line=line, column=blamed)
+
+
+def agrees(source: Source, columns: Sequence[Column], first: Record, record: Record) -> bool:
+    """Whether two records about one thing say the same. Complains where they do not."""
+    for column, before, after in zip(columns, first[1:], record[1:], strict=False):
+        if before != after:
+            cause = f"суперечить рядку {source.row(first[0])}, де вказано інше значення"
+            source.complain(cause, line=record[0], column=column.name)
+    return first[1 : len(columns) + 1] == record[1 : len(columns) + 1]

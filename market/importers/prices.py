@@ -1,0 +1,111 @@
+"""Day-ahead prices, imbalance prices and group-b profiles."""
+
+from collections.abc import Iterator
+
+from market.importers import market_operator, ukrenergo
+from market.importers.hourly import DATE, HOUR, KOPECKS_PER_MWH, hourly_rows, stored_hours
+from market.importers.kinds import Kind, Rows
+from market.importers.rates import OPERATOR
+from market.models import DayAheadPrices, ImbalancePrices, Profile
+from market.operations import Tally
+from market.series import GAP, pack
+from tables.columns import KWH, MWH, UAH_PER_MWH, Column
+from tables.numbers import Number
+from tables.records import Record
+from tables.source import Source
+
+
+def _store_day_ahead(source: Source, records: Iterator[Record]) -> Tally:
+    with hourly_rows(source, "price", "volume") as hours:
+        for line, *values in records:
+            hours.add(line, None, *values)
+        return hours.store(
+            lambda each: DayAheadPrices(
+                month=each.month, prices=pack(each.series[0]), volumes=pack(each.series[1])
+            )
+        )
+
+
+def _day_ahead_rows() -> Rows:
+    for row in DayAheadPrices.objects.filter(is_current=True).order_by("month"):
+        yield from stored_hours(row.month, (row.prices, 2), (row.volumes, 6))
+
+
+def _store_imbalance(source: Source, records: Iterator[Record]) -> Tally:
+    with hourly_rows(source, "positive", "negative") as hours:
+        for line, *values in records:
+            hours.add(line, None, *values)
+        return hours.store(
+            lambda each: ImbalancePrices(
+                month=each.month, positive=pack(each.series[0]), negative=pack(each.series[1])
+            )
+        )
+
+
+def _imbalance_rows() -> Rows:
+    for row in ImbalancePrices.objects.filter(is_current=True).order_by("month"):
+        yield from stored_hours(row.month, (row.positive, 2), (row.negative, 2))
+
+
+def _store_profiles(source: Source, records: Iterator[Record]) -> Tally:
+    with hourly_rows(source, "kwh") as hours:
+        for record in records:
+            hours.add(*record)
+        return hours.store(
+            lambda each: Profile(operator=each.key, month=each.month, volumes=pack(each.series[0]))
+        )
+
+
+def _profile_rows() -> Rows:
+    for row in Profile.objects.filter(is_current=True).order_by("operator", "month"):
+        yield from ((row.operator, *hour) for hour in stored_hours(row.month, (row.volumes, 3)))
+
+
+MARKET_PRICES = Kind(
+    name="market-prices",
+    title="Ціни РДН",
+    columns=(
+        DATE,
+        HOUR,
+        Column("price", ["Ціна", "Ціна РДН"], KOPECKS_PER_MWH, UAH_PER_MWH),
+        Column(
+            "volume",
+            ["Обсяг", "Обсяг торгів", "Обсяг продажу"],
+            market_operator.TRADED_WH,
+            MWH,
+            optional=True,
+            default=GAP,
+        ),
+    ),
+    store=_store_day_ahead,
+    rows=_day_ahead_rows,
+    unit="Місяців",
+    layouts=(market_operator.QUARTER,),
+)
+IMBALANCE_PRICES = Kind(
+    name="imbalance-prices",
+    title="Ціни небалансів",
+    columns=(
+        DATE,
+        HOUR,
+        Column("positive", ["Позитивний небаланс", "Позитивний"], KOPECKS_PER_MWH, UAH_PER_MWH),
+        Column("negative", ["Негативний небаланс", "Негативний"], KOPECKS_PER_MWH, UAH_PER_MWH),
+    ),
+    store=_store_imbalance,
+    rows=_imbalance_rows,
+    unit="Місяців",
+    layouts=(ukrenergo.IMBALANCE,),
+)
+PROFILES = Kind(
+    name="profiles",
+    title="Профілі групи «б»",
+    columns=(
+        OPERATOR,
+        DATE,
+        HOUR,
+        Column("kwh", ["Обсяг", "Споживання", "кВт·год"], Number(3, most=10**8, scaled=True), KWH),
+    ),
+    store=_store_profiles,
+    rows=_profile_rows,
+    unit="Місяців за операторами",
+)

@@ -1,0 +1,72 @@
+"""Dated tariffs, taxes and indices."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+
+from market.importers.kinds import Kind, Rows, agrees, complaints
+from market.models import Rate
+from market.operations import Tally, check_rate, store_rates
+from market.rates import RATE_LABELS
+from tables import dates
+from tables.cells import Choice, Limited
+from tables.columns import Column
+from tables.numbers import Number
+from tables.records import Record
+from tables.source import Source
+
+OPERATOR = Column(
+    "operator", ["Оператор", "ОСР", "Оператор системи розподілу"], Limited(100, is_code=True)
+)
+VOLTAGE_CLASS = Column("voltage_class", ["Клас напруги", "Клас"], Limited(10, is_code=True))
+
+_SHORT_NAMES = {
+    "transmission": ["передача"],
+    "distribution": ["розподіл"],
+    "nbu": ["НБУ", "облікова ставка"],
+    "income_tax": ["ПДФО"],
+    "cpi": ["ІСЦ", "індекс інфляції"],
+}
+_NAMES = {
+    name: [label, label.rpartition(",")[0], *_SHORT_NAMES.get(name, ())]
+    for name, label in RATE_LABELS.items()
+}
+_COLUMNS = (
+    Column("rate", ["Ставка", "Тариф", "Показник"], Choice(_NAMES)),
+    Column("valid_from", ["Діє з", "Початок дії"], dates.day),
+    Column("valid_to", ["Діє по", "Діє до", "Кінець дії"], dates.day, optional=True),
+    Column("value", ["Значення"], Number(5, most=1_000_000, suffix="%")),
+    replace(OPERATOR, optional=True, default=""),
+    replace(VOLTAGE_CLASS, optional=True, default=""),
+)
+_FIELDS = ("name", "valid_from", "valid_to", "value", "operator", "voltage_class")
+
+
+def _store(source: Source, records: Iterator[Record]) -> Tally:
+    firsts: dict[object, Record] = {}
+    rates = []
+    for record in records:
+        line, *values = record
+        rate = Rate(**dict(zip(_FIELDS, values, strict=True)))
+        with complaints(source, line):
+            check_rate(rate)
+        if RATE_LABELS[rate.name].endswith("%") and 0 < rate.value < 1:
+            # A cell formatted as a percentage shows 20% and holds 0.2.
+            cause = "відсотки пишуть звичайним числом, без відсоткового формату: 20, а не 0,2"
+            source.complain(cause, line=line, column="value")
+        first = firsts.setdefault(rate.key, record)
+        if agrees(source, _COLUMNS, first, record) and first is record:
+            rates.append(rate)
+    source.check()
+    return store_rates(rates)
+
+
+def _rows() -> Rows:
+    rates = Rate.objects.filter(is_current=True, is_withdrawn=False)
+    for row in rates.order_by("name", "operator", "voltage_class", "valid_from").values_list(
+        *_FIELDS
+    ):
+        yield [value.normalize() if isinstance(value, Decimal) else value for value in row]
+
+
+RATES = Kind("rates", "Тарифи і ставки", _COLUMNS, _store, _rows, unit="Ставок")

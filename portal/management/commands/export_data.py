@@ -1,0 +1,65 @@
+import io
+import signal
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import transaction
+
+from market.importers.kinds import Export
+from portal.kinds import EXPORTS
+from tables.progress import tracked
+from tables.writing import write_csv, write_xlsx
+
+
+def output_file(argument: str) -> Path:
+    path = Path(argument).expanduser()
+    if path.suffix.lower() not in (".xlsx", ".csv"):
+        raise ArgumentTypeError("назва файлу має закінчуватися на .xlsx або .csv")
+    return path
+
+
+class Command(BaseCommand):
+    help = "Writes one kind of data as CSV to standard output, or to a file."
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("kind", choices=EXPORTS, metavar="KIND", help=", ".join(EXPORTS))
+        parser.add_argument("--output", type=output_file, metavar="FILE", help=".xlsx or .csv")
+
+    # Outside a transaction, PostgreSQL would copy a whole result before streaming it.
+    @transaction.atomic
+    def handle(self, *, kind: str, output: Path | None, **_: Any) -> None:
+        if output is None:
+            self._print(EXPORTS[kind])
+            return
+        try:
+            _save(EXPORTS[kind], output)
+        except OSError as error:
+            raise CommandError(f"Не вдалося записати {output}: {error.strerror}") from None
+
+    def _print(self, export: Export) -> None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
+        try:
+            write_csv(self.stdout, export.headings, export.rows())
+        except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+            sys.exit(128 + signal.SIGPIPE)
+
+
+def _save(export: Export, path: Path) -> None:
+    """The file appears only when it is whole, so a failure never spoils an earlier export."""
+    rows = tracked(export.rows(), export.title, unit="рядків")
+    unfinished = path.with_name(f".{path.name}.part")
+    try:
+        if path.suffix.lower() == ".xlsx":
+            with unfinished.open("wb") as workbook:
+                write_xlsx(workbook, export.headings, rows, title=export.title)
+        else:
+            with unfinished.open("w", encoding="utf-8", newline="") as text:
+                write_csv(text, export.headings, rows)
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
