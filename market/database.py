@@ -49,7 +49,9 @@ def update_all(rows: Sequence[models.Model], field_names: Sequence[str]) -> None
     assignments = ", ".join(f'"{field.column}" = changes."{field.column}"' for field in changed)
     table, key, fields = meta.db_table, meta.pk.column, [meta.pk, *changed]
     with connection.cursor() as cursor:
-        cursor.execute(f"CREATE TEMP TABLE changes AS SELECT {_columns(fields)} FROM {table} LIMIT 0")
+        cursor.execute(
+            f"CREATE TEMP TABLE changes AS SELECT {_columns(fields)} FROM {table} LIMIT 0"
+        )
         _copy("changes", fields, rows)
         cursor.execute(
             f"UPDATE {table} SET {assignments} FROM changes"

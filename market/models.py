@@ -139,6 +139,9 @@ class InputChange(models.Model):
     last_month = models.DateField("по місяць", null=True)
     # Not a foreign key: this app knows nothing of contracts. Empty means all of them.
     contract_id = models.BigIntegerField("договір", null=True)
+    affects_advances = models.BooleanField("впливає на передоплати", default=False)
+    # Files may run ahead of the books, and a run must not see a change before its day.
+    visible_date = models.DateField("враховується з", null=True)
 
     class Meta:
         verbose_name = "зміна вхідних даних"

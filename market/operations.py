@@ -60,7 +60,9 @@ def store_months(rows: Sequence[Row]) -> Tally:
 
 def _current_versions(rows: Sequence[Row]) -> Iterable[Row]:
     model = type(rows[0])
-    keys = {f"{name}__in": {getattr(r, name) for r in rows} for name in ("month", *model.key_fields)}
+    keys = {
+        f"{name}__in": {getattr(r, name) for r in rows} for name in ("month", *model.key_fields)
+    }
     return model._default_manager.filter(is_current=True, **keys)
 
 
@@ -119,5 +121,5 @@ def store_rates(rates: Iterable[Rate]) -> Tally:
         rate.save()
         current[rate.key] = rate
         if rate.name not in ("nbu", "cpi"):  # Those price no energy.
-            InputChange.objects.create(first_month=month_of(rate.valid_from))
+            InputChange.objects.create(first_month=month_of(rate.valid_from), affects_advances=True)
     return tally

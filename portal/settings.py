@@ -67,6 +67,7 @@ TEMPLATES = [
     },
 ]
 
+AUTH_USER_MODEL = "contracts.User"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")

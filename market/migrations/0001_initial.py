@@ -72,6 +72,11 @@ class Migration(migrations.Migration):
                 ("first_month", models.DateField(verbose_name="з місяця")),
                 ("last_month", models.DateField(null=True, verbose_name="по місяць")),
                 ("contract_id", models.BigIntegerField(null=True, verbose_name="договір")),
+                (
+                    "affects_advances",
+                    models.BooleanField(default=False, verbose_name="впливає на передоплати"),
+                ),
+                ("visible_date", models.DateField(null=True, verbose_name="враховується з")),
             ],
             options={
                 "verbose_name": "зміна вхідних даних",

@@ -1,0 +1,20 @@
+from contracts.models.agreements import Contract, Site, Subscription
+from contracts.models.forecasts import Forecast
+from contracts.models.parties import BillingSettings, Consumer, Supplier
+from contracts.models.people import Membership, User
+from contracts.models.volumes import MeterData, Purchase, PurchaseSchedule
+
+__all__ = [
+    "BillingSettings",
+    "Consumer",
+    "Contract",
+    "Forecast",
+    "Membership",
+    "MeterData",
+    "Purchase",
+    "PurchaseSchedule",
+    "Site",
+    "Subscription",
+    "Supplier",
+    "User",
+]

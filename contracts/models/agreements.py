@@ -1,0 +1,132 @@
+from decimal import Decimal, InvalidOperation
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import F, Q
+
+from contracts.models.parties import Consumer
+from market.formats import format_date
+from market.hours import Period
+from market.rates import Network
+from offers.catalogue import Catalogue
+from offers.models import Offer
+
+
+def _ends_after_start(name: str) -> models.CheckConstraint:
+    return models.CheckConstraint(
+        condition=Q(end_date=None) | Q(start_date=None) | Q(end_date__gte=F("start_date")),
+        name=f"{name}_ends_after_start",
+        violation_error_message="Останній день постачання не може бути раніше за перший.",
+    )
+
+
+class Contract(models.Model):
+    number = models.CharField("номер", max_length=40, unique=True)
+    consumer = models.ForeignKey(Consumer, models.PROTECT, "contracts", verbose_name="споживач")
+    start_date = models.DateField("перший день постачання")
+    end_date = models.DateField("останній день постачання", null=True, blank=True)
+
+    class Meta:
+        verbose_name = "договір"
+        verbose_name_plural = "договори"
+        constraints = (_ends_after_start("contract"),)
+
+    def __str__(self) -> str:
+        return f"Договір № {self.number}"
+
+
+class Subscription(models.Model):
+    """The offer that a contract is on, from a date until its next subscription starts."""
+
+    class PaidThrough(models.TextChoices):
+        SUPPLIER = "supplier", "через постачальника"
+        DIRECT = "direct", "безпосередньо оператору"
+
+    contract = models.ForeignKey(Contract, models.PROTECT, "subscriptions", verbose_name="договір")
+    offer = models.ForeignKey(Offer, models.PROTECT, "subscriptions", verbose_name="пропозиція")
+    start_date = models.DateField("діє з")
+    distribution = models.CharField(
+        "оплата розподілу", max_length=10, choices=PaidThrough, default=PaidThrough.DIRECT
+    )
+    transmission = models.CharField(
+        "оплата передачі", max_length=10, choices=PaidThrough, default=PaidThrough.SUPPLIER
+    )
+    parameters = models.JSONField(
+        "індивідуальні умови", default=dict, blank=True, help_text='Наприклад: {"margin": "0.15"}'
+    )
+
+    class Meta:
+        verbose_name = "пропозиція за договором"
+        verbose_name_plural = "пропозиції за договором"
+        constraints = (
+            models.UniqueConstraint(fields=["contract", "start_date"], name="one_offer_at_a_time"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.offer} з {format_date(self.start_date)}"
+
+    def clean(self) -> None:
+        if not (self.offer_id and self.start_date):
+            return
+        if self.start_date.day != 1 and self.start_date != self.contract.start_date:
+            raise ValidationError({"start_date": "Пропозицію змінюють лише з першого числа."})
+        terms = Catalogue().version(self.offer_id, self.start_date).terms
+        for service in ("distribution", "transmission"):
+            if getattr(self, service) not in getattr(terms.network, service):
+                raise ValidationError({service: f"Пропозиція «{terms.title}» цього не дозволяє."})
+        negotiable = [name for name, parameter in terms.parameters.items() if parameter.negotiable]
+        if not _are_numbers(self.parameters) or not set(self.parameters) <= set(negotiable):
+            allowed = ", ".join(negotiable) or "нічого"
+            raise ValidationError({"parameters": f"Можна задати числом: {allowed}."})
+
+    @property
+    def agreed_values(self) -> dict[str, Decimal]:
+        return {name: Decimal(str(value)) for name, value in self.parameters.items()}
+
+
+def _are_numbers(parameters: object) -> bool:
+    try:
+        return isinstance(parameters, dict) and all(
+            Decimal(str(value)).is_finite() for value in parameters.values()
+        )
+    except InvalidOperation:
+        return False
+
+
+class Site(models.Model):
+    """A metering point under one contract. Its EIC may pass to another once supply ends."""
+
+    class Group(models.TextChoices):
+        A = "a", "«а» (погодинний облік)"
+        B = "b", "«б» (місячний облік)"
+
+    contract = models.ForeignKey(Contract, models.PROTECT, "sites", verbose_name="договір")
+    eic = models.CharField("EIC-код", max_length=16, db_index=True)
+    address = models.CharField("адреса", max_length=255)
+    region = models.CharField("область", max_length=100)
+    group = models.CharField("група", max_length=1, choices=Group)
+    operator = models.CharField("оператор системи розподілу", max_length=100)
+    voltage_class = models.CharField("клас напруги", max_length=10)
+    power_kw = models.DecimalField("договірна потужність, кВт", max_digits=12, decimal_places=3)
+    expected_wh = models.PositiveBigIntegerField("очікуваний обсяг на місяць, Вт·год")
+    is_storage = models.BooleanField("установка зберігання енергії", default=False)
+    start_date = models.DateField("перший день, якщо не з початку договору", null=True, blank=True)
+    end_date = models.DateField("останній день, якщо не до кінця договору", null=True, blank=True)
+
+    class Meta:
+        verbose_name = "об’єкт"
+        verbose_name_plural = "об’єкти"
+        constraints = (
+            models.UniqueConstraint(fields=["contract", "eic"], name="one_site_per_eic"),
+            _ends_after_start("site"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.eic}, {self.address}"
+
+    @property
+    def network(self) -> Network:
+        return Network(self.operator, self.voltage_class)
+
+    def supplied_in(self, contract_period: Period) -> Period:
+        return contract_period.clip(self.start_date, self.end_date)

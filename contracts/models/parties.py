@@ -1,0 +1,112 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+
+
+class Supplier(models.Model):
+    """The one supplier that this installation serves."""
+
+    id = models.SmallIntegerField(primary_key=True, default=1, editable=False)
+    name = models.CharField("назва", max_length=255)
+    edrpou = models.CharField("код ЄДРПОУ", max_length=10)
+    vat_number = models.CharField("ІПН платника ПДВ", max_length=12, blank=True)
+    address = models.CharField("адреса", max_length=255)
+    email = models.EmailField("електронна пошта")
+    phone = models.CharField("телефон", max_length=40)
+    energy_iban = models.CharField("рахунок зі спеціальним режимом (IBAN)", max_length=29)
+    sanctions_iban = models.CharField("поточний рахунок (IBAN)", max_length=29)
+    signer_name = models.CharField("підписант", max_length=255)
+    signer_position = models.CharField("посада підписанта", max_length=255)
+    energy_bank = models.CharField(
+        "банк рахунку зі спеціальним режимом", max_length=255, blank=True
+    )
+    sanctions_bank = models.CharField("банк поточного рахунку", max_length=255, blank=True)
+    energy_mix = models.TextField("частки джерел енергії за минулий рік", blank=True)
+    environment_url = models.URLField("сторінка про вплив на довкілля", blank=True)
+    complaints_contact = models.CharField(
+        "контакти для звернень і скарг", max_length=255, blank=True
+    )
+    safety_contact = models.CharField(
+        "контакти для повідомлень про загрозу електробезпеці", max_length=255, blank=True
+    )
+    is_demo = models.BooleanField("вигадані демонстраційні дані", default=False, editable=False)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "постачальник"
+        constraints = (models.CheckConstraint(condition=Q(id=1), name="one_supplier"),)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class BillingSettings(models.Model):
+    """The supplier's own choices where the offers are silent. With no row, the defaults apply."""
+
+    id = models.SmallIntegerField(primary_key=True, default=1, editable=False)
+    close_day = models.PositiveSmallIntegerField(
+        "з якого числа закривати минулий місяць",
+        default=5,
+        validators=[MinValueValidator(1), MaxValueValidator(28)],
+    )
+    includes_named_day = models.BooleanField("«до 24 числа» означає включно", default=True)
+    receipt_lag_days = models.PositiveSmallIntegerField(
+        "через скільки днів документ вважається отриманим", default=0
+    )
+    min_payment_days = models.PositiveSmallIntegerField("найменший строк оплати, днів", default=5)
+    refund_working_days = models.PositiveSmallIntegerField(
+        "строк повернення переплати, робочих днів", default=5
+    )
+    rounding = models.CharField(
+        "округлення половини",
+        max_length=20,
+        default="half_away",
+        choices={"half_away": "від нуля", "half_even": "до парного"},
+    )
+    spreading = models.CharField(
+        "розподіл обсягу за вагами",
+        max_length=20,
+        default="running_sum",
+        choices={
+            "running_sum": "наростаючим підсумком",
+            "largest_remainder": "за найбільшою остачею",
+        },
+    )
+    tax_date = models.CharField(
+        "дата, на яку беруть ставки податків",
+        max_length=20,
+        default="document",
+        choices={"document": "дата документа", "month_end": "останній день розрахункового місяця"},
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = "правила розрахунків"
+        constraints = (models.CheckConstraint(condition=Q(id=1), name="one_set_of_settings"),)
+
+    def __str__(self) -> str:
+        return "Правила розрахунків"
+
+
+class Consumer(models.Model):
+    class TaxStatus(models.TextChoices):
+        VAT = "vat", "платник ПДВ"
+        NO_VAT = "no_vat", "не платник ПДВ"
+        INDIVIDUAL = "individual", "фізична особа"
+
+    name = models.CharField("назва", max_length=255)
+    edrpou = models.CharField("ЄДРПОУ або РНОКПП", max_length=10, unique=True)
+    tax_status = models.CharField("податковий статус", max_length=10, choices=TaxStatus)
+    vat_number = models.CharField("ІПН платника ПДВ", max_length=12, blank=True)
+    address = models.CharField("адреса", max_length=255, blank=True)
+    email = models.EmailField("електронна пошта", blank=True)
+    phone = models.CharField("телефон", max_length=40, blank=True)
+    iban = models.CharField("рахунок для виплат (IBAN)", max_length=29, blank=True)
+    signer_name = models.CharField("підписант", max_length=255, blank=True)
+    signer_position = models.CharField("посада підписанта", max_length=255, blank=True)
+    is_protected = models.BooleanField("захищений споживач", default=False)
+
+    class Meta:
+        verbose_name = "споживач"
+        verbose_name_plural = "споживачі"
+
+    def __str__(self) -> str:
+        return self.name

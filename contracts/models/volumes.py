@@ -1,0 +1,76 @@
+from django.db import models
+
+from contracts.models.agreements import Contract, Site
+from market.database import append_only
+from market.models import VersionedMonth, one_current_version
+
+
+class SiteSeries(VersionedMonth):
+    key_fields = ("site_id",)
+
+    site = models.ForeignKey(Site, models.PROTECT, verbose_name="об’єкт")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def affected_contract_id(self) -> int:
+        return self.site.contract_id
+
+
+class MeterData(SiteSeries):
+    """Hourly import and export, or a group-b site's total for its supplied days."""
+
+    series_fields = ("imports", "exports")
+    scalar_fields = ("total_wh",)
+
+    imports = models.BinaryField("відбір, Вт·год", null=True)
+    exports = models.BinaryField("відпуск, Вт·год", null=True)
+    total_wh = models.PositiveBigIntegerField("обсяг за місяць, Вт·год", null=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "дані обліку"
+        default_related_name = "meter_data"
+        constraints = (one_current_version("meter_data", "site"),)
+        triggers = append_only(mutable=["is_current"])
+
+
+class PurchaseSchedule(SiteSeries):
+    """The hours that were really bought for a site. They stand in for its forecast."""
+
+    series_fields = ("volumes",)
+
+    volumes = models.BinaryField("обсяги, Вт·год")
+
+    class Meta:
+        verbose_name = "графік закупівлі"
+        verbose_name_plural = "графіки закупівлі"
+        default_related_name = "schedules"
+        constraints = (one_current_version("schedule", "site"),)
+        triggers = append_only(mutable=["is_current"])
+
+
+class Purchase(VersionedMonth):
+    """Energy bought outside the day-ahead market that staff assigned to a contract."""
+
+    class Segment(models.TextChoices):
+        BILATERAL = "bilateral", "двосторонні договори"
+        INTRADAY = "intraday", "внутрішньодобовий ринок"
+
+    key_fields = ("contract_id", "segment")
+    series_fields = ("volumes", "prices")
+
+    contract = models.ForeignKey(Contract, models.PROTECT, "purchases", verbose_name="договір")
+    segment = models.CharField("сегмент ринку", max_length=10, choices=Segment)
+    volumes = models.BinaryField("обсяги, Вт·год")
+    prices = models.BinaryField("ціни, коп./МВт·год")
+
+    class Meta:
+        verbose_name = "закупівля"
+        verbose_name_plural = "закупівлі"
+        constraints = (one_current_version("purchase", "contract", "segment"),)
+        triggers = append_only(mutable=["is_current"])
+
+    @property
+    def affected_contract_id(self) -> int:
+        return self.contract_id

@@ -1,0 +1,25 @@
+from collections.abc import Iterable
+from datetime import date
+
+from django.contrib.auth.models import AnonymousUser
+from django.db.models import QuerySet
+
+from contracts.models import Contract, Forecast, User
+
+
+def contracts_visible_to(user: User | AnonymousUser) -> QuerySet[Contract]:
+    """Where every cabinet and API query starts. Being staff opens nothing here."""
+    if not (isinstance(user, User) and user.is_active):
+        return Contract.objects.none()
+    return Contract.objects.filter(consumer__memberships__user=user)
+
+
+def forecast_in_force(
+    versions: Iterable[Forecast], *, day: date = date.max, counting_unpaid: bool = False
+) -> Forecast | None:
+    """Of one site's versions for one month, the last accepted by `day`, else the estimate."""
+    statuses: list[str] = [Forecast.Status.ACCEPTED]
+    if counting_unpaid:
+        statuses.append(Forecast.Status.AWAITING_PAYMENT)
+    seen = (f for f in versions if f.status in statuses and f.received_date <= day)
+    return max(seen, key=lambda f: (f.is_declared, f.received_date, f.version), default=None)

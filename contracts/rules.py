@@ -1,0 +1,43 @@
+"""What holds for all contracts alike, read once for a request or a batch."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import cast
+
+from contracts.models import BillingSettings
+from market.exact import Arithmetic, Rounding, Spreading
+from market.hours import add_months, last_day_of, month_of
+from market.queries import load_calendar
+from offers.catalogue import Catalogue
+from offers.deadlines import Timetable
+
+
+@dataclass(frozen=True)
+class Rules:
+    settings: BillingSettings
+    catalogue: Catalogue
+    timetable: Timetable
+    arithmetic: Arithmetic
+
+    def latest_closable_month(self, day: date) -> date:
+        return add_months(month_of(day), -1 if day.day >= self.settings.close_day else -2)
+
+    def tax_date(self, *, month: date, issued_date: date) -> date:
+        return issued_date if self.settings.tax_date == "document" else last_day_of(month)
+
+
+def load_rules() -> Rules:
+    settings = BillingSettings.objects.first() or BillingSettings()
+    return Rules(
+        settings=settings,
+        catalogue=Catalogue(),
+        timetable=Timetable(
+            calendar=load_calendar(),
+            includes_named_day=settings.includes_named_day,
+            receipt_lag_days=settings.receipt_lag_days,
+            min_payment_days=settings.min_payment_days,
+        ),
+        arithmetic=Arithmetic(
+            cast("Rounding", settings.rounding), cast("Spreading", settings.spreading)
+        ),
+    )

@@ -1,0 +1,92 @@
+"""What a contract supplies in a month: on which days, to which sites, under which terms."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from contracts.models import Contract, Site, Subscription
+from contracts.rules import Rules
+from market.hours import Period
+from offers.inputs import Deal
+from offers.models import OfferVersion
+from offers.terms import Terms
+
+
+@dataclass(frozen=True, slots=True)
+class Supply:
+    contract: Contract
+    period: Period
+    version: OfferVersion
+    deal: Deal
+    sites: Sequence[Site]
+
+    @property
+    def month(self) -> date:
+        return self.period.month
+
+    @property
+    def terms(self) -> Terms:
+        return self.deal.terms
+
+    def period_of(self, site: Site) -> Period:
+        return site.supplied_in(self.period)
+
+
+@dataclass(frozen=True, slots=True)
+class Agreement:
+    """A contract with its offers and sites in memory, so that asking costs no query."""
+
+    contract: Contract
+    subscriptions: Sequence[Subscription]  # oldest first
+    sites: Sequence[Site]
+    rules: Rules
+
+    def supply(self, month: date) -> Supply | None:
+        """None for a month in which nothing is supplied."""
+        period = Period.of_month(month).clip(self.contract.start_date, self.contract.end_date)
+        sites = [site for site in self.sites if site.supplied_in(period)]
+        if not (sites and self.subscriptions):
+            return None
+        return Supply(self.contract, period, self.version(month), self.deal(month), sites)
+
+    def subscription(self, month: date) -> Subscription:
+        """The month's own; before supply starts, the first one."""
+        return self._subscriptions_through(month)[-1]
+
+    def version(self, month: date) -> OfferVersion:
+        return self.rules.catalogue.version(self.subscription(month).offer_id, month)
+
+    def deal(self, month: date) -> Deal:
+        *earlier, current = self._subscriptions_through(month)
+        since = current.start_date
+        # A new individual price on the same offer does not restart the offer.
+        while earlier and earlier[-1].offer_id == current.offer_id:
+            since = earlier.pop().start_date
+        return Deal(
+            terms=self.version(month).terms,
+            since=since,
+            pays_transmission=current.transmission == Subscription.PaidThrough.SUPPLIER,
+            pays_distribution=current.distribution == Subscription.PaidThrough.SUPPLIER,
+            parameters=current.agreed_values,
+        )
+
+    def _subscriptions_through(self, month: date) -> Sequence[Subscription]:
+        end = Period.of_month(month).end
+        return [s for s in self.subscriptions if s.start_date < end] or self.subscriptions[:1]
+
+
+def load_agreements(contracts: Iterable[Contract], rules: Rules) -> dict[int, Agreement]:
+    """By contract id, in two queries however many there are."""
+    by_id = {contract.pk: contract for contract in contracts}
+    subscriptions, sites = defaultdict(list), defaultdict(list)
+    for subscription in Subscription.objects.filter(contract__in=by_id).order_by("start_date"):
+        subscriptions[subscription.contract_id].append(subscription)
+    for site in Site.objects.filter(contract__in=by_id).order_by("pk"):
+        site.contract = by_id[site.contract_id]
+        sites[site.contract_id].append(site)
+    return {pk: Agreement(c, subscriptions[pk], sites[pk], rules) for pk, c in by_id.items()}
+
+
+def load_agreement(contract: Contract, rules: Rules) -> Agreement:
+    return load_agreements([contract], rules)[contract.pk]

@@ -1,0 +1,44 @@
+"""When a site's forecast may be sent or corrected. Pages, the API and imports all ask here."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from contracts.models import Site
+from contracts.supply import Supply
+from market.hours import DAY, Period
+from offers.deadlines import Timetable
+
+
+@dataclass(frozen=True)
+class Window:
+    period: Period  # the site's supplied days
+    asks_hours: bool
+    deadline: date | None  # None: the offer takes no forecasts
+    correction_deadline: date | None  # None: the offer takes no corrections
+    notice_days: int = 0
+
+    def takes_forecast(self, day: date) -> bool:
+        return self.deadline is not None and day <= self.deadline
+
+    def takes_correction(self, day: date) -> bool:
+        """Until the forecast's own deadline, a new forecast simply replaces the last."""
+        if self.correction_deadline is None or self.takes_forecast(day):
+            return False
+        return day <= self.correction_deadline
+
+    def earliest_effective_date(self, day: date) -> date:
+        return max(day + DAY * self.notice_days, self.period.start)
+
+
+def window_of(site: Site, supply: Supply, timetable: Timetable) -> Window:
+    terms, period = supply.terms.forecast, supply.period_of(site)
+    asks_hours = terms.hourly_for_group_a and site.group == Site.Group.A
+    deadline = terms.deadline and timetable.consumer_deadline(terms.deadline, supply.month)
+    if terms.correction is None:
+        return Window(period, asks_hours, deadline, None)
+    own_rule = terms.correction.group_b if site.group == Site.Group.B else None
+    rule = own_rule or terms.correction
+    last_chance = period.last_day - DAY * rule.notice_days
+    if rule.until:
+        last_chance = min(last_chance, timetable.consumer_deadline(rule.until, supply.month))
+    return Window(period, asks_hours, deadline, last_chance, rule.notice_days)
