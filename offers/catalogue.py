@@ -26,7 +26,9 @@ def load_builtin_offers() -> int:
     for source in missing:
         terms = read_terms(source)
         offer = Offer.objects.create(code=terms.code, title=terms.title)
-        offer.versions.create(number=1, valid_from=ALWAYS, source=source, published_at=timezone.now())
+        offer.versions.create(
+            number=1, valid_from=ALWAYS, source=source, published_at=timezone.now()
+        )
     return len(missing)
 
 

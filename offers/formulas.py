@@ -33,8 +33,14 @@ FUNCTIONS: dict[str, tuple[tuple[Shape | None, ...], Shape | None]] = {
     "clock": ((NUMBER, NUMBER), SERIES),
 }
 _OPERATORS: dict[type[ast.AST], str] = {
-    **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"},
-    **{ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="},
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
 }
 _COMPARISONS = ("<", "<=", ">", ">=")
 

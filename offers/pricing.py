@@ -111,7 +111,9 @@ class _Pricer:
             self._scope.set("transmission", tariffs[0])
             self._scope.set("distribution", tariffs[1])
             parts = {name: self._scope.number(c.formula) for name, c in self._price.items()}
-            self._known[tariffs] = UnitPrice.of(parts, self._scope.figures(), self._month.arithmetic)
+            self._known[tariffs] = UnitPrice.of(
+                parts, self._scope.figures(), self._month.arithmetic
+            )
         return self._known[tariffs]
 
 

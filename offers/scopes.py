@@ -77,7 +77,9 @@ def _scope(month: MonthInputs, **sources: Source) -> Scope:
         "regulated_day": lambda: _regulated(month, "regulated_day"),
         "regulated_night": lambda: _regulated(month, "regulated_night"),
         "transmission_at_start": lambda: (
-            rate_per_kwh(month, "transmission", deal.since) if deal.pays_transmission else Fraction()
+            rate_per_kwh(month, "transmission", deal.since)
+            if deal.pays_transmission
+            else Fraction()
         ),
     }
     return Scope(

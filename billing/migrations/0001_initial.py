@@ -1,0 +1,1124 @@
+from decimal import Decimal
+
+import django.core.serializers.json
+import django.db.models.deletion
+import django.db.models.expressions
+import django.utils.timezone
+import pgtrigger.compiler
+import pgtrigger.migrations
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("contracts", "0001_initial"),
+        ("offers", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Account",
+            fields=[
+                (
+                    "contract",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="account",
+                        serialize=False,
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "energy",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сальдо за електроенергію",
+                    ),
+                ),
+                (
+                    "sanctions",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сальдо за санкціями",
+                    ),
+                ),
+                (
+                    "open_month",
+                    models.DateField(null=True, verbose_name="перший незакритий місяць"),
+                ),
+                ("booked_date", models.DateField(null=True, verbose_name="книги ведено по")),
+                ("in_order_date", models.DateField(null=True, verbose_name="платежі рознесено по")),
+            ],
+            options={
+                "verbose_name": "особовий рахунок",
+                "verbose_name_plural": "особові рахунки",
+            },
+        ),
+        migrations.CreateModel(
+            name="Document",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("advance", "Рахунок на передоплату"),
+                            ("decrease", "Повідомлення про зменшення передоплати"),
+                            ("act", "Акт купівлі-продажу електричної енергії"),
+                            ("final", "Рахунок на остаточний розрахунок"),
+                            ("purchase", "Акт купівлі відпущеної електричної енергії"),
+                            ("offset", "Акт зарахування зустрічних вимог"),
+                            ("payout", "Повідомлення про виплату"),
+                        ],
+                        max_length=20,
+                        verbose_name="вид",
+                    ),
+                ),
+                ("number", models.CharField(max_length=40, verbose_name="номер")),
+                ("month", models.DateField(verbose_name="розрахунковий місяць")),
+                ("issued_date", models.DateField(verbose_name="дата")),
+                ("due_date", models.DateField(blank=True, null=True, verbose_name="сплатити до")),
+                (
+                    "purse",
+                    models.CharField(
+                        choices=[
+                            ("energy", "електроенергія"),
+                            ("sanctions", "санкції та інші платежі"),
+                        ],
+                        default="energy",
+                        max_length=10,
+                        verbose_name="рахунок",
+                    ),
+                ),
+                (
+                    "volume_wh",
+                    models.BigIntegerField(blank=True, null=True, verbose_name="обсяг, Вт·год"),
+                ),
+                (
+                    "net",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="без ПДВ",
+                    ),
+                ),
+                (
+                    "vat_percent",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=5,
+                        max_digits=14,
+                        null=True,
+                        verbose_name="ставка ПДВ, %",
+                    ),
+                ),
+                (
+                    "vat",
+                    models.DecimalField(
+                        decimal_places=2, default=Decimal("0.00"), max_digits=16, verbose_name="ПДВ"
+                    ),
+                ),
+                (
+                    "withheld",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="утримано податків",
+                    ),
+                ),
+                (
+                    "total",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="разом",
+                    ),
+                ),
+                (
+                    "claim",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="вимога до споживача",
+                    ),
+                ),
+                ("lines", models.JSONField(default=list, verbose_name="рядки з розрахунком")),
+                (
+                    "inputs",
+                    models.JSONField(
+                        default=dict,
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        verbose_name="версії вхідних даних",
+                    ),
+                ),
+                (
+                    "parties",
+                    models.JSONField(
+                        default=dict,
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        verbose_name="реквізити сторін",
+                    ),
+                ),
+                (
+                    "details",
+                    models.JSONField(
+                        default=dict,
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        verbose_name="подробиці",
+                    ),
+                ),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="створено"
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="documents",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "offer_version",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="offers.offerversion",
+                        verbose_name="версія пропозиції",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "документ",
+                "verbose_name_plural": "документи",
+            },
+        ),
+        migrations.CreateModel(
+            name="Entry",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "account",
+                    models.CharField(
+                        choices=[
+                            ("energy", "розрахунки за електроенергію"),
+                            ("sanctions", "розрахунки за санкціями"),
+                            ("payable", "борг постачальника перед споживачем"),
+                            ("bank_energy", "рахунок зі спеціальним режимом"),
+                            ("bank_sanctions", "поточний рахунок"),
+                            ("unassigned", "нерознесені надходження"),
+                            ("revenue", "дохід від постачання"),
+                            ("other_income", "інші доходи"),
+                            ("purchases", "куплена енергія"),
+                            ("vat_out", "податкові зобов’язання з ПДВ"),
+                            ("vat_in", "податковий кредит з ПДВ"),
+                            ("withheld", "утримані податки"),
+                        ],
+                        max_length=20,
+                        verbose_name="рахунок",
+                    ),
+                ),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="дебет (+) або кредит (−)",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "проведення",
+                "verbose_name_plural": "проведення",
+            },
+        ),
+        migrations.CreateModel(
+            name="NumberCounter",
+            fields=[
+                (
+                    "series",
+                    models.CharField(
+                        max_length=20, primary_key=True, serialize=False, verbose_name="серія і рік"
+                    ),
+                ),
+                ("last", models.PositiveIntegerField(verbose_name="останній номер")),
+            ],
+            options={
+                "verbose_name": "лічильник номерів",
+                "verbose_name_plural": "лічильники номерів",
+            },
+        ),
+        migrations.CreateModel(
+            name="Run",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(unique=True, verbose_name="день")),
+                ("started_at", models.DateTimeField(verbose_name="розпочато")),
+                ("finished_at", models.DateTimeField(null=True, verbose_name="завершено")),
+                (
+                    "contract_count",
+                    models.PositiveIntegerField(default=0, verbose_name="договорів у роботі"),
+                ),
+                ("waiting_batches", models.JSONField(default=list, verbose_name="пакети в черзі")),
+            ],
+            options={
+                "verbose_name": "щоденний розрахунок",
+                "verbose_name_plural": "щоденні розрахунки",
+            },
+        ),
+        migrations.CreateModel(
+            name="Transaction",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("bank", "надходження на рахунок"),
+                            ("payment", "оплата"),
+                            ("charge", "нарахування"),
+                            ("purchase", "купівля відпущеної енергії"),
+                            ("set_off", "зарахування зустрічних вимог"),
+                        ],
+                        max_length=20,
+                        verbose_name="вид",
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="дата")),
+                ("memo", models.TextField(blank=True, verbose_name="зміст")),
+                (
+                    "entry_count",
+                    models.PositiveSmallIntegerField(verbose_name="кількість проведень"),
+                ),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="проведено"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "операція",
+                "verbose_name_plural": "журнал операцій",
+            },
+        ),
+        migrations.CreateModel(
+            name="Demand",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("advance", "Рахунок на передоплату"),
+                            ("decrease", "Повідомлення про зменшення передоплати"),
+                            ("act", "Акт купівлі-продажу електричної енергії"),
+                            ("final", "Рахунок на остаточний розрахунок"),
+                            ("purchase", "Акт купівлі відпущеної електричної енергії"),
+                            ("offset", "Акт зарахування зустрічних вимог"),
+                            ("payout", "Повідомлення про виплату"),
+                        ],
+                        max_length=20,
+                        verbose_name="вид",
+                    ),
+                ),
+                (
+                    "purse",
+                    models.CharField(
+                        choices=[
+                            ("energy", "електроенергія"),
+                            ("sanctions", "санкції та інші платежі"),
+                        ],
+                        max_length=10,
+                        verbose_name="рахунок",
+                    ),
+                ),
+                ("month", models.DateField(verbose_name="місяць")),
+                ("due_date", models.DateField(verbose_name="сплатити до")),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сума",
+                    ),
+                ),
+                (
+                    "lowered",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="зменшено",
+                    ),
+                ),
+                (
+                    "paid",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сплачено",
+                    ),
+                ),
+                (
+                    "is_conditional",
+                    models.BooleanField(default=False, verbose_name="без оплати втрачає чинність"),
+                ),
+                ("settled_date", models.DateField(blank=True, null=True, verbose_name="погашено")),
+                (
+                    "closed_date",
+                    models.DateField(blank=True, null=True, verbose_name="закрито актом"),
+                ),
+                ("is_live", models.BooleanField(default=True, verbose_name="у роботі")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="demands",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "document",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="demand",
+                        to="billing.document",
+                        verbose_name="документ",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "вимога до оплати",
+                "verbose_name_plural": "вимоги до оплати",
+            },
+        ),
+        migrations.CreateModel(
+            name="StoredPdf",
+            fields=[
+                (
+                    "document",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="pdf",
+                        serialize=False,
+                        to="billing.document",
+                        verbose_name="документ",
+                    ),
+                ),
+                ("file", models.FileField(max_length=200, upload_to="", verbose_name="файл")),
+                ("sha256", models.CharField(max_length=64, verbose_name="SHA-256")),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="сформовано"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "PDF документа",
+                "verbose_name_plural": "PDF документів",
+            },
+        ),
+        migrations.CreateModel(
+            name="BillingMonth",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", models.DateField(verbose_name="місяць")),
+                (
+                    "shares_issued",
+                    models.PositiveSmallIntegerField(
+                        default=0, verbose_name="виставлено частин передоплати"
+                    ),
+                ),
+                (
+                    "advance",
+                    models.JSONField(
+                        default=dict,
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        verbose_name="підстави передоплати",
+                    ),
+                ),
+                (
+                    "volumes",
+                    models.JSONField(default=dict, verbose_name="обсяги за об’єктами, Вт·год"),
+                ),
+                (
+                    "energy",
+                    models.JSONField(default=dict, verbose_name="ціна енергії, точним дробом"),
+                ),
+                ("is_closed", models.BooleanField(default=False, verbose_name="закрито")),
+                (
+                    "is_stale",
+                    models.BooleanField(default=False, verbose_name="вхідні дані змінилися"),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="billing_months",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "act",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="billing.document",
+                        verbose_name="акт",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "розрахунковий місяць",
+                "verbose_name_plural": "розрахункові місяці",
+            },
+        ),
+        migrations.CreateModel(
+            name="Fund",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "purse",
+                    models.CharField(
+                        choices=[
+                            ("energy", "електроенергія"),
+                            ("sanctions", "санкції та інші платежі"),
+                        ],
+                        max_length=10,
+                        verbose_name="рахунок",
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="дата")),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сума",
+                    ),
+                ),
+                (
+                    "unspent",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="залишок",
+                    ),
+                ),
+                (
+                    "named_months",
+                    models.JSONField(default=list, verbose_name="місяці з призначення"),
+                ),
+                (
+                    "named_documents",
+                    models.JSONField(default=list, verbose_name="документи з призначення"),
+                ),
+                ("booked_date", models.DateField(null=True, verbose_name="проведено")),
+                (
+                    "reversed_date",
+                    models.DateField(blank=True, null=True, verbose_name="сторновано"),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="funds",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "document",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="funds",
+                        to="billing.document",
+                        verbose_name="документ",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "зараховані кошти",
+                "verbose_name_plural": "зараховані кошти",
+            },
+        ),
+        migrations.CreateModel(
+            name="Allocation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="дата")),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сума",
+                    ),
+                ),
+                (
+                    "demand",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="allocations",
+                        to="billing.demand",
+                        verbose_name="вимога",
+                    ),
+                ),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="allocations",
+                        to="billing.fund",
+                        verbose_name="кошти",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "погашення",
+                "verbose_name_plural": "погашення",
+            },
+        ),
+        migrations.CreateModel(
+            name="Hold",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", models.DateField(verbose_name="місяць")),
+                (
+                    "step",
+                    models.CharField(
+                        choices=[
+                            ("advance", "передоплата"),
+                            ("close", "закриття місяця"),
+                            ("fault", "збій розрахунку"),
+                        ],
+                        max_length=20,
+                        verbose_name="що затримано",
+                    ),
+                ),
+                ("reason", models.TextField(verbose_name="причина")),
+                ("since_date", models.DateField(verbose_name="затримано з")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="holds",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "затриманий розрахунок",
+                "verbose_name_plural": "затримані розрахунки",
+            },
+        ),
+        migrations.CreateModel(
+            name="Payment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="дата надходження")),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сума",
+                    ),
+                ),
+                (
+                    "payer_edrpou",
+                    models.CharField(blank=True, max_length=20, verbose_name="код платника"),
+                ),
+                (
+                    "payer_name",
+                    models.CharField(blank=True, max_length=255, verbose_name="платник"),
+                ),
+                ("iban", models.CharField(max_length=29, verbose_name="наш рахунок")),
+                (
+                    "purse",
+                    models.CharField(
+                        choices=[
+                            ("energy", "електроенергія"),
+                            ("sanctions", "санкції та інші платежі"),
+                        ],
+                        max_length=10,
+                        verbose_name="вид рахунку",
+                    ),
+                ),
+                ("purpose", models.TextField(blank=True, verbose_name="призначення")),
+                (
+                    "reference",
+                    models.CharField(
+                        blank=True, max_length=100, verbose_name="ідентифікатор у банку"
+                    ),
+                ),
+                (
+                    "fingerprint",
+                    models.CharField(
+                        editable=False, max_length=64, unique=True, verbose_name="відбиток"
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("new", "очікує розрахунку"),
+                            ("matched", "рознесено"),
+                            ("unmatched", "не з’ясовано"),
+                        ],
+                        default="new",
+                        max_length=10,
+                        verbose_name="стан",
+                    ),
+                ),
+                ("doubt", models.TextField(blank=True, verbose_name="чому не рознесено")),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now,
+                        editable=False,
+                        verbose_name="завантажено",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "платіж",
+                "verbose_name_plural": "платежі",
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("status", "matched"), _negated=True),
+                        fields=["date"],
+                        name="waiting_payments",
+                    )
+                ],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("amount__gt", 0)), name="payment_is_income"
+                    )
+                ],
+            },
+        ),
+        migrations.AddField(
+            model_name="fund",
+            name="payment",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="funds",
+                to="billing.payment",
+                verbose_name="платіж",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="payment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."created_at" IS DISTINCT FROM (NEW."created_at") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."fingerprint" IS DISTINCT FROM (NEW."fingerprint") OR OLD."iban" IS DISTINCT FROM (NEW."iban") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."payer_edrpou" IS DISTINCT FROM (NEW."payer_edrpou") OR OLD."payer_name" IS DISTINCT FROM (NEW."payer_name") OR OLD."purpose" IS DISTINCT FROM (NEW."purpose") OR OLD."purse" IS DISTINCT FROM (NEW."purse") OR OLD."reference" IS DISTINCT FROM (NEW."reference"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="21ad632cfce9f614fdb5f38759f90224ce979e50",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_77173",
+                    table="billing_payment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="payment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="dcc1a47f6e605a59b3f005f501272a08294f4ed6",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_36ce5",
+                    table="billing_payment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="transaction",
+            name="contract",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="transactions",
+                to="contracts.contract",
+                verbose_name="договір",
+            ),
+        ),
+        migrations.AddField(
+            model_name="transaction",
+            name="document",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="transactions",
+                to="billing.document",
+                verbose_name="документ",
+            ),
+        ),
+        migrations.AddField(
+            model_name="transaction",
+            name="payment",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="transactions",
+                to="billing.payment",
+                verbose_name="платіж",
+            ),
+        ),
+        migrations.AddField(
+            model_name="entry",
+            name="transaction",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="entries",
+                to="billing.transaction",
+                verbose_name="операція",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="storedpdf",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="bb7699a0448bcb272378af6cd6fe8399f6ba1785",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_8ef81",
+                    table="billing_storedpdf",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="storedpdf",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="1e510045d2179c73c3c93725eda16361d4657b2d",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_68f06",
+                    table="billing_storedpdf",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="document",
+            index=models.Index(fields=["contract", "month"], name="billing_doc_contrac_bb209b_idx"),
+        ),
+        migrations.AddConstraint(
+            model_name="document",
+            constraint=models.UniqueConstraint(fields=("number",), name="one_document_per_number"),
+        ),
+        migrations.AddConstraint(
+            model_name="document",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("kind", "act")),
+                fields=("contract", "month"),
+                name="one_act_a_month",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="document",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    (
+                        "total",
+                        django.db.models.expressions.CombinedExpression(
+                            django.db.models.expressions.CombinedExpression(
+                                models.F("net"), "+", models.F("vat")
+                            ),
+                            "-",
+                            models.F("withheld"),
+                        ),
+                    )
+                ),
+                name="document_adds_up",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="document",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="02873d4a7a3a0f10383d3d49356f10a3518259c8",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_adaa9",
+                    table="billing_document",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="document",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="b91a493c9dfb0d420889925f2f3ebf354e3af12b",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_04df9",
+                    table="billing_document",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="demand",
+            index=models.Index(
+                condition=models.Q(("is_live", True)), fields=["contract"], name="live_demands"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="demand",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    (
+                        "amount__gte",
+                        django.db.models.expressions.CombinedExpression(
+                            models.F("paid"), "+", models.F("lowered")
+                        ),
+                    ),
+                    ("lowered__gte", 0),
+                    ("paid__gte", 0),
+                ),
+                name="demand_is_not_overpaid",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="billingmonth",
+            index=models.Index(fields=["month"], name="billing_bil_month_a12b78_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="billingmonth",
+            index=models.Index(
+                condition=models.Q(("is_stale", True)), fields=["contract"], name="stale_months"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="billingmonth",
+            constraint=models.UniqueConstraint(fields=("contract", "month"), name="billing_month"),
+        ),
+        migrations.AddConstraint(
+            model_name="allocation",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount__gt", 0)), name="allocation_pays"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="hold",
+            constraint=models.UniqueConstraint(fields=("contract", "month", "step"), name="hold"),
+        ),
+        migrations.AddIndex(
+            model_name="fund",
+            index=models.Index(
+                condition=models.Q(("unspent__gt", 0)), fields=["contract"], name="unspent_funds"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="fund",
+            index=models.Index(
+                condition=models.Q(("booked_date", None)),
+                fields=["contract"],
+                name="unbooked_funds",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="fund",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount__gte", models.F("unspent")), ("unspent__gte", 0)),
+                name="fund_is_not_overspent",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="transaction",
+            index=models.Index(fields=["contract", "date"], name="billing_tra_contrac_1a9dcb_idx"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="transaction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="a600b5e332c4da89b46974dbaaf97124b25e6b96",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_26898",
+                    table="billing_transaction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="transaction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="47873f3b8ec5edeb35d221eb652807dd83a046fc",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_bc2bb",
+                    table="billing_transaction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="transaction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="balances",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    constraint="CONSTRAINT",
+                    func="\n            IF (SELECT ROW(sum(amount), count(*)) FROM billing_entry\n                WHERE transaction_id = NEW.id)\n               IS DISTINCT FROM\n               (SELECT ROW(0::numeric, entry_count::bigint) FROM billing_transaction\n                WHERE id = NEW.id)\n            THEN\n                RAISE EXCEPTION 'ledger transaction % does not balance', NEW.id\n                USING ERRCODE = 'check_violation';\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="6290750ea3631ddaa32508d777270d576c7d3342",
+                    operation="INSERT",
+                    pgid="pgtrigger_balances_7ff40",
+                    table="billing_transaction",
+                    timing="DEFERRABLE INITIALLY DEFERRED",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="entry",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount", 0), _negated=True), name="entry_not_zero"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="entry",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="9f2ee76aa0d2ddc31a8d31a07f86b5833f2ce2e8",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_a609c",
+                    table="billing_entry",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="entry",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="bb82332380a33320c4fc6e5b6ac6fe9e31fd3890",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_f65d3",
+                    table="billing_entry",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="entry",
+            trigger=pgtrigger.compiler.Trigger(
+                name="balances",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    constraint="CONSTRAINT",
+                    func="\n            IF (SELECT ROW(sum(amount), count(*)) FROM billing_entry\n                WHERE transaction_id = NEW.transaction_id)\n               IS DISTINCT FROM\n               (SELECT ROW(0::numeric, entry_count::bigint) FROM billing_transaction\n                WHERE id = NEW.transaction_id)\n            THEN\n                RAISE EXCEPTION 'ledger transaction % does not balance', NEW.transaction_id\n                USING ERRCODE = 'check_violation';\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="56e275b8a72ae84b1e910cb2d3b70d162267358f",
+                    operation="INSERT",
+                    pgid="pgtrigger_balances_8a527",
+                    table="billing_entry",
+                    timing="DEFERRABLE INITIALLY DEFERRED",
+                    when="AFTER",
+                ),
+            ),
+        ),
+    ]

@@ -1,0 +1,22 @@
+from billing.models.documents import Document, NumberCounter, Purse, StoredPdf
+from billing.models.ledger import Entry, Transaction
+from billing.models.money import Allocation, Demand, Fund
+from billing.models.payments import Payment
+from billing.models.progress import Account, BillingMonth, Hold, Run
+
+__all__ = [
+    "Account",
+    "Allocation",
+    "BillingMonth",
+    "Demand",
+    "Document",
+    "Entry",
+    "Fund",
+    "Hold",
+    "NumberCounter",
+    "Payment",
+    "Purse",
+    "Run",
+    "StoredPdf",
+    "Transaction",
+]

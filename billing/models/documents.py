@@ -1,0 +1,113 @@
+from functools import cached_property
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.db.models import F, Q
+from django.utils import timezone
+
+from billing.models.fields import money_field
+from contracts.models import Contract
+from market.database import append_only
+from offers.lines import Quote
+from offers.models import OfferVersion
+
+
+class Purse(models.TextChoices):
+    """A contract's two balances, paid to the supplier's two bank accounts."""
+
+    ENERGY = "energy", "електроенергія"
+    SANCTIONS = "sanctions", "санкції та інші платежі"
+
+
+class Document(models.Model):
+    """Issued once and never changed. It holds everything that its PDF shows."""
+
+    class Kind(models.TextChoices):
+        ADVANCE = "advance", "Рахунок на передоплату"
+        DECREASE = "decrease", "Повідомлення про зменшення передоплати"
+        ACT = "act", "Акт купівлі-продажу електричної енергії"
+        FINAL = "final", "Рахунок на остаточний розрахунок"
+        PURCHASE = "purchase", "Акт купівлі відпущеної електричної енергії"
+        OFFSET = "offset", "Акт зарахування зустрічних вимог"
+        PAYOUT = "payout", "Повідомлення про виплату"
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, "documents", verbose_name="договір", db_index=False
+    )
+    kind = models.CharField("вид", max_length=20, choices=Kind)
+    number = models.CharField("номер", max_length=40)
+    month = models.DateField("розрахунковий місяць")
+    issued_date = models.DateField("дата")
+    due_date = models.DateField("сплатити до", null=True, blank=True)
+    purse = models.CharField("рахунок", max_length=10, choices=Purse, default=Purse.ENERGY)
+    volume_wh = models.BigIntegerField("обсяг, Вт·год", null=True, blank=True)
+    net = money_field("без ПДВ")
+    vat_percent = models.DecimalField(
+        "ставка ПДВ, %", max_digits=14, decimal_places=5, null=True, blank=True
+    )
+    vat = money_field("ПДВ")
+    withheld = money_field("утримано податків")
+    total = money_field("разом")
+    # What it adds to the consumer's open demands, or takes off them: an act's is net of set-off.
+    claim = money_field("вимога до споживача")
+    offer_version = models.ForeignKey(
+        OfferVersion, models.PROTECT, "+", verbose_name="версія пропозиції", db_index=False
+    )
+    lines = models.JSONField("рядки з розрахунком", default=list)
+    inputs = models.JSONField("версії вхідних даних", default=dict, encoder=DjangoJSONEncoder)
+    parties = models.JSONField("реквізити сторін", default=dict, encoder=DjangoJSONEncoder)
+    details = models.JSONField("подробиці", default=dict, encoder=DjangoJSONEncoder)
+    created_at = models.DateTimeField("створено", default=timezone.now)
+
+    class Meta:
+        verbose_name = "документ"
+        verbose_name_plural = "документи"
+        constraints = (
+            models.UniqueConstraint(fields=["number"], name="one_document_per_number"),
+            models.UniqueConstraint(
+                fields=["contract", "month"], condition=Q(kind="act"), name="one_act_a_month"
+            ),
+            models.CheckConstraint(
+                condition=Q(total=F("net") + F("vat") - F("withheld")), name="document_adds_up"
+            ),
+        )
+        indexes = (models.Index(fields=["contract", "month"]),)
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} № {self.number}"
+
+    @cached_property
+    def quote(self) -> Quote:
+        return Quote.from_json(self.lines)
+
+
+class NumberCounter(models.Model):
+    """The last number of a series. A rolled-back document gives its number back."""
+
+    series = models.CharField("серія і рік", max_length=20, primary_key=True)
+    last = models.PositiveIntegerField("останній номер")
+
+    class Meta:
+        verbose_name = "лічильник номерів"
+        verbose_name_plural = "лічильники номерів"
+
+    def __str__(self) -> str:
+        return self.series
+
+
+class StoredPdf(models.Model):
+    document = models.OneToOneField(
+        Document, models.PROTECT, primary_key=True, related_name="pdf", verbose_name="документ"
+    )
+    file = models.FileField("файл", max_length=200)
+    sha256 = models.CharField("SHA-256", max_length=64)
+    created_at = models.DateTimeField("сформовано", default=timezone.now)
+
+    class Meta:
+        verbose_name = "PDF документа"
+        verbose_name_plural = "PDF документів"
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return self.file.name or ""

@@ -1,0 +1,98 @@
+import pgtrigger
+from django.db import models
+from django.utils import timezone
+
+from billing.models.documents import Document
+from billing.models.fields import money_field
+from billing.models.payments import Payment
+from contracts.models import Contract
+from market.database import append_only
+from market.formats import format_date, format_uah
+
+
+def _balances_at_commit(transaction_id: str) -> pgtrigger.Trigger:
+    # The count also stops anyone from adding a balanced pair to an old transaction.
+    return pgtrigger.Trigger(
+        name="balances",
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        timing=pgtrigger.Deferred,
+        func=f"""
+            IF (SELECT ROW(sum(amount), count(*)) FROM billing_entry
+                WHERE transaction_id = {transaction_id})
+               IS DISTINCT FROM
+               (SELECT ROW(0::numeric, entry_count::bigint) FROM billing_transaction
+                WHERE id = {transaction_id})
+            THEN
+                RAISE EXCEPTION 'ledger transaction % does not balance', {transaction_id}
+                USING ERRCODE = 'check_violation';
+            END IF;
+            RETURN NULL;
+        """,
+    )
+
+
+class Transaction(models.Model):
+    class Kind(models.TextChoices):
+        BANK = "bank", "надходження на рахунок"
+        PAYMENT = "payment", "оплата"
+        CHARGE = "charge", "нарахування"
+        PURCHASE = "purchase", "купівля відпущеної енергії"
+        SET_OFF = "set_off", "зарахування зустрічних вимог"
+
+    kind = models.CharField("вид", max_length=20, choices=Kind)
+    date = models.DateField("дата")
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, "transactions", null=True, verbose_name="договір", db_index=False
+    )
+    document = models.ForeignKey(
+        Document, models.PROTECT, "transactions", null=True, verbose_name="документ"
+    )
+    payment = models.ForeignKey(
+        Payment, models.PROTECT, "transactions", null=True, verbose_name="платіж"
+    )
+    memo = models.TextField("зміст", blank=True)
+    entry_count = models.PositiveSmallIntegerField("кількість проведень")
+    created_at = models.DateTimeField("проведено", default=timezone.now)
+
+    class Meta:
+        verbose_name = "операція"
+        verbose_name_plural = "журнал операцій"
+        indexes = (models.Index(fields=["contract", "date"]),)
+        triggers = (*append_only(), _balances_at_commit("NEW.id"))
+
+    def __str__(self) -> str:
+        return f"{format_date(self.date)}: {self.get_kind_display()}"
+
+
+class Entry(models.Model):
+    """A debit if positive, a credit if negative."""
+
+    class Account(models.TextChoices):
+        # The first three belong to the transaction's contract.
+        ENERGY = "energy", "розрахунки за електроенергію"
+        SANCTIONS = "sanctions", "розрахунки за санкціями"
+        PAYABLE = "payable", "борг постачальника перед споживачем"
+        BANK_ENERGY = "bank_energy", "рахунок зі спеціальним режимом"
+        BANK_SANCTIONS = "bank_sanctions", "поточний рахунок"
+        UNASSIGNED = "unassigned", "нерознесені надходження"
+        REVENUE = "revenue", "дохід від постачання"
+        OTHER_INCOME = "other_income", "інші доходи"
+        PURCHASES = "purchases", "куплена енергія"
+        VAT_OUT = "vat_out", "податкові зобов’язання з ПДВ"
+        VAT_IN = "vat_in", "податковий кредит з ПДВ"
+        WITHHELD = "withheld", "утримані податки"
+
+    transaction = models.ForeignKey(Transaction, models.PROTECT, "entries", verbose_name="операція")
+    account = models.CharField("рахунок", max_length=20, choices=Account)
+    amount = money_field("дебет (+) або кредит (−)")
+
+    class Meta:
+        verbose_name = verbose_name_plural = "проведення"
+        constraints = (
+            models.CheckConstraint(condition=~models.Q(amount=0), name="entry_not_zero"),
+        )
+        triggers = (*append_only(), _balances_at_commit("NEW.transaction_id"))
+
+    def __str__(self) -> str:
+        return f"{self.get_account_display()}: {format_uah(self.amount)}"

@@ -1,0 +1,98 @@
+"""How far the daily run has come."""
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.db.models import Q
+
+from billing.models.documents import Document
+from billing.models.fields import money_field
+from contracts.models import Contract
+from market.formats import format_date, format_month
+
+
+class Account(models.Model):
+    """A contract's balances, positive in credit. Whoever changes its books locks this row."""
+
+    contract = models.OneToOneField(
+        Contract, models.PROTECT, primary_key=True, related_name="account", verbose_name="договір"
+    )
+    energy = money_field("сальдо за електроенергію")
+    sanctions = money_field("сальдо за санкціями")
+    open_month = models.DateField("перший незакритий місяць", null=True)
+    booked_date = models.DateField("книги ведено по", null=True)
+    # A payment dated before this arrives out of order, and the allocation is replayed.
+    in_order_date = models.DateField("платежі рознесено по", null=True)
+
+    class Meta:
+        verbose_name = "особовий рахунок"
+        verbose_name_plural = "особові рахунки"
+
+    def __str__(self) -> str:
+        return f"Особовий рахунок {self.contract.number}"
+
+
+class BillingMonth(models.Model):
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, "billing_months", verbose_name="договір", db_index=False
+    )
+    month = models.DateField("місяць")
+    shares_issued = models.PositiveSmallIntegerField("виставлено частин передоплати", default=0)
+    advance = models.JSONField("підстави передоплати", default=dict, encoder=DjangoJSONEncoder)
+    act = models.OneToOneField(Document, models.PROTECT, null=True, verbose_name="акт")
+    # As last billed, corrections included. Later estimates and advances start from these.
+    volumes = models.JSONField("обсяги за об’єктами, Вт·год", default=dict)
+    energy = models.JSONField("ціна енергії, точним дробом", default=dict)
+    is_closed = models.BooleanField("закрито", default=False)
+    is_stale = models.BooleanField("вхідні дані змінилися", default=False)
+
+    class Meta:
+        verbose_name = "розрахунковий місяць"
+        verbose_name_plural = "розрахункові місяці"
+        constraints = (models.UniqueConstraint(fields=["contract", "month"], name="billing_month"),)
+        indexes = (
+            models.Index(fields=["month"]),
+            models.Index(fields=["contract"], condition=Q(is_stale=True), name="stale_months"),
+        )
+
+    def __str__(self) -> str:
+        return format_month(self.month)
+
+
+class Hold(models.Model):
+    """Something that is due and cannot be billed. Every run tries it again."""
+
+    class Step(models.TextChoices):
+        ADVANCE = "advance", "передоплата"
+        CLOSE = "close", "закриття місяця"
+        FAULT = "fault", "збій розрахунку"
+
+    contract = models.ForeignKey(Contract, models.PROTECT, "holds", verbose_name="договір")
+    month = models.DateField("місяць")
+    step = models.CharField("що затримано", max_length=20, choices=Step)
+    reason = models.TextField("причина")
+    since_date = models.DateField("затримано з")
+
+    class Meta:
+        verbose_name = "затриманий розрахунок"
+        verbose_name_plural = "затримані розрахунки"
+        constraints = (models.UniqueConstraint(fields=["contract", "month", "step"], name="hold"),)
+
+    def __str__(self) -> str:
+        return f"{format_month(self.month)}: {self.reason}"
+
+
+class Run(models.Model):
+    """The latest attempt at one day's run."""
+
+    date = models.DateField("день", unique=True)
+    started_at = models.DateTimeField("розпочато")
+    finished_at = models.DateTimeField("завершено", null=True)
+    contract_count = models.PositiveIntegerField("договорів у роботі", default=0)
+    waiting_batches = models.JSONField("пакети в черзі", default=list)
+
+    class Meta:
+        verbose_name = "щоденний розрахунок"
+        verbose_name_plural = "щоденні розрахунки"
+
+    def __str__(self) -> str:
+        return f"Розрахунок за {format_date(self.date)}"

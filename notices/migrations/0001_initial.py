@@ -1,0 +1,109 @@
+import django.db.models.deletion
+import django.utils.timezone
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("contracts", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Notice",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=200, unique=True, verbose_name="ключ події")),
+                ("event", models.CharField(max_length=40, verbose_name="подія")),
+                ("subject", models.CharField(max_length=300, verbose_name="тема")),
+                ("body", models.TextField(verbose_name="текст")),
+                (
+                    "document_number",
+                    models.CharField(blank=True, max_length=40, verbose_name="номер документа"),
+                ),
+                ("created_date", models.DateField(verbose_name="дата")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="notices",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "повідомлення",
+                "verbose_name_plural": "повідомлення",
+            },
+        ),
+        migrations.CreateModel(
+            name="Delivery",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "channel",
+                    models.CharField(
+                        choices=[("email", "електронна пошта"), ("sms", "SMS")],
+                        max_length=10,
+                        verbose_name="канал",
+                    ),
+                ),
+                ("address", models.CharField(blank=True, max_length=254, verbose_name="адреса")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("queued", "у черзі"),
+                            ("sent", "надіслано"),
+                            ("failed", "не доставлено"),
+                        ],
+                        default="queued",
+                        max_length=10,
+                        verbose_name="стан",
+                    ),
+                ),
+                ("attempts", models.PositiveSmallIntegerField(default=0, verbose_name="спроб")),
+                (
+                    "next_attempt_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="наступна спроба"
+                    ),
+                ),
+                ("sent_at", models.DateTimeField(blank=True, null=True, verbose_name="надіслано")),
+                ("error", models.TextField(blank=True, verbose_name="помилка")),
+                (
+                    "notice",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="deliveries",
+                        to="notices.notice",
+                        verbose_name="повідомлення",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "надсилання",
+                "verbose_name_plural": "надсилання",
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("status", "queued")),
+                        fields=["next_attempt_at"],
+                        name="outbox",
+                    )
+                ],
+            },
+        ),
+    ]
