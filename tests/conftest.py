@@ -2,9 +2,15 @@ import os
 
 import pytest
 from django.conf import settings
+from django.db import connection
 from hypothesis import settings as hypothesis_settings
 
+from portal.celery import app as celery_app
+from portal.runtime import services
 from portal.runtime.postgres import Postgres
+from portal.runtime.supervisor import Supervisor
+from portal.runtime.valkey import Valkey
+from tests.waiting import within
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -22,3 +28,33 @@ def postgres():
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings(postgres):
     """Each test process has a server of its own, started when a test first needs it."""
+
+
+@pytest.fixture
+def broker():
+    """A real, empty Redis-compatible server, where `task.delay()` sends its messages."""
+    with Valkey(settings.KABINET_HOME).running() as server:
+        yield server
+
+
+@pytest.fixture
+def process_environment(transactional_db, postgres):
+    """Variables under which another process works on this test's database and home."""
+    return {
+        "DJANGO_SETTINGS_MODULE": "portal.settings",
+        "KABINET_HOME": str(settings.KABINET_HOME),
+        "DATABASE_URL": postgres.url(connection.settings_dict["NAME"]),
+    }
+
+
+@pytest.fixture
+def worker(broker, process_environment):
+    """A real Celery worker. `worker.run(until=within(condition))` waits for its work.
+
+    It is another process: it sees committed rows and the real clock, but no changed settings.
+    """
+    program = services.worker(processes=1)
+    home = settings.KABINET_HOME
+    with Supervisor([program], home=home, environment=process_environment) as supervisor:
+        supervisor.run(until=within(lambda: celery_app.control.ping(timeout=0.5, limit=1)))
+        yield supervisor

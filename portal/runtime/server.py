@@ -10,8 +10,10 @@ Three locks in the server's folder carry all the state:
 
 import fcntl
 import hashlib
+import math
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -69,13 +71,17 @@ class Server(ABC):
         self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
         make_private_folder(self.folder)
         pid = os.getpid()
-        with locked(self.folder / "users.lock", fcntl.LOCK_SH) as users:
+        with (
+            locked(self.folder / "users.lock", fcntl.LOCK_SH) as users,
+            # Opened now, so that the server can be stopped even if the home is deleted under it.
+            (self.folder / "server.lock").open("a+") as server_lock,
+        ):
             try:
                 self.ensure_started()
                 yield self
             finally:
                 if os.getpid() == pid:  # a forked child shares the lock, and must leave it be
-                    self._leave(users)
+                    self._leave(users, server_lock)
 
     def ensure_started(self) -> None:
         with locked(self.folder / "start.lock") as start_lock:
@@ -122,32 +128,34 @@ class Server(ABC):
         if self.log.exists() and self.log.stat().st_size > MAX_LOG_BYTES:
             self.log.replace(self.log.with_suffix(".log.old"))
         self.prepare(start_lock)
-        self.spawn([sys.executable, "-S", "-m", "portal.runtime.watchdog", str(self.folder)])
+        self.spawn([sys.executable, "-S", "-m", "portal.runtime.watchdog"])
         with locked(self.folder / "server.lock") as lock:
             lock.truncate(0)
             # The shell notes the pid, so that it is known even if we are killed right now.
             script = 'echo $$ > server.lock && exec "$@"'
             self.spawn(["/bin/sh", "-c", script, "sh", *self.command()], holding=lock)
 
-    def _leave(self, users: IO[str]) -> None:
+    def _leave(self, users: IO[str], server_lock: IO[str]) -> None:
         fcntl.flock(users, fcntl.LOCK_UN)
         if try_lock(users):
-            stop(self.folder)
+            stop(server_lock)
+            if self.socket_folder != self.folder:
+                shutil.rmtree(self.socket_folder, ignore_errors=True)
         else:  # others still use it, or the watchdog is stopping it: then wait for that
             fcntl.flock(users, fcntl.LOCK_SH)
         fcntl.flock(users, fcntl.LOCK_UN)
         self._children = [child for child in self._children if child.poll() is None]
 
 
-def stop(folder: Path) -> None:
+def stop(server_lock: IO[str]) -> None:
     """Shut the server down cleanly and wait for it. The caller holds `users.lock` alone."""
-    lock = folder / "server.lock"
     deadline = time.monotonic() + PATIENCE_SECONDS
-    asked = False
-    while is_locked(lock) and time.monotonic() < deadline:
-        with suppress(ProcessLookupError, FileNotFoundError):
-            if not asked and (pid := lock.read_text().strip()):
-                asked = True
+    asked_at = -math.inf
+    while not try_lock(server_lock, fcntl.LOCK_SH) and (now := time.monotonic()) < deadline:
+        pid = os.pread(server_lock.fileno(), 32, 0).strip()
+        if pid and now - asked_at > 1:  # a server that is only starting can miss a signal
+            asked_at = now
+            with suppress(ProcessLookupError):
                 os.kill(int(pid), signal.SIGINT)
         time.sleep(POLL_SECONDS)
 

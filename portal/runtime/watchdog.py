@@ -1,6 +1,5 @@
-"""Stops a server whose last user was killed before it could do so."""
+"""Runs in a server's folder, and stops the server if its last user was killed before it could."""
 
-import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,6 +7,9 @@ from portal.runtime.locks import locked
 from portal.runtime.server import stop
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1])
-    with suppress(FileNotFoundError), locked(folder / "users.lock"):
-        stop(folder)
+    with (
+        suppress(FileNotFoundError),
+        Path("server.lock").open() as server_lock,
+        locked(Path("users.lock")),
+    ):
+        stop(server_lock)

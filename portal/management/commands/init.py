@@ -1,0 +1,21 @@
+import sys
+from typing import Any
+
+from django.core.management import BaseCommand, call_command
+
+from offers.catalogue import load_builtin_offers
+from portal.schema import pending_migrations, upgrade_lock
+
+
+class Command(BaseCommand):
+    help = "Creates or upgrades the database and loads the built-in offers. Safe to repeat."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with upgrade_lock():
+            if (count := pending_migrations()) and options["verbosity"]:
+                self.stderr.write(f"Preparing the database: {count} migrations", style_func=str)
+            # Even with none pending, this completes an init that was killed after the last one.
+            verbosity = max(options["verbosity"] - 1, 0)
+            call_command("migrate", interactive=False, verbosity=verbosity, stdout=sys.stderr)
+            call_command("createcachetable", verbosity=0)
+            load_builtin_offers()
