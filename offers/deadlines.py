@@ -9,6 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from market.hours import DAY, add_months, last_day_of
 from market.workdays import Calendar
 
+MAX_MONTHS_AWAY = 3
+
 
 class Section(BaseModel):
     """A part of an offer's document. A misspelt field is an error, not a default."""
@@ -17,10 +19,10 @@ class Section(BaseModel):
 
 
 class DayRule(Section):
-    """A day of the billed month (0), the one before (-1) or after (1), or so many days before it."""
+    """A day of the billed month (0), of the one before (-1) or after (1); or days before that."""
 
     day: int = Field(ge=1, le=31)
-    month: int = Field(default=0, ge=-3, le=3)
+    month: int = Field(default=0, ge=-MAX_MONTHS_AWAY, le=MAX_MONTHS_AWAY)
     working_days_before: int = Field(default=0, ge=0, le=40)
     days_before: int = Field(default=0, ge=0, le=60)
 

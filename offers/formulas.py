@@ -99,13 +99,18 @@ def _convert(tree: ast.expr, source: str, depth: int) -> Node:
             return node(_OPERATORS[type(sign)], tree.left, right)
         case ast.IfExp():
             return node("if", tree.test, tree.body, tree.orelse)
-        case ast.Call(func=ast.Name(id=name), keywords=[]):
-            if name not in FUNCTIONS:
-                raise FormulaError(f"невідома функція «{name}»", position)
+        case ast.Call(func=ast.Name(id=name), keywords=[]) if name in FUNCTIONS:
             return node(name, *tree.args)
+    raise FormulaError(_why_not(tree, text), position)
+
+
+def _why_not(tree: ast.expr, text: str) -> str:
+    match tree:
+        case ast.Call(func=ast.Name(id=name)) if name not in FUNCTIONS:
+            return f"невідома функція «{name}»"
         case ast.Tuple():
-            raise FormulaError("зайва кома; дробову частину відділяють крапкою", position)
-    raise FormulaError(f"«{text}» не можна вживати у формулі", position)
+            return "зайва кома; дробову частину відділяють крапкою"
+    return f"«{text}» не можна вживати у формулі"
 
 
 def shape_of(node: Node, shape_of_name: Callable[[Node], Shape]) -> Shape:

@@ -29,6 +29,16 @@ class UnitPrice:
         shown[next(iter(shown))] += value - sum(shown.values())
         return UnitPrice(value, shown, figures)
 
+    def as_json(self) -> dict[str, Any]:
+        # Pairs, because JSONB does not keep the order of keys.
+        components = [[name, str(part)] for name, part in self.components.items()]
+        return {"price": str(self.value), "components": components, "figures": self.figures}
+
+    @staticmethod
+    def from_json(stored: Mapping[str, Any]) -> "UnitPrice":
+        components = {name: Decimal(part) for name, part in stored["components"]}
+        return UnitPrice(Decimal(stored["price"]), components, stored["figures"])
+
 
 @dataclass(frozen=True, slots=True)
 class Line:
@@ -44,12 +54,8 @@ class Line:
         return sum(self.volumes.values())
 
     def as_json(self) -> dict[str, Any]:
-        return {
+        return self.price.as_json() | {
             "kind": self.kind,
-            "price": str(self.price.value),
-            # Pairs, because JSONB does not keep the order of keys.
-            "components": [[name, str(part)] for name, part in self.price.components.items()],
-            "figures": self.price.figures,
             "volumes": self.volumes,
             "first_day": self.first_day.isoformat(),
             "last_day": self.last_day.isoformat(),
@@ -58,10 +64,9 @@ class Line:
 
     @staticmethod
     def from_json(stored: Mapping[str, Any]) -> "Line":
-        components = {name: Decimal(part) for name, part in stored["components"]}
         return Line(
             kind=stored["kind"],
-            price=UnitPrice(Decimal(stored["price"]), components, stored["figures"]),
+            price=UnitPrice.from_json(stored),
             volumes=stored["volumes"],
             first_day=date.fromisoformat(stored["first_day"]),
             last_day=date.fromisoformat(stored["last_day"]),

@@ -4,7 +4,7 @@ Missing data raises MissingDataError, whose message tells staff what to load.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
@@ -12,14 +12,14 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 
-from market.exact import ZERO
+from market.exact import ZERO, Arithmetic
 from market.hours import Period
 from market.series import MissingDataError
 from offers.evaluation import NoValueError, Scope
 from offers.inputs import MonthInputs, SiteMonth
 from offers.lines import Line, LineKind, Quote, UnitPrice
 from offers.scopes import advance_scope, closing_scope, rate_per_kwh
-from offers.terms import Price
+from offers.terms import Price, Share
 from offers.volumes import SiteVolumes
 
 Tariffs = tuple[Fraction, Fraction]  # transmission and distribution, UAH/kWh
@@ -73,10 +73,11 @@ def price_month(month: MonthInputs) -> PricedMonth:
     )
 
 
-def price_advance(
-    month: MonthInputs, *, price: Price, previous_energy: Mapping[str, Fraction]
-) -> PricedAdvance:
+def price_advance(month: MonthInputs, previous_energy: Mapping[str, Fraction]) -> PricedAdvance:
     """The whole month's forecast, with the tariffs of the month's first day."""
+    if month.deal.terms.advance is None:
+        return PricedAdvance(Quote(), {})
+    price = month.deal.terms.advance.price
     parts, prices = [], {}
     sites = [SiteVolumes(site, month) for site in month.sites]
     for pool, members in _pools(month, sites).items():
@@ -86,6 +87,14 @@ def price_advance(
             prices[site.eic] = pricer.at(_tariffs(month, site, month.period.month))
             parts.append(_part("energy", prices[site.eic], site, member.plan.total_wh, site.period))
     return PricedAdvance(Quote.of(parts, month.arithmetic), prices)
+
+
+def split_into_shares(
+    net: Decimal, shares: Sequence[Share], arithmetic: Arithmetic
+) -> list[Decimal]:
+    """Each share is rounded, and the last takes the rest."""
+    early = [arithmetic.percent(net, share.percent) for share in shares[:-1]]
+    return [*early, net - sum(early)]
 
 
 def price_fine(month: MonthInputs, name: str) -> PricedFine:

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
+from celery.schedules import crontab
 
 from portal.runtime.home import find_home, secret_key
 from portal.runtime.postgres import Postgres
@@ -123,7 +124,10 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULE_FILENAME = str(KABINET_HOME / "beat-schedule")
-CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {}
+CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
+    # Runs at 01:30 Kyiv time. The later calls do nothing unless that one failed or was missed.
+    "daily-run": {"task": "billing.tasks.start_daily_run", "schedule": crontab("30", "1-23")},
+}
 
 LOGGING = {
     "version": 1,

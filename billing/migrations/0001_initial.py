@@ -191,6 +191,17 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "basis",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="followers",
+                        to="billing.document",
+                        verbose_name="підстава",
+                    ),
+                ),
+                (
                     "contract",
                     models.ForeignKey(
                         db_index=False,

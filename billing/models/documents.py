@@ -50,6 +50,9 @@ class Document(models.Model):
     total = money_field("разом")
     # What it adds to the consumer's open demands, or takes off them: an act's is net of set-off.
     claim = money_field("вимога до споживача")
+    basis = models.ForeignKey(
+        "self", models.PROTECT, "followers", null=True, blank=True, verbose_name="підстава"
+    )
     offer_version = models.ForeignKey(
         OfferVersion, models.PROTECT, "+", verbose_name="версія пропозиції", db_index=False
     )

@@ -1,0 +1,88 @@
+"""Which contracts have something to do on a day. A quiet night opens no books."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+
+from django.db import transaction
+from django.db.models import F, Q
+from django.db.models.functions import Coalesce, TruncMonth
+
+from billing.batch import BOOKS_LOCK
+from billing.models import Account, BillingMonth, Fund, Hold
+from billing.steps.advances import months_open_to_advances, shares_due
+from contracts.models import Contract, Forecast, Subscription
+from contracts.rules import Rules
+from market.database import lock
+from market.hours import last_day_of
+from market.models import InputChange
+
+
+@transaction.atomic
+def mark_stale_months(day: date) -> None:
+    """Drains the queue of changed inputs onto the months that were billed from them."""
+    visible = InputChange.objects.filter(Q(visible_date=None) | Q(visible_date__lte=day))
+    if not visible.exists():
+        return
+    lock(BOOKS_LOCK)
+    changes = list(visible)
+    scopes = defaultdict(set)
+    for change in changes:
+        scopes[change.first_month, change.last_month, change.affects_advances].add(
+            change.contract_id
+        )
+    for (first, last, affects_advances), contract_ids in scopes.items():
+        whose = Q() if None in contract_ids else Q(contract__in=contract_ids)
+        billed = (
+            Q(is_closed=True) | Q(shares_issued__gt=0) if affects_advances else Q(is_closed=True)
+        )
+        months = BillingMonth.objects.filter(whose, billed, month__range=(first, last or date.max))
+        months.filter(is_stale=False).update(is_stale=True)
+        if whose and last is None:  # A contract's own terms changed: it may start earlier now.
+            Account.objects.filter(whose, open_month__gt=first).update(open_month=None)
+    InputChange.objects.filter(pk__in=[change.pk for change in changes]).delete()
+
+
+def contracts_due(day: date, rules: Rules) -> list[int]:
+    unbooked = Fund.objects.filter(booked_date=None, date__lte=day)
+    stale = BillingMonth.objects.filter(is_stale=True, is_closed=False)
+    awaiting = Forecast.objects.filter(
+        status=Forecast.Status.AWAITING_PAYMENT, received_date__lte=day
+    )
+    return sorted(
+        {
+            *unbooked.values_list("contract_id", flat=True),
+            *stale.values_list("contract_id", flat=True),
+            *awaiting.values_list("site__contract_id", flat=True),
+            *Hold.objects.values_list("contract_id", flat=True),
+            *_to_close(rules.latest_closable_month(day)),
+            *(
+                pk
+                for month in months_open_to_advances(day)
+                for pk in _to_advance(month, day, rules)
+            ),
+        }
+    )
+
+
+def _to_close(latest_month: date) -> list[int]:
+    contracts = Contract.objects.alias(
+        open_month=Coalesce("account__open_month", TruncMonth("start_date"))
+    ).filter(Q(end_date=None) | Q(end_date__gte=F("open_month")), open_month__lte=latest_month)
+    return list(contracts.values_list("pk", flat=True))
+
+
+def _to_advance(month: date, day: date, rules: Rules) -> Iterator[int]:
+    due = {
+        version.offer_id: shares_due(version.terms, rules.timetable, month=month, day=day)
+        for version in rules.catalogue.versions(month)
+    }
+    if not any(due.values()):
+        return
+    issued = dict(BillingMonth.objects.filter(month=month).values_list("contract", "shares_issued"))
+    supplied = Subscription.objects.filter(
+        Q(contract__end_date=None) | Q(contract__end_date__gte=month),
+        start_date__lte=last_day_of(month),
+    )
+    offers = dict(supplied.order_by("start_date").values_list("contract", "offer"))
+    yield from (pk for pk, offer in offers.items() if due.get(offer, 0) > issued.get(pk, 0))

@@ -1,0 +1,163 @@
+"""One contract's books, open in memory for one day. Nothing here writes to the database."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from django.db import DatabaseError
+
+from billing import postings, snapshots
+from billing.models import Account, BillingMonth, Document, Fund, Hold, Purse
+from billing.postings import Posting
+from billing.sources import Sources
+from billing.wallet import Wallet, replay
+from contracts.models import Forecast, Supplier
+from contracts.supply import Agreement
+from market.exact import ZERO
+from market.hours import DAY
+from market.series import MissingDataError
+from offers.deadlines import DayRule, Within
+from offers.evaluation import NoValueError
+from offers.lines import Quote
+
+logger = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+class Book:
+    def __init__(
+        self,
+        *,
+        agreement: Agreement,
+        account: Account,
+        wallet: Wallet,
+        months: Iterable[BillingMonth],
+        unbooked: Iterable[Fund],
+        sources: Sources,
+    ) -> None:
+        self.agreement, self.contract = agreement, agreement.contract
+        self.sources, self.rules, self.day = sources, sources.rules, sources.day
+        self.account = account
+        self.wallet = wallet
+        self.months = {row.month: row for row in months}  # the open and the stale ones
+        self.unbooked = list(unbooked)
+        # What the day has added.
+        self.documents: list[Document] = []
+        self.postings: list[Posting] = []
+        self.estimates: list[Forecast] = []
+        self.decided: list[Forecast] = []
+        self.holds: dict[tuple[date, str], str] = {}
+        self.is_replayed = False
+
+    @property
+    def supplier(self) -> Supplier:
+        if self.sources.supplier is None:
+            raise MissingDataError("Немає реквізитів постачальника")
+        return self.sources.supplier
+
+    def month(self, month: date) -> BillingMonth:
+        if month not in self.months:
+            self.months[month] = BillingMonth(contract_id=self.contract.pk, month=month)
+        return self.months[month]
+
+    def closed_months(self, *, before: date) -> list[BillingMonth]:
+        """The latest first."""
+        rows = {row.month: row for row in self.sources.closed_months[self.contract.pk]}
+        rows |= {month: row for month, row in self.months.items() if row.is_closed}
+        return [rows[month] for month in sorted(rows, reverse=True) if month < before]
+
+    def attempt(self, month: date, step: Hold.Step, work: Callable[[], T]) -> T | None:
+        """Runs a calculation that changes nothing. If it cannot be done, that step is held."""
+        try:
+            return self.supplier and work()
+        except MissingDataError as error:
+            self.holds[month, step] = str(error)
+        except NoValueError as error:
+            self.holds[month, step] = f"Формула пропозиції не дає значення: {error}"
+        except DatabaseError:
+            raise
+        except Exception as error:
+            logger.exception("Pricing contract %s for %s failed", self.contract.number, month)
+            self.holds[month, step] = describe_fault(error)
+        return None
+
+    def tax_percent(self, name: str, month: date) -> Decimal:
+        return self.sources.rates.get(name, self.rules.tax_date(month=month, issued_date=self.day))
+
+    def due_date(self, rule: DayRule | Within, month: date) -> date:
+        return self.rules.timetable.due_date(rule, month=month, issued_date=self.day)
+
+    def draft(
+        self,
+        kind: Document.Kind,
+        month: date,
+        *,
+        net: Decimal,
+        vat_percent: Decimal | None = None,
+        quote: Quote | None = None,
+        **fields: Any,
+    ) -> Document:
+        """A document that `issue` can take. VAT goes on top of `net` unless it is given."""
+        if vat_percent is not None:
+            fields.setdefault("vat", self.rules.arithmetic.percent(net, vat_percent))
+        if quote is not None:
+            fields = {"lines": quote.as_json(), "volume_wh": quote.volume_wh} | fields
+        document = Document(
+            contract=self.contract,
+            kind=kind,
+            month=month,
+            issued_date=self.day,
+            offer_version=self.agreement.version(month),
+            net=net,
+            vat_percent=vat_percent,
+            **fields,
+        )
+        document.total = net + document.vat - document.withheld
+        return document
+
+    def issue(self, document: Document) -> None:
+        document.parties = snapshots.parties(self.supplier, self.agreement, document.month)
+        self.documents.append(document)
+        if posting := postings.for_document(document):
+            self.post(posting)
+        opened = len(self.wallet.demands)
+        self.wallet.post(document)
+        for demand in self.wallet.demands[opened:]:
+            document.details["paid"] = str(demand.paid)
+        self.account.in_order_date = self.day + DAY
+
+    def post(self, posting: Posting) -> None:
+        self.postings.append(posting)
+        self.account.energy -= posting.amounts.get(Purse.ENERGY, ZERO)
+        self.account.sanctions -= posting.amounts.get(Purse.SANCTIONS, ZERO)
+
+    def replay(self, *, also: Iterable[Fund] = ()) -> None:
+        """Allocates the whole history again, with `also` booked besides what is stored."""
+        stored = self.contract.documents.defer("lines", "inputs", "parties").order_by("pk")
+        booked = self.contract.funds.exclude(payment=None).exclude(booked_date=None)
+        payments = {fund.pk: fund for fund in (*booked.filter(reversed_date=None), *also)}
+        self.wallet = replay([*stored, *self.documents], [payments[pk] for pk in sorted(payments)])
+        self.is_replayed = True
+
+    def finish(self) -> None:
+        """Gives the day's documents their statement of the account, as the day leaves it."""
+        self.account.booked_date = self.day
+        statements = {purse: self._statement(purse) for purse in {d.purse for d in self.documents}}
+        for document in self.documents:
+            document.details["statement"] = statements[document.purse]
+
+    def _statement(self, purse: str) -> dict[str, str]:
+        debits = defaultdict(Decimal, self.sources.turnover[self.contract.pk, purse])
+        for posting in self.postings:
+            if posting.transaction.date >= self.day.replace(day=1):
+                debits[posting.transaction.kind] += posting.amounts.get(purse, ZERO)
+        prepaid = sum((d.paid for d in self.wallet.advances() if d.purse == purse), ZERO)
+        balance = getattr(self.account, purse)
+        return snapshots.statement(day=self.day, balance=balance, debits=debits, prepaid=prepaid)
+
+
+def describe_fault(error: Exception) -> str:
+    return f"Збій розрахунку, потрібен розробник: {type(error).__name__}: {error}"[:500]

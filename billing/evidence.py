@@ -1,0 +1,155 @@
+"""From stored rows to what pricing takes, and back from the versions that a document recorded."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from billing.models import Document
+from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Site
+from contracts.supply import Supply
+from market.exact import Arithmetic
+from market.hours import Period
+from market.prices import MarketMonth
+from market.queries import load_market, load_rates
+from market.rates import Network, RateTable
+from market.series import Series, unpack
+from offers.inputs import Bought, Deal, MonthInputs, SiteMonth
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The rows that one contract's month is priced from. The mappings are by site id."""
+
+    supply: Supply
+    market: MarketMonth
+    rates: RateTable
+    arithmetic: Arithmetic
+    forecasts: Mapping[int, Forecast]
+    meters: Mapping[int, MeterData] = field(default_factory=dict)
+    schedules: Mapping[int, PurchaseSchedule] = field(default_factory=dict)
+    purchases: Sequence[Purchase] = ()
+    export_caps: Mapping[int, int] = field(default_factory=dict)
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """What a document keeps: enough to price the month again, whatever changes later."""
+        deal = self.supply.deal
+        return {
+            "since": deal.since.isoformat(),
+            "pays_transmission": deal.pays_transmission,
+            "pays_distribution": deal.pays_distribution,
+            "parameters": {name: str(value) for name, value in deal.parameters.items()},
+            "period": _period_as_json(self.supply.period),
+            "arithmetic": [self.arithmetic.rounding, self.arithmetic.spreading],
+            "rates": self.rates.version,
+            "market_month": self.market.month.isoformat(),
+            "market": self.market.row_ids,
+            "purchases": [purchase.pk for purchase in self.purchases],
+            "sites": [self._site_record(site) for site in self.supply.sites],
+        }
+
+    @cached_property
+    def inputs(self) -> MonthInputs:
+        sites = [
+            _site_month(site, self.arithmetic, self.forecasts, self.meters, self.schedules)
+            for site in self.record["sites"]
+        ]
+        return MonthInputs(
+            deal=self.supply.deal,
+            period=self.supply.period,
+            sites=sites,
+            market=self.market,
+            rates=self.rates,
+            purchases=_bought(self.purchases),
+            arithmetic=self.arithmetic,
+        )
+
+    def _site_record(self, site: Site) -> dict[str, Any]:
+        forecast, meter = self.forecasts.get(site.pk), self.meters.get(site.pk)
+        schedule = self.schedules.get(site.pk)
+        return {
+            "id": site.pk,
+            "eic": site.eic,
+            "group": site.group,
+            "network": [site.operator, site.voltage_class],
+            "period": _period_as_json(self.supply.period_of(site)),
+            "is_storage": site.is_storage,
+            "export_cap_wh": self.export_caps.get(site.pk),
+            "forecast_version": forecast and forecast.version,
+            "meter": meter and meter.pk,
+            "schedule": schedule and schedule.pk,
+        }
+
+
+def recorded_inputs(document: Document) -> MonthInputs:
+    """Exactly what the document was priced from. It must have `inputs`."""
+    record = document.inputs
+    arithmetic, sites = Arithmetic(*record["arithmetic"]), record["sites"]
+    versions = {site["id"]: site["forecast_version"] for site in sites}
+    forecasts = {
+        forecast.site_id: forecast
+        for forecast in Forecast.objects.filter(site__in=versions, month=document.month)
+        if forecast.version == versions[forecast.site_id]
+    }
+    meters = {m.site_id: m for m in MeterData.objects.filter(pk__in=[s["meter"] for s in sites])}
+    bought_hours = PurchaseSchedule.objects.filter(pk__in=[site["schedule"] for site in sites])
+    schedules = {schedule.site_id: schedule for schedule in bought_hours}
+    return MonthInputs(
+        deal=Deal(
+            terms=document.offer_version.terms,
+            since=date.fromisoformat(record["since"]),
+            pays_transmission=record["pays_transmission"],
+            pays_distribution=record["pays_distribution"],
+            parameters={name: Decimal(value) for name, value in record["parameters"].items()},
+        ),
+        period=_period_from_json(record["period"]),
+        sites=[_site_month(site, arithmetic, forecasts, meters, schedules) for site in sites],
+        market=load_market(date.fromisoformat(record["market_month"]), row_ids=record["market"]),
+        rates=load_rates(version=record["rates"]),
+        purchases=_bought(list(Purchase.objects.filter(pk__in=record["purchases"]))),
+        arithmetic=arithmetic,
+    )
+
+
+def _site_month(
+    site: Mapping[str, Any],
+    arithmetic: Arithmetic,
+    forecasts: Mapping[int, Forecast],
+    meters: Mapping[int, MeterData],
+    schedules: Mapping[int, PurchaseSchedule],
+) -> SiteMonth:
+    period = _period_from_json(site["period"])
+    forecast, meter = forecasts.get(site["id"]), meters.get(site["id"])
+    schedule = schedules.get(site["id"])
+    return SiteMonth(
+        eic=site["eic"],
+        group=site["group"],
+        network=Network(*site["network"]),
+        period=period,
+        imports=_series(meter.imports) if meter else None,
+        exports=_series(meter.exports) if meter else None,
+        total_wh=meter.total_wh if meter else None,
+        plan=forecast.as_plan(period, arithmetic) if forecast else None,
+        schedule=_series(schedule.volumes) if schedule else None,
+        is_storage=site["is_storage"],
+        export_cap_wh=site["export_cap_wh"],
+    )
+
+
+def _bought(purchases: Sequence[Purchase]) -> list[Bought]:
+    return [Bought(unpack(purchase.volumes), unpack(purchase.prices)) for purchase in purchases]
+
+
+def _series(stored: bytes | memoryview | None) -> Series | None:
+    return None if stored is None else unpack(stored)
+
+
+def _period_as_json(period: Period) -> list[str]:
+    return [period.start.isoformat(), period.end.isoformat()]
+
+
+def _period_from_json(stored: Sequence[str]) -> Period:
+    return Period(*map(date.fromisoformat, stored))

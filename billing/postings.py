@@ -1,0 +1,87 @@
+"""What each event debits and credits. Positive is a debit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from billing.models import Document, Entry, Fund, Payment, Purse, Transaction
+from market.database import insert_all
+
+Kind = Document.Kind
+Ledger = Entry.Account
+BANK = {Purse.ENERGY.value: Ledger.BANK_ENERGY, Purse.SANCTIONS.value: Ledger.BANK_SANCTIONS}
+
+
+@dataclass(frozen=True, slots=True)
+class Posting:
+    transaction: Transaction
+    amounts: Mapping[str, Decimal]  # by ledger account
+
+    @staticmethod
+    def of(kind: Transaction.Kind, amounts: Mapping[str, Decimal], **fields: Any) -> "Posting":
+        amounts = {account: amount for account, amount in amounts.items() if amount}
+        return Posting(Transaction(kind=kind, entry_count=len(amounts), **fields), amounts)
+
+
+def for_document(document: Document) -> Posting | None:
+    """Invoices only ask for money, so they post nothing."""
+    amounts: dict[str, Decimal]
+    match document.kind:
+        case Kind.ACT:
+            kind = Transaction.Kind.CHARGE
+            amounts = {
+                document.purse: document.total,
+                Ledger.REVENUE: -document.net,
+                Ledger.VAT_OUT: -document.vat,
+            }
+        case Kind.PURCHASE:
+            kind = Transaction.Kind.PURCHASE
+            amounts = {
+                Ledger.PURCHASES: document.net,
+                Ledger.VAT_IN: document.vat,
+                Ledger.WITHHELD: -document.withheld,
+                Ledger.PAYABLE: -document.total,
+            }
+        case Kind.OFFSET:
+            kind = Transaction.Kind.SET_OFF
+            amounts = {Ledger.PAYABLE: document.total, Ledger.ENERGY: -document.total}
+        case _:
+            return None
+    return Posting.of(
+        kind,
+        amounts,
+        date=document.issued_date,
+        contract_id=document.contract_id,
+        document=document,
+    )
+
+
+def for_arrival(payment: Payment) -> Posting:
+    amounts: dict[str, Decimal] = {
+        BANK[payment.purse]: payment.amount,
+        Ledger.UNASSIGNED: -payment.amount,
+    }
+    return Posting.of(Transaction.Kind.BANK, amounts, date=payment.date, payment_id=payment.pk)
+
+
+def for_booking(fund: Fund) -> Posting:
+    return Posting.of(
+        Transaction.Kind.PAYMENT,
+        {Ledger.UNASSIGNED: fund.amount, fund.purse: -fund.amount},
+        date=fund.date,
+        contract_id=fund.contract_id,
+        payment_id=fund.payment_id,
+    )
+
+
+def store(postings: Sequence[Posting]) -> None:
+    """An act for zero moves nothing, and leaves no transaction."""
+    insert_all([posting.transaction for posting in postings if posting.amounts])
+    insert_all(
+        [
+            Entry(transaction_id=posting.transaction.pk, account=account, amount=amount)
+            for posting in postings
+            for account, amount in posting.amounts.items()
+        ]
+    )

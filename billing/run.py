@@ -1,0 +1,113 @@
+"""The daily run. `nightly` does the batches here; Celery spreads the same ones over workers."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.utils import timezone
+
+from billing.agenda import contracts_due, mark_stale_months
+from billing.batch import Batch
+from billing.book import Book, describe_fault
+from billing.matching import match_payments
+from billing.models import Hold, Run
+from billing.steps.advances import issue_advances
+from billing.steps.booking import book_payments
+from billing.steps.closing import close_months, invoice_acts
+from billing.steps.corrections import correct_advances, settle_increases
+from contracts.rules import load_rules
+from market.hours import month_of
+
+logger = logging.getLogger(__name__)
+
+BATCH_SIZE = 500
+STEPS: tuple[Callable[[Book], None], ...] = (
+    book_payments,
+    invoice_acts,
+    correct_advances,
+    settle_increases,
+    close_months,
+    issue_advances,
+)
+
+Holds = Mapping[tuple[int, date, str], str]  # (contract id, month, step) → reason
+
+
+def run_day(day: date) -> int:
+    """The whole run, in this process. Gives the number of documents issued."""
+    return sum(run_batch(batch, day) for batch in start_run(day))
+
+
+def start_run(day: date) -> list[list[int]]:
+    """Does what is common to all contracts, and gives the batches of those with work to do."""
+    started_at = timezone.now()
+    match_payments(day)
+    mark_stale_months(day)
+    due = contracts_due(day, load_rules())
+    batches = [due[start : start + BATCH_SIZE] for start in range(0, len(due), BATCH_SIZE)]
+    Run.objects.update_or_create(
+        date=day,
+        defaults={
+            "started_at": started_at,
+            "finished_at": None if batches else timezone.now(),
+            "contract_count": len(due),
+            "waiting_batches": [batch[0] for batch in batches],
+        },
+    )
+    return batches
+
+
+def run_batch(contract_ids: Sequence[int], day: date) -> int:
+    """Safe to repeat, and to run twice at once."""
+    issued = run_contracts(contract_ids, day)
+    with transaction.atomic():
+        for run in Run.objects.filter(date=day, finished_at=None).select_for_update():
+            run.waiting_batches = [pk for pk in run.waiting_batches if pk != contract_ids[0]]
+            run.finished_at = None if run.waiting_batches else timezone.now()
+            run.save()
+    return issued
+
+
+def run_contracts(contract_ids: Sequence[int], day: date) -> int:
+    """One contract's fault holds that contract alone: the batch is halved until it is found."""
+    try:
+        return _run_together(contract_ids, day)
+    except (InterfaceError, OperationalError):
+        raise  # The database is at fault, not a contract. The next run catches up.
+    except Exception as error:
+        if middle := len(contract_ids) // 2:
+            halves = (contract_ids[:middle], contract_ids[middle:])
+            return sum(run_contracts(half, day) for half in halves)
+        logger.exception("The run for %s failed on contract id %s", day, contract_ids[0])
+        fault = {(contract_ids[0], month_of(day), Hold.Step.FAULT.value): describe_fault(error)}
+        _replace_holds(contract_ids, fault, day)
+        return 0
+
+
+@transaction.atomic
+def _run_together(contract_ids: Sequence[int], day: date) -> int:
+    batch = Batch(contract_ids, day=day)
+    for book in batch.books:
+        for step in STEPS:
+            step(book)
+    holds = {(b.contract.pk, *key): why for b in batch.books for key, why in b.holds.items()}
+    _replace_holds([book.contract.pk for book in batch.books], holds, day)
+    batch.store()
+    return sum(len(book.documents) for book in batch.books)
+
+
+def _replace_holds(contract_ids: Sequence[int], holds: Holds, day: date) -> None:
+    """A hold that goes on keeps the date that it began."""
+    stored = Hold.objects.filter(contract__in=contract_ids)
+    cured = [hold.pk for hold in stored if (hold.contract_id, hold.month, hold.step) not in holds]
+    Hold.objects.filter(pk__in=cured).delete()
+    Hold.objects.bulk_create(
+        [
+            Hold(contract_id=contract_id, month=month, step=step, reason=reason, since_date=day)
+            for (contract_id, month, step), reason in holds.items()
+        ],
+        update_conflicts=True,
+        unique_fields=["contract", "month", "step"],
+        update_fields=["reason"],
+    )

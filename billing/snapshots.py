@@ -1,0 +1,51 @@
+"""What a document remembers of the parties and of the account on the day of its issue."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from billing.models import Transaction
+from contracts.models import Supplier
+from contracts.supply import Agreement
+from market.exact import ZERO
+from market.hours import month_of
+
+SUPPLIER_FIELDS = [field.name for field in Supplier._meta.concrete_fields if field.name != "id"]
+CONSUMER_FIELDS = (
+    *("name", "edrpou", "tax_status", "vat_number", "address", "email", "phone", "iban"),
+    *("signer_name", "signer_position"),
+)
+
+
+def parties(supplier: Supplier, agreement: Agreement, month: date) -> dict[str, Any]:
+    contract, supply = agreement.contract, agreement.supply(month)
+    sites = supply.sites if supply else agreement.sites
+    return {
+        "supplier": {name: getattr(supplier, name) for name in SUPPLIER_FIELDS},
+        "consumer": {name: getattr(contract.consumer, name) for name in CONSUMER_FIELDS},
+        "contract": {"number": contract.number, "start_date": contract.start_date.isoformat()},
+        "sites": [{"eic": s.eic, "address": s.address, "group": s.group} for s in sites],
+    }
+
+
+def statement(
+    *, day: date, balance: Decimal, debits: Mapping[str, Decimal], prepaid: Decimal
+) -> dict[str, str]:
+    """One balance from the first of the month to the end of `day`. Positive is in credit.
+
+    `debits` are the month's so far, by kind. `prepaid` is the part of the closing balance
+    that stands on advances of months not yet closed.
+    """
+    paid = ZERO - debits.get(Transaction.Kind.PAYMENT, ZERO)
+    set_off = ZERO - debits.get(Transaction.Kind.SET_OFF, ZERO)
+    moved = sum(debits.values(), ZERO)
+    figures = {
+        "opening": balance + moved,
+        "paid": paid,
+        "set_off": set_off,
+        "charged": moved + paid + set_off,
+        "closing": balance,
+        "prepaid": prepaid,
+    }
+    return {"since": month_of(day).isoformat()} | {k: str(v) for k, v in figures.items()}

@@ -1,0 +1,118 @@
+"""Bulk reads for a set of contracts. Each is one query, made when it is first needed."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cache, cached_property
+
+from django.db.models import Sum
+
+from billing.models import BillingMonth, Entry
+from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Supplier
+from contracts.models.forecasts import ESTIMATE_VERSION
+from contracts.rules import Rules
+from contracts.supply import Agreement
+from market.hours import month_of
+from market.queries import load_market, load_rates
+from market.rates import RateTable
+
+
+@dataclass(frozen=True)
+class Readings:
+    meters: Mapping[int, MeterData]  # by site id
+    schedules: Mapping[int, PurchaseSchedule]
+    purchases: Mapping[int, list[Purchase]]  # by contract id
+
+
+class Sources:
+    def __init__(self, agreements: Iterable[Agreement], *, rules: Rules, day: date) -> None:
+        agreements = list(agreements)
+        self.rules = rules
+        self.day = day
+        self._contract_ids = [agreement.contract.pk for agreement in agreements]
+        self._site_ids = [site.pk for agreement in agreements for site in agreement.sites]
+        # Each takes a month.
+        self.market = cache(load_market)
+        self.readings = cache(self._readings)
+        self.forecasts = cache(self._forecasts)
+        self.last_declared = cache(self._last_declared)
+
+    @cached_property
+    def supplier(self) -> Supplier | None:
+        return Supplier.objects.first()
+
+    @cached_property
+    def rates(self) -> RateTable:
+        return load_rates()
+
+    @cached_property
+    def closed_months(self) -> dict[int, list[BillingMonth]]:
+        """By contract id."""
+        rows = BillingMonth.objects.filter(contract__in=self._contract_ids, is_closed=True)
+        found = defaultdict(list)
+        for row in rows.defer("advance"):
+            found[row.contract_id].append(row)
+        return found
+
+    @cached_property
+    def months_awaiting_payment(self) -> dict[int, set[date]]:
+        """By contract id: the months with an increase that takes effect once it is paid."""
+        rows = Forecast.objects.filter(
+            site__in=self._site_ids,
+            status=Forecast.Status.AWAITING_PAYMENT,
+            received_date__lte=self.day,
+        )
+        found = defaultdict(set)
+        for contract_id, month in rows.values_list("site__contract_id", "month"):
+            found[contract_id].add(month)
+        return found
+
+    @cached_property
+    def turnover(self) -> dict[tuple[int, str], dict[str, Decimal]]:
+        """By contract id and purse: this calendar month's debits so far, by kind."""
+        entries = Entry.objects.filter(
+            transaction__contract__in=self._contract_ids,
+            transaction__date__gte=month_of(self.day),
+            account__in=[Entry.Account.ENERGY, Entry.Account.SANCTIONS],
+        )
+        sums = entries.values_list("transaction__contract", "account", "transaction__kind")
+        found: dict[tuple[int, str], dict[str, Decimal]] = defaultdict(dict)
+        for contract_id, purse, kind, amount in sums.annotate(Sum("amount")):
+            found[contract_id, purse][kind] = amount
+        return found
+
+    def _readings(self, month: date) -> Readings:
+        current = {"month": month, "is_current": True}
+        meters = MeterData.objects.filter(site__in=self._site_ids, **current)
+        schedules = PurchaseSchedule.objects.filter(site__in=self._site_ids, **current)
+        purchases = defaultdict(list)
+        for purchase in Purchase.objects.filter(contract__in=self._contract_ids, **current):
+            purchases[purchase.contract_id].append(purchase)
+        return Readings(
+            {row.site_id: row for row in meters}, {row.site_id: row for row in schedules}, purchases
+        )
+
+    def _forecasts(self, month: date) -> dict[int, list[Forecast]]:
+        """By site id: every version received by the day."""
+        found = defaultdict(list)
+        for forecast in Forecast.objects.filter(
+            site__in=self._site_ids, month=month, received_date__lte=self.day
+        ):
+            found[forecast.site_id].append(forecast)
+        return found
+
+    def _last_declared(self, month: date) -> dict[int, Forecast]:
+        """By site id: the consumer's forecast for the latest month before this one."""
+        rows = Forecast.objects.filter(
+            site__in=self._site_ids,
+            month__lt=month,
+            version__gt=ESTIMATE_VERSION,
+            status=Forecast.Status.ACCEPTED,
+            received_date__lte=self.day,
+        )
+        latest = rows.order_by("site_id", "-month", "-received_date", "-version").distinct(
+            "site_id"
+        )
+        return {forecast.site_id: forecast for forecast in latest.defer("hours")}

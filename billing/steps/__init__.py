@@ -1,0 +1,1 @@
+"""The steps of the daily run. Each takes one open book."""

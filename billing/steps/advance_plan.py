@@ -1,0 +1,79 @@
+"""The prices and volumes that a month's advance is fixed at when its first share goes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from typing import Any
+
+from billing.book import Book
+from billing.evidence import Evidence
+from billing.steps.estimates import forecasts_for
+from contracts.supply import Supply
+from market.hours import Period, add_months, month_of
+from offers.lines import Line, Quote, UnitPrice
+from offers.pricing import price_advance
+
+
+@dataclass(frozen=True)
+class AdvancePlan:
+    """The mappings are by EIC."""
+
+    market_month: date
+    previous_energy: Mapping[str, Fraction]  # by pool
+    prices: Mapping[str, UnitPrice]
+    volumes: Mapping[str, int]  # what the shares divide
+    invoiced: Mapping[str, int]  # the same, after the corrections so far
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "market_month": self.market_month.isoformat(),
+            "previous_energy": {pool: str(e) for pool, e in self.previous_energy.items()},
+            "prices": {eic: price.as_json() for eic, price in self.prices.items()},
+            "volumes": self.volumes,
+            "invoiced": self.invoiced,
+        }
+
+    @staticmethod
+    def from_json(stored: Mapping[str, Any]) -> "AdvancePlan":
+        return AdvancePlan(
+            market_month=date.fromisoformat(stored["market_month"]),
+            previous_energy={pool: Fraction(e) for pool, e in stored["previous_energy"].items()},
+            prices={eic: UnitPrice.from_json(price) for eic, price in stored["prices"].items()},
+            volumes=stored["volumes"],
+            invoiced=stored["invoiced"],
+        )
+
+    def quote(self, book: Book, month: date, volumes: Mapping[str, int]) -> Quote:
+        supply = book.agreement.supply(month)
+        days = supply.period if supply else Period.of_month(month)
+        parts = (
+            Line("energy", self.prices[eic], {eic: wh}, days.start, days.last_day)
+            for eic, wh in sorted(volumes.items())
+        )
+        return Quote.of(parts, book.rules.arithmetic)
+
+
+def plan_advance(
+    book: Book, supply: Supply, *, like: AdvancePlan | None = None
+) -> tuple[AdvancePlan, Evidence]:
+    """From today's forecasts and rates, and today's market unless it is to be `like` a plan's."""
+    market_month = like.market_month if like else add_months(month_of(book.day), -1)
+    previous = like.previous_energy if like else _previous_energy(book, supply)
+    evidence = Evidence(
+        supply=supply,
+        market=book.sources.market(market_month),
+        rates=book.sources.rates,
+        arithmetic=book.rules.arithmetic,
+        forecasts=forecasts_for(book, supply, counting_unpaid=True),
+    )
+    prices = price_advance(evidence.inputs, previous).site_prices
+    volumes = {site.eic: site.plan.total_wh for site in evidence.inputs.sites if site.plan}
+    return AdvancePlan(market_month, previous, prices, volumes, volumes), evidence
+
+
+def _previous_energy(book: Book, supply: Supply) -> dict[str, Fraction]:
+    closed = book.closed_months(before=supply.month)
+    if supply.terms.advance and supply.terms.advance.previous_energy == "latest_priced":
+        closed = [row for row in closed if row.energy]
+    return {pool: Fraction(price) for pool, price in closed[0].energy.items()} if closed else {}

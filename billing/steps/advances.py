@@ -1,0 +1,87 @@
+"""Advance invoices, share by share, for months that have not ended."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+from billing.book import Book
+from billing.evidence import Evidence
+from billing.models import Document, Hold
+from billing.steps.advance_plan import AdvancePlan, plan_advance
+from billing.steps.corrections import decide
+from billing.steps.estimates import keep_estimates
+from contracts.models import Forecast
+from contracts.supply import Supply
+from market.hours import add_months, month_of
+from offers.deadlines import MAX_MONTHS_AWAY, Timetable
+from offers.pricing import split_into_shares
+from offers.terms import Terms
+
+
+@dataclass(frozen=True)
+class Advance:
+    plan: AdvancePlan
+    evidence: Evidence | None  # only with the first share
+    invoices: list[Document]
+
+
+def months_open_to_advances(day: date) -> list[date]:
+    return [add_months(month_of(day), ahead) for ahead in range(MAX_MONTHS_AWAY + 1)]
+
+
+def shares_due(terms: Terms, timetable: Timetable, *, month: date, day: date) -> int:
+    shares = terms.advance.shares if terms.advance else ()
+    return sum(timetable.supplier_date(share.issue, month) <= day for share in shares)
+
+
+def issue_advances(book: Book) -> None:
+    for month in months_open_to_advances(book.day):
+        terms = book.agreement.version(month).terms
+        due = shares_due(terms, book.rules.timetable, month=month, day=book.day)
+        issued = book.months[month].shares_issued if month in book.months else 0
+        if due > issued and (supply := book.agreement.supply(month)):
+            work = partial(_work_out, book, supply, range(issued, due))
+            if advance := book.attempt(month, Hold.Step.ADVANCE, work):
+                _issue(book, month, advance)
+                book.month(month).shares_issued = due
+
+
+def _work_out(book: Book, supply: Supply, indices: range) -> Advance:
+    month, shares = supply.month, supply.terms.advance.shares if supply.terms.advance else ()
+    if indices.start:
+        plan, evidence = AdvancePlan.from_json(book.month(month).advance), None
+    else:
+        plan, evidence = plan_advance(book, supply)
+    quote = plan.quote(book, month, plan.volumes)
+    amounts = split_into_shares(quote.net, shares, book.rules.arithmetic)
+    invoices = []
+    for index in indices:
+        invoice = book.draft(
+            Document.Kind.ADVANCE,
+            month,
+            net=amounts[index],
+            vat_percent=book.tax_percent("vat", month),
+            quote=quote,
+            due_date=book.due_date(shares[index].due, month),
+            inputs=evidence.record if evidence else {},
+            details={"market_month": plan.market_month.isoformat()},
+        )
+        invoice.claim = invoice.total
+        if len(shares) > 1:
+            invoice.volume_wh = None  # A share is of the value; its lines show the whole forecast.
+            invoice.details["share"] = {"number": index + 1, "percent": str(shares[index].percent)}
+        invoices.append(invoice)
+    return Advance(plan, evidence, invoices)
+
+
+def _issue(book: Book, month: date, advance: Advance) -> None:
+    if advance.evidence:
+        keep_estimates(book, advance.evidence.forecasts)
+        # An increase that came before the advance is simply part of it.
+        for forecast in advance.evidence.forecasts.values():
+            if forecast.status == Forecast.Status.AWAITING_PAYMENT:
+                decide(book, forecast, Forecast.Status.ACCEPTED)
+        book.month(month).advance = advance.plan.as_json()
+    for invoice in advance.invoices:
+        if invoice.total > 0:
+            book.issue(invoice)

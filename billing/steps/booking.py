@@ -1,0 +1,18 @@
+from billing import postings
+from billing.book import Book
+
+
+def book_payments(book: Book) -> None:
+    funds, book.unbooked = book.unbooked, []
+    if not funds:
+        return
+    for fund in funds:
+        fund.booked_date = book.day
+        book.post(postings.for_booking(fund))
+    in_order_date = book.account.in_order_date or funds[0].date
+    if funds[0].date < in_order_date:
+        book.replay(also=funds)
+    else:
+        for fund in funds:
+            book.wallet.receive(fund)
+    book.account.in_order_date = max(in_order_date, funds[-1].date)

@@ -1,0 +1,125 @@
+"""Closing a month: the act, the net-billing documents, and the final invoice."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+
+from billing.book import Book
+from billing.evidence import Evidence
+from billing.models import BillingMonth, Document, Hold
+from billing.steps.estimates import forecasts_for, keep_estimates
+from billing.steps.net_billing import draft_purchase, export_caps, issue_net_billing, set_off_of
+from contracts.supply import Supply
+from market.exact import ZERO
+from market.formats import format_uah
+from market.hours import add_months, month_of, months_between
+from market.series import MissingDataError
+from offers.pricing import PricedMonth, price_month
+
+
+@dataclass(frozen=True)
+class Closing:
+    evidence: Evidence
+    priced: PricedMonth
+    act: Document
+    purchase: Document | None
+
+
+def close_months(book: Book) -> None:
+    """Oldest first. A held month does not stop the later ones."""
+    first = book.account.open_month or month_of(book.contract.start_date)
+    last = min(book.rules.latest_closable_month(book.day), book.contract.end_date or date.max)
+    held = [month for month in months_between(first, last) if not _close(book, month)]
+    book.account.open_month = held[0] if held else max(first, add_months(month_of(last), 1))
+
+
+def invoice_acts(book: Book) -> None:
+    """Asks for whatever no money covers. That includes an act whose payment was reversed."""
+    for demand in book.wallet.uninvoiced_acts():
+        act, total = demand.document, demand.outstanding
+        percent = act.vat_percent or ZERO
+        vat = book.rules.arithmetic.money(Fraction(total * percent) / Fraction(100 + percent))
+        due = book.agreement.version(act.month).terms.settlement.due
+        final = book.draft(
+            Document.Kind.FINAL,
+            act.month,
+            net=total - vat,
+            vat=vat,
+            vat_percent=percent,
+            claim=total,
+            due_date=book.due_date(due, act.month),
+            basis=act,
+            details={"act_paid": str(demand.paid), "invoiced_before": str(demand.lowered)},
+        )
+        book.issue(final)
+
+
+def closing_evidence(book: Book, supply: Supply) -> Evidence:
+    sources, readings = book.sources, book.sources.readings(supply.month)
+    return Evidence(
+        supply=supply,
+        market=sources.market(supply.month),
+        rates=sources.rates,
+        arithmetic=book.rules.arithmetic,
+        forecasts=forecasts_for(book, supply),
+        meters=readings.meters,
+        schedules=readings.schedules,
+        purchases=readings.purchases.get(book.contract.pk, ()),
+        export_caps=export_caps(supply),
+    )
+
+
+def remember_billed(row: BillingMonth, priced: PricedMonth) -> None:
+    row.volumes = dict(priced.site_volumes)
+    row.energy = {pool: str(price) for pool, price in priced.energy.items()}
+    row.is_closed, row.is_stale = True, False
+
+
+def _close(book: Book, month: date) -> bool:
+    """Whether the month is now done with."""
+    supply = book.agreement.supply(month)
+    if supply is None or book.month(month).is_closed:
+        return True
+    closing = book.attempt(month, Hold.Step.CLOSE, partial(_work_out, book, supply))
+    if closing is None:
+        return False
+    act = closing.act
+    keep_estimates(book, closing.evidence.forecasts)
+    prepaid = sum((advance.paid for advance in book.wallet.advances(month)), ZERO)
+    act.details["prepaid"] = str(prepaid)
+    book.issue(act)
+    if closing.purchase:
+        issue_net_billing(book, act=act, purchase=closing.purchase)
+    invoice_acts(book)
+    book.month(month).act = act
+    remember_billed(book.month(month), closing.priced)
+    return True
+
+
+def _work_out(book: Book, supply: Supply) -> Closing:
+    evidence = closing_evidence(book, supply)
+    priced = price_month(evidence.inputs)
+    _refuse_unshared(priced.unshared_cost)
+    act = book.draft(
+        Document.Kind.ACT,
+        supply.month,
+        net=priced.act.net,
+        vat_percent=book.tax_percent("vat", supply.month),
+        quote=priced.act,
+        inputs=evidence.record,
+    )
+    purchase = draft_purchase(book, act=act, quote=priced.purchase)
+    set_off = set_off_of(act.total, purchase.total if purchase else ZERO)
+    act.claim = act.total - set_off
+    act.details["set_off"] = str(set_off)
+    return Closing(evidence, priced, act, purchase)
+
+
+def _refuse_unshared(cost: Decimal) -> None:
+    if cost:
+        raise MissingDataError(
+            f"Споживання немає, але є витрати на {format_uah(cost)} без ПДВ:"
+            " виставте їх окремою сумою або спишіть"
+        )

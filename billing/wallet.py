@@ -1,0 +1,174 @@
+"""Which money pays which demand: the rules of allocation, in memory and with no queries.
+
+The daily run feeds a wallet one event at a time. When a payment arrives out of order or is
+reversed, `replay` feeds a new wallet the contract's whole history, through the same rules.
+"""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from billing.models import Allocation, Demand, Document, Fund
+from market.exact import ZERO
+
+Kind = Document.Kind
+
+
+class Wallet:
+    def __init__(self, demands: Iterable[Demand] = (), funds: Iterable[Fund] = ()) -> None:
+        self.demands = list(demands)  # in the order of issue
+        self.funds = list(funds)  # oldest first
+        self.allocations: list[Allocation] = []  # only those made here
+
+    def receive(self, fund: Fund) -> None:
+        """To what the purpose names, then to the earliest due. What is left is credit."""
+        self.funds.append(fund)
+        for demand in sorted(self.unpaid(fund.purse), key=lambda d: _naming_rank(fund, d)):
+            self._spend(fund, demand, fund.date)
+
+    def post(self, document: Document) -> None:
+        match document.kind:
+            case Kind.ACT:
+                self._close_month(document)
+            case Kind.FINAL:
+                self._invoice_rest_of_act(document)
+            case Kind.DECREASE:
+                self._lower_advances(document)
+            case _ if document.claim > 0:
+                self._apply_credit(self._open(document), document.issued_date)
+            case _:
+                self._give_back(document, -document.claim)
+
+    def unpaid(self, purse: str) -> list[Demand]:
+        """Earliest due first."""
+        owed = (demand for demand in self.demands if demand.purse == purse and demand.outstanding)
+        return sorted(owed, key=lambda demand: demand.due_date)
+
+    def advances(self, month: date | None = None) -> list[Demand]:
+        """Those that no act has closed yet."""
+        return [
+            demand
+            for demand in self.demands
+            if demand.kind == Kind.ADVANCE and not demand.closed_date
+            if month in (None, demand.month)
+        ]
+
+    def uninvoiced_acts(self) -> list[Demand]:
+        return [demand for demand in self.demands if demand.kind == Kind.ACT and demand.outstanding]
+
+    def credit(self, purse: str) -> Decimal:
+        return sum((fund.unspent for fund in self.funds if fund.purse == purse), ZERO)
+
+    def _close_month(self, act: Document) -> None:
+        advances = self.advances(act.month)
+        prepaid = sum((advance.paid for advance in advances), ZERO)
+        for advance in advances:
+            advance.closed_date, advance.is_live = act.issued_date, False
+        if act.claim > 0:
+            demand = self._open(act)
+            demand.paid = min(prepaid, act.claim)
+            self._record(demand, demand.paid, act.issued_date)
+            self._apply_credit(demand, act.issued_date)
+        self._give_back(act, prepaid - act.claim)
+
+    def _invoice_rest_of_act(self, final: Document) -> None:
+        """The debt moves from the act to the invoice, which gives it a due date.
+
+        In a replay the act may prove better paid than the invoice knew, and less moves.
+        """
+        day, moved = final.issued_date, ZERO
+        for act in self.uninvoiced_acts():
+            if act.month == final.month:
+                moved = min(act.outstanding, final.claim)
+                self._lower(act, moved, day)
+        demand = self._open(final)
+        self._lower(demand, final.claim - moved, day)
+
+    def _lower_advances(self, note: Document) -> None:
+        """What is unpaid goes first, the latest demand first. Money above that is credit."""
+        left, freed = -note.claim, ZERO
+        advances = sorted(self.advances(note.month), key=lambda d: (d.is_conditional, d.due_date))
+        for demand in reversed(advances):
+            unpaid = min(left, demand.outstanding)
+            self._lower(demand, unpaid, note.issued_date)
+            left -= unpaid
+        for demand in reversed(advances):
+            overpaid = min(left - freed, demand.paid)
+            demand.paid -= overpaid
+            demand.lowered += overpaid
+            demand.is_live = _is_live(demand)
+            freed += overpaid
+        self._give_back(note, freed)
+
+    def _open(self, document: Document) -> Demand:
+        demand = Demand(
+            contract_id=document.contract_id,
+            document=document,
+            kind=document.kind,
+            purse=document.purse,
+            month=document.month,
+            due_date=document.due_date or document.issued_date,
+            amount=document.claim,
+            is_conditional=document.details.get("is_conditional", False),
+        )
+        self.demands.append(demand)
+        return demand
+
+    def _give_back(self, document: Document, amount: Decimal) -> None:
+        """It counts as a payment made that day, with no purpose."""
+        if amount > 0:
+            fund = Fund(
+                contract_id=document.contract_id,
+                purse=document.purse,
+                date=document.issued_date,
+                booked_date=document.issued_date,
+                amount=amount,
+                unspent=amount,
+                document=document,
+            )
+            self.receive(fund)
+
+    def _apply_credit(self, demand: Demand, day: date) -> None:
+        for fund in self.funds:
+            if fund.purse == demand.purse:
+                self._spend(fund, demand, day)
+
+    def _spend(self, fund: Fund, demand: Demand, day: date) -> None:
+        amount = min(fund.unspent, demand.outstanding)
+        fund.unspent -= amount
+        demand.paid += amount
+        self._record(demand, amount, day, fund)
+
+    def _lower(self, demand: Demand, amount: Decimal, day: date) -> None:
+        demand.lowered += amount
+        self._record(demand, amount, day)
+
+    def _record(self, demand: Demand, amount: Decimal, day: date, fund: Fund | None = None) -> None:
+        if amount:
+            self.allocations.append(Allocation(demand=demand, fund=fund, date=day, amount=amount))
+            demand.settled_date = None if demand.outstanding else day
+            demand.is_live = _is_live(demand)
+
+
+def _is_live(demand: Demand) -> bool:
+    return bool(demand.outstanding or (demand.kind == Kind.ADVANCE and demand.paid))
+
+
+def _naming_rank(fund: Fund, demand: Demand) -> int:
+    if demand.document_id in fund.named_documents:
+        return 0
+    return 1 if demand.month.isoformat() in fund.named_months else 2
+
+
+def replay(documents: Iterable[Document], payments: Iterable[Fund]) -> Wallet:
+    """As if each payment had been booked on its own date, before that day's documents."""
+    events: list[tuple[date, Fund | Document]] = [(fund.date, fund) for fund in payments]
+    events += [(document.issued_date, document) for document in documents]
+    wallet = Wallet()
+    for _, event in sorted(events, key=lambda pair: pair[0]):
+        if isinstance(event, Fund):
+            event.unspent = event.amount
+            wallet.receive(event)
+        else:
+            wallet.post(event)
+    return wallet

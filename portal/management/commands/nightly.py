@@ -1,0 +1,41 @@
+from argparse import ArgumentParser
+from datetime import date
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.utils import timezone
+
+from billing.models import Hold
+from billing.run import run_batch, start_run
+from market.hours import DAY, Period
+from tables.progress import tracked
+
+
+class Command(BaseCommand):
+    help = "Does the daily run in this process. PDFs and messages wait for the workers."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        day: dict[str, Any] = {"type": date.fromisoformat, "metavar": "YYYY-MM-DD"}
+        parser.add_argument("--date", help="the day to run for; today by default", **day)
+        parser.add_argument("--from", dest="first", help="the first day of a range", **day)
+        parser.add_argument("--to", dest="last", help="its last day, inclusive", **day)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        days = _days(options["date"], options["first"], options["last"])
+        issued = 0
+        for day in tracked(days, "Розрахунок", unit="дн."):
+            batches = tracked(start_run(day), f"{day:%d.%m.%Y}", unit="пак.")
+            issued += sum(run_batch(batch, day) for batch in batches)
+        self.stdout.write(f"Видано документів: {issued}")
+        if held := Hold.objects.count():
+            self.stderr.write(f"Затримано розрахунків: {held}. Причини покаже export_data holds.")
+
+
+def _days(single: date | None, first: date | None, last: date | None) -> list[date]:
+    if not (first or last):
+        return [single or timezone.localdate()]
+    if single or not (first and last):
+        raise CommandError("Вкажіть або --date, або обидві межі --from і --to.")
+    if last < first:
+        raise CommandError("Дата --to раніша за дату --from.")
+    return Period(first, last + DAY).days()
