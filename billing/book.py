@@ -52,12 +52,6 @@ class Book:
         self.holds: dict[tuple[date, str], str] = {}
         self.is_replayed = False
 
-    @property
-    def supplier(self) -> Supplier:
-        if self.sources.supplier is None:
-            raise MissingDataError("Немає реквізитів постачальника")
-        return self.sources.supplier
-
     def month(self, month: date) -> BillingMonth:
         if month not in self.months:
             self.months[month] = BillingMonth(contract_id=self.contract.pk, month=month)
@@ -72,7 +66,8 @@ class Book:
     def attempt(self, month: date, step: Hold.Step, work: Callable[[], T]) -> T | None:
         """Runs a calculation that changes nothing. If it cannot be done, that step is held."""
         try:
-            return self.supplier and work()
+            self._supplier()
+            return work()
         except MissingDataError as error:
             self.holds[month, step] = str(error)
         except NoValueError as error:
@@ -119,7 +114,7 @@ class Book:
         return document
 
     def issue(self, document: Document) -> None:
-        document.parties = snapshots.parties(self.supplier, self.agreement, document.month)
+        document.parties = snapshots.parties(self._supplier(), self.agreement, document.month)
         self.documents.append(document)
         if posting := postings.for_document(document):
             self.post(posting)
@@ -148,6 +143,11 @@ class Book:
         statements = {purse: self._statement(purse) for purse in {d.purse for d in self.documents}}
         for document in self.documents:
             document.details["statement"] = statements[document.purse]
+
+    def _supplier(self) -> Supplier:
+        if self.sources.supplier is None:
+            raise MissingDataError("Немає реквізитів постачальника")
+        return self.sources.supplier
 
     def _statement(self, purse: str) -> dict[str, str]:
         debits = defaultdict(Decimal, self.sources.turnover[self.contract.pk, purse])

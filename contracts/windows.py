@@ -33,7 +33,7 @@ class Window:
 def window_of(site: Site, supply: Supply, timetable: Timetable) -> Window:
     terms, period = supply.terms.forecast, supply.period_of(site)
     asks_hours = terms.hourly_for_group_a and site.group == Site.Group.A
-    deadline = terms.deadline and timetable.consumer_deadline(terms.deadline, supply.month)
+    deadline = timetable.consumer_deadline(terms.deadline, supply.month) if terms.deadline else None
     if terms.correction is None:
         return Window(period, asks_hours, deadline, None)
     own_rule = terms.correction.group_b if site.group == Site.Group.B else None

@@ -11,6 +11,7 @@ from portal.runtime.postgres import Postgres
 from portal.runtime.supervisor import Supervisor
 from portal.runtime.valkey import Valkey
 from tests.waiting import within
+from tests.world import World
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -58,3 +59,8 @@ def worker(broker, process_environment):
     with Supervisor([program], home=home, environment=process_environment) as supervisor:
         supervisor.run(until=within(lambda: celery_app.control.ping(timeout=0.5, limit=1)))
         yield supervisor
+
+
+@pytest.fixture
+def world(db):
+    return World()
