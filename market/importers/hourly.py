@@ -98,11 +98,11 @@ class HourlyRows(Generic[Key]):
             self._complain_of_conflicts(rows, rows[first[inverse]])
         grid = np.full((len(self._columns), len(keys) * _LONGEST_MONTH), GAP, np.int64)
         grid[:, cells] = rows[first, 2:].T
-        grid = grid.reshape(len(self._columns), len(keys), _LONGEST_MONTH)
+        by_month = grid.reshape(len(self._columns), len(keys), _LONGEST_MONTH)
         starts = np.searchsorted(cells, np.arange(len(keys)) * _LONGEST_MONTH)
         lines = np.minimum.reduceat(rows[first, 0], starts).tolist()
         return [
-            Month(key, month, lines[slot], list(grid[:, slot, : hours_in_month(month)]))
+            Month(key, month, lines[slot], list(by_month[:, slot, : hours_in_month(month)]))
             for slot, (key, month) in enumerate(keys)
         ]
 
