@@ -54,6 +54,8 @@ def code(cell: Cell) -> str:
     value = text(cell)
     if re.fullmatch(r"\d([.,]\d+)?E\+\d+", value, re.IGNORECASE):
         raise BadValue(f"код {quoted(value)} скорочено як число; збережіть його як текст")
+    if "\n" in value or "\t" in value:
+        raise BadValue(f"у коді {quoted(value)} є розрив рядка або табуляція")
     kept = _KEPT_AS_TEXT.fullmatch(value)
     return kept[1] if kept else re.sub(r"^'(?=\d)", "", value)
 

@@ -106,6 +106,7 @@ class _Reader:
             if isinstance(column.parse, Number) and position is not None
         ]
         self.unheaded = [at for at, cell in enumerate(header.cells) if not as_text(cell)]
+        self.units = {"", *(fold(unit) for column in columns for unit in column.units)}
         self.caches: list[CellCache] = []
         self.notes: list[tuple[int, Row]] = []
         self._check_header()
@@ -174,7 +175,9 @@ class _Reader:
                 yield record
 
     def _is_decoration(self, filled: list[str]) -> bool:
-        """A totals row, the header again, or the columns' numbers under it."""
+        """A totals row, the header again, or the columns' units or numbers under it."""
+        if all(fold(cell) in self.units for cell in filled):
+            return True
         if _TOTALS.fullmatch(filled[0]):
             return not any(re.search(r"[^\W\d]", cell) for cell in filled[1:])
         headings = _filled(self.header.cells)

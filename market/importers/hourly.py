@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import IO, Generic, TypeVar
+from typing import IO, Any, Generic, TypeVar
 
 import numpy as np
 
@@ -96,6 +96,8 @@ class HourlyRows(Generic[Key]):
         cells, first, inverse = np.unique(rows[:, 1], return_index=True, return_inverse=True)
         if len(cells) < len(rows):
             self._complain_of_conflicts(rows, rows[first[inverse]])
+            repeat = int(np.delete(rows[:, 0], first).min())
+            self._source.warn("година повторюється; повтори враховано один раз", line=repeat)
         grid = np.full((len(self._columns), len(keys) * _LONGEST_MONTH), GAP, np.int64)
         grid[:, cells] = rows[first, 2:].T
         by_month = grid.reshape(len(self._columns), len(keys), _LONGEST_MONTH)
@@ -124,9 +126,7 @@ def _place(day: date) -> tuple[date, int, int]:
     return month_of(day), first_hour_index(day), hours_in_day(day)
 
 
-def stored_hours(
-    month: date, *packed: tuple[bytes | memoryview, int]
-) -> Iterator[tuple[date | int | Decimal | None, ...]]:
+def stored_hours(month: date, *packed: tuple[bytes | memoryview, int]) -> Iterator[tuple[Any, ...]]:
     """The day, the hour and the values of each hour that has any.
 
     Each series comes with the number of decimal places that its integers stand for.

@@ -19,11 +19,24 @@ Rows = Iterable[Sequence[Value]]
 
 
 @dataclass(frozen=True)
+class Extras:
+    """A kind's last few columns, for rare cases. An export has them only when they are in use."""
+
+    count: int = 0
+    in_use: Callable[[], bool] = bool
+
+
+@dataclass(frozen=True)
 class Export:
     name: str
     title: str
     headings: Sequence[str]
     rows: Callable[[], Rows]
+    extras: Extras = Extras()
+
+    def table(self) -> tuple[Sequence[str], Rows]:
+        width = len(self.headings) - (0 if self.extras.in_use() else self.extras.count)
+        return self.headings[:width], (row[:width] for row in self.rows())
 
 
 @dataclass(frozen=True)
@@ -46,10 +59,12 @@ class Kind:
     rows: Callable[[], Rows]
     unit: str
     layouts: Sequence[Layout] = ()
+    extras: Extras = Extras()
 
     @property
     def export(self) -> Export:
-        return Export(self.name, self.title, [column.name for column in self.columns], self.rows)
+        headings = [column.name for column in self.columns]
+        return Export(self.name, self.title, headings, self.rows, self.extras)
 
 
 @dataclass(frozen=True)

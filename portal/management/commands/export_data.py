@@ -44,22 +44,23 @@ class Command(BaseCommand):
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
         try:
-            write_csv(self.stdout, export.headings, export.rows())
+            write_csv(self.stdout, *export.table())
         except BrokenPipeError:  # The reader, such as `head`, has seen enough.
             sys.exit(128 + signal.SIGPIPE)
 
 
 def _save(export: Export, path: Path) -> None:
     """The file appears only when it is whole, so a failure never spoils an earlier export."""
-    rows = tracked(export.rows(), export.title, unit="рядків")
+    headings, rows = export.table()
+    rows = tracked(rows, export.title, unit="рядків")
     unfinished = path.with_name(f".{path.name}.part")
     try:
         if path.suffix.lower() == ".xlsx":
             with unfinished.open("wb") as workbook:
-                write_xlsx(workbook, export.headings, rows, title=export.title)
+                write_xlsx(workbook, headings, rows, title=export.title)
         else:
             with unfinished.open("w", encoding="utf-8", newline="") as text:
-                write_csv(text, export.headings, rows)
+                write_csv(text, headings, rows)
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)

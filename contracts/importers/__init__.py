@@ -1,0 +1,1 @@
+"""Files of the supplier, contracts, meter data, forecasts and purchases."""

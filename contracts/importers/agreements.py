@@ -1,0 +1,216 @@
+"""Contracts that are already in force, a row for each site. A file never removes anything."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from django.db.models import F, Model, Q
+
+from contracts.changes import note_change
+from contracts.importers.contract_rows import COLUMNS, ContractRow, Offers, checked_rows
+from contracts.importers.sites import supplied_days
+from contracts.models import Consumer, Contract, Site, Subscription
+from market.database import insert_all
+from market.exact import to_kwh
+from market.importers.kinds import Extras, Kind, Rows
+from market.operations import Tally
+from tables.records import Record
+from tables.source import Source
+
+# A change to one of these alters no bill.
+_DESCRIPTIVE = frozenset({"address", "region"})
+
+
+def _latest_subscriptions() -> dict[int, Subscription]:
+    in_order = Subscription.objects.select_related("offer").order_by("start_date")
+    return {subscription.contract_id: subscription for subscription in in_order}
+
+
+def _contracts_with_history() -> set[str]:
+    """A file has one offer and one start for a contract, and would rewrite the past of these."""
+    numbers = Contract.objects.values_list("number", flat=True).distinct()
+    billed = numbers.filter(documents__isnull=False)
+    return {*billed, *numbers.filter(subscriptions__start_date__gt=F("start_date"))}
+
+
+class _Register:
+    """The stored contracts, amended in memory and saved only once the whole file is sound."""
+
+    def __init__(self, source: Source, offers: Offers) -> None:
+        self.source, self.offers = source, offers
+        self.consumers = Consumer.objects.in_bulk(field_name="edrpou")
+        self.contracts = Contract.objects.select_related("consumer").in_bulk(field_name="number")
+        by_id = {contract.pk: contract for contract in self.contracts.values()}
+        self.subscriptions = {by_id[pk].number: s for pk, s in _latest_subscriptions().items()}
+        self.sites: dict[str, dict[str, Site]] = defaultdict(dict)  # by EIC, then by contract
+        for site in Site.objects.order_by("pk"):
+            site.contract = by_id[site.contract_id]
+            self.sites[site.eic][site.contract.number] = site
+        self.settled = _contracts_with_history() & self.subscriptions.keys()
+        self.changes: dict[Model, set[str]] = defaultdict(set)
+        self.seen_consumers: set[str] = set()
+
+    def apply(self, row: ContractRow) -> None:
+        self._check_offer(row)
+        if row.contract in self.settled:
+            self._check_history_stands(row)
+        contract = self._contract(row, self._consumer(row))
+        self._subscription(row, contract)
+        self._site(row, contract)
+
+    def _check_offer(self, row: ContractRow) -> None:
+        current = self.subscriptions.get(row.contract)
+        since = max(row.start, current.start_date) if current else row.start
+        terms = self.offers.catalogue.version(self.offers.ids[row.offer], since).terms
+        allowed = {
+            "distribution": terms.network.distribution,
+            "transmission": terms.network.transmission,
+            "group": terms.eligibility.groups,
+        }
+        for column, choices in allowed.items():
+            if getattr(row, column) not in choices:
+                cause = f"пропозиція «{terms.title}» дозволяє лише: {', '.join(choices)}"
+                self.source.complain(cause, line=row.line, column=column)
+
+    def _check_history_stands(self, row: ContractRow) -> None:
+        contract, subscription = self.contracts[row.contract], self.subscriptions[row.contract]
+        site = self.sites[row.eic].get(row.contract)
+        stored = {
+            "edrpou": contract.consumer.edrpou,
+            "start": contract.start_date,
+            "offer": subscription.offer.code,
+            "distribution": subscription.distribution,
+            "transmission": subscription.transmission,
+            "group": site.group if site else row.group,
+        }
+        for column, value in stored.items():
+            if getattr(row, column) != value:
+                cause = (
+                    f"у договорі збережено «{value}», і він уже має документи або зміни пропозиції;"
+                    " таку зміну вносять у картці договору"
+                )
+                self.source.complain(cause, line=row.line, column=column)
+        if site is None:
+            cause = "новий об’єкт додано від початку договору; інший перший день задайте в картці"
+            self.source.warn(cause, line=row.line)
+
+    def _consumer(self, row: ContractRow) -> Consumer:
+        consumer = self.consumers.setdefault(row.edrpou, Consumer(edrpou=row.edrpou))
+        if row.edrpou not in self.seen_consumers:
+            self.seen_consumers.add(row.edrpou)
+            self._set(
+                consumer,
+                name=row.consumer,
+                tax_status=row.tax_status,
+                email=row.email or consumer.email,
+                phone=row.phone or consumer.phone,
+            )
+        return consumer
+
+    def _contract(self, row: ContractRow, consumer: Consumer) -> Contract:
+        new = Contract(number=row.contract, consumer=consumer)
+        contract = self.contracts.setdefault(row.contract, new)
+        self._set(contract, consumer=consumer, start_date=row.start)
+        if "end" in self.source.headings:
+            self._set(contract, end_date=row.end)
+        elif contract.end_date and contract.end_date < row.start:
+            self.source.complain("на цю дату договір уже закінчився", line=row.line, column="start")
+        return contract
+
+    def _subscription(self, row: ContractRow, contract: Contract) -> None:
+        if row.contract in self.settled:
+            return
+        subscription = self.subscriptions.setdefault(row.contract, Subscription(contract=contract))
+        offer_id = self.offers.ids[row.offer]
+        if subscription.offer_id != offer_id:
+            self._set(subscription, offer_id=offer_id, parameters={})
+        self._set(
+            subscription,
+            start_date=row.start,
+            distribution=row.distribution,
+            transmission=row.transmission,
+        )
+
+    def _site(self, row: ContractRow, contract: Contract) -> None:
+        site = self.sites[row.eic].setdefault(row.contract, Site(contract=contract, eic=row.eic))
+        same_names = ("address", "region", "group", "operator", "voltage_class", "power_kw")
+        self._set(site, expected_wh=row.expected_kwh, **{n: getattr(row, n) for n in same_names})
+        if "storage" in self.source.headings:
+            self._set(site, is_storage=row.storage)
+
+    def _set(self, instance: Model, **values: object) -> None:
+        for field, value in values.items():
+            if instance.pk and getattr(instance, field) != value:
+                self.changes[instance].add(field)
+            setattr(instance, field, value)
+
+    def check_one_contract_at_a_time(self, row: ContractRow) -> None:
+        days = supplied_days(self.sites[row.eic][row.contract])
+        for number, other in self.sites[row.eic].items():
+            if number != row.contract and supplied_days(other).clip(days.start, days.last_day):
+                cause = f"у ці самі дні об’єкт постачається за договором № {number}"
+                self.source.complain(cause, line=row.line, column="eic")
+
+    def outcome(self, row: ContractRow) -> Tally:
+        site = self.sites[row.eic][row.contract]
+        if site.pk is None:
+            return Tally(new=1)
+        parts = (site, site.contract, site.contract.consumer, self.subscriptions[row.contract])
+        is_changed = any(part.pk is None or part in self.changes for part in parts)
+        return Tally(changed=1) if is_changed else Tally(unchanged=1)
+
+    def save(self) -> None:
+        sites = [site for by_contract in self.sites.values() for site in by_contract.values()]
+        reopened = {site.contract for site in sites if site.contract.pk and self._alters_bills(site)}
+        for kind in (self.consumers.values(), self.contracts.values(), self.subscriptions.values(), sites):
+            insert_all([instance for instance in kind if instance.pk is None])
+        for instance, fields in self.changes.items():
+            instance.save(update_fields=fields)
+        for contract in reopened:
+            note_change(contract.pk, first=contract.start_date)
+
+    def _alters_bills(self, site: Site) -> bool:
+        contract = site.contract
+        parts = (site, contract, self.subscriptions.get(contract.number))
+        changed = (self.changes.get(part, set()) for part in parts if part and part.pk)
+        return site.pk is None or any(fields - _DESCRIPTIVE for fields in changed)
+
+
+def _store(source: Source, records: Iterator[Record]) -> Tally:
+    offers = Offers()
+    if not offers.ids:
+        source.refuse("немає жодної пропозиції; спершу виконайте команду init")
+    rows = checked_rows(source, records, offers)
+    register = _Register(source, offers)
+    for row in rows:
+        register.apply(row)
+    for row in rows:
+        register.check_one_contract_at_a_time(row)
+    source.check()
+    tally = sum(map(register.outcome, rows), Tally())
+    register.save()
+    return tally
+
+
+def _rows() -> Rows:
+    subscriptions = _latest_subscriptions()
+    sites = Site.objects.filter(contract__in=Subscription.objects.values("contract"))
+    for site in sites.select_related("contract__consumer").order_by("contract__number", "pk"):
+        contract, consumer = site.contract, site.contract.consumer
+        terms = subscriptions[contract.pk]
+        yield (
+            *(contract.number, consumer.name, consumer.edrpou, consumer.tax_status),
+            *(consumer.email, consumer.phone),
+            *(terms.offer.code, contract.start_date, terms.distribution, terms.transmission),
+            *(site.eic, site.address, site.region, site.group, site.operator, site.voltage_class),
+            *(site.power_kw, to_kwh(site.expected_wh)),
+            *(contract.end_date, "yes" if site.is_storage else None),
+        )
+
+
+def _has_extras() -> bool:
+    return Site.objects.filter(Q(is_storage=True) | Q(contract__end_date__isnull=False)).exists()
+
+
+CONTRACTS = Kind(
+    "contracts", "Договори", COLUMNS, _store, _rows, unit="Об’єктів", extras=Extras(2, _has_extras)
+)

@@ -1,0 +1,129 @@
+"""A row of the contracts file, and what can be checked without the stored contracts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from contracts.importers.columns import ADDRESS, CONTRACT, EIC, EMAIL, MONTH_WH, TAX_CODE
+from contracts.models import Consumer, Subscription
+from market.importers.kinds import agrees
+from market.importers.rates import OPERATOR, VOLTAGE_CLASS
+from offers.catalogue import Catalogue
+from tables import dates, identifiers
+from tables.cells import Choice, Limited, flag
+from tables.columns import KWH, Column
+from tables.numbers import Number
+from tables.problems import BadValue
+from tables.records import Record
+from tables.source import Source
+
+_TAX_STATUS = Choice({value: [str(label)] for value, label in Consumer.TaxStatus.choices})
+_PAID_THROUGH = Choice(
+    {
+        "supplier": [str(Subscription.PaidThrough.SUPPLIER.label), "постачальник"],
+        "direct": [str(Subscription.PaidThrough.DIRECT.label), "безпосередньо", "напряму"],
+    }
+)
+
+COLUMNS = (
+    CONTRACT,
+    Column("consumer", ["Споживач", "Назва споживача", "Назва"], Limited(255)),
+    TAX_CODE,
+    Column("tax_status", ["Податковий статус"], _TAX_STATUS),
+    replace(EMAIL, optional=True, default=""),
+    Column("phone", ["Телефон"], identifiers.phone, optional=True, default=""),
+    Column("offer", ["Пропозиція", "Комерційна пропозиція"]),
+    Column("start", ["Початок", "Початок постачання", "Дата початку"], dates.day),
+    Column("distribution", ["Розподіл", "Оплата розподілу"], _PAID_THROUGH),
+    Column("transmission", ["Передача", "Оплата передачі"], _PAID_THROUGH),
+    EIC,
+    ADDRESS,
+    Column("region", ["Область", "Регіон"], Limited(100)),
+    # Cyrillic «В» looks like the Latin B, and reads as it.
+    Column("group", ["Група", "Група обліку"], Choice({"a": ["група а"], "b": ["б", "група б"]})),
+    OPERATOR,
+    VOLTAGE_CLASS,
+    Column("power_kw", ["Потужність", "Договірна потужність"], Number(3, most=10**6), ["кВт"]),
+    Column("expected_kwh", ["Очікуваний обсяг", "Очікуваний обсяг на місяць"], MONTH_WH, KWH),
+    Column("end", ["Кінець", "Останній день постачання"], dates.day, optional=True),
+    Column("storage", ["УЗЕ", "Установка зберігання"], flag, optional=True, default=False),
+)
+_OF_THE_CONTRACT = (*COLUMNS[:10], COLUMNS[-2])
+
+
+class ContractRow(NamedTuple):
+    line: int
+    contract: str
+    consumer: str
+    edrpou: str
+    tax_status: str
+    email: str
+    phone: str
+    offer: str
+    start: date
+    distribution: str
+    transmission: str
+    eic: str
+    address: str
+    region: str
+    group: str
+    operator: str
+    voltage_class: str
+    power_kw: Decimal
+    expected_kwh: int  # Parsed to Wh.
+    end: date | None
+    storage: bool
+
+
+class Offers:
+    """The published offers, by the code or the title that a file gives."""
+
+    def __init__(self) -> None:
+        self.catalogue = Catalogue()
+        offers = [version.offer for version in self.catalogue.versions(date.max)]
+        self.ids = {offer.code: offer.pk for offer in offers}
+        self.code = Choice({offer.code: [offer.title] for offer in offers})
+
+
+def checked_rows(source: Source, records: Iterator[Record], offers: Offers) -> list[ContractRow]:
+    """One row for each site, all in agreement about their contracts and consumers."""
+    contracts: dict[str, ContractRow] = {}
+    consumers: dict[str, ContractRow] = {}
+    sites: dict[tuple[str, str], ContractRow] = {}
+    for record in records:
+        row = ContractRow(*record)
+        try:
+            row = row._replace(offer=offers.code(row.offer))
+        except BadValue as error:
+            source.complain(str(error), line=row.line, column="offer")
+            continue
+        _check_alone(source, row)
+        if _agree(source, _OF_THE_CONTRACT, contracts.setdefault(row.contract, row), row):
+            _check_consumer(source, consumers.setdefault(row.edrpou, row), row)
+            _agree(source, COLUMNS, sites.setdefault((row.contract, row.eic), row), row)
+    return list(sites.values())
+
+
+def _agree(source: Source, columns: Sequence[Column], first: ContractRow, row: ContractRow) -> bool:
+    def part(of: ContractRow) -> Record:
+        return (of.line, *(getattr(of, column.name) for column in columns))
+
+    return first is row or agrees(source, columns, part(first), part(row))
+
+
+def _check_alone(source: Source, row: ContractRow) -> None:
+    if row.end and row.end < row.start:
+        cause = "останній день постачання не може бути раніше за перший"
+        source.complain(cause, line=row.line, column="end")
+    if row.tax_status == Consumer.TaxStatus.INDIVIDUAL and len(row.edrpou) != 10:
+        cause = "для фізичної особи потрібен РНОКПП (10 цифр), а не код ЄДРПОУ"
+        source.complain(cause, line=row.line, column="edrpou")
+
+
+def _check_consumer(source: Source, first: ContractRow, row: ContractRow) -> None:
+    _agree(source, [column for column in COLUMNS if column.name == "tax_status"], first, row)
+    if (first.consumer, first.email, first.phone) != (row.consumer, row.email, row.phone):
+        cause = f"назву й контакти цього споживача взято з рядка {source.row(first.line)}"
+        source.warn(cause, line=row.line)

@@ -1,0 +1,144 @@
+"""What sites took from the network and gave to it."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from contracts.forecasting import MAX_HOUR_WH
+from contracts.importers.columns import EIC, HOUR_WH, MONTH_OR_HOUR, MONTH_WH, WHOSE
+from contracts.importers.sites import SiteDirectory, any_site_changed_hands, is_dated
+from contracts.models import MeterData, Site
+from contracts.rules import load_rules
+from contracts.supply import load_agreements
+from market import series
+from market.exact import WH_PER_KWH, to_kwh
+from market.formats import format_kwh, format_number
+from market.hours import hours_in_month
+from market.importers.hourly import HourlyRows, Month, hourly_rows, stored_hours
+from market.importers.kinds import Extras, Kind, Rows
+from market.operations import Tally, store_months
+from tables.columns import KWH, Column
+from tables.records import Record
+from tables.source import Source
+
+# A meter is believed far past the contracted power, but not past this: such a figure is
+# Wh taken for kWh, or a register's reading taken for a volume.
+_MAX_TIMES_POWER = 100
+
+
+class _MeterFile:
+    def __init__(self, source: Source, hours: HourlyRows[int]) -> None:
+        self.source, self.hours = source, hours
+        self.sites = SiteDirectory()
+        sites = self.sites.by_id.values()
+        self.agreements = load_agreements({site.contract for site in sites}, load_rules())
+        self.most_wh = {site.pk: _most_in_an_hour(site) for site in sites}
+        self.totals: dict[tuple[int, date], tuple[int, int]] = {}
+
+    def add(self, record: Record) -> None:
+        line, eic, month, day, hour, taken, given, contract = record
+        if (month or not (day and hour)) and not is_dated(self.source, line, month, day, hour):
+            return
+        if not day:
+            if site := self.sites.in_month(self.source, line, eic, month, contract):
+                self._add_total(line, site, month, taken, given)
+        elif site := self.sites.on_day(self.source, line, eic, day):
+            site_id = site.id
+            if site.group != "a":
+                cause = "об’єкт групи «б» обліковують за місяць: вкажіть місяць без дати й години"
+                self.source.complain(cause, line=line, column="date")
+            elif taken > self.most_wh[site_id]:
+                self._complain_of_size(line, "import_kwh", site, taken)
+            elif given > self.most_wh[site_id]:
+                self._complain_of_size(line, "export_kwh", site, given)
+            else:
+                self.hours.add(line, site_id, day, hour, taken, given)
+
+    def _add_total(self, line: int, site: Site, month: date, taken: int, given: int) -> None:
+        first_line, first = self.totals.setdefault((site.pk, month), (line, taken))
+        if site.group == Site.Group.A:
+            cause = "для об’єкта групи «а» потрібні погодинні дані, а не обсяг за місяць"
+            self.source.complain(cause, line=line, column="month")
+        elif given > 0:
+            cause = "відпуск обліковують лише погодинно"
+            self.source.complain(cause, line=line, column="export_kwh")
+        elif taken > self.most_wh[site.pk] * hours_in_month(month):
+            self._complain_of_size(line, "import_kwh", site, taken)
+        elif taken != first:
+            cause = f"для цього місяця вже є інше значення в рядку {self.source.row(first_line)}"
+            self.source.complain(cause, line=line, column="import_kwh")
+
+    def _complain_of_size(self, line: int, column: str, site: Site, wh: int) -> None:
+        cause = (
+            f"{format_kwh(wh)} кВт·год — неправдоподібно для об’єкта потужністю"
+            f" {format_number(site.power_kw)} кВт; перевірте одиниці"
+        )
+        self.source.complain(cause, line=line, column=column)
+
+    def store(self) -> Tally:
+        tally = self.hours.store(self._hourly_row)
+        self.source.check()
+        totals = [
+            MeterData(site=self.sites.by_id[site_id], month=month, total_wh=wh)
+            for (site_id, month), (_, wh) in self.totals.items()
+        ]
+        return tally + store_months(totals)
+
+    def _hourly_row(self, month: Month[int]) -> MeterData:
+        site = self.sites.by_id[month.key]
+        imports, exports = month.series
+        # Where exports are bought, an empty one is missing. Elsewhere it is zero.
+        if not self.agreements[site.contract_id].version(month.month).terms.net_billing:
+            exports[(exports == series.GAP) & (imports != series.GAP)] = 0
+        return MeterData(
+            site=site, month=month.month, imports=series.pack(imports), exports=series.pack(exports)
+        )
+
+
+def _most_in_an_hour(site: Site) -> int:
+    return min(int(site.power_kw * WH_PER_KWH * _MAX_TIMES_POWER) or MAX_HOUR_WH, MAX_HOUR_WH)
+
+
+def _store(source: Source, records: Iterator[Record]) -> Tally:
+    with hourly_rows(source, "import_kwh", "export_kwh") as hours:
+        file = _MeterFile(source, hours)
+        for record in records:
+            file.add(record)
+        return file.store()
+
+
+def _rows() -> Rows:
+    sites = SiteDirectory()
+    stored = MeterData.objects.filter(is_current=True).order_by("site__eic", "month", "site")
+    for row in stored.iterator(chunk_size=200):
+        site = sites.by_id[row.site_id]
+        if site.group == Site.Group.B and row.total_wh is not None:
+            total, whose = to_kwh(row.total_wh), sites.whose(site, row.month)
+            yield (site.eic, f"{row.month:%Y-%m}", None, None, total, None, whose)
+        elif site.group == Site.Group.A and row.imports:
+            exports = row.exports or series.pack(series.blank(row.month))
+            for hour in stored_hours(row.month, (row.imports, 3), (exports, 3)):
+                yield (site.eic, None, *hour, None)
+
+
+METER_DATA = Kind(
+    name="meter-data",
+    title="Дані обліку",
+    columns=(
+        EIC,
+        *MONTH_OR_HOUR,
+        Column("import_kwh", ["Відбір", "Споживання", "Імпорт", "Обсяг", "import"], MONTH_WH, KWH),
+        Column(
+            "export_kwh",
+            ["Відпуск", "Генерація", "Експорт", "export"],
+            HOUR_WH,
+            KWH,
+            optional=True,
+            default=series.GAP,
+        ),
+        WHOSE,
+    ),
+    store=_store,
+    rows=_rows,
+    unit="Місяців за об’єктами",
+    extras=Extras(1, any_site_changed_hands),
+)

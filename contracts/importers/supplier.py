@@ -1,0 +1,63 @@
+"""The supplier's own details: one row."""
+
+from collections.abc import Iterator
+
+from contracts.importers.columns import ADDRESS, EMAIL, TAX_CODE
+from contracts.models import Supplier
+from market.importers.kinds import Kind, Rows, agrees
+from market.operations import Tally
+from tables import identifiers
+from tables.cells import Cell, Limited
+from tables.columns import Column
+from tables.problems import BadValue
+from tables.records import Record
+from tables.source import Source
+
+
+def _printed_phone(cell: Cell) -> str:
+    """Nothing is ever sent to it, so a short number or an extension stays as it was typed."""
+    try:
+        return identifiers.phone(cell)
+    except BadValue:
+        return Limited(40, is_code=True)(cell)
+
+
+_COLUMNS = (
+    Column("name", ["Назва", "Найменування", "Постачальник"], Limited(255)),
+    TAX_CODE,
+    Column(
+        "vat_number", ["ІПН", "ІПН платника ПДВ"], identifiers.vat_number, optional=True, default=""
+    ),
+    ADDRESS,
+    EMAIL,
+    Column("phone", ["Телефон"], _printed_phone),
+    Column("energy_iban", ["Рахунок зі спеціальним режимом", "Спецрахунок"], identifiers.iban, ["IBAN"]),
+    Column("sanctions_iban", ["Поточний рахунок"], identifiers.iban, ["IBAN"]),
+    Column("signer_name", ["Підписант", "ПІБ підписанта"], Limited(255)),
+    Column("signer_position", ["Посада підписанта", "Посада"], Limited(255)),
+)
+_FIELDS = [column.name for column in _COLUMNS]
+
+
+def _store(source: Source, records: Iterator[Record]) -> Tally:
+    first = next(records, None)
+    if first is None:
+        return Tally()
+    for other in records:
+        agrees(source, _COLUMNS, first, other)
+    details = dict(zip(_FIELDS, first[1:], strict=True))
+    if details["energy_iban"] == details["sanctions_iban"]:
+        cause = "рахунки мають бути різні: за ними розрізняють оплату енергії та санкцій"
+        source.complain(cause, line=first[0], column="sanctions_iban")
+    source.check()
+    if Supplier.objects.filter(**details).exists():
+        return Tally(unchanged=1)
+    _, is_new = Supplier.objects.update_or_create(defaults=details)
+    return Tally(new=1) if is_new else Tally(changed=1)
+
+
+def _rows() -> Rows:
+    return Supplier.objects.values_list(*_FIELDS)
+
+
+SUPPLIER = Kind("supplier", "Реквізити постачальника", _COLUMNS, _store, _rows, unit="Записів")
