@@ -21,7 +21,9 @@ def _documents() -> Rows:
 
 def _balances() -> Rows:
     contracts = Contract.objects.order_by("number")
-    for number, *balances in contracts.values_list("number", "account__energy", "account__sanctions"):
+    for number, *balances in contracts.values_list(
+        "number", "account__energy", "account__sanctions"
+    ):
         yield (number, *(balance or ZERO for balance in balances))
 
 
@@ -36,7 +38,19 @@ def _holds() -> Rows:
 DOCUMENTS = Export(
     "documents",
     "Документи",
-    ("contract", "kind", "month", "number", "status", "issued", "due", "kwh", "net", "vat", "total"),
+    (
+        "contract",
+        "kind",
+        "month",
+        "number",
+        "status",
+        "issued",
+        "due",
+        "kwh",
+        "net",
+        "vat",
+        "total",
+    ),
     _documents,
 )
 BALANCES = Export("balances", "Сальдо", ("contract", "energy", "sanctions"), _balances)

@@ -1,7 +1,22 @@
 """Every kind of file that can be imported or exported, by its public name."""
 
+from billing.exporters import BALANCES, DOCUMENTS, HOLDS
+from billing.importers.payments import PAYMENTS
+from contracts.importers.agreements import CONTRACTS
+from contracts.importers.forecasts import FORECASTS
+from contracts.importers.meter_data import METER_DATA
+from contracts.importers.purchases import PURCHASES, SCHEDULES
+from contracts.importers.supplier import SUPPLIER
 from market.importers.prices import IMBALANCE_PRICES, MARKET_PRICES, PROFILES
 from market.importers.rates import RATES
+from notices.exporters import NOTICES
 
-IMPORTS = {kind.name: kind for kind in (RATES, MARKET_PRICES, IMBALANCE_PRICES, PROFILES)}
-EXPORTS = {kind.name: kind.export for kind in IMPORTS.values()}
+# Each depends only on those before it.
+_KINDS = (
+    *(SUPPLIER, RATES, MARKET_PRICES, IMBALANCE_PRICES, PROFILES),
+    *(CONTRACTS, METER_DATA, FORECASTS, SCHEDULES, PURCHASES, PAYMENTS),
+)
+_REPORTS = (DOCUMENTS, BALANCES, HOLDS, NOTICES)
+
+IMPORTS = {kind.name: kind for kind in _KINDS}
+EXPORTS = {export.name: export for export in (*_REPORTS, *(kind.export for kind in _KINDS))}

@@ -160,8 +160,15 @@ class _Register:
 
     def save(self) -> None:
         sites = [site for by_contract in self.sites.values() for site in by_contract.values()]
-        reopened = {site.contract for site in sites if site.contract.pk and self._alters_bills(site)}
-        for kind in (self.consumers.values(), self.contracts.values(), self.subscriptions.values(), sites):
+        reopened = {
+            site.contract for site in sites if site.contract.pk and self._alters_bills(site)
+        }
+        for kind in (
+            self.consumers.values(),
+            self.contracts.values(),
+            self.subscriptions.values(),
+            sites,
+        ):
             insert_all([instance for instance in kind if instance.pk is None])
         for instance, fields in self.changes.items():
             instance.save(update_fields=fields)

@@ -27,10 +27,14 @@ def _email(cell: Cell) -> str:
 HOUR_WH = Number(3, most=MAX_HOUR_WH // WH_PER_KWH, scaled=True)
 MONTH_WH = replace(HOUR_WH, most=HOUR_WH.most * 745)
 
-CONTRACT = Column("contract", ["Договір", "Номер договору", "№ договору"], Limited(40, is_code=True))
+CONTRACT = Column(
+    "contract", ["Договір", "Номер договору", "№ договору"], Limited(40, is_code=True)
+)
 EIC = Column("eic", ["EIC-код", "Код EIC", "EIC-код точки обліку"], identifiers.eic)
 TAX_CODE = Column(
-    "edrpou", ["ЄДРПОУ", "Код ЄДРПОУ", "РНОКПП", "ЄДРПОУ/РНОКПП", "ЄДРПОУ або РНОКПП"], identifiers.tax_code
+    "edrpou",
+    ["ЄДРПОУ", "Код ЄДРПОУ", "РНОКПП", "ЄДРПОУ/РНОКПП", "ЄДРПОУ або РНОКПП"],
+    identifiers.tax_code,
 )
 ADDRESS = Column("address", ["Адреса", "Адреса об’єкта"], Limited(255))
 EMAIL = Column("email", ["Електронна пошта", "Ел. пошта", "Пошта"], _email)

@@ -43,7 +43,9 @@ class SiteDirectory:
         named = next((site for site in supplied if site.contract.number == contract), None)
         if named is None:
             numbers = ", ".join(site.contract.number for site in supplied)
-            cause = f"за {format_month(month)} об’єкт був у кількох договорах ({numbers}); вкажіть один"
+            cause = (
+                f"за {format_month(month)} об’єкт був у кількох договорах ({numbers}); вкажіть один"
+            )
             source.complain(cause, line=line, column="contract")
         return named
 
@@ -60,7 +62,9 @@ def any_site_changed_hands() -> bool:
     return Site.objects.count() > Site.objects.values("eic").distinct().count()
 
 
-def is_dated(source: Source, line: int, month: date | None, day: date | None, hour: int | None) -> bool:
+def is_dated(
+    source: Source, line: int, month: date | None, day: date | None, hour: int | None
+) -> bool:
     """Whether the row is clearly one hour's or one month's. Complains if it is neither."""
     if day and not hour:
         column, cause = "hour", "вкажіть годину, а для обсягу за місяць — лише місяць, без дати"

@@ -31,7 +31,9 @@ _COLUMNS = (
     ADDRESS,
     EMAIL,
     Column("phone", ["Телефон"], _printed_phone),
-    Column("energy_iban", ["Рахунок зі спеціальним режимом", "Спецрахунок"], identifiers.iban, ["IBAN"]),
+    Column(
+        "energy_iban", ["Рахунок зі спеціальним режимом", "Спецрахунок"], identifiers.iban, ["IBAN"]
+    ),
     Column("sanctions_iban", ["Поточний рахунок"], identifiers.iban, ["IBAN"]),
     Column("signer_name", ["Підписант", "ПІБ підписанта"], Limited(255)),
     Column("signer_position", ["Посада підписанта", "Посада"], Limited(255)),
