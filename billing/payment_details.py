@@ -1,0 +1,50 @@
+"""What a payer types into the bank: the same on the invoice and in the cabinet."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from billing.models import Document
+from market.exact import Arithmetic
+from market.formats import format_date
+
+# The shortest limit on a purpose among bank forms and payment QR codes.
+MAX_PURPOSE_LENGTH = 140
+
+
+@dataclass(frozen=True, slots=True)
+class PaymentDetails:
+    recipient: str
+    edrpou: str
+    iban: str
+    amount: Decimal
+    purpose: str
+
+
+def details_for(document: Document, amount: Decimal) -> PaymentDetails:
+    """For paying `amount` of an invoice, be it the whole or what is left."""
+    supplier = document.parties["supplier"]
+    return PaymentDetails(
+        recipient=supplier["name"],
+        edrpou=supplier["edrpou"],
+        iban=supplier[f"{document.purse}_iban"],
+        amount=amount,
+        purpose=_purpose(document, amount),
+    )
+
+
+def _purpose(document: Document, amount: Decimal) -> str:
+    subject = "За електроенергію" if document.purse == "energy" else "Оплата"
+    invoice = f"рах. № {document.number}"
+    dated = f"{invoice} від {format_date(document.issued_date)}"
+    contract = f"дог. № {document.parties['contract']['number']}"
+    vat = _vat_clause(document, amount)
+    full = f"{subject} за {document.month:%m.%Y}, {dated}, {contract}, {vat}"
+    return full if len(full) <= MAX_PURPOSE_LENGTH else f"{invoice}, {contract}, {vat}"
+
+
+def _vat_clause(document: Document, amount: Decimal) -> str:
+    if not document.vat:
+        return "без ПДВ"
+    vat = Arithmetic().money(Fraction(document.vat * amount) / Fraction(document.total))
+    return f"у т.ч. ПДВ {vat:.2f} грн".replace(f"{vat:.2f}", f"{vat:.2f}".replace(".", ","))

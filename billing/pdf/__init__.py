@@ -1,0 +1,1 @@
+"""Documents as PDF: drawn from the issued document alone, once, and kept."""
