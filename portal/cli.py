@@ -1,5 +1,6 @@
 """The `kabinet` command: Django's management commands, with the database that they need."""
 
+import gc
 import os
 import signal
 import sys
@@ -41,7 +42,7 @@ def main() -> None:
 
 
 def run(argv: list[str]) -> None:
-    django.setup()
+    set_up_django()
     command = argv[1] if len(argv) > 1 else "help"
     asks_for_help = not {"-h", "--help"}.isdisjoint(argv)
     with ExitStack() as stack:
@@ -54,6 +55,14 @@ def run(argv: list[str]) -> None:
             elif command != "makemigrations":
                 require_connection()
         execute_from_command_line(argv)
+
+
+def set_up_django() -> None:
+    """Imports make objects that live for ever, so looking for garbage among them is wasted time."""
+    gc.disable()
+    django.setup()
+    gc.freeze()
+    gc.enable()
 
 
 def require_connection() -> None:
