@@ -41,6 +41,11 @@ def hourly(month, value, scale=1000):
     return np.array(scaled, dtype=np.int64)
 
 
+def by_day(daytime, night):
+    """Twelve hours of each."""
+    return lambda _, hour: daytime if 7 <= hour <= 18 else night
+
+
 def packed(month, value, scale=1000):
     return series.pack(hourly(month, value, scale))
 

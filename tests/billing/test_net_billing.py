@@ -1,9 +1,4 @@
-from tests.world import balances, documents, holds, lines
-
-
-def by_day(daytime, night):
-    """Twelve hours of each."""
-    return lambda _, hour: daytime if 7 <= hour <= 18 else night
+from tests.world import balances, by_day, documents, holds, lines
 
 
 def test_each_hour_is_netted_and_what_the_act_does_not_need_is_paid_out(world):
