@@ -14,10 +14,11 @@ Cell = str | int | float | date | time | timedelta
 T = TypeVar("T")
 
 TO_LATIN = str.maketrans("АВСЕНІКМОРТХУ", "ABCEHIKMOPTXY")
-INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
+INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufffd]")
 _FORMULA_ERROR = re.compile(r"#(N/A|Н/Д|NAME\?|ІМ'Я\?|[A-ZА-ЯІ/0]+!)")
+_FORMATTED_AS_NUMBER = re.compile(r"([0-9]+(?:[\u00a0\u202f][0-9]{3})*)([.,]00?)?")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -51,6 +52,8 @@ def code(cell: Cell) -> str:
     """A number or name that identifies something, which spreadsheets like to damage."""
     if isinstance(cell, date):
         raise BadValue(f"код перетворився на дату {quoted(as_text(cell))}; збережіть його як текст")
+    if formatted := _FORMATTED_AS_NUMBER.fullmatch(as_text(cell)):
+        return "".join(formatted[1].split())
     value = text(cell)
     if re.fullmatch(r"\d([.,]\d+)?E\+\d+", value, re.IGNORECASE):
         raise BadValue(f"код {quoted(value)} скорочено як число; збережіть його як текст")

@@ -1,6 +1,7 @@
 """Days, months and hours as people and spreadsheets write them."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -25,6 +26,7 @@ _MONTH_NAMES = (
 )
 _TIME = re.compile(r"[ t]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?$")
 _ZONED = re.compile(r"\d{4}-\d\d-\d\d[t ][\d:.]+(z|[+-]\d\d:?\d\d)")
+_SLASHED = re.compile(r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)\b")
 _NAME = r"(?P<m>[^\W\d]{3,})"
 _YEAR = r"(?P<y>\d{4}|\d\d)"
 _DAY_FORMS = (
@@ -43,18 +45,18 @@ _MONTH_FORMS = (
 )
 
 
-def day(cell: Cell) -> date:
-    found = _day(cell)
+def day(cell: Cell, day_first: bool | None = None) -> date:
+    found = _day(cell, day_first)
     if found is None:
         raise BadValue(f"{quoted(cell)} не є датою; приклад: 31.12.2026 або 2026-12-31")
     return _plausible(found, cell)
 
 
-def month(cell: Cell) -> date:
+def month(cell: Cell, day_first: bool | None = None) -> date:
     """The first day of the month that the cell names, or that its date lies in."""
     # A spreadsheet takes 02.2025 for a fraction.
     written = f"{cell:.4f}" if isinstance(cell, float) and cell < 13 else _tidy(cell)
-    found = _match(_MONTH_FORMS, written, cell) or _day(cell)
+    found = _match(_MONTH_FORMS, written, cell) or _day(cell, day_first)
     if found is None:
         raise BadValue(f"{quoted(cell)} не є місяцем; приклад: 2026-12 або 12.2026")
     return _plausible(found, cell).replace(day=1)
@@ -68,11 +70,18 @@ def hour(cell: Cell) -> int:
     return int(match[1])
 
 
+def is_day_first(cells: Iterable[Cell]) -> bool | None:
+    """How a file orders dates like 01/02/2025, if its dates past the 12th all agree."""
+    slashed = (match for cell in set(cells) if (match := _SLASHED.match(as_text(cell))))
+    orders = {int(m[1]) > 12 for m in slashed if max(int(m[1]), int(m[2])) > 12}
+    return orders.pop() if len(orders) == 1 else None
+
+
 def _tidy(cell: Cell) -> str:
     return re.sub(r" ?(р\.?|року)$", "", " ".join(as_text(cell).lower().split()))
 
 
-def _day(cell: Cell) -> date | None:
+def _day(cell: Cell, day_first: bool | None) -> date | None:
     if isinstance(cell, date):
         return date(cell.year, cell.month, cell.day)
     written = _tidy(cell)
@@ -81,7 +90,7 @@ def _day(cell: Cell) -> date | None:
     if _ZONED.fullmatch(written):
         return _kyiv_day(written)
     written = _TIME.sub("", written)
-    return _match(_DAY_FORMS, written, cell) or _slashed(written, cell)
+    return _match(_DAY_FORMS, written, cell) or _slashed(written, cell, day_first)
 
 
 def _kyiv_day(moment: str) -> date | None:
@@ -91,16 +100,19 @@ def _kyiv_day(moment: str) -> date | None:
         return None
 
 
-def _slashed(written: str, cell: Cell) -> date | None:
-    match = re.fullmatch(r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)", written)
+def _slashed(written: str, cell: Cell, day_first: bool | None) -> date | None:
+    match = _SLASHED.fullmatch(written)
     if not match:
         return None
-    low, high = sorted((int(match[1]), int(match[2])))
-    if low != high and high <= 12:
-        raise BadValue(
-            f"у даті {quoted(cell)} не зрозуміло, де день, а де місяць; запишіть її як 31.12.2026"
-        )
-    return _build(match[3], low, high, cell)
+    first, second = int(match[1]), int(match[2])
+    if day_first is None:
+        if first != second and max(first, second) <= 12:
+            raise BadValue(
+                f"у даті {quoted(cell)} не зрозуміло, де день, а де місяць; пишіть як 31.12.2026"
+            )
+        day_first = first > second
+    day_number, month_number = (first, second) if day_first else (second, first)
+    return _build(match[3], month_number, day_number, cell)
 
 
 def _match(forms: tuple[str, ...], written: str, cell: Cell) -> date | None:

@@ -25,22 +25,28 @@ _LONGEST = 40
 
 @dataclass(frozen=True)
 class Notation:
-    """What a file's other numbers say about one that can be read in two ways."""
+    """What a file's other cells say about a number or a date that can be read in two ways."""
 
     decimal_marks: frozenset[str] = frozenset()
     group_marks: frozenset[str] = frozenset()
+    unsettled_marks: frozenset[str] = frozenset()
     comma_delimited: bool = False
+    day_first: bool | None = None
 
     @classmethod
     def of(cls, cells: Iterable[Cell], *, comma_delimited: bool = False) -> "Notation":
-        decimal_marks, group_marks = set(), set()
+        decimal_marks, group_marks, unsettled = set(), set(), set()
         for written in {_tidy(cell) for cell in cells if isinstance(cell, str)}:
             marks = [mark for mark, form in _FORMS.items() if form.fullmatch(written)]
-            if len(marks) == 1:
+            if two_ways := _TWO_WAYS.fullmatch(written):
+                unsettled.add(two_ways[1])
+            elif len(marks) == 1:
                 decimal_marks.add(marks[0])
                 if _OTHER_MARK[marks[0]] in written:
                     group_marks.add(_OTHER_MARK[marks[0]])
-        return cls(frozenset(decimal_marks), frozenset(group_marks), comma_delimited)
+        return cls(
+            frozenset(decimal_marks), frozenset(group_marks), frozenset(unsettled), comma_delimited
+        )
 
     def decimal_mark(self, mark: str, *, places: int) -> str | None:
         """The decimal mark of a number like 1,045 that has this mark, if that can be told."""
@@ -48,9 +54,9 @@ class Notation:
             return None if mark in self.decimal_marks else _OTHER_MARK[mark]
         if mark in self.decimal_marks:
             return mark
-        if self.decimal_marks or places < 3 or (mark == "," and self.comma_delimited):
+        if self.decimal_marks or self.unsettled_marks - {mark}:
             return None
-        return mark
+        return None if places < 3 or (mark == "," and self.comma_delimited) else mark
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,13 @@ Python call per cell. Only a batch with something odd in it is gone through row 
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, count, islice, pairwise, repeat
 from typing import Any
 
-from tables import limits
+from tables import dates, limits
 from tables.cells import Cell, as_text, fold
 from tables.columns import Column, Header, find_header
 from tables.numbers import Notation, Number
@@ -25,6 +26,7 @@ Record = tuple[Any, ...]
 _BATCH_ROWS = 500
 _NOTATION_ROWS = 5000
 _CACHED_CELLS = 200_000
+_DATES = (dates.day, dates.month)
 _TOTALS = re.compile(
     r"(разом|всього|усього|підсумок|загалом|сума|итого|всего|(grand |sub)?totals?|sum)"
     r"( (за|по|for) .*)?[:.]?",
@@ -58,13 +60,18 @@ def has_columns(source: Source, columns: Sequence[Column]) -> bool:
     return any(not find_header(sheet, columns).missing(columns) for sheet in source.sheets)
 
 
+def _in_notation(parse: Callable[..., object], notation: Notation) -> Callable[[Cell], object]:
+    if isinstance(parse, Number):
+        return replace(parse, notation=notation)
+    return partial(parse, day_first=notation.day_first) if parse in _DATES else parse
+
+
 class CellCache(dict[Cell, object]):
     """A column's parsed values by cell. Looking up a bad cell raises `BadValue`."""
 
     def __init__(self, column: Column, notation: Notation) -> None:
         self.column = column
-        parse = column.parse
-        self._parse = replace(parse, notation=notation) if isinstance(parse, Number) else parse
+        self._parse = _in_notation(column.parse, notation)
 
     def __missing__(self, cell: Cell) -> object:
         if (isinstance(cell, str) and cell[:1].isalnum()) or as_text(cell):
@@ -100,16 +107,16 @@ class _Reader:
         self.header_line = source.first_line(sheet) + header.index
         self.width = len(header.cells)
         self.positions = [header.positions.get(column.name, [None])[0] for column in columns]
-        self.number_positions = [
-            position
-            for column, position in zip(columns, self.positions, strict=True)
-            if isinstance(column.parse, Number) and position is not None
-        ]
+        self.number_positions = self._where(lambda parse: isinstance(parse, Number))
         self.unheaded = [at for at, cell in enumerate(header.cells) if not as_text(cell)]
         self.units = {"", *(fold(unit) for column in columns for unit in column.units)}
         self.caches: list[CellCache] = []
         self.notes: list[tuple[int, Row]] = []
         self._check_header()
+
+    def _where(self, wanted: Callable[[object], bool]) -> list[int]:
+        placed = zip(self.columns, self.positions, strict=True)
+        return [at for column, at in placed if at is not None and wanted(column.parse)]
 
     def _check_header(self) -> None:
         for column in self.header.missing(self.columns):
@@ -138,11 +145,14 @@ class _Reader:
             self.source.warn(f"примітку {quoted(_filled(row)[0])} пропущено", line=line)
 
     def _start(self) -> Iterator[Row]:
-        """The rows under the header, once the first of them have shown how numbers are written."""
+        """The rows under the header, once the first of them have shown the file's notation."""
         rows = islice(self.sheet.rows(), self.header.index + 1, None)
         sample = list(islice(rows, _NOTATION_ROWS))
-        numbers = (row[at] for row in sample for at in self.number_positions if at < len(row))
-        notation = Notation.of(numbers, comma_delimited=self.sheet.delimiter == ",")
+        numbers = _cells(sample, self.number_positions)
+        notation = replace(
+            Notation.of(numbers, comma_delimited=self.sheet.delimiter == ","),
+            day_first=dates.is_day_first(_cells(sample, self._where(_DATES.__contains__))),
+        )
         self.caches = [CellCache(column, notation) for column in self.columns]
         return chain(sample, rows)
 
@@ -208,6 +218,10 @@ class _Reader:
                 for at, (whole, rest) in enumerate(pairwise(row))
             )
         )
+
+
+def _cells(rows: Sequence[Row], positions: Sequence[int]) -> Iterator[Cell]:
+    return (row[at] for row in rows for at in positions if at < len(row))
 
 
 def _filled(row: Row) -> list[str]:

@@ -4,6 +4,9 @@ import itertools
 import pytest
 from django.core.management import CommandError, call_command
 
+from offers.catalogue import load_builtin_offers
+from tests.files.samples import SITES, SUPPLIER, contracts
+
 
 class Files:
     """The two commands, as a person at a terminal uses them."""
@@ -47,3 +50,12 @@ class Files:
 @pytest.fixture
 def files(db, tmp_path):
     return Files(tmp_path)
+
+
+@pytest.fixture
+def books(files):
+    """A supplier with a group-a, a group-b and a net-billing site."""
+    load_builtin_offers()
+    files.load("supplier", SUPPLIER)
+    files.load("contracts", contracts(*SITES))
+    return files

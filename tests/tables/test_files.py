@@ -1,4 +1,5 @@
 import io
+import zipfile
 from datetime import date
 from decimal import Decimal
 
@@ -73,6 +74,24 @@ def test_every_sheet_with_the_columns_is_read():
     assert read(content) == MEANT
 
 
+def test_an_opendocument_sheet():
+    def row(line):
+        cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        return f"<table:table-row>{''.join(map(cell.format, line.split(',')))}</table:table-row>"
+
+    table = f'<table:table table:name="a">{"".join(map(row, CLEAN.splitlines()))}</table:table>'
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f"<office:spreadsheet>{table}</office:spreadsheet>")
+    assert read(out.getvalue()) == MEANT
+
+
+@pytest.mark.parametrize(("later", "month"), [("13/02/2025", 2), ("1/13/2025", 1)])
+def test_a_later_date_settles_which_number_is_the_day(later, month):
+    assert read(f"name,date,kwh\nа,01/02/2025,1\nб,{later},1\n")[0][1].month == month
+
+
 def test_a_refusal_lists_each_place_and_cause():
     assert refusal("Звіт\n\nНазва;Дата;Обсяг\nа;30.02.2025;1\n\nб;01.02.2025;\n").splitlines() == [
         "f, рядок 4, стовпець «Дата»: дати «30.02.2025» немає в календарі",
@@ -102,6 +121,7 @@ def test_a_formula_without_a_value_is_not_an_empty_cell(cell):
         (CLEAN + '"а,2025-02-03,1,\nб,2025-02-04,1,\n', "рядок 4: лапки"),
         (CLEAN + "ТОВ Приклад\nб,2025-02-04,1,\n", "рядок 4, стовпець «date»"),
         (CLEAN + "Разом,2025-02-04,багато,\n", "рядок 4, стовпець «kwh»"),
+        ("name;date;kwh\nа;01.02.2025;16,220\nб;01.02.2025;7.212\n", "відділено тисячі"),
         (CLEAN + "а,?,1,\n" * 1000, "лише перші"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from tables import dates, identifiers
+from tables import cells, dates, identifiers
 from tables.numbers import Notation, Number
 from tables.problems import BadValue
 
@@ -39,6 +39,8 @@ MONEY = Number(2, least=-(10**9))
         (dates.month, "Лютий 2025", date(2025, 2, 1)),
         (dates.month, "лис.25", date(2025, 11, 1)),
         (dates.month, date(2025, 2, 28), date(2025, 2, 1)),
+        (cells.code, "1\u00a0001,00", "1001"),
+        (cells.code, "007/12.10", "007/12.10"),
         (dates.hour, 25.0, 25),
         (identifiers.tax_code, 32106.0, "00032106"),
         (identifiers.tax_code, '="00032106"', "00032106"),
