@@ -23,6 +23,11 @@ class NoValueError(ArithmeticError):
     """
 
 
+def as_figure(value: Fraction) -> str:
+    """How a trace keeps a number."""
+    return f"{round_to(value, TRACE_PLACES).normalize():f}"
+
+
 def _divide(left: Value, right: Fraction) -> Value:
     if not right:
         raise NoValueError("ділення на нуль")
@@ -118,7 +123,7 @@ class Scope:
 
     def _note(self, text: str, value: Value) -> Value:
         if not isinstance(value, Hourly):
-            self._figures[text] = f"{round_to(value, TRACE_PLACES).normalize():f}"
+            self._figures[text] = as_figure(value)
         return value
 
     def _clock(self, start: Fraction, end: Fraction) -> Hourly:

@@ -15,7 +15,7 @@ from itertools import pairwise
 from market.exact import ZERO, Arithmetic
 from market.hours import Period
 from market.series import MissingDataError
-from offers.evaluation import NoValueError, Scope
+from offers.evaluation import NoValueError, Scope, as_figure
 from offers.inputs import MonthInputs, SiteMonth
 from offers.lines import Line, LineKind, Quote, UnitPrice
 from offers.scopes import advance_scope, closing_scope, rate_per_kwh
@@ -156,7 +156,8 @@ def _storage_parts(month: MonthInputs, volumes: SiteVolumes, pricer: _Pricer) ->
         shares = volumes.split_evenly(volumes.storage_wh, list(spans))
         for (period, (transmission, distribution)), wh in zip(spans.items(), shares, strict=True):
             parts = {"transmission": transmission, "distribution": distribution}
-            yield _part("network", UnitPrice.of(parts, {}, month.arithmetic), site, wh, period)
+            figures = {name: as_figure(tariff) for name, tariff in parts.items()}
+            yield _part("network", UnitPrice.of(parts, figures, month.arithmetic), site, wh, period)
 
 
 def _tariffs(month: MonthInputs, site: SiteMonth, day: date) -> Tariffs:

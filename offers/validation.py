@@ -1,16 +1,18 @@
 """Reads an offer's TOML document, and says where it is wrong."""
 
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from offers.deadlines import Timetable
 from offers.formulas import FUNCTIONS, NUMBER, FormulaError, Node, Shape, parse, shape_of
 from offers.names import AT_CLOSE, IN_ADVANCE, NAMES, TARIFFS
-from offers.terms import Price, Terms
+from offers.terms import Price, Share, Terms
 
 _CAUSES = {
     "missing": "обов’язкове поле не заповнено",
@@ -52,6 +54,8 @@ def _describe(problem: ErrorDetails) -> str:
 def _check_sense(terms: Terms) -> Iterator[str]:
     if terms.advance and sum(share.percent for share in terms.advance.shares) != 100:
         yield "advance.shares: частки мають давати разом 100%"
+    if terms.advance and not _in_order(terms.advance.shares):
+        yield "advance.shares: частки мають іти в порядку їх виставлення"
     if terms.forecast.correction and not terms.forecast.deadline:
         yield "forecast.correction: коригувати можна лише прогноз, що має строк подання"
     if terms.net_billing and "b" in terms.eligibility.groups:
@@ -62,6 +66,12 @@ def _check_sense(terms: Terms) -> Iterator[str]:
     for section, names in (("parameters", terms.parameters), ("definitions", terms.definitions)):
         yield from (f"{section}.{name}: це ім’я вже зайняте" for name in names if name in taken)
         taken.update(names)
+
+
+def _in_order(shares: Sequence[Share]) -> bool:
+    any_month = date(2025, 6, 1)
+    days = [Timetable().supplier_date(share.issue, any_month) for share in shares]
+    return days == sorted(days)
 
 
 def _uses(terms: Terms) -> Iterator[tuple[str, str, frozenset[str]]]:
