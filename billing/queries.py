@@ -1,0 +1,80 @@
+"""A contract's money and documents, as the cabinet and the API show them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import F, QuerySet, TextChoices
+
+from billing.models import Account, Demand, Document
+from contracts.models import Contract
+from market.exact import ZERO
+
+
+class PaymentState(TextChoices):
+    DUE = "due", "до сплати"
+    PARTLY_PAID = "partly_paid", "сплачено частково"
+    OVERDUE = "overdue", "прострочено"
+    PAID = "paid", "сплачено"
+    CLOSED = "closed", "закрито актом"
+    CANCELLED = "cancelled", "сплачувати не потрібно"
+
+
+@dataclass(frozen=True)
+class Dues:
+    """What is asked of the consumer on a day."""
+
+    demands: Sequence[Demand]  # earliest due first
+    today: date
+
+    @property
+    def total(self) -> Decimal:
+        return sum((demand.outstanding for demand in self.demands), ZERO)
+
+    @property
+    def overdue(self) -> Decimal:
+        return sum((d.outstanding for d in self.demands if d.is_overdue(self.today)), ZERO)
+
+    @property
+    def next_date(self) -> date | None:
+        """The nearest due date that has not passed."""
+        return next((d.due_date for d in self.demands if d.due_date >= self.today), None)
+
+    @property
+    def next_amount(self) -> Decimal:
+        nearest = self.next_date
+        return sum((d.outstanding for d in self.demands if d.due_date == nearest), ZERO)
+
+
+def account_of(contract: Contract) -> Account:
+    """Zero balances until the first run opens the account."""
+    return Account.objects.filter(contract=contract).first() or Account(contract=contract)
+
+
+def open_demands(contract: Contract) -> QuerySet[Demand]:
+    unpaid = contract.demands.filter(closed_date=None, amount__gt=F("paid") + F("lowered"))
+    return unpaid.select_related("document").order_by("due_date", "pk")
+
+
+def dues_of(contract: Contract, *, today: date) -> Dues:
+    return Dues(list(open_demands(contract)), today)
+
+
+def documents_of(contract: Contract) -> QuerySet[Document]:
+    """Newest first, each with its demand."""
+    return contract.documents.select_related("demand").order_by("-issued_date", "-pk")
+
+
+def payment_state(document: Document, *, today: date) -> PaymentState | None:
+    """None if it asks for no money. An act's debt is shown on its final invoice."""
+    demand: Demand | None = getattr(document, "demand", None)
+    if demand is None or document.kind == Document.Kind.ACT:
+        return None
+    if demand.is_overdue(today):
+        return PaymentState.OVERDUE
+    if demand.outstanding:
+        return PaymentState.PARTLY_PAID if demand.paid else PaymentState.DUE
+    if demand.closed_date:
+        return PaymentState.CLOSED
+    return PaymentState.PAID if demand.paid else PaymentState.CANCELLED

@@ -1,0 +1,63 @@
+"""What each role may do. Pages and the API both ask here, and what is not listed is refused."""
+
+from enum import StrEnum
+
+from django.contrib.auth.models import AnonymousUser
+from django.core.exceptions import PermissionDenied
+
+from contracts.models import Contract, Membership, User
+
+Role = Membership.Role
+
+
+class Action(StrEnum):
+    VIEW = "view"
+    FORECAST = "forecast"
+    REPORT_METER = "report_meter"
+    REVIEW_DOCUMENTS = "review_documents"  # accept or dispute
+    DIRECT_MONEY = "direct_money"  # refunds, and where an overpayment goes
+    MANAGE_PEOPLE = "manage_people"
+    MANAGE_TOKENS = "manage_tokens"
+    CHANGE_CONTRACT = "change_contract"
+    SIGN = "sign"  # belongs to a person, whatever their role
+
+
+ROLES: dict[Action, tuple[Role, ...]] = {
+    Action.VIEW: tuple(Role),
+    Action.FORECAST: (Role.OWNER, Role.ENERGY_MANAGER),
+    Action.REPORT_METER: (Role.OWNER, Role.ENERGY_MANAGER),
+    Action.REVIEW_DOCUMENTS: (Role.OWNER, Role.ACCOUNTANT),
+    Action.DIRECT_MONEY: (Role.OWNER, Role.ACCOUNTANT),
+    Action.MANAGE_PEOPLE: (Role.OWNER,),
+    Action.MANAGE_TOKENS: (Role.OWNER,),
+    Action.CHANGE_CONTRACT: (Role.OWNER,),
+}
+
+
+class NotAllowed(PermissionDenied):
+    """Its message is meant for the user: it says who may do this."""
+
+
+def membership_of(user: User | AnonymousUser, contract: Contract) -> Membership | None:
+    if not (isinstance(user, User) and user.is_active):
+        return None
+    return user.memberships.filter(consumer_id=contract.consumer_id).first()
+
+
+def may(membership: Membership | None, action: Action) -> bool:
+    if membership is None:
+        return False
+    if action == Action.SIGN:
+        return membership.can_sign
+    return membership.role in ROLES.get(action, ())
+
+
+def require(membership: Membership | None, action: Action) -> None:
+    if may(membership, action):
+        return
+    if membership is None:
+        raise NotAllowed("У вас немає доступу до цього договору.")
+    if action == Action.SIGN:
+        raise NotAllowed("Це може зробити лише користувач із правом підпису.")
+    roles = " або ".join(role.label for role in ROLES[action])
+    raise NotAllowed(f"Це може зробити лише {roles}.")

@@ -1,0 +1,82 @@
+"""What surrounds every page: the supplier, the contract switcher and the navigation."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.contrib.auth.models import AnonymousUser
+from django.http import HttpRequest
+from django.urls import NoReverseMatch, reverse
+
+from contracts.models import Contract, Supplier
+from contracts.queries import contracts_visible_to
+from portal.cabinet.guard import LAST_CONTRACT
+
+# Route, label and icon. A section is shown once its route exists.
+SECTIONS = (
+    ("home", "Головна", "home"),
+    ("documents", "Документи", "document"),
+    ("forecasts", "Прогнози", "calendar"),
+    ("consumption", "Споживання", "chart"),
+    ("account", "Розрахунки", "wallet"),
+    ("notices", "Повідомлення", "bell"),
+    ("contract", "Договір", "contract"),
+    ("settings", "Налаштування", "settings"),
+)
+PHONE_TABS = 4  # the rest go under «Ще»
+
+
+@dataclass
+class Link:
+    url: str
+    label: str
+    icon: str
+    is_current: bool = False
+
+
+@dataclass
+class Shell:
+    request: HttpRequest
+
+    @cached_property
+    def supplier(self) -> Supplier | None:
+        return Supplier.objects.first()
+
+    @cached_property
+    def contracts(self) -> list[Contract]:
+        # An error page may be rendered before the user is known.
+        visible = contracts_visible_to(getattr(self.request, "user", AnonymousUser()))
+        return list(visible.select_related("consumer").order_by("consumer__name", "number"))
+
+    @cached_property
+    def contract(self) -> Contract | None:
+        """The page's own contract, else the one last opened, else the first."""
+        if own := getattr(self.request, "contract", None):
+            return own
+        if not self.contracts:
+            return None
+        last = self.request.session.get(LAST_CONTRACT)
+        return next((each for each in self.contracts if each.pk == last), self.contracts[0])
+
+    @cached_property
+    def links(self) -> list[Link]:
+        links = [
+            Link(url, label, icon) for name, label, icon in SECTIONS if (url := self._url(name))
+        ]
+        if above := [link for link in links if self.request.path.startswith(link.url)]:
+            max(above, key=lambda link: len(link.url)).is_current = True
+        return links
+
+    @property
+    def tabs(self) -> list[Link]:
+        return self.links[:PHONE_TABS]
+
+    @property
+    def more(self) -> list[Link]:
+        return self.links[PHONE_TABS:]
+
+    def _url(self, name: str) -> str | None:
+        for args in ([self.contract.pk] if self.contract else [], []):
+            with suppress(NoReverseMatch):
+                return reverse(f"cabinet:{name}", args=args)
+        return None

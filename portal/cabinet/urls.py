@@ -1,0 +1,20 @@
+from django.urls import include, path
+
+from portal.cabinet import home
+
+app_name = "cabinet"
+
+# Every view of these modules goes through `contract_page`.
+CONTRACT_AREAS = [
+    "home",
+    "documents",
+    "forecasts",
+]
+
+urlpatterns = [
+    path("", home.start, name="start"),
+    *(
+        path("contracts/<int:contract_id>/", include(f"portal.cabinet.{area}"))
+        for area in CONTRACT_AREAS
+    ),
+]

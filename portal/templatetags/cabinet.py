@@ -1,0 +1,63 @@
+"""The cabinet's small pieces. Larger ones are templates in `cabinet/parts`."""
+
+from datetime import date
+
+from django import template
+from django.http import HttpRequest
+from django.templatetags.static import static
+from django.utils.html import format_html
+
+from billing.models import Document
+from billing.queries import PaymentState, payment_state
+from contracts import access
+from market.formats import NO_BREAK_SPACE, plural
+from portal.cabinet.shell import Shell
+
+register = template.Library()
+
+PAYMENT_TONES = {
+    PaymentState.DUE: "warning",
+    PaymentState.PARTLY_PAID: "warning",
+    PaymentState.OVERDUE: "danger",
+    PaymentState.PAID: "success",
+}
+
+
+@register.simple_tag
+def shell_of(request: HttpRequest) -> Shell:
+    return Shell(request)
+
+
+@register.filter
+def may(request: HttpRequest, action: str) -> bool:
+    """`{% if request|may:"forecast" %}` hides a control. The view still has to check."""
+    return access.may(getattr(request, "membership", None), access.Action(action))
+
+
+@register.simple_tag
+def icon(name: str) -> str:
+    """A symbol of `icons.svg`. It is decoration: put words beside it."""
+    sprite = static("cabinet/icons.svg")
+    return format_html(
+        '<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', sprite, name
+    )
+
+
+@register.simple_tag
+def badge(text: str, tone: str = "neutral") -> str:
+    return format_html('<span class="badge {}">{}</span>', tone, text)
+
+
+@register.simple_tag
+def payment_badge(document: Document, today: date) -> str:
+    state = payment_state(document, today=today)
+    return badge(state.label, PAYMENT_TONES.get(state, "neutral")) if state else ""
+
+
+@register.filter
+def days_left(deadline: date, today: date) -> str:
+    count = (deadline - today).days
+    days = f"{abs(count)}{NO_BREAK_SPACE}{plural(count, 'день', 'дні', 'днів')}"
+    if count < 0:
+        return f"{days} тому"
+    return {0: "сьогодні", 1: "завтра"}.get(count, f"ще {days}")
