@@ -1,0 +1,59 @@
+from django.contrib import admin
+from django.contrib.auth import admin as auth_admin
+from django.contrib.auth import forms as auth_forms
+
+from contracts.models import Membership, User
+from market.admin_tools import Admin, ParsedField
+from tables import identifiers
+
+
+class MembershipInline(admin.TabularInline):
+    model = Membership
+    autocomplete_fields = ("user", "consumer")
+    extra = 0
+
+
+class NewUserForm(auth_forms.AdminUserCreationForm):
+    class Meta:
+        model = User
+        fields = ("email", "name")
+
+    def clean_email(self) -> str:
+        return self.cleaned_data["email"].lower()
+
+
+class UserForm(auth_forms.UserChangeForm):
+    phone = ParsedField(identifiers.phone, label="Мобільний телефон", required=False)
+
+    def clean_email(self) -> str:
+        return self.cleaned_data["email"].lower()
+
+
+@admin.register(User)
+class UserAdmin(auth_admin.UserAdmin):
+    form = UserForm
+    add_form = NewUserForm
+    list_display = ("email", "name", "is_staff", "is_active", "last_login")
+    list_filter = ("is_staff", "is_active", "groups")
+    search_fields = ("email", "name", "phone")
+    ordering = ("email",)
+    readonly_fields = ("last_login", "created_at")
+    inlines = (MembershipInline,)
+    fieldsets = (
+        (None, {"fields": ("email", "password", "name", "phone", "last_login", "created_at")}),
+        (
+            "Права",
+            {"fields": ("is_active", "is_staff", "is_superuser", "groups", "user_permissions")},
+        ),
+    )
+    add_fieldsets = (
+        (None, {"fields": ("email", "name", "usable_password", "password1", "password2")}),
+    )
+
+
+@admin.register(Membership)
+class MembershipAdmin(Admin):
+    list_display = ("user", "consumer", "role", "can_sign")
+    list_filter = ("role", "can_sign")
+    list_select_related = autocomplete_fields = ("user", "consumer")
+    search_fields = ("user__email", "user__name", "consumer__name", "consumer__edrpou")

@@ -1,0 +1,86 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.widgets import AdminDateWidget
+from django.forms import model_to_dict
+from django.http import HttpRequest
+
+from market.admin_tools import Admin, Operation, ReadOnlyAdmin, SeriesAdmin
+from market.models import CalendarDay, DayAheadPrices, ImbalancePrices, InputChange, Profile, Rate
+from market.operations import store_rates
+
+admin.site.register([DayAheadPrices, ImbalancePrices], SeriesAdmin)
+
+
+@admin.register(Profile)
+class ProfileAdmin(SeriesAdmin):
+    list_display = ("month", "operator", "version", "is_current", "created_at")
+    list_filter = ("is_current", "operator")
+
+
+class RateForm(forms.ModelForm):
+    class Meta:
+        model = Rate
+        fields = ("name", "valid_from", "valid_to", "value", "operator", "voltage_class")
+        localized_fields = ("value",)
+        widgets = dict.fromkeys(("valid_from", "valid_to"), AdminDateWidget)
+        help_texts = {
+            "value": "Тарифи — у грн/МВт·год без ПДВ; податки, ставка НБУ та індекс цін — у %.",
+            "valid_from": "Ставка з тією самою датою початку замінить попередню.",
+            "operator": "Лише для тарифу на розподіл.",
+        }
+
+
+def _store(request: HttpRequest, _: Rate | None, data: dict[str, Any]) -> Rate:
+    rate = Rate(**data)
+    store_rates([rate])
+    # A repeat stores nothing, so the row to show is looked up.
+    return next(row for row in Rate.objects.filter(is_current=True) if row.key == rate.key)
+
+
+def _values(rate: Rate) -> dict[str, Any]:
+    return model_to_dict(rate, RateForm.Meta.fields)
+
+
+def _holds(rate: Rate) -> bool:
+    return rate.is_current and not rate.is_withdrawn
+
+
+@admin.register(Rate)
+class RateAdmin(ReadOnlyAdmin):
+    list_display = (*RateForm.Meta.fields, "is_current", "is_withdrawn")
+    list_filter = ("is_current", "name", "operator")
+    ordering = ("-valid_from", "-pk")
+    add_operation = Operation(
+        name="add", title="Внести ставку", form=RateForm, perform=_store, permission="add"
+    )
+    operations = (
+        Operation(
+            name="replace",
+            title="Внести нове значення",
+            form=RateForm,
+            perform=_store,
+            initial=_values,
+            applies_to=_holds,
+        ),
+        Operation(
+            name="withdraw",
+            title="Скасувати як помилкову",
+            perform=lambda request, rate, _: _store(
+                request, rate, _values(rate) | {"is_withdrawn": True}
+            ),
+            applies_to=_holds,
+        ),
+    )
+
+
+@admin.register(CalendarDay)
+class CalendarDayAdmin(Admin):
+    list_display = ("date", "is_working", "note")
+    ordering = ("-date",)
+
+
+@admin.register(InputChange)
+class InputChangeAdmin(ReadOnlyAdmin):
+    list_display = ("first_month", "last_month", "contract_id", "affects_advances", "visible_date")

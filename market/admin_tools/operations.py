@@ -1,0 +1,62 @@
+"""A button on an admin page that asks for a form and then calls one operation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.helpers import AdminForm
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(label="Причина", widget=forms.Textarea({"rows": 3}), max_length=2000)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation:
+    """`perform` gets the request, the row and the cleaned data, and gives the row to show next."""
+
+    name: str
+    title: str
+    perform: Callable[[HttpRequest, Any, dict[str, Any]], Any]
+    form: type[forms.BaseForm] = forms.Form  # with no fields, the page only asks to confirm
+    done: str = "Виконано."
+    permission: str = "change"
+    applies_to: Callable[[Any], bool] = lambda row: True
+    initial: Callable[[Any], dict[str, Any]] = lambda row: {}
+
+    def respond(self, owner: admin.ModelAdmin, request: HttpRequest, row: Any) -> HttpResponse:
+        data = request.POST if request.method == "POST" else None
+        form = self.form(data, request.FILES or None, initial=self.initial(row))
+        if form.is_valid():
+            try:
+                return self._carry_out(owner, request, row, form.cleaned_data)
+            except ValidationError as refusal:
+                for name, errors in refusal.update_error_dict({}).items():
+                    form.add_error(name if name in form.fields else None, ValidationError(errors))
+        fieldsets: Any = [(None, {"fields": list(form.fields)})]
+        context = owner.admin_site.each_context(request) | {
+            "title": self.title,
+            "subtitle": row and str(row),
+            "opts": owner.opts,
+            "adminform": AdminForm(form, fieldsets, {}),  # type: ignore[arg-type]
+            "media": owner.media + form.media,
+        }
+        return TemplateResponse(request, "admin/tools/operation.html", context)
+
+    @transaction.atomic
+    def _carry_out(
+        self, owner: admin.ModelAdmin, request: HttpRequest, row: Any, data: dict[str, Any]
+    ) -> HttpResponse:
+        result = self.perform(request, row, data) or row
+        owner.log_change(request, result, self.title)
+        owner.message_user(request, self.done)
+        return redirect(
+            f"admin:{result._meta.app_label}_{result._meta.model_name}_change", result.pk
+        )

@@ -1,0 +1,67 @@
+from django.apps import apps
+from django.contrib import admin
+from django.urls import reverse
+
+from billing.pdf.store import pdf_of
+from contracts.models import BillingSettings, Purchase, PurchaseSchedule, User
+from market.models import CalendarDay
+from market.operations import store_months
+from tests.world import day, packed
+
+OUR_APPS = ("billing", "contracts", "notices", "offers", "market")
+
+
+def our_models():
+    return [model for app in OUR_APPS for model in apps.get_app_config(app).get_models()]
+
+
+def url(model, page, *args):
+    return reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_{page}", args=args)
+
+
+def billed_contract(world):
+    contract = world.contract("fixed-price")
+    world.user(contract)
+    world.prices("2024-12", "2025-01", "2025-02")
+    world.meter(contract.site, "2025-02", "1.5")
+    world.pay(contract, "1000", "2025-01-20")
+    world.run("2025-01-15", "2025-01-20", "2025-03-05")
+    return contract
+
+
+def test_every_model_has_a_list_and_a_page(world, staff):
+    contract = billed_contract(world)
+    month, ones = day("2025-03"), packed("2025-03", 1)
+    world.run("2025-04-05")  # March has no meter data, and is held.
+    world.profile(month)
+    store_months([PurchaseSchedule(site=contract.site, month=month, volumes=ones)])
+    store_months(
+        [Purchase(contract=contract, month=month, segment="intraday", volumes=ones, prices=ones)]
+    )
+    BillingSettings.objects.create()
+    CalendarDay.objects.create(date=month)
+    pdf_of(contract.documents.first())
+
+    for model in our_models():
+        assert admin.site.is_registered(model), model
+        row = model.objects.first()
+        assert row, model
+        assert staff.get(url(model, "changelist"), {"q": "1"}, follow=True).status_code == 200
+        assert staff.get(url(model, "changelist"), follow=True).status_code == 200
+        assert staff.get(url(model, "change", row.pk)).status_code == 200
+        assert staff.get(url(model, "add")).status_code in (200, 403)
+        if model._meta.app_label == "billing":
+            for page, *args in [("add",), ("change", row.pk), ("delete", row.pk)]:
+                assert staff.post(url(model, page, *args)).status_code == 403
+
+
+def test_a_document_shows_its_lines_and_gives_its_pdf_to_those_who_may_view_it(world, staff):
+    act = billed_contract(world).documents.get(kind="act")
+
+    page = staff.get(url(act, "change", act.pk)).text.replace("\xa0", " ")
+    # 672 hours of 1.5 kWh at 6.60
+    assert "<td>1 008,000</td><td>6,60000</td><td>6 652,80</td>" in page
+    assert staff.get(url(act, "pdf", act.pk)).getvalue().startswith(b"%PDF")
+
+    staff.force_login(User.objects.create_user("new@supplier.example", is_staff=True))
+    assert staff.get(url(act, "pdf", act.pk)).status_code == 403
