@@ -126,6 +126,9 @@ class ReadOnlyInline(admin.TabularInline):
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return [readable(self.model, name) for name in self.fields or ()]
 
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        return super().get_formset(request, obj, **kwargs | {"fields": ()})
+
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 

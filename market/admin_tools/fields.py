@@ -30,8 +30,7 @@ class KwhField(ParsedField):
     """Typed and shown in kWh; its value is Wh."""
 
     def __init__(self, **options: Any) -> None:
-        kwh = Number(3, most=10**9)
-        super().__init__(lambda text: int(kwh(text) * 1000), **options)
+        super().__init__(Number(3, most=10**9, scaled=True), **options)
 
     def prepare_value(self, value: Any) -> Any:
         return format_kwh(value) if isinstance(value, int) else value
