@@ -1,12 +1,18 @@
-"""What the consumer is told about the day's documents."""
+"""What the consumer is told about the day's documents, by whom, and with what attached."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
 from billing.book import Book
 from billing.models import Document
+from billing.payment_details import left_to_pay
+from billing.pdf.store import file_name, pdf_of
+from contracts.models import Supplier
 from market.formats import format_date, format_month, format_uah
+from notices.hooks import Attachment, Sender
+from notices.models import Notice
 from notices.outbox import Draft
+
+Kind = Document.Kind
 
 
 def announce(book: Book) -> Iterator[Draft]:
@@ -16,23 +22,48 @@ def announce(book: Book) -> Iterator[Draft]:
             key=f"document:{document.number}",
             event="document",
             subject=f"{document} за {format_month(document.month)}",
-            body=" ".join(_sentences(document)),
+            body=f"{_what_is_issued(document)} {_what_follows(document)}".strip(),
             email=book.contract.consumer.email,
             document_number=document.number,
         )
 
 
-def _sentences(document: Document) -> Iterator[str]:
-    yield (
-        f"За договором № {document.contract.number} видано документ «{document}»"
-        f" від {format_date(document.issued_date)} на суму {format_uah(document.total)}."
+def sender() -> Sender:
+    supplier = Supplier.objects.first() or Supplier()
+    return Sender(
+        name=supplier.name, email=supplier.email, phone=supplier.phone, is_demo=supplier.is_demo
     )
-    if document.due_date is None:
-        return
-    due = format_date(document.due_date)
-    if document.claim <= 0:
-        yield f"Ми перерахуємо ці кошти до {due}."
-    elif to_pay := document.claim - Decimal(document.details["paid"]):
-        yield f"Просимо сплатити {format_uah(to_pay)} до {due}."
-    else:
-        yield "Його повністю покрито вашою переплатою, сплачувати нічого не потрібно."
+
+
+def attachments(notice: Notice) -> list[Attachment]:
+    found = Document.objects.filter(number=notice.document_number, contract=notice.contract_id)
+    return [Attachment(file_name(each), pdf_of(each), "application/pdf") for each in found]
+
+
+def _what_is_issued(document: Document) -> str:
+    title = str(document)
+    return (
+        f"За договором № {document.contract.number} видано {title[0].lower()}{title[1:]}"
+        f" від {format_date(document.issued_date)} на суму {format_uah(abs(document.total))}."
+    )
+
+
+def _what_follows(document: Document) -> str:
+    due = format_date(document.due_date) if document.due_date else ""
+    to_pay = left_to_pay(document)
+    match document.kind:
+        case Kind.ACT if to_pay:
+            return f"На залишок {format_uah(to_pay)} виставлено окремий рахунок."
+        case Kind.ACT:
+            return "Доплачувати за цим актом нічого не потрібно."
+        case Kind.DECREASE:
+            return "Якщо ви вже сплатили більше за нову суму, різниця стає вашою переплатою."
+        case Kind.OFFSET:
+            return "На цю суму зменшено вашу оплату за спожиту електроенергію."
+        case Kind.PAYOUT:
+            return f"Ми перерахуємо ці кошти до {due}."
+        case _ if due and to_pay:
+            return f"Просимо сплатити {format_uah(to_pay)} до {due}."
+        case _ if due and document.claim > 0:
+            return "Цю суму повністю покрито вашою переплатою, сплачувати нічого не потрібно."
+    return ""

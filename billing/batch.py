@@ -13,7 +13,7 @@ from django.db.models import F, Model, Q
 from billing import postings
 from billing.announcements import announce
 from billing.book import Book
-from billing.models import Account, Allocation, BillingMonth, Demand, Fund
+from billing.models import Account, Allocation, BillingMonth, Demand, Fund, PendingPdf
 from billing.numbering import assign_numbers
 from billing.sources import Sources
 from billing.wallet import Wallet
@@ -74,6 +74,7 @@ class Batch:
         documents = [document for book in books for document in book.documents]
         assign_numbers(documents)
         insert_all(documents)
+        insert_all([PendingPdf(document_id=document.pk) for document in documents])
         postings.store([posting for book in books for posting in book.postings])
         _save([book.account for book in books])
         _save([row for book in books for row in book.months.values()])

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.models import Document
-from market.exact import Arithmetic
+from billing.models import Document, Purse
+from market.exact import ZERO, round_to
 from market.formats import format_date
 
 # The shortest limit on a purpose among bank forms and payment QR codes.
@@ -21,6 +21,11 @@ class PaymentDetails:
     purpose: str
 
 
+def left_to_pay(document: Document) -> Decimal:
+    """On the day of issue, after the money that was already there."""
+    return max(document.claim - Decimal(document.details.get("paid", ZERO)), ZERO)
+
+
 def details_for(document: Document, amount: Decimal) -> PaymentDetails:
     """For paying `amount` of an invoice, be it the whole or what is left."""
     supplier = document.parties["supplier"]
@@ -34,7 +39,7 @@ def details_for(document: Document, amount: Decimal) -> PaymentDetails:
 
 
 def _purpose(document: Document, amount: Decimal) -> str:
-    subject = "За електроенергію" if document.purse == "energy" else "Оплата"
+    subject = "За електроенергію" if document.purse == Purse.ENERGY else "Оплата"
     invoice = f"рах. № {document.number}"
     dated = f"{invoice} від {format_date(document.issued_date)}"
     contract = f"дог. № {document.parties['contract']['number']}"
@@ -46,5 +51,5 @@ def _purpose(document: Document, amount: Decimal) -> str:
 def _vat_clause(document: Document, amount: Decimal) -> str:
     if not document.vat:
         return "без ПДВ"
-    vat = Arithmetic().money(Fraction(document.vat * amount) / Fraction(document.total))
-    return f"у т.ч. ПДВ {vat:.2f} грн".replace(f"{vat:.2f}", f"{vat:.2f}".replace(".", ","))
+    vat = round_to(Fraction(document.vat * amount) / Fraction(document.total), 2)
+    return f"у т.ч. ПДВ {str(vat).replace('.', ',')} грн"

@@ -7,8 +7,12 @@ from django.utils import timezone
 
 from billing import run
 from billing.models import Run
+from billing.pdf.backlog import render_pending
+from contracts.models import Supplier
 
 STALLED_AFTER = timedelta(minutes=30)
+PDFS_PER_TASK = 50
+DEMO_PDFS_PER_TASK = 5
 
 
 @shared_task
@@ -24,3 +28,12 @@ def start_daily_run() -> None:
 @shared_task(autoretry_for=(InterfaceError, OperationalError), retry_backoff=True, max_retries=8)
 def run_batch(contract_ids: list[int], day: str) -> None:
     run.run_batch(contract_ids, date.fromisoformat(day))
+
+
+@shared_task
+def render_pdfs() -> None:
+    """A slice at a time, so that other tasks get their turn. The demo's history only trickles."""
+    if Supplier.objects.filter(is_demo=True).exists():
+        render_pending(limit=DEMO_PDFS_PER_TASK, clock=timezone.now)
+    elif render_pending(limit=PDFS_PER_TASK, clock=timezone.now) == PDFS_PER_TASK:
+        render_pdfs.delay()

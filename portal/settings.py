@@ -139,12 +139,14 @@ STORAGES = {
 
 # Mail
 
-EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+EMAIL_BACKEND = "notices.mail_folder.FolderBackend"
 EMAIL_FILE_PATH = KABINET_HOME / "mail"
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = SERVER_EMAIL = env.str("DEFAULT_FROM_EMAIL", "kabinet@localhost")
 if env.str("EMAIL_URL", ""):
     globals().update(env.email_url("EMAIL_URL"))
+NOTICES_SENDER = "billing.announcements.sender"
+NOTICES_ATTACHMENTS = "billing.announcements.attachments"
 
 # Tasks
 
@@ -156,12 +158,16 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TIMEZONE = TIME_ZONE
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_ROUTES = {"billing.tasks.render_pdfs": {"queue": "pdf"}}
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULE_FILENAME = str(KABINET_HOME / "beat-schedule")
 CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     # Runs at 01:30 Kyiv time. The later calls do nothing unless that one failed or was missed.
     "daily-run": {"task": "billing.tasks.start_daily_run", "schedule": crontab("30", "1-23")},
+    # A call that waited past the next one is dropped: the work itself is listed in PostgreSQL.
+    "pdfs": {"task": "billing.tasks.render_pdfs", "schedule": 60, "options": {"expires": 60}},
+    "outbox": {"task": "notices.tasks.send_outbox", "schedule": 30, "options": {"expires": 30}},
 }
 
 LOGGING = {

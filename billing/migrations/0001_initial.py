@@ -452,6 +452,36 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="PendingPdf",
+            fields=[
+                (
+                    "document",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="billing.document",
+                        verbose_name="документ",
+                    ),
+                ),
+                ("attempts", models.PositiveIntegerField(default=0, verbose_name="спроб")),
+                (
+                    "next_attempt_at",
+                    models.DateTimeField(
+                        db_index=True,
+                        default=django.utils.timezone.now,
+                        verbose_name="наступна спроба",
+                    ),
+                ),
+                ("error", models.TextField(blank=True, verbose_name="помилка")),
+            ],
+            options={
+                "verbose_name": "PDF у черзі",
+                "verbose_name_plural": "PDF у черзі",
+            },
+        ),
+        migrations.CreateModel(
             name="StoredPdf",
             fields=[
                 (

@@ -1,4 +1,4 @@
-from billing.models.documents import Document, NumberCounter, Purse, StoredPdf
+from billing.models.documents import Document, NumberCounter, PendingPdf, Purse, StoredPdf
 from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
 from billing.models.payments import Payment
@@ -15,6 +15,7 @@ __all__ = [
     "Hold",
     "NumberCounter",
     "Payment",
+    "PendingPdf",
     "Purse",
     "Run",
     "StoredPdf",

@@ -114,3 +114,21 @@ class StoredPdf(models.Model):
 
     def __str__(self) -> str:
         return self.file.name or ""
+
+
+class PendingPdf(models.Model):
+    """Written with the document and deleted once its PDF is stored, so the table stays short."""
+
+    document = models.OneToOneField(
+        Document, models.PROTECT, primary_key=True, related_name="+", verbose_name="документ"
+    )
+    attempts = models.PositiveIntegerField("спроб", default=0)
+    next_attempt_at = models.DateTimeField("наступна спроба", default=timezone.now, db_index=True)
+    error = models.TextField("помилка", blank=True)
+
+    class Meta:
+        verbose_name = "PDF у черзі"
+        verbose_name_plural = "PDF у черзі"
+
+    def __str__(self) -> str:
+        return str(self.document)

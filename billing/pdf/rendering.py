@@ -1,10 +1,37 @@
-from django.utils.html import format_html
+"""A document's kind names its template. WeasyPrint loads on first use, as it is slow to import."""
+
+from functools import cache
+from threading import Lock
+from typing import Any
+
+from django.template.loader import render_to_string
 
 from billing.models import Document
+from billing.pdf.sheet import Sheet
+
+# Pango's font map is shared between renderings, and is not safe for two threads at once.
+_one_at_a_time = Lock()
 
 
 def render(document: Document) -> bytes:
-    from weasyprint import HTML
+    context = {"document": document, "sheet": Sheet(document), **document.parties}
+    return to_pdf(render_to_string(f"billing/pdf/{document.kind}.html", context))
 
-    content: bytes = HTML(string=format_html("<h1>{}</h1>", document)).write_pdf()
-    return content
+
+def to_pdf(html: str) -> bytes:
+    from weasyprint import HTML
+    from weasyprint.urls import URLFetcher
+
+    with _one_at_a_time:
+        fonts, stylesheet = _style()
+        page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=()))
+        return page.write_pdf(stylesheets=[stylesheet], font_config=fonts)
+
+
+@cache
+def _style() -> tuple[Any, Any]:
+    from weasyprint import CSS
+    from weasyprint.text.fonts import FontConfiguration
+
+    fonts = FontConfiguration()
+    return fonts, CSS(string=render_to_string("billing/pdf/style.css"), font_config=fonts)

@@ -1,0 +1,30 @@
+"""Template filters for printed documents."""
+
+from decimal import Decimal
+
+from django import template
+
+from billing.pdf.words import sum_in_words
+from market.formats import format_money
+
+register = template.Library()
+register.filter("in_words", sum_in_words)
+
+PERSONAL_CODE_LENGTH = 10
+
+
+@register.filter
+def tax_code(code: str) -> str:
+    return f"{'РНОКПП' if len(code) == PERSONAL_CODE_LENGTH else 'код ЄДРПОУ'} {code}"
+
+
+@register.filter
+def as_balance(amount: Decimal) -> str:
+    """In words rather than by sign, which each party would read its own way."""
+    side = "переплата " if amount > 0 else "борг " if amount < 0 else ""
+    return side + format_money(abs(amount))
+
+
+@register.filter
+def unsigned(amount: Decimal) -> Decimal:
+    return abs(amount)

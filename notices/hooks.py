@@ -1,0 +1,31 @@
+"""What the outbox needs from the apps above it. Settings name the functions that answer."""
+
+from dataclasses import dataclass
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from notices.models import Notice
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Sender:
+    name: str = ""
+    email: str = ""
+    phone: str = ""
+    is_demo: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Attachment:
+    name: str
+    content: bytes
+    media_type: str
+
+
+def current_sender() -> Sender:
+    return import_string(settings.NOTICES_SENDER)()
+
+
+def attachments_of(notice: Notice) -> list[Attachment]:
+    return import_string(settings.NOTICES_ATTACHMENTS)(notice)
