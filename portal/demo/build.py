@@ -1,0 +1,76 @@
+"""Founds the demo, or brings it up to today."""
+
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from billing.agenda import contracts_due
+from billing.models import Run
+from billing.run import run_day
+from contracts.models import Consumer, Contract, Supplier, User
+from contracts.rules import Rules, load_rules
+from market.database import lock
+from market.hours import DAY, Period, add_months
+from market.models import DayAheadPrices, ImbalancePrices, Profile, Rate
+from notices.models import Delivery
+from portal.demo import logins, parties, payments, prices, volumes
+from portal.demo.cast import SUPPLIER_CODE
+from tables.progress import tracked
+
+MONTHS = 13
+MAILED_DAYS = 3
+
+
+@transaction.atomic  # An interrupted build leaves nothing.
+def build_demo(*, today: date, months: int = MONTHS) -> None:
+    lock("demo")
+    rules = load_rules()
+    if Supplier.objects.filter(is_demo=True, edrpou=SUPPLIER_CODE).exists():
+        days = Period(volumes.first_unread_day(), today)
+        first_run = max(days.start, Run.objects.latest("date").date)
+    else:
+        _refuse_real_books()
+        days = Period(_found(today=today, months=months), today)
+        first_run = days.start
+    if days:
+        prices.publish_prices(days)
+        volumes.read_meters(days.clip(Contract.objects.earliest("start_date").start_date, None))
+        volumes.send_forecasts(days, rules)
+        _live_through(Period(first_run, today + DAY), rules)
+        _drop_old_mail(today)
+
+
+def _refuse_real_books() -> None:
+    models = (Supplier, Consumer, User, Rate, DayAheadPrices, ImbalancePrices, Profile)
+    if any(model.objects.exists() for model in models):
+        message = "This home holds real data. Give the demo a KABINET_HOME of its own."
+        raise ValidationError(message, code="real_books")
+
+
+def _found(*, today: date, months: int) -> date:
+    """Gives the first day of the history: the first advance needs the prices before it."""
+    start = add_months(today, -months)
+    since = add_months(start, -2)
+    parties.found_supplier()
+    prices.set_rates(since=since, change_month=add_months(start, months // 2))
+    parties.sign_contracts(start)
+    logins.create_users()
+    return since
+
+
+def _live_through(days: Period, rules: Rules) -> None:
+    """The daily run, skipping the days on which nothing happens."""
+    unpaid = payments.unanswered_demands()
+    for day in tracked(days.days(), "Демо", unit="дн."):
+        paid = [demand for demand in unpaid if payments.is_paid_on(demand, day)]
+        if paid or day.day == 1 or day == days.last_day or contracts_due(day, rules):
+            payments.pay(paid, day)
+            run_day(day)
+            unpaid = payments.unanswered_demands()
+
+
+def _drop_old_mail(today: date) -> None:
+    """The notices stay in the inbox; only the last few days' are really sent."""
+    old = Delivery.objects.filter(notice__created_date__lt=today - DAY * MAILED_DAYS)
+    old.filter(status=Delivery.Status.QUEUED).delete()

@@ -1,0 +1,52 @@
+"""Who can sign in to the demo. Nothing else creates a user with this password."""
+
+from dataclasses import dataclass
+
+from contracts.models import Consumer, Membership, User
+from portal.demo.cast import BAKERS, FACTORY, FARM, SHOPS, STORE, Company
+
+PASSWORD = "kabinet-demo"
+
+
+@dataclass(frozen=True)
+class Login:
+    email: str
+    name: str
+    note: str
+    role: Membership.Role | None = None  # None: the supplier's staff
+    companies: tuple[Company, ...] = ()
+
+
+LOGINS = (
+    Login(
+        "owner@demo.example",
+        "Власник (демо)",
+        "owns four companies, on all five offers",
+        Membership.Role.OWNER,
+        (SHOPS, FARM, FACTORY, BAKERS),
+    ),
+    Login(
+        "accountant@demo.example",
+        "Бухгалтер (демо)",
+        "keeps the books of a late payer",
+        Membership.Role.ACCOUNTANT,
+        (STORE,),
+    ),
+    Login(
+        "staff@demo.example", "Працівник постачальника (демо)", "the supplier's staff, at /admin/"
+    ),
+)
+
+
+def create_users() -> None:
+    for login in LOGINS:
+        create = User.objects.create_user if login.role else User.objects.create_superuser
+        user = create(login.email, PASSWORD, name=login.name, is_demo=True)
+        for consumer in Consumer.objects.filter(edrpou__in=[c.code for c in login.companies]):
+            can_sign = login.role == Membership.Role.OWNER
+            user.memberships.create(consumer=consumer, role=login.role, can_sign=can_sign)
+
+
+def describe_logins() -> str:
+    lines = [f"  {login.email:<25}{login.note}" for login in LOGINS]
+    return "\n".join([f"Demo logins (all data is invented), password {PASSWORD}", *lines])

@@ -1,0 +1,40 @@
+"""Consumers pay the invoices that were really issued, each by its habit."""
+
+from datetime import date
+from decimal import Decimal
+
+from billing.models import Demand, Payment, Purse
+from market.formats import format_month
+from market.hours import DAY
+from portal.demo.cast import DEALS, ENERGY_IBAN, SANCTIONS_IBAN, Company
+from portal.demo.files import feed
+
+_PAYERS = {deal.number: deal.company for deal in DEALS}
+
+
+def unanswered_demands() -> list[Demand]:
+    """Each invoice gets one payment, whose bank reference is the invoice's number."""
+    live = Demand.objects.filter(is_live=True, contract__number__in=_PAYERS)
+    unanswered = live.exclude(document__number__in=Payment.objects.values("reference"))
+    demands = unanswered.select_related("document", "contract").order_by("pk")
+    return [demand for demand in demands if demand.outstanding]
+
+
+def is_paid_on(demand: Demand, day: date) -> bool:
+    habit = _PAYERS[demand.contract.number].habit
+    return day.weekday() < 5 and day >= demand.due_date + DAY * habit.days_after_due
+
+
+def pay(demands: list[Demand], day: date) -> None:
+    rows = (_payment(demand, _PAYERS[demand.contract.number], day) for demand in demands)
+    feed("payments", "date amount payer_edrpou payer_name account purpose reference", rows)
+
+
+def _payment(demand: Demand, payer: Company, day: date) -> tuple[object, ...]:
+    percent = payer.habit.advance_percent if demand.kind == "advance" else 100
+    amount = (demand.outstanding * percent / 100).quantize(Decimal("0.01"))
+    number, is_energy = demand.document.number, demand.purse == Purse.ENERGY
+    what = f"за електроенергію за {format_month(demand.month)} р." if is_energy else "санкцій"
+    purpose = f"Оплата {what}, рахунок № {number}, договір № {demand.contract.number}"
+    account = ENERGY_IBAN if is_energy else SANCTIONS_IBAN
+    return day, amount, payer.code, payer.name, account, purpose, number
