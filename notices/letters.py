@@ -15,9 +15,9 @@ from notices.models import Delivery
 
 
 class Letter(EmailMultiAlternatives):
-    def message(self) -> Any:
+    def message(self, **options: Any) -> Any:
         # Django folds a long subject before its first word, which readers take for a space.
-        message: Any = super().message()
+        message: Any = super().message(**options)
         subject = Header(str(self.subject), "utf-8", header_name="Subject")
         message.replace_header("Subject", subject)
         return message

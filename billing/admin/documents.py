@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 
-from billing.models import Document, NumberCounter, StoredPdf
+from billing.models import Document, NumberCounter, PendingPdf, StoredPdf
 from billing.pdf.store import file_name, pdf_of
 from contracts.admin.search import by_contract
 from market.admin_tools import ReadOnlyAdmin, table
@@ -69,3 +69,11 @@ class StoredPdfAdmin(ReadOnlyAdmin):
 @admin.register(NumberCounter)
 class NumberCounterAdmin(ReadOnlyAdmin):
     list_display = ("series", "last")
+
+
+@admin.register(PendingPdf)
+class PendingPdfAdmin(ReadOnlyAdmin):
+    list_display = fields = ("document", "attempts", "next_attempt_at", "error")
+    list_select_related = ("document",)
+    ordering = ("-attempts", "pk")
+    search_fields = ("document__number",)
