@@ -75,6 +75,6 @@ def payment_state(document: Document, *, today: date) -> PaymentState | None:
         return PaymentState.OVERDUE
     if demand.outstanding:
         return PaymentState.PARTLY_PAID if demand.paid else PaymentState.DUE
-    if demand.closed_date:
+    if demand.paid + demand.lowered < demand.amount:  # an advance that its act found unpaid
         return PaymentState.CLOSED
     return PaymentState.PAID if demand.paid else PaymentState.CANCELLED

@@ -1,9 +1,20 @@
 """Signing in is allauth's. People come by invitation, so nobody signs up or picks an address."""
 
+from typing import Any
+
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.forms import LoginForm
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import include, path
+
+
+class SignInForm(LoginForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["remember"].label = "Запам’ятати мене"
+        for field in self.fields.values():
+            field.widget.attrs.pop("placeholder", None)  # it only repeats the label
 
 
 class AccountAdapter(DefaultAccountAdapter):
@@ -20,8 +31,8 @@ class AccountAdapter(DefaultAccountAdapter):
         request: HttpRequest,
         level: int,
         message_template: str | None = None,
-        *args: object,
-        **kwargs: object,
+        *args: Any,
+        **kwargs: Any,
     ) -> None:
         # The page itself shows that one has signed in.
         if message_template != "account/messages/logged_in.txt":

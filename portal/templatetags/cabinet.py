@@ -60,4 +60,4 @@ def days_left(deadline: date, today: date) -> str:
     days = f"{abs(count)}{NO_BREAK_SPACE}{plural(count, 'день', 'дні', 'днів')}"
     if count < 0:
         return f"{days} тому"
-    return {0: "сьогодні", 1: "завтра"}.get(count, f"ще {days}")
+    return {0: "сьогодні", 1: "завтра"}.get(count, f"ще{NO_BREAK_SPACE}{days}")

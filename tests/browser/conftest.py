@@ -64,6 +64,7 @@ def open_section(page):
     """Follows the navigation, through «Ще» where a phone hides the section."""
 
     def open_section(label):
+        page.wait_for_load_state()
         navigation = page.get_by_role("navigation", name="Розділи")
         link = navigation.get_by_role("link", name=label)
         if not link.is_visible():

@@ -2,6 +2,8 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.test import Client
+from django.views.defaults import server_error
 
 from billing.queries import documents_of, dues_of, payment_state
 from tests.cabinet.scenes import billed_contract, kyiv_time
@@ -15,7 +17,18 @@ def test_dues_tell_the_overdue_from_the_next_payment(world):
     assert (dues.total, dues.overdue) == (Decimal(17424), Decimal(1584))
     assert (dues.next_date, dues.next_amount) == (date(2025, 3, 24), Decimal(15840))
     states = [payment_state(document, today=today) for document in documents_of(contract)]
-    assert states == ["due", "overdue", None, "closed"]
+    assert states == ["due", "overdue", None, "paid"]
+
+
+def test_an_advance_left_unpaid_is_closed_by_its_act_and_not_owed_twice(world):
+    contract, today = world.contract("fixed-price", group="b"), date(2025, 3, 5)
+    world.meter(contract.site, "2025-02", total_kwh=1200)
+    world.run("2025-01-15", today)
+
+    advance = documents_of(contract).get(kind="advance", month=date(2025, 2, 1))
+    assert payment_state(advance, today=today) == "closed"
+    owed = [d.outstanding for d in dues_of(contract, today=today).demands if d.month.month == 2]
+    assert owed == [Decimal(9504)]
 
 
 @pytest.fixture
@@ -69,3 +82,10 @@ def test_a_double_click_adds_nothing_and_a_colleague_is_not_overwritten_unseen(s
     assert "цей прогноз змінили" in conflict
     assert 'name="seen_version" value="1"' in conflict
     assert stored(site) == [100_000]
+
+
+def test_a_form_without_its_token_and_a_fault_get_pages_of_their_own(db, rf):
+    refusal = Client(enforce_csrf_checks=True).post("/accounts/login/")
+
+    assert (refusal.status_code, "Сторінка застаріла" in refusal.text) == (403, True)
+    assert "Стався збій" in server_error(rf.get("/")).content.decode()
