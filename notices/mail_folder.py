@@ -17,6 +17,6 @@ class FolderBackend(BaseEmailBackend):
         for message in email_messages:
             # Renamed when whole, so that a reader never sees half a message.
             draft = folder / f"{timezone.localtime():%Y%m%d-%H%M%S}-{uuid4().hex[:12]}.part"
-            draft.write_bytes(message.message().as_bytes(linesep="\r\n"))
+            draft.write_bytes(b"\r\n".join(message.message().as_bytes().splitlines()) + b"\r\n")
             draft.rename(draft.with_suffix(".eml"))
         return len(email_messages)
