@@ -2,3 +2,4 @@ from django.contrib import admin
 
 admin.site.site_header = admin.site.site_title = "Kabinet"
 admin.site.index_title = "Робоче місце постачальника"
+admin.site.enable_nav_sidebar = False  # Lists of documents and tables of hours need the width.

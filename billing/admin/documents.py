@@ -14,38 +14,40 @@ from market.admin_tools import ReadOnlyAdmin, table
 from market.formats import format_date, format_kwh, format_money, format_price
 
 
-@admin.display(description="файл")
-def pdf_link(row: Document | StoredPdf) -> str:
-    return format_html('<a href="{}">PDF</a>', reverse("admin:billing_document_pdf", args=[row.pk]))
-
-
-@admin.display(description="рядки")
-def priced_lines(document: Document) -> str:
-    rows = [
-        (
-            f"{format_date(line.first_day)} – {format_date(line.last_day)}",
-            format_kwh(line.volume_wh, 3),
-            format_price(line.price.value),
-            format_money(line.amount),
+class PdfLinkAdmin(ReadOnlyAdmin):
+    @admin.display(description="файл")
+    def pdf_link(self, row: Document | StoredPdf) -> str:
+        return format_html(
+            '<a href="{}">PDF</a>', reverse("admin:billing_document_pdf", args=[row.pk])
         )
-        for line in document.quote.lines
-    ]
-    headings = ("Період", "Обсяг, кВт·год", "Ціна, грн/кВт·год", "Без ПДВ, грн")
-    return table(headings, rows) if rows else "—"
 
 
 @admin.register(Document)
-class DocumentAdmin(ReadOnlyAdmin):
-    list_display = ("number", "kind", "contract", "month", "issued_date", "total", pdf_link)
+class DocumentAdmin(PdfLinkAdmin):
+    list_display = ("number", "kind", "contract", "month", "issued_date", "total", "pdf_link")
     list_filter = ("kind", "issued_date", "purse")
     list_select_related = ("contract",)
     search_fields = ("number", *by_contract())
-    readonly_fields = (pdf_link, priced_lines)
+    readonly_fields = ("pdf_link", "priced_lines")
     fields = (
-        *(pdf_link, "contract", "month", "issued_date", "due_date", priced_lines, "volume_wh"),
+        *("pdf_link", "contract", "month", "issued_date", "due_date", "priced_lines", "volume_wh"),
         *("net", "vat_percent", "vat", "withheld", "total", "claim", "purse", "basis"),
         *("offer_version", "lines", "inputs", "parties", "details", "created_at"),
     )
+
+    @admin.display(description="рядки")
+    def priced_lines(self, document: Document) -> str:
+        rows = [
+            (
+                f"{format_date(line.first_day)} – {format_date(line.last_day)}",
+                format_kwh(line.volume_wh, 3),
+                format_price(line.price.value),
+                format_money(line.amount),
+            )
+            for line in document.quote.lines
+        ]
+        headings = ("Період", "Обсяг, кВт·год", "Ціна, грн/кВт·год", "Без ПДВ, грн")
+        return table(headings, rows) if rows else "—"
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.pdf_view)
@@ -59,10 +61,10 @@ class DocumentAdmin(ReadOnlyAdmin):
 
 
 @admin.register(StoredPdf)
-class StoredPdfAdmin(ReadOnlyAdmin):
-    list_display = fields = ("document", "created_at", "sha256", pdf_link)
+class StoredPdfAdmin(PdfLinkAdmin):
+    list_display = fields = ("document", "created_at", "sha256", "pdf_link")
     list_select_related = ("document",)
-    readonly_fields = (pdf_link,)
+    readonly_fields = ("pdf_link",)
     search_fields = ("document__number", "=sha256")
 
 

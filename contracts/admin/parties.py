@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db import models
 
 from contracts.admin.people import MembershipInline
 from contracts.models import BillingSettings, Consumer, Contract, Supplier
@@ -50,6 +51,7 @@ class ConsumerForm(PartyForm):
 @admin.register(Supplier)
 class SupplierAdmin(SingletonAdmin):
     form = SupplierForm
+    formfield_overrides = {models.URLField: {"assume_scheme": "https"}}
 
 
 class ContractInline(ReadOnlyInline):

@@ -1,7 +1,7 @@
 """Base classes. Lists and read-only pages format their fields by themselves."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from django.contrib import admin
 from django.contrib.admin.utils import unquote
@@ -23,9 +23,8 @@ class Admin(admin.ModelAdmin):
     change_form_template = "admin/tools/change_form.html"
     empty_value_display = "—"
     list_per_page = 50
-    ordering: Sequence[str] = ("-pk",)
+    ordering: ClassVar[Any] = ("-pk",)
     show_facets = admin.ShowFacets.NEVER
-    show_full_result_count = False
 
     class Media:
         css = {"all": ("market/admin.css",)}
@@ -95,8 +94,8 @@ class SeriesAdmin(ReadOnlyAdmin):
     """Versions of a month of hours. They come in through imports."""
 
     list_display: Any = ("month", "version", "is_current", "created_at")
-    list_filter: Any = ("is_current",)
-    ordering = ("-month", "-pk")
+    list_filter: ClassVar[Any] = ("is_current",)
+    ordering: ClassVar[Any] = ("-month", "-pk")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return super().get_queryset(request).defer(*self.model.series_fields)

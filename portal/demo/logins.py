@@ -40,8 +40,10 @@ LOGINS = (
 
 def create_users() -> None:
     for login in LOGINS:
-        create = User.objects.create_user if login.role else User.objects.create_superuser
-        user = create(login.email, PASSWORD, name=login.name, is_demo=True)
+        if login.role is None:
+            User.objects.create_superuser(login.email, PASSWORD, name=login.name, is_demo=True)
+            continue
+        user = User.objects.create_user(login.email, PASSWORD, name=login.name, is_demo=True)
         for consumer in Consumer.objects.filter(edrpou__in=[c.code for c in login.companies]):
             can_sign = login.role == Membership.Role.OWNER
             user.memberships.create(consumer=consumer, role=login.role, can_sign=can_sign)

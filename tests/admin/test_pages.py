@@ -1,3 +1,5 @@
+import re
+
 from django.apps import apps
 from django.contrib import admin
 from django.urls import reverse
@@ -65,3 +67,11 @@ def test_a_document_shows_its_lines_and_gives_its_pdf_to_those_who_may_view_it(w
 
     staff.force_login(User.objects.create_user("new@supplier.example", is_staff=True))
     assert staff.get(url(act, "pdf", act.pk)).status_code == 403
+
+
+def test_a_contracts_page_links_to_its_own_books(world, staff):
+    contract = billed_contract(world)
+    page = staff.get(url(contract, "change", contract.pk)).text
+
+    links = re.findall(r'href="([^"]+\?contract[^"]+)"', page)
+    assert [staff.get(link).status_code for link in links] == [200] * 5
