@@ -1,9 +1,11 @@
 """Exact numbers from cells, whichever decimal mark and digit grouping the file uses."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import repeat
+from typing import Any
 
 from tables.cells import Cell, as_text
 from tables.problems import BadValue, quoted
@@ -74,10 +76,7 @@ class Number:
     notation: Notation = Notation()
 
     def __call__(self, cell: Cell) -> Decimal | int:
-        units = self._plain_units(cell)
-        if units is None:
-            units = self._units(cell)
-        scale = 10**self.places
+        units, scale = self._units(cell), 10**self.places
         if units < 0 <= self.least:
             raise BadValue(f"значення {quoted(cell)} не може бути від’ємним")
         if not self.least * scale <= units <= self.most * scale:
@@ -85,16 +84,23 @@ class Number:
             raise BadValue(f"неправдоподібне значення {quoted(cell)}: можна {bounds}")
         return units if self.scaled else Decimal(units).scaleb(-self.places)
 
-    def _plain_units(self, cell: Cell) -> int | None:
-        """The quick way, for the millions of cells like 54.675 in a meter file."""
-        marks = self.notation.decimal_marks
-        if not isinstance(cell, str) or len(marks) != 1 or len(cell) > _LONGEST:
+    def plain_column(self, cells: Sequence[Any], *, empty: int | None) -> list[int] | None:
+        """A text file's column at once, if every cell is like 54.675 and in range.
+
+        Meter readings seldom repeat, so no cache makes them quick. Empty cells become `empty`.
+        """
+        if not self.scaled or len(self.notation.decimal_marks) != 1:
             return None
-        whole, _, fraction = cell.partition("." if "." in marks else ",")
-        digits = whole + fraction.ljust(self.places, "0")
-        if whole and len(fraction) <= self.places and digits.isdecimal():
-            return int(digits)
-        return None
+        [mark], places = self.notation.decimal_marks, self.places
+        filled = cells if empty is None else list(filter(None, cells))
+        if not (units := _plain_units(filled, mark, places)):
+            return None
+        if not self.least * 10**places <= min(units) <= max(units) <= self.most * 10**places:
+            return None
+        if empty is None or len(units) == len(cells):
+            return units
+        remaining = iter(units)
+        return [next(remaining) if cell else empty for cell in cells]
 
     def _units(self, cell: Cell) -> int:
         exact = self._decimal(cell).scaleb(self.places)
@@ -121,6 +127,18 @@ class Number:
                 "пишіть числа без розділювача тисяч і з однаковим десятковим знаком"
             )
         return Decimal(re.sub(f"[ {_OTHER_MARK[mark]}]", "", written).replace(",", "."))
+
+
+def _plain_units(cells: Sequence[str], mark: str, places: int) -> list[int] | None:
+    lines = "\n".join(cells) + "\n"
+    if lines.count("\n") != len(cells):  # A cell has a line break of its own.
+        return None
+    if re.fullmatch(rf"(?:[0-9]{{1,15}}+[{mark}][0-9]{{{places}}}\n)++", lines):
+        return list(map(int, lines.replace(mark, "").split()))
+    if re.fullmatch(rf"(?:[0-9]{{1,15}}+(?:[{mark}][0-9]{{1,{places}}}+)?+\n)++", lines):
+        parts = map(str.partition, cells, repeat(mark))
+        return [int(whole + fraction.ljust(places, "0")) for whole, _, fraction in parts]
+    return None
 
 
 def _tidy(cell: Cell) -> str:

@@ -85,6 +85,14 @@ class CellCache(dict[Cell, object]):
         self[cell] = value
         return value
 
+    def parse_all(self, cells: Sequence[Cell], *, all_text: bool) -> Sequence[object]:
+        if all_text and isinstance(self._parse, Number):
+            default = self.column.default
+            empty = default if isinstance(default, int) else None
+            if units := self._parse.plain_column(cells, empty=empty):
+                return units
+        return list(map(self.__getitem__, cells))
+
 
 def parse_cells(
     source: Source, line: int, cells: Sequence[tuple[CellCache, Cell]]
@@ -162,9 +170,10 @@ class _Reader:
         cells = list(zip(*batch, strict=True))
         if self.sheet.delimiter == "," and any(any(cells[at]) for at in self.unheaded):
             return None
+        is_text = bool(self.sheet.delimiter)
         try:
             values = [
-                repeat(cache[""]) if at is None else list(map(cache.__getitem__, cells[at]))
+                repeat(cache[""]) if at is None else cache.parse_all(cells[at], all_text=is_text)
                 for cache, at in zip(self.caches, self.positions, strict=True)
             ]
         except BadValue:

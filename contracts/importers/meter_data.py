@@ -12,7 +12,7 @@ from contracts.supply import load_agreements
 from market import series
 from market.exact import WH_PER_KWH, to_kwh
 from market.formats import format_kwh, format_number
-from market.hours import hours_in_month
+from market.hours import hours_in_month, month_of
 from market.importers.hourly import HourlyRows, Month, hourly_rows, stored_hours
 from market.importers.kinds import Extras, Kind, Rows
 from market.operations import Tally, store_months
@@ -34,24 +34,39 @@ class _MeterFile:
         self.most_wh = {site.pk: _most_in_an_hour(site) for site in sites}
         self.totals: dict[tuple[int, date], tuple[int, int]] = {}
 
-    def add(self, record: Record) -> None:
+    def read(self, records: Iterator[Record]) -> None:
+        """Runs once for each of millions of rows, so a sound hour takes the shortest way."""
+        add_hour = self.hours.add
+        hourly_sites = {
+            eic: (site.pk, self.most_wh[site.pk])
+            for eic, site in self.sites.never_moved().items()
+            if site.group == Site.Group.A
+        }
+        for record in records:
+            line, eic, month, day, hour, taken, given, _ = record
+            if day and hour and (not month or month == month_of(day)) and eic in hourly_sites:
+                site_id, most = hourly_sites[eic]
+                if taken <= most and given <= most:
+                    add_hour(line, site_id, day, hour, taken, given)
+                    continue
+            self._add(record)
+
+    def _add(self, record: Record) -> None:
         line, eic, month, day, hour, taken, given, contract = record
-        if (month or not (day and hour)) and not is_dated(self.source, line, month, day, hour):
+        if not is_dated(self.source, line, month, day, hour):
             return
         if not day:
             if site := self.sites.in_month(self.source, line, eic, month, contract):
                 self._add_total(line, site, month, taken, given)
         elif site := self.sites.on_day(self.source, line, eic, day):
-            site_id = site.id
-            if site.group != "a":
+            if site.group != Site.Group.A:
                 cause = "об’єкт групи «б» обліковують за місяць: вкажіть місяць без дати й години"
                 self.source.complain(cause, line=line, column="date")
-            elif taken > self.most_wh[site_id]:
-                self._complain_of_size(line, "import_kwh", site, taken)
-            elif given > self.most_wh[site_id]:
-                self._complain_of_size(line, "export_kwh", site, given)
+            elif max(taken, given) > self.most_wh[site.pk]:
+                column = "import_kwh" if taken >= given else "export_kwh"
+                self._complain_of_size(line, column, site, max(taken, given))
             else:
-                self.hours.add(line, site_id, day, hour, taken, given)
+                self.hours.add(line, site.pk, day, hour, taken, given)
 
     def _add_total(self, line: int, site: Site, month: date, taken: int, given: int) -> None:
         first_line, first = self.totals.setdefault((site.pk, month), (line, taken))
@@ -101,8 +116,7 @@ def _most_in_an_hour(site: Site) -> int:
 def _store(source: Source, records: Iterator[Record]) -> Tally:
     with hourly_rows(source, "import_kwh", "export_kwh") as hours:
         file = _MeterFile(source, hours)
-        for record in records:
-            file.add(record)
+        file.read(records)
         return file.store()
 
 

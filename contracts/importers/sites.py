@@ -23,6 +23,9 @@ class SiteDirectory:
         for site in sorted(self.by_id.values(), key=lambda site: supplied_days(site).start):
             self._by_eic[site.eic].append(site)
 
+    def never_moved(self) -> dict[str, Site]:
+        return {eic: sites[0] for eic, sites in self._by_eic.items() if len(sites) == 1}
+
     def on_day(self, source: Source, line: int, eic: str, day: date) -> Site | None:
         """The site supplied on that day; failing that, the last before it or the first after."""
         sites = self._by_eic.get(eic)
@@ -30,9 +33,7 @@ class SiteDirectory:
             cause = f"об’єкта з EIC-кодом {eic} немає в жодному договорі"
             source.complain(cause, line=line, column="eic")
             return None
-        if len(sites) == 1:
-            return sites[0]
-        return next((s for s in reversed(sites) if supplied_days(s).start <= day), sites[0])
+        return next((s for s in reversed(sites[1:]) if supplied_days(s).start <= day), sites[0])
 
     def in_month(
         self, source: Source, line: int, eic: str, month: date, contract: str | None

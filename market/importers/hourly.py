@@ -31,7 +31,7 @@ KOPECKS_PER_MWH = Number(2, least=-1_000_000, most=1_000_000, scaled=True)
 
 _LONGEST_MONTH = 745
 _MONTHS_PER_BATCH = 500
-_ROWS_IN_MEMORY = 500_000
+_DAYS_IN_MEMORY = 20_000
 
 
 @dataclass(frozen=True)
@@ -49,22 +49,31 @@ class HourlyRows(Generic[Key]):
         self._source, self._columns, self._spool = source, columns, spool
         self._slots: dict[tuple[Key, date], int] = {}
         self._waiting: dict[int, array[int]] = defaultdict(lambda: array("q"))
-        self._waiting_rows = 0
+        self._waiting_days = 0
         self._spooled: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self._key: Key | None = None
+        self._day: date | None = None
 
     def add(self, line: int, key: Key, day: date, hour: int, *values: int) -> None:
-        month, hours_before, hours = _place(day)
-        if hour > hours:
-            cause = f"{format_date(day)} немає години {hour}: у цій добі їх {hours}"
+        if day != self._day or key != self._key:
+            self._turn_to(key, day)
+        if hour > self._hours:
+            cause = f"{format_date(day)} немає години {hour}: у цій добі їх {self._hours}"
             self._source.complain(cause, line=line, column="hour")
             return
+        self._numbers.fromlist([line, self._hour_zero + hour, *values])
+
+    def _turn_to(self, key: Key, day: date) -> None:
+        """Works out where a day's hours go. Most files then give all of them in a row."""
+        self._waiting_days += 1
+        if self._waiting_days == _DAYS_IN_MEMORY:
+            self._spill()
+        month, hours_before, self._hours = _place(day)
         slot = self._slots.setdefault((key, month), len(self._slots))
         batch, place = divmod(slot, _MONTHS_PER_BATCH)
-        cell = place * _LONGEST_MONTH + hours_before + hour - 1
-        self._waiting[batch].fromlist([line, cell, *values])
-        self._waiting_rows += 1
-        if self._waiting_rows == _ROWS_IN_MEMORY:
-            self._spill()
+        self._key, self._day = key, day
+        self._numbers = self._waiting[batch]
+        self._hour_zero = place * _LONGEST_MONTH + hours_before - 1
 
     def batches(self) -> Iterator[list[Month[Key]]]:
         """The months in the order of first mention. A file with any complaint is refused here."""
@@ -83,7 +92,7 @@ class HourlyRows(Generic[Key]):
         for batch, numbers in self._waiting.items():
             self._spooled[batch].append((self._spool.tell(), self._spool.write(numbers)))
         self._waiting.clear()
-        self._waiting_rows = 0
+        self._waiting_days = 0
 
     def _read(self, batch: int) -> Series:
         parts = []
@@ -101,10 +110,10 @@ class HourlyRows(Generic[Key]):
         grid = np.full((len(self._columns), len(keys) * _LONGEST_MONTH), GAP, np.int64)
         grid[:, cells] = rows[first, 2:].T
         by_month = grid.reshape(len(self._columns), len(keys), _LONGEST_MONTH)
-        starts = np.searchsorted(cells, np.arange(len(keys)) * _LONGEST_MONTH)
-        lines = np.minimum.reduceat(rows[first, 0], starts).tolist()
+        lines = np.full(len(keys), np.iinfo(np.int64).max)
+        np.minimum.at(lines, cells // _LONGEST_MONTH, rows[first, 0])
         return [
-            Month(key, month, lines[slot], list(by_month[:, slot, : hours_in_month(month)]))
+            Month(key, month, int(lines[slot]), list(by_month[:, slot, : hours_in_month(month)]))
             for slot, (key, month) in enumerate(keys)
         ]
 
