@@ -275,6 +275,60 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Activity",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("text", models.TextField(verbose_name="дія")),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, editable=False, verbose_name="коли"
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто",
+                    ),
+                ),
+                (
+                    "consumer",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="activity",
+                        to="contracts.consumer",
+                        verbose_name="споживач",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "запис журналу дій",
+                "verbose_name_plural": "журнал дій",
+            },
+        ),
+        migrations.CreateModel(
             name="Membership",
             fields=[
                 (
@@ -800,6 +854,38 @@ class Migration(migrations.Migration):
                 ),
                 name="contract_ends_after_start",
                 violation_error_message="Останній день постачання не може бути раніше за перший.",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="activity",
+            index=models.Index(fields=["consumer", "-id"], name="latest_activity"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="activity",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="5f04a8cf6ea725b03861b92f21dba4975127b73f",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_5a09e",
+                    table="contracts_activity",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="activity",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="8c0936e29e5c44d96d7f5a95bf7dbb9babb618e3",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_93202",
+                    table="contracts_activity",
+                    when="BEFORE",
+                ),
             ),
         ),
         migrations.AddConstraint(

@@ -1,3 +1,4 @@
+from contracts.models.activity import Activity
 from contracts.models.agreements import Contract, Site, Subscription
 from contracts.models.forecasts import Forecast
 from contracts.models.parties import BillingSettings, Consumer, Supplier
@@ -5,6 +6,7 @@ from contracts.models.people import Membership, User
 from contracts.models.volumes import MeterData, Purchase, PurchaseSchedule
 
 __all__ = [
+    "Activity",
     "BillingSettings",
     "Consumer",
     "Contract",

@@ -9,6 +9,7 @@ CONTRACT_AREAS = [
     "home",
     "documents",
     "forecasts",
+    "settings",
 ]
 
 urlpatterns = [

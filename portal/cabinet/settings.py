@@ -1,0 +1,54 @@
+"""The hub of settings: a card for each page that the person may open."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import NoReverseMatch, path, reverse
+
+from contracts.access import Action, may
+from contracts.models import Contract
+from portal.cabinet.guard import CabinetRequest, contract_page
+
+
+@dataclass(frozen=True)
+class Card:
+    route: str
+    title: str
+    text: str
+    needs: Action = Action.VIEW
+
+    def url(self, contract: Contract) -> str | None:
+        for args in ([contract.pk], []):
+            with suppress(NoReverseMatch):
+                return reverse(self.route, args=args)
+        return None
+
+
+COMPANY_CARDS = (
+    Card("cabinet:people", "Люди", "Хто має доступ, ролі та запрошення.", Action.MANAGE_PEOPLE),
+    Card("cabinet:activity", "Журнал дій", "Хто, що й коли зробив.", Action.MANAGE_PEOPLE),
+    Card("cabinet:tokens", "Ключі API", "Доступ для ваших програм.", Action.MANAGE_TOKENS),
+)
+OWN_CARDS = (
+    Card("cabinet:profile", "Профіль", "Ваше ім’я та телефон."),
+    Card("account_change_password", "Пароль", "Змінити пароль до кабінету."),
+    Card("mfa_index", "Двоетапний вхід", "Код із застосунку на додачу до пароля."),
+)
+
+
+@contract_page()
+def settings(request: CabinetRequest, contract: Contract) -> HttpResponse:
+    groups = {
+        heading: [
+            (card, url)
+            for card in cards
+            if may(request.membership, card.needs) and (url := card.url(contract))
+        ]
+        for heading, cards in (("Компанія", COMPANY_CARDS), ("Особисті", OWN_CARDS))
+    }
+    return render(request, "cabinet/settings.html", {"groups": groups})
+
+
+urlpatterns = [path("settings/", settings, name="settings")]
