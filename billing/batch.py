@@ -15,6 +15,7 @@ from billing.announcements import announce
 from billing.book import Book
 from billing.models import Account, Allocation, BillingMonth, Demand, Fund, PendingPdf
 from billing.numbering import assign_numbers
+from billing.queries import account_of
 from billing.sources import Sources
 from billing.wallet import Wallet
 from contracts.models import Contract, Forecast
@@ -43,27 +44,9 @@ class Batch:
         self.day = day
         # Books never go back in time: a contract already run for a later day sits this one out.
         accounts = [a for a in _lock_accounts(contract_ids) if (a.booked_date or day) <= day]
-        ids = [account.pk for account in accounts]
-        rules = load_rules()
-        contracts = Contract.objects.filter(pk__in=ids).select_related("consumer")
-        agreements = load_agreements(contracts, rules)
-        sources = Sources(agreements.values(), rules=rules, day=day)
-        months = _by_contract(_months_in_work(ids))
-        demands = _by_contract(Demand.objects.filter(contract__in=ids, is_live=True).order_by("pk"))
-        unspent = Fund.objects.filter(contract__in=ids, unspent__gt=0, date__lte=day)
-        funds = _by_contract(unspent.order_by("date", "pk"))
-        self._as_loaded = _states(demands) | _states(funds)
-        self.books = [
-            Book(
-                agreement=agreements[account.pk],
-                account=account,
-                wallet=Wallet(demands[account.pk], (f for f in funds[account.pk] if f.booked_date)),
-                months=months[account.pk],
-                unbooked=(fund for fund in funds[account.pk] if not fund.booked_date),
-                sources=sources,
-            )
-            for account in accounts
-        ]
+        self.books = _read_books(accounts, day)
+        rows = (row for book in self.books for row in (*book.wallet.demands, *book.wallet.funds))
+        self._as_loaded = {row: _state(row) for row in rows}
 
     def store(self) -> None:
         books = self.books
@@ -106,6 +89,34 @@ def open_book(contract: Contract, *, today: date) -> Iterator[Book]:
         batch.store()
 
 
+def read_book(contract: Contract, *, today: date) -> Book:
+    """For a preview: it locks nothing, and nothing done to it can be stored."""
+    return _read_books([account_of(contract)], today)[0]
+
+
+def _read_books(accounts: Sequence[Account], day: date) -> list[Book]:
+    ids = [account.pk for account in accounts]
+    rules = load_rules()
+    contracts = Contract.objects.filter(pk__in=ids).select_related("consumer")
+    agreements = load_agreements(contracts, rules)
+    sources = Sources(agreements.values(), rules=rules, day=day)
+    months = _by_contract(_months_in_work(ids))
+    demands = _by_contract(Demand.objects.filter(contract__in=ids, is_live=True).order_by("pk"))
+    unspent = Fund.objects.filter(contract__in=ids, unspent__gt=0, date__lte=day)
+    funds = _by_contract(unspent.order_by("date", "pk"))
+    return [
+        Book(
+            agreement=agreements[account.pk],
+            account=account,
+            wallet=Wallet(demands[account.pk], (f for f in funds[account.pk] if f.booked_date)),
+            months=months[account.pk],
+            unbooked=(fund for fund in funds[account.pk] if not fund.booked_date),
+            sources=sources,
+        )
+        for account in accounts
+    ]
+
+
 def _lock_accounts(contract_ids: Sequence[int]) -> list[Account]:
     with connection.cursor() as cursor:
         cursor.execute(
@@ -134,10 +145,6 @@ def _by_contract(rows: Iterable[Row]) -> dict[int, list[Row]]:
 
 def _state(row: Model) -> object:
     return attrgetter(*_MUTABLE[type(row)])(row)
-
-
-def _states(grouped: dict[int, list[Row]]) -> dict[Model, object]:
-    return {row: _state(row) for rows in grouped.values() for row in rows}
 
 
 def _save(rows: Sequence[Model]) -> None:

@@ -59,7 +59,7 @@ def plan_advance(
 ) -> tuple[AdvancePlan, Evidence]:
     """From today's forecasts and rates, and today's market unless it is to be `like` a plan's."""
     market_month = like.market_month if like else add_months(month_of(book.day), -1)
-    previous = like.previous_energy if like else _previous_energy(book, supply)
+    previous = like.previous_energy if like else previous_energy(book, supply)
     evidence = Evidence(
         supply=supply,
         market=book.sources.market(market_month),
@@ -72,7 +72,7 @@ def plan_advance(
     return AdvancePlan(market_month, previous, prices, volumes, volumes), evidence
 
 
-def _previous_energy(book: Book, supply: Supply) -> dict[str, Fraction]:
+def previous_energy(book: Book, supply: Supply) -> dict[str, Fraction]:
     closed = book.closed_months(before=supply.month)
     if supply.terms.advance and supply.terms.advance.previous_energy == "latest_priced":
         closed = [row for row in closed if row.energy]
