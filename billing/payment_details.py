@@ -30,12 +30,17 @@ def details_for(document: Document, amount: Decimal) -> PaymentDetails:
     """For paying `amount` of an invoice, be it the whole or what is left."""
     supplier = document.parties["supplier"]
     return PaymentDetails(
-        recipient=supplier["name"],
+        recipient=_plain(supplier["name"]),
         edrpou=supplier["edrpou"],
         iban=supplier[f"{document.purse}_iban"],
         amount=amount,
-        purpose=_purpose(document, amount),
+        purpose=_plain(_purpose(document, amount)),
     )
+
+
+def _plain(text: str) -> str:
+    """Banks take no line breaks or no-break spaces, and know one apostrophe."""
+    return " ".join(text.replace("ʼ", "’").split())
 
 
 def _purpose(document: Document, amount: Decimal) -> str:

@@ -1,3 +1,3 @@
-from billing.admin import documents, money, progress
+from billing.admin import documents, money, progress, reviews
 
-__all__ = ["documents", "money", "progress"]
+__all__ = ["documents", "money", "progress", "reviews"]

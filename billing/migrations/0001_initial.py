@@ -6,6 +6,7 @@ import django.db.models.expressions
 import django.utils.timezone
 import pgtrigger.compiler
 import pgtrigger.migrations
+from django.conf import settings
 from django.db import migrations, models
 
 
@@ -15,6 +16,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("contracts", "0001_initial"),
         ("offers", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -286,6 +288,42 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "лічильник номерів",
                 "verbose_name_plural": "лічильники номерів",
+            },
+        ),
+        migrations.CreateModel(
+            name="Remark",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("acceptance", "Акт погоджено"),
+                            ("dispute", "Заперечення"),
+                            ("answer", "Відповідь постачальника"),
+                        ],
+                        max_length=20,
+                        verbose_name="вид",
+                    ),
+                ),
+                ("text", models.TextField(blank=True, verbose_name="текст")),
+                ("date", models.DateField(verbose_name="дата")),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="записано"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "відгук на акт",
+                "verbose_name_plural": "погодження та заперечення актів",
+                "ordering": ("pk",),
             },
         ),
         migrations.CreateModel(
@@ -864,6 +902,26 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="remark",
+            name="author",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+                verbose_name="автор",
+            ),
+        ),
+        migrations.AddField(
+            model_name="remark",
+            name="document",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="remarks",
+                to="billing.document",
+                verbose_name="акт",
+            ),
+        ),
+        migrations.AddField(
             model_name="transaction",
             name="contract",
             field=models.ForeignKey(
@@ -1062,6 +1120,42 @@ class Migration(migrations.Migration):
             constraint=models.CheckConstraint(
                 condition=models.Q(("amount__gte", models.F("unspent")), ("unspent__gte", 0)),
                 name="fund_is_not_overspent",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="remark",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("kind", "acceptance")),
+                fields=("document",),
+                name="accepted_once",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="remark",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="91d00ec17d01631ec80e1e14d2241f7850562518",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_7a787",
+                    table="billing_remark",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="remark",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="39114439b0bad4c8702e6b12ef2bcc4f84c8c381",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_d9844",
+                    table="billing_remark",
+                    when="BEFORE",
+                ),
             ),
         ),
         migrations.AddIndex(

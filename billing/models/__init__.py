@@ -3,6 +3,7 @@ from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
 from billing.models.payments import Payment
 from billing.models.progress import Account, BillingMonth, Hold, Run
+from billing.models.reviews import Remark
 
 __all__ = [
     "Account",
@@ -17,6 +18,7 @@ __all__ = [
     "Payment",
     "PendingPdf",
     "Purse",
+    "Remark",
     "Run",
     "StoredPdf",
     "Transaction",

@@ -26,7 +26,15 @@ def document_pdf(request: CabinetRequest, contract: Contract, document_id: int) 
     return FileResponse(BytesIO(pdf_of(document)), as_attachment=True, filename=file_name(document))
 
 
+@contract_page()
+def document_page(request: CabinetRequest, contract: Contract, document_id: int) -> HttpResponse:
+    document = get_object_or_404(contract.documents, pk=document_id)
+    context = {"page": [document], "today": timezone.localdate()}
+    return render(request, "cabinet/documents.html", context)
+
+
 urlpatterns = [
+    path("documents/<int:document_id>/", document_page, name="document"),
     path("documents/", documents, name="documents"),
     path("documents/<int:document_id>/pdf/", document_pdf, name="document_pdf"),
 ]

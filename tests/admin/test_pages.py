@@ -5,6 +5,7 @@ from django.contrib import admin
 from django.urls import reverse
 
 from billing.pdf.store import pdf_of
+from billing.reviews import accept_act
 from contracts.models import BillingSettings, Purchase, PurchaseSchedule, User
 from market.models import CalendarDay
 from market.operations import store_months
@@ -43,6 +44,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     BillingSettings.objects.create()
     CalendarDay.objects.create(date=month)
     pdf_of(contract.documents.first())
+    accept_act(contract.documents.filter(kind="act")[0], user=world.user(contract), today=month)
 
     for model in our_models():
         assert admin.site.is_registered(model), model
