@@ -8,6 +8,7 @@ app_name = "cabinet"
 CONTRACT_AREAS = [
     "home",
     "documents",
+    "why",
     "forecasts",
     "settings",
 ]
