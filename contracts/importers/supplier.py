@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from contracts.importers.columns import ADDRESS, EMAIL, TAX_CODE
 from contracts.models import Supplier
-from market.importers.kinds import Kind, Rows, agrees
+from market.importers.kinds import Extras, Kind, Rows, agrees
 from market.operations import Tally
 from tables import identifiers
 from tables.cells import Cell, Limited
@@ -22,7 +22,7 @@ def _printed_phone(cell: Cell) -> str:
         return Limited(40, is_code=True)(cell)
 
 
-_COLUMNS = (
+_DETAILS = (
     Column("name", ["Назва", "Найменування", "Постачальник"], Limited(255)),
     TAX_CODE,
     Column(
@@ -38,6 +38,17 @@ _COLUMNS = (
     Column("signer_name", ["Підписант", "ПІБ підписанта"], Limited(255)),
     Column("signer_position", ["Посада підписанта", "Посада"], Limited(255)),
 )
+# What the law asks an invoice to carry. Left empty, each keeps what staff entered.
+_EXTRAS = (
+    Column("energy_bank", ["Банк спецрахунку"], Limited(255), optional=True, default=""),
+    Column("sanctions_bank", ["Банк поточного рахунку"], Limited(255), optional=True, default=""),
+    Column("energy_mix", ["Частки джерел енергії"], Limited(1000), optional=True, default=""),
+    Column("environment_url", ["Вплив на довкілля"], Limited(200), optional=True, default=""),
+    Column("complaints_contact", ["Звернення та скарги"], Limited(255), optional=True, default=""),
+    Column("safety_contact", ["Електробезпека"], Limited(255), optional=True, default=""),
+)
+_COLUMNS = (*_DETAILS, *_EXTRAS)
+_NO_EXTRAS = {column.name: "" for column in _EXTRAS}
 _FIELDS = [column.name for column in _COLUMNS]
 
 
@@ -51,7 +62,10 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
     if details["energy_iban"] == details["sanctions_iban"]:
         cause = "рахунки мають бути різні: за ними розрізняють оплату енергії та санкцій"
         source.complain(cause, line=first[0], column="sanctions_iban")
+    if Supplier.objects.filter(is_demo=True).exclude(edrpou=details["edrpou"]).exists():
+        source.refuse("у цій теці демонстраційні дані; для справжніх задайте інший KABINET_HOME")
     source.check()
+    details = {name: value for name, value in details.items() if value or name not in _NO_EXTRAS}
     if Supplier.objects.filter(**details).exists():
         return Tally(unchanged=1)
     _, is_new = Supplier.objects.update_or_create(defaults=details)
@@ -62,4 +76,12 @@ def _rows() -> Rows:
     return Supplier.objects.values_list(*_FIELDS)
 
 
-SUPPLIER = Kind("supplier", "Реквізити постачальника", _COLUMNS, _store, _rows, unit="Записів")
+SUPPLIER = Kind(
+    "supplier",
+    "Реквізити постачальника",
+    _COLUMNS,
+    _store,
+    _rows,
+    unit="Записів",
+    extras=Extras(len(_EXTRAS), lambda: Supplier.objects.exclude(**_NO_EXTRAS).exists()),
+)
