@@ -1,7 +1,7 @@
 from django.contrib import admin
 
 from market.admin_tools import ReadOnlyAdmin, ReadOnlyInline
-from notices.models import Delivery, Notice
+from notices.models import Delivery, Notice, ReadMark
 
 
 class DeliveryInline(ReadOnlyInline):
@@ -23,3 +23,10 @@ class DeliveryAdmin(ReadOnlyAdmin):
     list_filter = ("status", "channel")
     list_select_related = ("notice",)
     search_fields = ("address", "notice__document_number", "notice__contract__number")
+
+
+@admin.register(ReadMark)
+class ReadMarkAdmin(ReadOnlyAdmin):
+    list_display = ("notice", "user", "read_at")
+    list_select_related = ("notice", "user")
+    search_fields = ("user__email", "notice__document_number", "notice__contract__number")

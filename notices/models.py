@@ -53,3 +53,19 @@ class Delivery(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_channel_display()}: {self.address}"
+
+
+class ReadMark(models.Model):
+    notice = models.ForeignKey(
+        Notice, models.CASCADE, "read_marks", verbose_name="повідомлення", db_index=False
+    )
+    user = models.ForeignKey("contracts.User", models.CASCADE, "+", verbose_name="користувач")
+    read_at = models.DateTimeField("прочитано", default=timezone.now)
+
+    class Meta:
+        verbose_name = "позначка про прочитання"
+        verbose_name_plural = "позначки про прочитання"
+        constraints = (models.UniqueConstraint(fields=["notice", "user"], name="one_read_mark"),)
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.notice}"

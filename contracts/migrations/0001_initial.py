@@ -529,6 +529,88 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="MeterReport",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", models.DateField(verbose_name="місяць")),
+                ("total_wh", models.PositiveBigIntegerField(verbose_name="обсяг, Вт·год")),
+                (
+                    "file",
+                    models.FileField(
+                        max_length=200, upload_to="meter-reports", verbose_name="файл"
+                    ),
+                ),
+                ("sha256", models.CharField(max_length=64, verbose_name="SHA-256")),
+                ("received_date", models.DateField(verbose_name="отримано")),
+                ("is_late", models.BooleanField(default=False, verbose_name="після строку")),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="зареєстровано"
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("sent", "на розгляді"),
+                            ("accepted", "прийнято"),
+                            ("refused", "відхилено"),
+                            ("replaced", "замінено новим"),
+                        ],
+                        default="sent",
+                        max_length=10,
+                        verbose_name="стан",
+                    ),
+                ),
+                (
+                    "decided_date",
+                    models.DateField(blank=True, null=True, verbose_name="дата рішення"),
+                ),
+                ("decision_note", models.TextField(blank=True, verbose_name="коментар до рішення")),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто вирішив",
+                    ),
+                ),
+                (
+                    "submitted_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто подав",
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="meter_reports",
+                        to="contracts.site",
+                        verbose_name="об’єкт",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "звіт про споживання",
+                "verbose_name_plural": "звіти про споживання",
+            },
+        ),
+        migrations.CreateModel(
             name="MeterData",
             fields=[
                 (
@@ -979,6 +1061,43 @@ class Migration(migrations.Migration):
                     operation="DELETE",
                     pgid="pgtrigger_no_delete_43b53",
                     table="contracts_purchaseschedule",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="meterreport",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status", "sent")),
+                fields=("site", "month"),
+                name="one_meter_report_under_review",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="meterreport",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."created_at" IS DISTINCT FROM (NEW."created_at") OR OLD."file" IS DISTINCT FROM (NEW."file") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."is_late" IS DISTINCT FROM (NEW."is_late") OR OLD."month" IS DISTINCT FROM (NEW."month") OR OLD."received_date" IS DISTINCT FROM (NEW."received_date") OR OLD."sha256" IS DISTINCT FROM (NEW."sha256") OR OLD."site_id" IS DISTINCT FROM (NEW."site_id") OR OLD."submitted_by_id" IS DISTINCT FROM (NEW."submitted_by_id") OR OLD."total_wh" IS DISTINCT FROM (NEW."total_wh"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="49e3798b844ff5cbe62f6bf2802d70e6c22656c4",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_ba149",
+                    table="contracts_meterreport",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="meterreport",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="8e6bfa1f9c5a9123908d092cf1bd0d9447bb33f0",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_71ac2",
+                    table="contracts_meterreport",
                     when="BEFORE",
                 ),
             ),

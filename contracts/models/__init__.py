@@ -1,6 +1,7 @@
 from contracts.models.activity import Activity
 from contracts.models.agreements import Contract, Site, Subscription
 from contracts.models.forecasts import Forecast
+from contracts.models.meter_reports import MeterReport
 from contracts.models.parties import BillingSettings, Consumer, Supplier
 from contracts.models.people import Membership, User
 from contracts.models.volumes import MeterData, Purchase, PurchaseSchedule
@@ -13,6 +14,7 @@ __all__ = [
     "Forecast",
     "Membership",
     "MeterData",
+    "MeterReport",
     "Purchase",
     "PurchaseSchedule",
     "Site",
