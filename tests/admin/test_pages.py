@@ -6,9 +6,12 @@ from django.urls import reverse
 
 from billing.pdf.store import pdf_of
 from billing.reviews import accept_act
+from contracts.meter_reports import send_meter_report
 from contracts.models import BillingSettings, Purchase, PurchaseSchedule, User
 from market.models import CalendarDay
 from market.operations import store_months
+from notices.inbox import mark_read
+from tests.uploads import upload
 from tests.world import day, packed
 
 OUR_APPS = ("billing", "contracts", "notices", "offers", "market")
@@ -43,6 +46,10 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     )
     BillingSettings.objects.create()
     CalendarDay.objects.create(date=month)
+    send_meter_report(
+        site=contract.site, month=day("2025-02"), total_wh=1, file=upload(), user=None, today=month
+    )
+    mark_read(contract_id=contract.pk, user_id=world.user(contract).pk)
     pdf_of(contract.documents.first())
     accept_act(contract.documents.filter(kind="act")[0], user=world.user(contract), today=month)
 
