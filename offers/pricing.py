@@ -6,7 +6,7 @@ Missing data raises MissingDataError, whose message tells staff what to load.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -71,6 +71,21 @@ def price_month(month: MonthInputs) -> PricedMonth:
         energy=energy,
         unshared_cost=ZERO if has_volume else _shared_cost(month, sites),
     )
+
+
+def priced_parts(
+    month: MonthInputs, *, of_export: bool = False
+) -> Iterator[tuple[list[SiteVolumes], Line]]:
+    """Each site's part of a line before they are added up, with the sites that share its price."""
+    sites = [SiteVolumes(site, month) for site in month.sites]
+    if of_export:
+        for line in _price_export(month, sites).lines:
+            yield from ((sites, replace(line, volumes={e: wh})) for e, wh in line.volumes.items())
+        return
+    for members in _pools(month, sites).values():
+        pricer = _Pricer(month, closing_scope(month, members), month.deal.terms.act.price)
+        for site in members:
+            yield from ((members, part) for part in _act_parts(month, site, pricer))
 
 
 def price_advance(month: MonthInputs, previous_energy: Mapping[str, Fraction]) -> PricedAdvance:
