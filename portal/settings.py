@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "market",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "csp",
     "django_htmx",
     "pgtrigger",
@@ -93,15 +94,35 @@ AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"
 LOGIN_URL = ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 LOGIN_REDIRECT_URL = "cabinet:start"
 ACCOUNT_ADAPTER = "portal.cabinet.signin.AccountAdapter"
-ACCOUNT_FORMS = {"login": "portal.cabinet.signin.SignInForm"}
+ACCOUNT_FORMS = {
+    "login": "portal.cabinet.signin_forms.SignInForm",
+    "reauthenticate": "portal.cabinet.signin_forms.ReauthenticateForm",
+    "change_password": "portal.cabinet.signin_forms.ChangePasswordForm",
+    "reset_password": "portal.cabinet.signin_forms.ResetPasswordForm",
+    "reset_password_from_key": "portal.cabinet.signin_forms.NewPasswordForm",
+}
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"  # nobody chooses their own address
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_RATE_LIMITS = {"login_failed": "10/m/ip,5/5m/key"}
+PASSWORD_RESET_TIMEOUT = 2 * 60 * 60
+MFA_ADAPTER = "portal.cabinet.signin.SecondStepAdapter"
+MFA_FORMS = {
+    "authenticate": "portal.cabinet.signin_forms.CodeForm",
+    "reauthenticate": "portal.cabinet.signin_forms.CodeAgainForm",
+    "activate_totp": "portal.cabinet.signin_forms.FirstCodeForm",
+}
+MFA_ALLOW_UNVERIFIED_EMAIL = True  # the invitation has verified it
+MFA_TOTP_ISSUER = urlsplit(SITE_URL).hostname
+MFA_TOTP_TOLERANCE = 1
 
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https://")
+if SESSION_COOKIE_SECURE:  # a proxy ends TLS, and tells us the scheme and the visitor's address
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    ALLAUTH_TRUSTED_PROXY_COUNT = env.int("TRUSTED_PROXIES", 1)
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

@@ -1,3 +1,3 @@
-from contracts.admin import agreements, forecasts, meter_reports, parties, people, volumes
+from contracts.admin import access, agreements, forecasts, meter_reports, parties, people, volumes
 
-__all__ = ["agreements", "forecasts", "meter_reports", "parties", "people", "volumes"]
+__all__ = ["access", "agreements", "forecasts", "meter_reports", "parties", "people", "volumes"]

@@ -4,7 +4,7 @@ from django import forms
 from django.contrib import admin
 from django.db import models
 
-from contracts.admin.people import MembershipInline
+from contracts.admin.access import INVITE, MembershipInline
 from contracts.models import BillingSettings, Consumer, Contract, Supplier
 from market.admin_tools import Admin, ParsedField, ReadOnlyInline, SingletonAdmin
 from tables import identifiers
@@ -62,6 +62,7 @@ class ContractInline(ReadOnlyInline):
 @admin.register(Consumer)
 class ConsumerAdmin(Admin):
     form = ConsumerForm
+    operations = (INVITE,)
     list_display = ("name", "edrpou", "tax_status", "email", "phone")
     list_filter = ("tax_status", "is_protected")
     search_fields = ("name", "edrpou", "email")

@@ -2,15 +2,10 @@ from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth import forms as auth_forms
 
-from contracts.models import Membership, User
-from market.admin_tools import Admin, ParsedField
+from contracts.admin.access import MembershipInline
+from contracts.models import User
+from market.admin_tools import ParsedField
 from tables import identifiers
-
-
-class MembershipInline(admin.TabularInline):
-    model = Membership
-    autocomplete_fields = ("user", "consumer")
-    extra = 0
 
 
 class NewUserForm(auth_forms.AdminUserCreationForm):
@@ -49,11 +44,3 @@ class UserAdmin(auth_admin.UserAdmin):
     add_fieldsets = (
         (None, {"fields": ("email", "name", "usable_password", "password1", "password2")}),
     )
-
-
-@admin.register(Membership)
-class MembershipAdmin(Admin):
-    list_display = ("user", "consumer", "role", "can_sign")
-    list_filter = ("role", "can_sign")
-    list_select_related = autocomplete_fields = ("user", "consumer")
-    search_fields = ("user__email", "user__name", "consumer__name", "consumer__edrpou")

@@ -329,6 +329,80 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Invitation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("email", models.EmailField(max_length=254, verbose_name="електронна пошта")),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("owner", "власник"),
+                            ("accountant", "бухгалтер"),
+                            ("energy_manager", "енергетик"),
+                            ("viewer", "спостерігач"),
+                        ],
+                        max_length=20,
+                        verbose_name="роль",
+                    ),
+                ),
+                ("can_sign", models.BooleanField(default=False, verbose_name="має право підпису")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("open", "очікує"),
+                            ("accepted", "прийнято"),
+                            ("revoked", "відкликано"),
+                        ],
+                        default="open",
+                        max_length=10,
+                        verbose_name="стан",
+                    ),
+                ),
+                (
+                    "digest",
+                    models.CharField(
+                        editable=False,
+                        max_length=64,
+                        unique=True,
+                        verbose_name="відбиток посилання",
+                    ),
+                ),
+                ("expires_at", models.DateTimeField(verbose_name="діє до")),
+                ("is_sent", models.BooleanField(default=False, verbose_name="лист надіслано")),
+                (
+                    "consumer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="invitations",
+                        to="contracts.consumer",
+                        verbose_name="споживач",
+                    ),
+                ),
+                (
+                    "invited_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто запросив",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "запрошення",
+                "verbose_name_plural": "запрошення",
+            },
+        ),
+        migrations.CreateModel(
             name="Membership",
             fields=[
                 (
@@ -968,6 +1042,14 @@ class Migration(migrations.Migration):
                     table="contracts_activity",
                     when="BEFORE",
                 ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="invitation",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status", "open")),
+                fields=("consumer", "email"),
+                name="one_open_invitation",
             ),
         ),
         migrations.AddConstraint(

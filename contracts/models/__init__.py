@@ -1,6 +1,7 @@
 from contracts.models.activity import Activity
 from contracts.models.agreements import Contract, Site, Subscription
 from contracts.models.forecasts import Forecast
+from contracts.models.invitations import Invitation
 from contracts.models.meter_reports import MeterReport
 from contracts.models.parties import BillingSettings, Consumer, Supplier
 from contracts.models.people import Membership, User
@@ -12,6 +13,7 @@ __all__ = [
     "Consumer",
     "Contract",
     "Forecast",
+    "Invitation",
     "Membership",
     "MeterData",
     "MeterReport",

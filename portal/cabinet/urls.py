@@ -11,10 +11,13 @@ CONTRACT_AREAS = [
     "why",
     "forecasts",
     "settings",
+    "people",
+    "activity",
 ]
 
 urlpatterns = [
     path("", home.start, name="start"),
+    path("", include("portal.cabinet.personal")),
     *(
         path("contracts/<int:contract_id>/", include(f"portal.cabinet.{area}"))
         for area in CONTRACT_AREAS

@@ -3,9 +3,11 @@ import re
 from django.apps import apps
 from django.contrib import admin
 from django.urls import reverse
+from django.utils import timezone
 
 from billing.pdf.store import pdf_of
 from billing.reviews import accept_act
+from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
 from contracts.models import BillingSettings, Purchase, PurchaseSchedule, User
 from market.models import CalendarDay
@@ -45,6 +47,8 @@ def test_every_model_has_a_list_and_a_page(world, staff):
         [Purchase(contract=contract, month=month, segment="intraday", volumes=ones, prices=ones)]
     )
     BillingSettings.objects.create()
+    rights = {"role": "viewer", "can_sign": False}
+    invite(consumer=contract.consumer, email="a@b.example", by=None, now=timezone.now(), **rights)
     CalendarDay.objects.create(date=month)
     send_meter_report(
         site=contract.site, month=day("2025-02"), total_wh=1, file=upload(), user=None, today=month

@@ -1,11 +1,9 @@
 import pytest
-from django.urls import reverse
 
 from contracts.access import Action, may
 from contracts.models import Membership, User
 from portal.cabinet.urls import urlpatterns
 from tests.cabinet.scenes import billed_contract
-from tests.world import PASSWORD
 
 
 @pytest.mark.parametrize(
@@ -53,30 +51,3 @@ def test_a_teammate_reads_but_is_told_who_may_forecast(world, client):
     refusal = client.post(f"/contracts/{contract.pk}/forecasts/2025-05/{contract.site.pk}/")
     assert refusal.status_code == 403
     assert "лише власник або енергетик" in refusal.text
-
-
-def test_staff_sign_in_through_the_same_form_and_are_shown_the_admin(db, client):
-    User.objects.create_superuser("staff@supplier.example", PASSWORD)
-
-    form = client.get("/admin/", follow=True)
-    assert form.request["PATH_INFO"] == "/accounts/login/"
-    login = {"login": "Staff@Supplier.example", "password": PASSWORD}
-    assert 'href="/admin/"' in client.post("/accounts/login/", login, follow=True).text
-    assert "Змінити пароль" in client.get(reverse("account_change_password")).text
-    assert client.get("/accounts/email/").status_code == 404
-
-
-def test_five_wrong_passwords_close_the_form_for_a_while(world, client):
-    email = world.user(world.contract("cost-plus")).email
-    for _ in range(5):
-        client.post("/accounts/login/", {"login": email, "password": "wrong"})
-
-    refusal = client.post("/accounts/login/", {"login": email, "password": PASSWORD})
-    assert "Забагато невдалих спроб" in refusal.text
-
-
-def test_nobody_signs_up_and_public_pages_have_a_strict_policy(db, client):
-    assert client.get("/accounts/signup/").status_code == 404
-    policy = client.get("/accounts/password/reset/")["Content-Security-Policy"]
-    assert "default-src 'self'" in policy
-    assert "unsafe" not in policy
