@@ -1,5 +1,9 @@
 from django.contrib import admin
 
+from portal.cabinet import signin_admin
+
+__all__ = ["signin_admin"]
+
 admin.site.site_header = admin.site.site_title = "Kabinet"
 admin.site.index_title = "Робоче місце постачальника"
 admin.site.enable_nav_sidebar = False  # Lists of documents and tables of hours need the width.

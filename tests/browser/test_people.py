@@ -35,6 +35,8 @@ def test_an_owner_invites_a_colleague_who_joins_and_turns_on_the_second_step(
     open_section("Налаштування")
     press(page, "Двоетапний вхід", "link")
     press(page, "Увімкнути", "link")
+    page.get_by_label("Пароль").fill(PASSWORD)
+    press(page, "Продовжити")
     check_page(page, "second-step")
     page.get_by_label("Код", exact=True).fill(code_for(page.locator("code").inner_text()))
     press(page, "Увімкнути")

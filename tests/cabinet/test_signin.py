@@ -3,6 +3,7 @@ import time
 
 import pytest
 import time_machine
+from allauth.mfa.models import Authenticator
 from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
 from django.test import Client
 
@@ -95,6 +96,8 @@ def test_the_second_step_takes_a_code_or_a_recovery_code_once(user, client):
         return is_signed_in(visitor)
 
     sign_in(client, user)
+    assert "/reauthenticate/" in client.get("/accounts/2fa/totp/activate/").url
+    client.post("/accounts/reauthenticate/", {"password": PASSWORD})
     secret = client.get("/accounts/2fa/totp/activate/").context["form"].secret
     done = client.post("/accounts/2fa/totp/activate/", {"code": code_for(secret)}, follow=True)
     spare, code = done.context["unused_codes"], code_for(secret)
@@ -102,6 +105,21 @@ def test_the_second_step_takes_a_code_or_a_recovery_code_once(user, client):
     attempts = ["wrong", code, code, spare[0], spare[0]]
     assert [passes(each) for each in attempts] == [False, True, False, True, False]
     assert not any(passes(each) for each in [*["wrong"] * 5, spare[1]])  # guessing is cut off
+
+    assert spare[1] in client.get("/accounts/2fa/recovery-codes/download/").text
+    client.post("/accounts/2fa/recovery-codes/generate/")
+    assert "Зараз вимкнено" in client.post("/accounts/2fa/totp/deactivate/", follow=True).text
+
+
+def test_staff_can_drop_a_lost_second_step_but_not_read_its_secret(user, client):
+    lost = Authenticator.objects.create(user=user, type="totp", data={"secret": "JBSWY3DP"})
+    client.force_login(User.objects.create_superuser("staff@supplier.example"))
+    url = f"/admin/mfa/authenticator/{lost.pk}"
+
+    assert "JBSWY3DP" not in client.get(f"{url}/change/").text
+    client.post(f"{url}/do/drop/")
+    sign_in(client := Client(), user)
+    assert is_signed_in(client)
 
 
 def test_a_post_without_the_csrf_token_is_refused(user):

@@ -1,0 +1,33 @@
+"""allauth's own admin would show staff a person's secret and let them add addresses."""
+
+from typing import Any
+
+from allauth.account.admin import EmailAddress
+from allauth.mfa.admin import Authenticator
+from django.contrib import admin
+
+from contracts.activity import record
+from contracts.models import User
+from market.admin_tools import Operation, ReadOnlyAdmin
+
+admin.site.unregister([EmailAddress, Authenticator])  # importing them from there registered them
+
+
+def _drop(request: Any, authenticator: Authenticator, data: dict[str, Any]) -> User:
+    person = authenticator.user
+    Authenticator.objects.filter(user=person).delete()
+    for member in person.memberships.all():
+        text = f"Вимкнено двоетапний вхід для {person.email}"
+        record(user=request.user, consumer=member.consumer, text=text)
+    return person
+
+
+@admin.register(Authenticator)
+class AuthenticatorAdmin(ReadOnlyAdmin):
+    list_display = fields = ("user", "type", "created_at", "last_used_at")
+    search_fields = ("user__email",)
+    operations = (
+        Operation(
+            name="drop", title="Вимкнути двоетапний вхід", perform=_drop, permission="delete"
+        ),
+    )
