@@ -5,7 +5,7 @@ from django import forms
 from contracts.access import Role
 
 DUTIES = {
-    Role.OWNER: "усе, зокрема люди та ключі API",
+    Role.OWNER: "усе, зокрема люди та токени",
     Role.ACCOUNTANT: "погоджує акти, розпоряджається переплатою",
     Role.ENERGY_MANAGER: "подає прогнози та звіти про споживання",
     Role.VIEWER: "лише переглядає",

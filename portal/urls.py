@@ -1,9 +1,13 @@
 from allauth.account.decorators import secure_admin_login
+from django.conf import settings
 from django.contrib import admin
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
+from django.views.generic import RedirectView
 
 from portal.health import healthz
+
+favicon = RedirectView.as_view(url=f"{settings.STATIC_URL}cabinet/favicon.svg")
 
 urlpatterns = [
     path("", include("portal.cabinet.urls")),
@@ -11,5 +15,6 @@ urlpatterns = [
     # Staff use the same form as everyone, with its rate limits.
     path("admin/login/", login_not_required(secure_admin_login(admin.site.login))),
     path("admin/", admin.site.urls),
+    path("favicon.ico", login_not_required(favicon), name="favicon"),  # the admin names none
     path("healthz", healthz, name="healthz"),
 ]

@@ -29,7 +29,7 @@ class Card:
 COMPANY_CARDS = (
     Card("cabinet:people", "Люди", "Хто має доступ, ролі та запрошення.", Action.MANAGE_PEOPLE),
     Card("cabinet:activity", "Журнал дій", "Хто, що й коли зробив.", Action.MANAGE_PEOPLE),
-    Card("cabinet:tokens", "Ключі API", "Доступ для ваших програм.", Action.MANAGE_TOKENS),
+    Card("cabinet:tokens", "Токени API", "Доступ для ваших програм.", Action.MANAGE_TOKENS),
 )
 OWN_CARDS = (
     Card("cabinet:profile", "Профіль", "Ваше ім’я та телефон."),

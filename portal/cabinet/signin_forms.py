@@ -29,7 +29,7 @@ class Reworded(forms.Form):
             field.widget.attrs.pop("placeholder", None)  # it only repeats the label
 
     def add_error(self, field: str | None, error: Any) -> None:
-        is_mismatch = field == "password2" and isinstance(error, str)
+        is_mismatch = field == "password2" and not isinstance(error, forms.ValidationError)
         super().add_error(field, "Паролі не збігаються." if is_mismatch else error)
 
 
