@@ -16,5 +16,6 @@ urlpatterns = [
     path("admin/login/", login_not_required(secure_admin_login(admin.site.login))),
     path("admin/", admin.site.urls),
     path("favicon.ico", login_not_required(favicon), name="favicon"),  # the admin names none
+    path("api/v1/", include("portal.api.urls")),
     path("healthz", healthz, name="healthz"),
 ]

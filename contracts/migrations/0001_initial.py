@@ -451,6 +451,75 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ApiToken",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=80, verbose_name="назва")),
+                ("prefix", models.CharField(max_length=12, verbose_name="початок токена")),
+                (
+                    "digest",
+                    models.CharField(
+                        editable=False, max_length=128, unique=True, verbose_name="хеш"
+                    ),
+                ),
+                ("is_read_only", models.BooleanField(default=True, verbose_name="лише читання")),
+                ("expiry_date", models.DateField(blank=True, null=True, verbose_name="діє по")),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="створено"
+                    ),
+                ),
+                (
+                    "last_used_at",
+                    models.DateTimeField(
+                        blank=True, null=True, verbose_name="востаннє використано"
+                    ),
+                ),
+                (
+                    "revoked_at",
+                    models.DateTimeField(blank=True, null=True, verbose_name="відкликано"),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="api_tokens",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="користувач",
+                    ),
+                ),
+                (
+                    "consumer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="api_tokens",
+                        to="contracts.consumer",
+                        verbose_name="споживач",
+                    ),
+                ),
+                (
+                    "membership",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="api_tokens",
+                        to="contracts.membership",
+                        verbose_name="доступ",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "токен API",
+                "verbose_name_plural": "токени API",
+            },
+        ),
+        migrations.CreateModel(
             name="Purchase",
             fields=[
                 (

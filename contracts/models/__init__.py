@@ -5,10 +5,12 @@ from contracts.models.invitations import Invitation
 from contracts.models.meter_reports import MeterReport
 from contracts.models.parties import BillingSettings, Consumer, Supplier
 from contracts.models.people import Membership, User
+from contracts.models.tokens import ApiToken
 from contracts.models.volumes import MeterData, Purchase, PurchaseSchedule
 
 __all__ = [
     "Activity",
+    "ApiToken",
     "BillingSettings",
     "Consumer",
     "Contract",

@@ -11,6 +11,7 @@ CONTRACT_AREAS = [
     "why",
     "forecasts",
     "settings",
+    "tokens",
     "people",
     "activity",
 ]

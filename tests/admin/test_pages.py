@@ -10,6 +10,7 @@ from billing.reviews import accept_act
 from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
 from contracts.models import BillingSettings, Purchase, PurchaseSchedule, User
+from contracts.tokens import create_token
 from market.models import CalendarDay
 from market.operations import store_months
 from notices.inbox import mark_read
@@ -46,6 +47,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     store_months(
         [Purchase(contract=contract, month=month, segment="intraday", volumes=ones, prices=ones)]
     )
+    create_token(world.user(contract).memberships.get(), name="ERP", is_read_only=True, today=month)
     BillingSettings.objects.create()
     rights = {"role": "viewer", "can_sign": False}
     invite(consumer=contract.consumer, email="a@b.example", by=None, now=timezone.now(), **rights)

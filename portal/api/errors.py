@@ -1,0 +1,83 @@
+"""Every failure leaves the API as `{"errors": [{"code", "message", "field"}]}`."""
+
+import logging
+from collections.abc import Iterator
+from typing import Any
+
+from django.core import exceptions as django
+from django.http import Http404
+from rest_framework import exceptions, serializers
+from rest_framework.response import Response
+from rest_framework.settings import api_settings
+from rest_framework.views import exception_handler
+
+logger = logging.getLogger(__name__)
+
+
+class ErrorSerializer(serializers.Serializer):
+    code = serializers.CharField(help_text="Сталий код для програм.")
+    message = serializers.CharField(help_text="Пояснення для людей.")
+    field = serializers.CharField(allow_null=True, help_text="Наприклад, days.3.kwh.0.")
+
+
+class FailureSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {"errors": ErrorSerializer(many=True)}  # as an attribute it would hide `.errors`
+
+
+class Refused(exceptions.ValidationError):
+    """The request is well formed, and the operation's rules say no."""
+
+    status_code = 422
+
+
+class Conflict(Refused):
+    status_code = 409
+
+
+def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
+    known = _translate(error)
+    response = exception_handler(known, context)
+    if response is not None:
+        response.data = {"errors": list(_flatten(known.detail))}
+    return response
+
+
+def _translate(error: Exception) -> exceptions.APIException:
+    match error:
+        case django.ValidationError():
+            kind = Conflict if getattr(error, "code", None) == "conflict" else Refused
+            return kind(serializers.as_serializer_error(error))
+        case Http404():
+            return exceptions.NotFound("Не знайдено.")
+        case django.PermissionDenied():
+            return exceptions.PermissionDenied(str(error) or None)
+        case django.SuspiciousOperation():
+            return exceptions.ParseError("Запит завеликий або неправильно складений.")
+        case exceptions.NotAuthenticated():
+            error.detail = exceptions.ErrorDetail(
+                "Додайте заголовок «Authorization: Bearer <токен>».", error.default_code
+            )
+            return error
+        case exceptions.APIException():
+            return error
+    logger.error("An API request failed", exc_info=error)
+    return exceptions.APIException("Помилка на нашому боці. Спробуйте пізніше.", "server_error")
+
+
+def _flatten(detail: Any, path: tuple[str, ...] = ()) -> Iterator[dict[str, str | None]]:
+    if isinstance(detail, dict):
+        for key, inner in detail.items():
+            is_general = key in (api_settings.NON_FIELD_ERRORS_KEY, django.NON_FIELD_ERRORS)
+            yield from _flatten(inner, path if is_general else (*path, str(key)))
+    elif isinstance(detail, list):
+        for index, inner in enumerate(detail):
+            yield from _flatten(inner, path if isinstance(inner, str) else (*path, str(index)))
+    else:
+        field = _printable(".".join(path))
+        yield {"code": detail.code, "message": _printable(detail), "field": field or None}
+
+
+def _printable(text: str) -> str:
+    """An error may quote its input, and JSON can carry half of a surrogate pair."""
+    return text.encode(errors="replace").decode()

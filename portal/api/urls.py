@@ -1,0 +1,55 @@
+from django.urls import URLPattern, path, re_path
+
+import portal.cabinet  # noqa: F401  (registers the `month` converter)
+from portal.api import account, contracts, documents, forecasts, meter_reports, metering, notices
+from portal.api.base import Endpoint
+from portal.api.manual import manual
+from portal.api.service import Schema, Unknown
+
+app_name = "api"
+
+SITE = "sites/<int:site_id>/"
+FORECAST = f"{SITE}forecasts/<month:month>/"
+DOCUMENT = "documents/<int:document_id>/"
+
+
+def _in_contract(route: str, endpoint: type[Endpoint], name: str) -> URLPattern:
+    return path(f"contracts/<int:contract_id>/{route}", endpoint.as_view(), name=name)
+
+
+endpoints = [
+    path("me/", contracts.Me.as_view(), name="me"),
+    path("contracts/", contracts.ContractList.as_view(), name="contracts"),
+    _in_contract("", contracts.ContractDetail, "contract"),
+    _in_contract("sites/", contracts.SiteList, "sites"),
+    _in_contract(SITE, contracts.SiteDetail, "site"),
+    _in_contract("forecasts/", forecasts.ForecastList, "forecasts"),
+    _in_contract("forecasts/<int:forecast_id>/", forecasts.ForecastDetail, "forecast"),
+    _in_contract(FORECAST, forecasts.SiteForecast, "site_forecast"),
+    _in_contract(f"{FORECAST}corrections/", forecasts.Correction, "correction"),
+    _in_contract(f"{FORECAST}suggestion/", forecasts.Suggestion, "suggestion"),
+    _in_contract("meter-data/", metering.MeterDataList, "meter_data"),
+    _in_contract(f"{SITE}meter-data/<month:month>/", metering.MeterHours, "meter_hours"),
+    _in_contract("month-so-far/", metering.MonthSoFar, "month_so_far"),
+    _in_contract("meter-reports/", meter_reports.MeterReportList, "meter_reports"),
+    _in_contract(f"{SITE}meter-reports/", meter_reports.SiteMeterReport, "send_meter_report"),
+    _in_contract("documents/", documents.DocumentList, "documents"),
+    _in_contract(DOCUMENT, documents.DocumentDetail, "document"),
+    _in_contract(f"{DOCUMENT}pdf/", documents.DocumentPdf, "document_pdf"),
+    _in_contract(f"{DOCUMENT}xlsx/", documents.DocumentHours, "document_xlsx"),
+    _in_contract(f"{DOCUMENT}accept/", documents.Acceptance, "accept"),
+    _in_contract(f"{DOCUMENT}dispute/", documents.Dispute, "dispute"),
+    _in_contract("deadlines/", account.DeadlineList, "deadlines"),
+    _in_contract("balance/", account.Balance, "balance"),
+    _in_contract("statement/", account.Statement, "statement"),
+    _in_contract("payments/", account.PaymentList, "payments"),
+    _in_contract("notices/", notices.NoticeList, "notices"),
+    _in_contract("notices/<int:notice_id>/read/", notices.ReadMark, "read_notice"),
+]
+
+urlpatterns = [
+    *endpoints,
+    path("schema/", Schema.as_view(), name="schema"),
+    path("docs/", manual, name="docs"),
+    re_path("", Unknown.as_view(), name="unknown"),
+]
