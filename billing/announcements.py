@@ -6,6 +6,7 @@ from billing.book import Book
 from billing.models import Document
 from billing.payment_details import left_to_pay
 from billing.pdf.store import file_name, pdf_of
+from contracts.forecast_notices import estimate_notice
 from contracts.models import Supplier
 from market.formats import format_date, format_month, format_uah
 from notices.hooks import Attachment, Sender
@@ -26,6 +27,9 @@ def announce(book: Book) -> Iterator[Draft]:
             email=book.contract.consumer.email,
             document_number=document.number,
         )
+    for month in sorted({estimate.month for estimate in book.estimates}):
+        if book.agreement.version(month).terms.forecast.deadline:  # Else none was expected.
+            yield estimate_notice(book.contract, [e for e in book.estimates if e.month == month])
 
 
 def sender() -> Sender:

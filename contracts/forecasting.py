@@ -7,7 +7,9 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from contracts import activity
 from contracts.changes import note_change
+from contracts.forecast_notices import decision_notice
 from contracts.models import Forecast, Site, User
 from contracts.queries import forecast_in_force
 from contracts.rules import Rules, load_rules
@@ -18,6 +20,7 @@ from market.exact import WH_PER_KWH
 from market.formats import format_date, format_kwh, format_month, format_number
 from market.hours import Period, hours_in_month
 from market.series import MissingDataError, Series
+from notices.outbox import enqueue
 
 MAX_HOUR_WH = 1_000_000 * WH_PER_KWH  # a gigawatt
 # Meters do run past the contracted power, but not on this scale: it is a slipped digit.
@@ -71,6 +74,8 @@ def submit_forecast(submission: Submission, *, rules: Rules | None = None) -> tu
     )
     forecast.save()
     note_change(site.contract_id, first=month, last=month, visible_date=submission.received_date)
+    if submission.user and not submission.is_by_staff:
+        _record(forecast, submission.user)
     return forecast, True
 
 
@@ -87,7 +92,18 @@ def decide_correction(
     forecast.decided_date, forecast.decided_by, forecast.decision_note = today, user, note
     forecast.save(update_fields=["status", "decided_date", "decided_by", "decision_note"])
     note_change(forecast.site.contract_id, first=forecast.month, last=forecast.month)
+    enqueue([decision_notice(forecast)], day=today)
     return forecast
+
+
+def _record(forecast: Forecast, user: User) -> None:
+    what = "коригування прогнозу" if forecast.effective_date else "прогноз"
+    text = (
+        f"Подано {what} на {format_month(forecast.month)} для об’єкта {forecast.site.eic}:"
+        f" {format_kwh(forecast.total_wh)} кВт·год"
+    )
+    contract = forecast.site.contract
+    activity.record(user=user, consumer=contract.consumer, text=text, contract=contract)
 
 
 def _sent_period(submission: Submission, window: Window) -> Period:
@@ -161,7 +177,7 @@ def _whole_month(
         raise ValidationError(message, code="wrong_hours")
     sent, hours = _sent_period(submission, window), series.blank(submission.month)
     if sent != window.period:
-        hours[window.period.hours] = _hours_in_force(submission.site, window.period, current, rules)
+        hours[window.period.hours] = hours_in_force(submission.site, window.period, current, rules)
     try:
         hours[sent.hours] = series.require(submission.hours, sent, "прогнозу")
     except MissingDataError as error:
@@ -169,7 +185,7 @@ def _whole_month(
     return hours
 
 
-def _hours_in_force(site: Site, period: Period, current: Forecast | None, rules: Rules) -> Series:
+def hours_in_force(site: Site, period: Period, current: Forecast | None, rules: Rules) -> Series:
     plan = current.as_plan(period, rules.arithmetic) if current else None
     if plan and plan.hours is not None:
         return plan.hours[period.hours]

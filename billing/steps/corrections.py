@@ -93,15 +93,24 @@ def _work_out(book: Book, row: BillingMonth, *, only_down: bool) -> Correction |
         for site in book.agreement.sites
         if site.pk in forecasts and forecasts[site.pk].status == Forecast.Status.AWAITING_PAYMENT
     }
-    note = _note(book, plan, month, {eic: wh for eic, wh in change.items() if wh < 0})
+    less = {eic: wh for eic, wh in change.items() if wh < 0}
+    note = _note(book, plan, month, less)
     if supply and _has_shares_to_come(book, row) and -note.claim > _demanded(book, month):
         return None  # It lowers more than has been asked for so far.
     more = {eic: wh for eic, wh in change.items() if wh > 0}
+    firm = {eic: wh for eic, wh in more.items() if eic not in waiting}
+    conditional = {eic: wh for eic, wh in more.items() if eic in waiting}
     documents = [
         note,
-        _further(book, plan, month, {e: wh for e, wh in more.items() if e not in waiting}, False),
-        _further(book, plan, month, {e: wh for e, wh in more.items() if e in waiting}, True),
+        _further(book, plan, month, firm, False),
+        _further(book, plan, month, conditional, True),
     ]
+    for document, volumes in zip(documents, (less, firm, conditional), strict=True):
+        document.details["forecast_versions"] = {
+            str(site.pk): forecasts[site.pk].version
+            for site in book.agreement.sites
+            if site.eic in volumes and site.pk in forecasts
+        }
     invoiced = {eic: plan.invoiced.get(eic, 0) + wh for eic, wh in change.items()}
     return Correction(
         replace(plan, invoiced=invoiced), forecasts, [d for d in documents if d.total]

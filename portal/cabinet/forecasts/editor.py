@@ -1,0 +1,146 @@
+"""The forecast form and its buttons. Only `submit` stores anything."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+
+from contracts.forecasting import Submission, hourly_limit_wh, submit_forecast
+from contracts.models import Forecast, User
+from contracts.suggestions import suggest_forecast
+from market.formats import format_date, format_kwh
+from market.series import GAP
+from offers.inputs import Plan
+from portal.cabinet.fields import KwhField
+from portal.cabinet.forecasts.files import read_upload
+from portal.cabinet.forecasts.grid import Grid
+from portal.cabinet.forecasts.months import SiteMonth
+from tables.problems import FileRefused
+
+NOT_SENT_YET = "Перевірте обсяги й подайте їх."
+
+
+class ForecastForm(forms.Form):
+    # Optional, so that a forecast which missed its deadline is refused, not made a correction.
+    effective_date = forms.DateField(label="Діє з", required=False)
+    total = KwhField(label="Обсяг на місяць, кВт·год", help_text="Наприклад: 12 500 або 840,5")
+    seen_version = forms.IntegerField(widget=forms.HiddenInput)
+    use_required_attribute = False
+
+    def __init__(self, page: SiteMonth, data: dict[str, Any] | None) -> None:
+        latest = page.pending or page.current
+        initial = {"total": latest and latest.total_wh, "seen_version": page.latest_version}
+        super().__init__(data, initial=initial)
+        effective = self.fields["effective_date"]
+        effective.widget = forms.HiddenInput()
+        if page.takes_correction:
+            days = page.window.period.clip(page.first_open_day, None).days()
+            effective.widget = forms.Select(choices=[(str(d), format_date(d)) for d in days])
+            self.fields["total"].help_text = "Новий обсяг на весь місяць, а не різниця."
+        if page.window.asks_hours:
+            del self.fields["total"]
+
+
+class Editor:
+    def __init__(self, page: SiteMonth, data: dict[str, Any] | None) -> None:
+        self.page, self.form = page, ForecastForm(page, data)
+        self.notes: list[tuple[str, str]] = []  # a tone and a sentence
+        self.rival: Forecast | None = None  # what a colleague sent meanwhile
+        self.grid: Grid | None = None
+        self.form.is_valid()
+        if page.window.asks_hours:
+            first_open_day = max(self._effective_date or date.min, page.first_open_day)
+            self.grid = Grid(page, first_open_day=first_open_day)
+            if data is None:
+                self.grid.take_hours(page.hours_of(page.pending or page.current))
+            else:
+                self.grid.take_typed(data)
+
+    @property
+    def _effective_date(self) -> date | None:
+        return self.form.cleaned_data.get("effective_date") if self.form.is_bound else None
+
+    def plan(self) -> Plan | None:
+        """What the form now holds, if that is a whole forecast."""
+        period = self.page.window.period
+        if self.grid:
+            hours = self.grid.read(required=False)
+            if hours is None or hours[period.hours].min() == GAP:
+                return None
+            return Plan(int(hours[period.hours].sum()), hours, True)
+        values = self.form.cleaned_data if self.form.is_bound else self.form.initial
+        most = hourly_limit_wh(self.page.site) * (period.hours.stop - period.hours.start)
+        total = values.get("total")
+        return None if total is None or total > most else Plan(total, None, True)
+
+    def suggest(self) -> None:
+        page = self.page
+        found = suggest_forecast(page.site, page.window.period, rules=page.rules, today=page.today)
+        if found is None:
+            self.notes.append(("warning", "Для підказки ще замало історії споживання об’єкта."))
+            return
+        if self.grid and found.hours is not None:
+            self.grid.take_hours(found.hours)
+        else:
+            self.form = ForecastForm(page, {**self.form.data, "total": format_kwh(found.total_wh)})
+            self.form.is_valid()
+        self.notes.append(("info", f"{found.basis} {NOT_SENT_YET}"))
+
+    def fill(self) -> None:
+        if self.grid and (days := self.grid.fill_from_typical()):
+            self.notes.append(("info", f"Заповнено днів: {days}. {NOT_SENT_YET}"))
+        elif self.grid and not self.grid.errors:
+            self.notes.append(("warning", "Спершу введіть години типового дня."))
+
+    def upload(self, file: "UploadedFile[Any] | None") -> None:
+        if not (file and file.file and self.grid):
+            self.notes.append(("warning", "Виберіть файл XLSX або CSV."))
+            return
+        try:
+            hours, warnings = read_upload(file.file, name=str(file.name), month=self.page.month)
+        except FileRefused as refusal:
+            self.notes.append(("danger", f"Файл не прочитано, таблиця не змінилася.\n{refusal}"))
+            return
+        if days := self.grid.take_file(hours):
+            self.grid.read(required=True)
+            self.notes.append(("info", f"З файлу перенесено днів: {days}. {NOT_SENT_YET}"))
+        else:
+            self.notes.append(("warning", "У файлі немає обсягів на дні, які можна змінити."))
+        if warnings:
+            self.notes.append(("warning", "\n".join(map(str, warnings))))
+
+    def submit(self, user: User) -> Forecast | None:
+        hours = self.grid.read(required=True) if self.grid else None
+        if self.form.errors or (self.grid and hours is None):
+            return None
+        submission = Submission(
+            site=self.page.site,
+            month=self.page.month,
+            received_date=self.page.today,
+            source=Forecast.Source.CABINET,
+            total_wh=self.form.cleaned_data.get("total"),
+            hours=hours,
+            effective_date=self._effective_date,
+            seen_version=self.form.cleaned_data["seen_version"],
+            user=user,
+        )
+        try:
+            return submit_forecast(submission, rules=self.page.rules)[0]
+        except ValidationError as error:
+            self._show_refusal(error)
+            return None
+
+    def _show_refusal(self, error: ValidationError) -> None:
+        self.form.add_error("total" if error.code == "absurd" and not self.grid else None, error)
+        if error.code == "late" and self.page.takes_correction:
+            self.notes.append(("info", "Введене збережено: його ще можна подати як коригування."))
+        if error.code == "conflict":
+            versions = self.page.site.forecasts.filter(month=self.page.month)
+            self.rival = versions.order_by("version").last()
+            # The page now shows the colleague's version, so sending again replaces it knowingly.
+            seen = self.rival.version if self.rival else 0
+            self.form.data = {**self.form.data, "seen_version": seen}
+            if self.grid:
+                self.grid.compare_with(self.page.hours_of(self.rival))

@@ -1,0 +1,140 @@
+"""A site's month as the forecast pages see it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from billing.models import Document
+from contracts.forecasting import hours_in_force
+from contracts.models import Forecast, Site
+from contracts.queries import forecast_in_force
+from contracts.rules import Rules
+from contracts.supply import Agreement, Supply
+from contracts.windows import Window, window_of
+from market import series
+from market.series import Series
+from offers.terms import Terms
+
+TONES: dict[str, str] = {
+    Forecast.Status.ACCEPTED: "success",
+    Forecast.Status.AWAITING_APPROVAL: "warning",
+    Forecast.Status.AWAITING_PAYMENT: "warning",
+    Forecast.Status.REJECTED: "danger",
+    Forecast.Status.LAPSED: "danger",
+}
+
+
+@dataclass(frozen=True)
+class Version:
+    forecast: Forecast
+    is_in_force: bool
+    documents: list[Document]
+
+    @property
+    def tone(self) -> str:
+        return "neutral" if self._is_replaced else TONES.get(self.forecast.status, "neutral")
+
+    @property
+    def state(self) -> str:
+        if self.is_in_force:
+            return "чинна версія"
+        return "замінено новим" if self._is_replaced else self.forecast.get_status_display()
+
+    @property
+    def _is_replaced(self) -> bool:
+        return self.forecast.status == Forecast.Status.ACCEPTED and not self.is_in_force
+
+
+@dataclass(frozen=True)
+class SiteMonth:
+    site: Site
+    supply: Supply
+    rules: Rules
+    window: Window
+    today: date
+    versions: list[Forecast]  # oldest first
+
+    @property
+    def month(self) -> date:
+        return self.supply.month
+
+    @property
+    def terms(self) -> Terms:
+        return self.supply.terms
+
+    @property
+    def takes_forecast(self) -> bool:
+        return self.window.takes_forecast(self.today)
+
+    @property
+    def takes_correction(self) -> bool:
+        return self.window.takes_correction(self.today)
+
+    @property
+    def is_open(self) -> bool:
+        return self.takes_forecast or self.takes_correction
+
+    @property
+    def first_open_day(self) -> date:
+        if self.takes_correction:
+            return self.window.earliest_effective_date(self.today)
+        return self.window.period.start
+
+    @property
+    def current(self) -> Forecast | None:
+        return forecast_in_force(self.versions)
+
+    @property
+    def pending(self) -> Forecast | None:
+        return next((each for each in self.versions if each.status in Forecast.PENDING), None)
+
+    @property
+    def latest_version(self) -> int:
+        return self.versions[-1].version if self.versions else 0
+
+    def hours_of(self, forecast: Forecast | None) -> Series:
+        """Over the whole calendar month, with a monthly figure spread evenly."""
+        hours, period = series.blank(self.month), self.window.period
+        if forecast:
+            hours[period.hours] = hours_in_force(self.site, period, forecast, self.rules)
+        return hours
+
+    def history(self) -> list[Version]:
+        """Newest first, each with the advances and decrease notes that it caused."""
+        kinds = (Document.Kind.ADVANCE, Document.Kind.DECREASE)
+        documents = self.supply.contract.documents.filter(month=self.month, kind__in=kinds)
+        causes = list(_causes(list(documents.order_by("pk")), self.site))
+        current = self.current
+        return [
+            Version(each, each == current, [d for d, cause in causes if cause == each.version])
+            for each in reversed(self.versions)
+        ]
+
+
+def _causes(documents: list[Document], site: Site) -> Iterator[tuple[Document, int | None]]:
+    """Each document with the version behind it. A later share follows the first one."""
+    planned = None
+    for document in documents:
+        if (versions := document.details.get("forecast_versions")) is not None:
+            yield document, versions.get(str(site.pk))
+            continue
+        for recorded in document.inputs.get("sites", ()):
+            if recorded["id"] == site.pk:
+                planned = recorded["forecast_version"]
+        yield document, planned
+
+
+def site_months(agreement: Agreement, month: date, today: date) -> list[SiteMonth]:
+    supply, rules = agreement.supply(month), agreement.rules
+    if supply is None:
+        return []
+    versions: dict[int, list[Forecast]] = {site.pk: [] for site in supply.sites}
+    stored = Forecast.objects.filter(site__in=supply.sites, month=month)
+    for forecast in stored.select_related("submitted_by").order_by("version"):
+        versions[forecast.site_id].append(forecast)
+    return [
+        SiteMonth(
+            site, supply, rules, window_of(site, supply, rules.timetable), today, versions[site.pk]
+        )
+        for site in supply.sites
+    ]

@@ -1,0 +1,132 @@
+import io
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+from django.http import FileResponse, Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from billing.previews import fallback_forecasts, preview_advance
+from contracts.access import Action, may
+from contracts.models import Contract
+from contracts.rules import load_rules
+from contracts.supply import load_agreement
+from market.hours import add_months, month_of
+from offers.inputs import Plan
+from portal.cabinet.forecasts.editor import Editor
+from portal.cabinet.forecasts.files import write_workbook
+from portal.cabinet.forecasts.grid import Grid
+from portal.cabinet.forecasts.months import SiteMonth, Version, site_months
+from portal.cabinet.guard import CabinetRequest, contract_page
+from tables import dates
+from tables.problems import BadValue
+
+MONTHS_SHOWN = 3
+
+
+@contract_page()
+def overview(request: CabinetRequest, contract: Contract) -> HttpResponse:
+    today, agreement = timezone.localdate(), load_agreement(contract, load_rules())
+    first = month_of(today)
+    with suppress(BadValue):
+        first = dates.month(request.GET.get("from", ""))
+    months = [site_months(agreement, add_months(first, n), today) for n in range(MONTHS_SHOWN)]
+    later = add_months(first, MONTHS_SHOWN)
+    context = {
+        # What is still to be sent comes first.
+        "months": sorted(filter(None, months), key=lambda sites: not sites[0].takes_forecast),
+        "earlier": add_months(first, -MONTHS_SHOWN) if contract.start_date < first else None,
+        "later": later if first < month_of(today) or agreement.supply(later) else None,
+        "today": today,
+    }
+    return render(request, "cabinet/forecasts/overview.html", context)
+
+
+@contract_page(writes=Action.FORECAST)
+def forecast(
+    request: CabinetRequest, contract: Contract, month: date, site_id: int
+) -> HttpResponse:
+    page = _site_month(contract, month, site_id)
+    is_post = request.method == "POST"
+    editor = Editor(page, request.POST.dict() if is_post else None)
+    # A chosen file is read whichever button was pressed, or it would be lost.
+    button = "upload" if request.FILES else request.POST.get("do", "submit" if is_post else "")
+    match button:
+        case "advance":
+            return render(request, "cabinet/forecasts/advance.html", _advance(page, editor.plan()))
+        case "suggest":
+            editor.suggest()
+        case "fill":
+            editor.fill()
+        case "upload":
+            editor.upload(request.FILES.get("file"))
+        case "submit" if stored := editor.submit(request.user):
+            return redirect("cabinet:forecast_receipt", contract.pk, month, site_id, stored.version)
+    context = {"page": page, "history": page.history()}
+    if is_post or (page.is_open and may(request.membership, Action.FORECAST)):
+        context |= _form_context(request, editor)
+    return render(request, "cabinet/forecasts/form.html", context)
+
+
+@contract_page()
+def receipt(
+    request: CabinetRequest, contract: Contract, month: date, site_id: int, version: int
+) -> HttpResponse:
+    page = _site_month(contract, month, site_id)
+    entry, grid = _version(page, version), None
+    if entry.forecast.hours is not None:
+        grid = Grid(page, first_open_day=month)
+        grid.take_hours(page.hours_of(entry.forecast))
+        grid.read(required=False)
+    context: dict[str, Any] = {"page": page, "entry": entry, "sent": entry.forecast, "grid": grid}
+    if page.is_open and not entry.documents and entry.forecast == (page.pending or page.current):
+        context |= _advance(page, entry.forecast.as_plan(page.window.period, page.rules.arithmetic))
+    return render(request, "cabinet/forecasts/receipt.html", context)
+
+
+@contract_page()
+def workbook(
+    _: CabinetRequest, contract: Contract, month: date, site_id: int, version: int | None = None
+) -> FileResponse:
+    """One version, or else the template, which holds the forecast that is in force."""
+    page = _site_month(contract, month, site_id)
+    shown = page.current if version is None else _version(page, version).forecast
+    content = io.BytesIO(write_workbook(page, page.hours_of(shown)))
+    name = f"forecast-{page.site.eic}-{month:%Y-%m}{'' if version is None else f'-v{version}'}.xlsx"
+    return FileResponse(content, as_attachment=True, filename=name)
+
+
+def _site_month(contract: Contract, month: date, site_id: int) -> SiteMonth:
+    for page in site_months(load_agreement(contract, load_rules()), month, timezone.localdate()):
+        if page.site.pk == site_id:
+            return page
+    raise Http404
+
+
+def _version(page: SiteMonth, version: int) -> Version:
+    for entry in page.history():
+        if entry.forecast.version == version:
+            return entry
+    raise Http404
+
+
+def _form_context(request: CabinetRequest, editor: Editor) -> dict[str, Any]:
+    page = editor.page
+    fallbacks = {}
+    if page.current is None:
+        fallbacks = fallback_forecasts(request.contract, page.month, today=page.today)
+    return _advance(page, editor.plan()) | {
+        "editor": editor,
+        "form": editor.form,
+        "grid": editor.grid,
+        "fallback": fallbacks.get(page.site.pk),
+        "needs_signer": page.terms.forecast.needs_signer
+        and not may(request.membership, Action.SIGN),
+    }
+
+
+def _advance(page: SiteMonth, plan: Plan | None) -> dict[str, Any]:
+    plans = {page.site.pk: plan} if plan else {}
+    advance = preview_advance(page.supply.contract, page.month, today=page.today, plans=plans)
+    return {"page": page, "advance": advance, "is_planned": plan is not None}

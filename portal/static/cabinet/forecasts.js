@@ -1,0 +1,159 @@
+// The forecast form works without this file. It adds a spreadsheet's keys, pasting and live sums.
+
+const form = document.querySelector("#forecast");
+const message = document.querySelector("#cell-message");
+const kwh = new Intl.NumberFormat("uk-UA", { maximumFractionDigits: 3 });
+const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], Enter: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
+const SKIPPED_HOUR = 3;
+let advanceTimer, advanceRequest;
+
+const cellsOf = (row) => [...row.querySelectorAll("input")];
+const isCell = (element) => element.matches(".hour-grid input");
+
+function toWh(text) {
+  const match = /^(\d*)(?:[.,](\d{1,3})0*)?$/.exec(text.replace(/\s/g, ""));
+  return match ? Number(match[1]) * 1000 + Number((match[2] ?? "").padEnd(3, "0")) : NaN;
+}
+
+function say(text) {
+  if (message) message.textContent = text;
+}
+
+function check(cell) {
+  const isBad = Number.isNaN(toWh(cell.value));
+  cell.ariaInvalid = isBad ? "true" : null;
+  cell.title = isBad ? "Потрібне невід’ємне число, до трьох знаків після коми" : "";
+  cell.classList.remove("differs");
+}
+
+function write(cell, text) {
+  if (cell.readOnly) return;
+  cell.value = text.trim();
+  check(cell);
+}
+
+function refresh() {
+  let month = 0;
+  for (const row of form.querySelectorAll(".hour-grid tbody tr")) {
+    const total = cellsOf(row).reduce((sum, cell) => sum + (toWh(cell.value) || 0), 0);
+    row.querySelector("[data-total]").textContent = kwh.format(total / 1000);
+    if (row.dataset.day) month += total;
+  }
+  const output = form.querySelector("#month-total");
+  if (output) output.value = kwh.format(month / 1000);
+  clearTimeout(advanceTimer);
+  advanceTimer = setTimeout(showAdvance, 500);
+}
+
+async function showAdvance() {
+  const panel = form.querySelector("#advance");
+  const body = new FormData(form);
+  body.delete("file");
+  body.set("do", "advance");
+  advanceRequest?.abort();
+  advanceRequest = new AbortController();
+  panel.ariaBusy = "true";
+  try {
+    const answer = await fetch(form.action, { method: "POST", body, signal: advanceRequest.signal });
+    if (!answer.ok || answer.redirected) throw new Error(answer.statusText);
+    panel.innerHTML = await answer.text();
+  } catch (error) {
+    if (error.name === "AbortError") return;
+    panel.textContent = "Не вдалося перерахувати передоплату.";
+  }
+  panel.ariaBusy = null;
+}
+
+function move(event) {
+  const cell = event.target;
+  const row = cell.closest("tr");
+  const column = cellsOf(row).indexOf(cell);
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
+    event.preventDefault();
+    cellsOf(row).slice(column + 1).forEach((next) => write(next, cell.value));
+    return refresh();
+  }
+  if (!STEPS[event.key] || (event.shiftKey && event.key !== "Enter")) return;
+  const [down, right] = event.shiftKey ? [-1, 0] : STEPS[event.key];
+  // Inside a number, the side arrows move the caret.
+  if (right < 0 ? cell.selectionStart > 0 : right > 0 && cell.selectionEnd < cell.value.length) return;
+  event.preventDefault();
+  const next = row.parentElement.rows[row.sectionRowIndex + down];
+  if (next) cellsOf(next)[Math.min(column + right, cellsOf(next).length - 1)]?.focus();
+}
+
+// A block copied with its dates, or with the row of hour numbers too, loses them.
+function parseBlock(text) {
+  let lines = text.replace(/\r?\n$/, "").split(/\r?\n/).map((line) => line.split("\t"));
+  const firstHour = lines[0].indexOf("1");
+  if (firstHour > 0 && /\p{L}/u.test(lines[0][0]) && lines[0][firstHour + 23] === "24") {
+    lines = lines.slice(1).map((line) => line.slice(firstHour));
+  } else if (lines.every(([first]) => /^(\d\d?\.\d\d\.\d{4}|\d{4}-\d\d-\d\d)$/.test(first))) {
+    lines = lines.map((line) => line.slice(/^\p{L}+$/u.test(line[1] ?? "") ? 2 : 1));
+  }
+  return lines;
+}
+
+function paste(event) {
+  const text = event.clipboardData.getData("text/plain");
+  if (!/[\t\n]/.test(text)) return;
+  event.preventDefault();
+  const first = event.target.closest("tr");
+  const rows = [...first.parentElement.rows].slice(first.sectionRowIndex).map(cellsOf);
+  const column = rows[0].indexOf(event.target);
+  const lines = parseBlock(text);
+  let leftOut = 0;
+  const pour = (cells, values) => values.forEach((value, at) => {
+    if (cells[at] && !cells[at].readOnly) write(cells[at], value);
+    else if (value.trim()) leftOut += 1;
+  });
+  if (lines.length > 31 && lines.every((line) => line.length === 1)) {
+    pour(rows.flat().slice(column), lines.flat()); // One long column is hour after hour.
+  } else {
+    lines.forEach((line, at) => {
+      const cells = (rows[at] ?? []).slice(column);
+      if (cells.length === 23 && line[23] && line[SKIPPED_HOUR] === "") line.splice(SKIPPED_HOUR, 1);
+      pour(cells, line);
+    });
+  }
+  say(leftOut ? `Не вставлено значень: ${leftOut}. Вони поза таблицею або в днях, які не можна змінити.` : "");
+  refresh();
+}
+
+// A locked day shows the forecast in force, and gets back what was typed if it opens again.
+function lockBefore(day) {
+  for (const row of form.querySelectorAll("tr[data-day]")) {
+    const isLocked = row.dataset.day < day;
+    for (const cell of cellsOf(row).filter((each) => each.readOnly !== isLocked)) {
+      if (isLocked) cell.dataset.typed = cell.value;
+      cell.value = isLocked ? cell.dataset.standing : (cell.dataset.typed ?? cell.value);
+      cell.readOnly = isLocked;
+      check(cell);
+    }
+  }
+}
+
+function send(action) {
+  const button = form.querySelector("button[hidden]");
+  button.value = action;
+  form.requestSubmit(button);
+}
+
+form?.addEventListener("keydown", (event) => isCell(event.target) && move(event));
+form?.addEventListener("paste", (event) => isCell(event.target) && paste(event));
+form?.addEventListener("submit", () => clearTimeout(advanceTimer));
+form?.addEventListener("focusin", ({ target }) => {
+  if (!isCell(target)) return;
+  target.select();
+  say(target.title && `${target.ariaLabel}. ${target.title}.`);
+  // Tab walks one day and then leaves the grid, instead of stopping at each hour of the month.
+  for (const cell of target.closest("table").querySelectorAll("input")) {
+    cell.tabIndex = cell.closest("tr") === target.closest("tr") ? 0 : -1;
+  }
+});
+form?.addEventListener("input", ({ target }) => {
+  if (target.name === "file") return target.files.length && send("upload");
+  if (target.name === "effective_date") lockBefore(target.value);
+  if (isCell(target)) check(target);
+  refresh();
+});
