@@ -1,6 +1,6 @@
 """A contract's money and documents, as the cabinet and the API show them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -53,12 +53,23 @@ def account_of(contract: Contract) -> Account:
 
 
 def open_demands(contract: Contract) -> QuerySet[Demand]:
-    unpaid = contract.demands.filter(closed_date=None, amount__gt=F("paid") + F("lowered"))
+    return _unpaid(contract.demands.all())
+
+
+def _unpaid(demands: QuerySet[Demand]) -> QuerySet[Demand]:
+    unpaid = demands.filter(closed_date=None, amount__gt=F("paid") + F("lowered"))
     return unpaid.select_related("document").order_by("due_date", "pk")
 
 
 def dues_of(contract: Contract, *, today: date) -> Dues:
     return Dues(list(open_demands(contract)), today)
+
+
+def dues_by_contract(contracts: Iterable[Contract], *, today: date) -> dict[int, Dues]:
+    owed: dict[int, list[Demand]] = {contract.pk: [] for contract in contracts}
+    for demand in _unpaid(Demand.objects.filter(contract__in=owed)):
+        owed[demand.contract_id].append(demand)
+    return {pk: Dues(demands, today) for pk, demands in owed.items()}
 
 
 def documents_of(contract: Contract) -> QuerySet[Document]:

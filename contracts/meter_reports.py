@@ -5,7 +5,7 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from contracts import activity
 from contracts.forecasting import hourly_limit_wh
@@ -25,6 +25,15 @@ Status = MeterReport.Status
 def meter_reports_of(contract: Contract) -> QuerySet[MeterReport]:
     reports = MeterReport.objects.filter(site__contract=contract)
     return reports.select_related("site", "submitted_by").order_by("-month", "-pk")
+
+
+def refused_reports(contract: Contract, *, since: date) -> QuerySet[MeterReport]:
+    """Those that no newer report has followed."""
+    newer = MeterReport.objects.filter(
+        site=OuterRef("site"), month=OuterRef("month"), pk__gt=OuterRef("pk")
+    )
+    refused = meter_reports_of(contract).filter(status=Status.REFUSED, month__gte=since)
+    return refused.filter(~Exists(newer))
 
 
 def report_deadline(supply: Supply, timetable: Timetable) -> date | None:

@@ -11,7 +11,7 @@ from offers.evaluation import AGGREGATES
 from offers.formulas import Node, parse
 from offers.lines import UnitPrice
 from offers.names import NAMES
-from offers.terms import Price, Terms
+from offers.terms import Definition, Price, Terms
 
 SHOWN_PLACES = 6  # one more than a price has, so that its rounding can be followed
 _SIGNS = {"+": "+", "-": MINUS, "*": "×", "/": "÷", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
@@ -64,6 +64,12 @@ def in_words(terms: Terms, formula: str) -> str:
 
 def with_numbers(terms: Terms, formula: str, figures: Figures) -> str:
     return _render(terms, parse(formula), figures)
+
+
+def definitions_behind(terms: Terms, formulas: list[str]) -> list[Definition]:
+    """Every named step that these formulas may go through."""
+    names = (name for formula in formulas for name in _definitions_in(terms, parse(formula)))
+    return [terms.definitions[name] for name in dict.fromkeys(names)]
 
 
 def steps_behind(terms: Terms, formulas: list[str], figures: Figures) -> list[Step]:

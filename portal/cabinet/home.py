@@ -1,14 +1,29 @@
+from dataclasses import dataclass
+from datetime import date
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils import timezone
 
-from billing.queries import account_of, documents_of, dues_of
+from billing.deadlines import deadlines_by_contract, deadlines_of
+from billing.previews import month_so_far
+from billing.queries import Dues, account_of, documents_of, dues_by_contract, dues_of
 from contracts.models import Contract
+from market.exact import ZERO
 from portal.cabinet.guard import CabinetRequest, contract_page
+from portal.cabinet.home_tasks import Errand, errands, tasks_of
 from portal.cabinet.shell import Shell
 
 LATEST_DOCUMENTS = 5
+NEXT_DEADLINES = 6
+
+
+@dataclass(frozen=True)
+class ContractSummary:
+    contract: Contract
+    dues: Dues
+    next_errand: Errand | None
 
 
 def start(request: HttpRequest) -> HttpResponse:
@@ -17,13 +32,41 @@ def start(request: HttpRequest) -> HttpResponse:
     return render(request, "cabinet/no_contracts.html")
 
 
+def overview(request: HttpRequest) -> HttpResponse:
+    today, contracts = timezone.localdate(), Shell(request).contracts
+    if not contracts:
+        return redirect("cabinet:start")
+    rows = _summaries(contracts, today)
+    context = {
+        "today": today,
+        "rows": rows,
+        "total": sum((row.dues.total for row in rows), ZERO),
+        "overdue": sum((row.dues.overdue for row in rows), ZERO),
+    }
+    return render(request, "cabinet/overview.html", context)
+
+
+def _summaries(contracts: list[Contract], today: date) -> list[ContractSummary]:
+    dues = dues_by_contract(contracts, today=today)
+    deadlines = deadlines_by_contract(contracts, today=today)
+    summaries = []
+    for contract in contracts:
+        duties = (e for e in errands(contract, deadlines[contract.pk]) if e.is_duty)
+        summaries.append(ContractSummary(contract, dues[contract.pk], next(duties, None)))
+    return summaries
+
+
 @contract_page()
 def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today = timezone.localdate()
+    agenda = errands(contract, deadlines_of(contract, today=today))
     context = {
         "today": today,
         "account": account_of(contract),
         "dues": dues_of(contract, today=today),
+        "tasks": tasks_of(request, agenda, today=today),
+        "upcoming": [each for each in agenda if each.deadline.date >= today][:NEXT_DEADLINES],
+        "so_far": month_so_far(contract, today=today),
         "documents": documents_of(contract)[:LATEST_DOCUMENTS],
     }
     return render(request, "cabinet/home.html", context)

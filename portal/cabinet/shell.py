@@ -10,6 +10,7 @@ from django.urls import NoReverseMatch, reverse
 
 from contracts.models import Contract, Supplier
 from contracts.queries import contracts_visible_to
+from notices.inbox import unread_count
 from portal.cabinet.guard import LAST_CONTRACT
 
 # Route, label and icon. A section is shown once its route exists.
@@ -31,6 +32,7 @@ class Link:
     url: str
     label: str
     icon: str
+    count: int = 0
     is_current: bool = False
 
 
@@ -59,9 +61,18 @@ class Shell:
         return next((each for each in self.contracts if each.pk == last), self.contracts[0])
 
     @cached_property
+    def unread(self) -> int:
+        if self.contract is None or self.request.user.pk is None:
+            return 0
+        return unread_count(contract_id=self.contract.pk, user_id=self.request.user.pk)
+
+    @cached_property
     def links(self) -> list[Link]:
+        counts = {"notices": self.unread}
         links = [
-            Link(url, label, icon) for name, label, icon in SECTIONS if (url := self._url(name))
+            Link(url, label, icon, counts.get(name, 0))
+            for name, label, icon in SECTIONS
+            if (url := self._url(name))
         ]
         if above := [link for link in links if self.request.path.startswith(link.url)]:
             max(above, key=lambda link: len(link.url)).is_current = True

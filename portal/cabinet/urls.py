@@ -10,6 +10,10 @@ CONTRACT_AREAS = [
     "documents",
     "why",
     "forecasts",
+    "account",
+    "meter_reports",
+    "notices",
+    "contract",
     "settings",
     "tokens",
     "people",
@@ -18,6 +22,7 @@ CONTRACT_AREAS = [
 
 urlpatterns = [
     path("", home.start, name="start"),
+    path("contracts/", home.overview, name="overview"),
     path("", include("portal.cabinet.personal")),
     *(
         path("contracts/<int:contract_id>/", include(f"portal.cabinet.{area}"))

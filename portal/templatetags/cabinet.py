@@ -15,6 +15,7 @@ from portal.cabinet.shell import Shell
 
 register = template.Library()
 
+SOON_DAYS = 3
 PAYMENT_TONES = {
     PaymentState.DUE: "warning",
     PaymentState.PARTLY_PAID: "warning",
@@ -52,6 +53,13 @@ def badge(text: str, tone: str = "neutral") -> str:
 def payment_badge(document: Document, today: date) -> str:
     state = payment_state(document, today=today)
     return badge(state.label, PAYMENT_TONES.get(state, "neutral")) if state else ""
+
+
+@register.simple_tag
+def deadline_badge(deadline: date, today: date) -> str:
+    count = (deadline - today).days
+    tone = "danger" if count < 0 else "warning" if count <= SOON_DAYS else "info"
+    return badge(days_left(deadline, today), tone)
 
 
 @register.filter

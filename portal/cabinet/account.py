@@ -1,0 +1,97 @@
+from datetime import date
+from io import BytesIO
+from typing import Any
+
+from django import forms
+from django.core.paginator import Paginator
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.http import FileResponse, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.urls import path
+from django.utils import timezone
+
+from billing.models import Purse
+from billing.queries import account_of
+from billing.statements import Statement, payments_of, statement_of
+from contracts.models import Contract
+from market.hours import add_months, month_of
+from portal.cabinet.guard import CabinetRequest, contract_page
+from tables.writing import Value, write_xlsx
+
+PAGE_SIZE = 20
+MONTHS_BY_DEFAULT = 6
+HEADINGS = ("Дата", "Операція", "Зміст", "Нараховано, грн", "Зараховано, грн", "Сальдо, грн")
+
+
+def _day_field(label: str) -> forms.DateField:
+    message = "Перевірте рік."
+    return forms.DateField(
+        label=label,
+        widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
+        validators=[
+            MinValueValidator(date(2000, 1, 1), message),
+            MaxValueValidator(date(2099, 12, 31), message),
+        ],
+    )
+
+
+class StatementForm(forms.Form):
+    purse = forms.ChoiceField(label="Розрахунки", choices=Purse.choices)
+    first_day = _day_field("З")
+    last_day = _day_field("По")
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if data.get("last_day", date.max) < data.get("first_day", date.min):
+            self.add_error("last_day", "Кінець періоду не може бути раніше за початок.")
+        return data
+
+
+def _form(request: CabinetRequest) -> StatementForm:
+    today = timezone.localdate()
+    first_day = add_months(month_of(today), 1 - MONTHS_BY_DEFAULT)
+    usual = {"purse": Purse.ENERGY, "first_day": first_day, "last_day": today}
+    return StatementForm({name: request.GET.get(name) or value for name, value in usual.items()})
+
+
+@contract_page()
+def account(request: CabinetRequest, contract: Contract) -> HttpResponseBase:
+    form = _form(request)
+    statement = statement_of(contract, **form.cleaned_data) if form.is_valid() else None
+    if statement and request.GET.get("format") == "xlsx":
+        return _workbook(contract, statement)
+    context = {"form": form, "statement": statement, "account": account_of(contract)}
+    return render(request, "cabinet/account.html", context)
+
+
+def _workbook(contract: Contract, statement: Statement) -> FileResponse:
+    first, last = statement.first_day, statement.last_day
+    whose = f"{contract.consumer}, {contract}, {Purse(statement.purse).label}"
+    signs = "Плюс — на користь споживача, мінус — борг"
+    rows: list[tuple[Value, ...]] = [
+        (first, "Сальдо на початок", whose, None, None, statement.opening),
+        *(
+            (row.date, row.title, row.note, row.debit or None, row.credit or None, row.balance)
+            for row in statement.rows
+        ),
+        (None, "Обороти за період", None, statement.debit, statement.credit, None),
+        (last, "Сальдо на кінець", signs, None, None, statement.closing),
+    ]
+    out = BytesIO()
+    write_xlsx(out, HEADINGS, rows, title="Виписка")
+    out.seek(0)
+    name = f"vypyska-{statement.purse}-{first}-{last}.xlsx"
+    return FileResponse(out, as_attachment=True, filename=name)
+
+
+@contract_page()
+def payments(request: CabinetRequest, contract: Contract) -> HttpResponse:
+    page = Paginator(payments_of(contract), PAGE_SIZE).get_page(request.GET.get("page"))
+    return render(request, "cabinet/payments.html", {"page": page})
+
+
+urlpatterns = [
+    path("account/", account, name="account"),
+    path("account/payments/", payments, name="payments"),
+]

@@ -1,0 +1,72 @@
+from dataclasses import dataclass
+from datetime import date
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import path
+from django.utils import timezone
+
+from contracts.models import Contract, Subscription
+from contracts.rules import load_rules
+from contracts.supply import Agreement, load_agreement
+from market.hours import month_of
+from offers.explanation import definitions_behind, in_words
+from offers.terms import Price, Terms
+from portal.cabinet.guard import CabinetRequest, contract_page
+
+
+@dataclass(frozen=True)
+class PriceInWords:
+    title: str
+    components: list[tuple[str, str]]  # a label and its formula
+    steps: list[tuple[str, str]]
+
+
+@contract_page()
+def contract_details(request: CabinetRequest, contract: Contract) -> HttpResponse:
+    today, agreement = timezone.localdate(), load_agreement(contract, load_rules())
+    context = {"contract": contract, "today": today, "sites": agreement.sites}
+    if agreement.subscriptions:
+        context |= _offer(agreement, month_of(min(today, contract.end_date or today)))
+    return render(request, "cabinet/contract.html", context)
+
+
+def _offer(agreement: Agreement, month: date) -> dict[str, object]:
+    deal, subscription = agreement.deal(month), agreement.subscription(month)
+    terms = deal.terms
+    prices = {
+        "Ціна в акті": terms.act.price,
+        "Ціна для передоплати": terms.advance.price if terms.advance else None,
+        "Ціна відпущеної в мережу енергії": terms.net_billing.price if terms.net_billing else None,
+    }
+    return {
+        "deal": deal,
+        "subscription": subscription,
+        "coming": [s for s in agreement.subscriptions if s.start_date > subscription.start_date],
+        "parameters": [
+            (parameter, deal.parameters.get(name, parameter.value), name in deal.parameters)
+            for name, parameter in terms.parameters.items()
+        ],
+        "prices": [
+            _in_words(title, price, terms, subscription) for title, price in prices.items() if price
+        ],
+    }
+
+
+def _in_words(title: str, price: Price, terms: Terms, subscription: Subscription) -> PriceInWords:
+    """A network service that is paid to its operator is no part of the price."""
+    paid_elsewhere = {
+        service
+        for service in ("transmission", "distribution")
+        if getattr(subscription, service) == Subscription.PaidThrough.DIRECT
+    }
+    parts = [part for part in price.values() if part.formula not in paid_elsewhere]
+    steps = definitions_behind(terms, [part.formula for part in parts])
+    return PriceInWords(
+        title=title,
+        components=[(part.label, in_words(terms, part.formula)) for part in parts],
+        steps=[(step.label, in_words(terms, step.formula)) for step in steps],
+    )
+
+
+urlpatterns = [path("contract/", contract_details, name="contract")]

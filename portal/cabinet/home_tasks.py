@@ -1,0 +1,120 @@
+"""The home page's two lists: the contract's deadlines, and what awaits this person."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.urls import reverse
+
+from billing.deadlines import Deadline, DeadlineKind
+from billing.reviews import acts_awaiting_answer
+from contracts.access import Action, may
+from contracts.meter_reports import refused_reports
+from contracts.models import Contract
+from market.formats import format_month, plural
+from market.hours import add_months, month_of
+from notices.inbox import unread_count
+from portal.cabinet.guard import CabinetRequest
+
+DAYS_AHEAD = 31  # a forecast due later than this is not yet anyone's task
+
+
+@dataclass(frozen=True)
+class Errand:
+    """One deadline for all the sites that share it."""
+
+    deadline: Deadline
+    url: str
+    count: int
+    left: int
+
+    @property
+    def is_duty(self) -> bool:
+        return bool(self.left) and not self.deadline.is_optional
+
+    @property
+    def progress(self) -> str:
+        if self.count == 1 or not self.left or self.deadline.kind == DeadlineKind.CORRECTION:
+            return ""
+        return f"подано {self.count - self.left} з {self.count}"
+
+
+@dataclass(frozen=True)
+class Task:
+    title: str
+    url: str
+    icon: str
+    note: str = ""
+    due_date: date | None = None
+
+
+def errands(contract: Contract, deadlines: Iterable[Deadline]) -> list[Errand]:
+    groups = defaultdict(list)
+    for each in deadlines:
+        groups[each.kind, each.date, each.month, each.document].append(each)
+    return [
+        Errand(group[0], _url(contract, group[0]), len(group), sum(not d.is_done for d in group))
+        for group in groups.values()
+    ]
+
+
+def _url(contract: Contract, deadline: Deadline) -> str:
+    if deadline.document:
+        return reverse("cabinet:document", args=[contract.pk, deadline.document.pk])
+    page = "meter_reports" if deadline.kind == DeadlineKind.METER_REPORT else "forecasts"
+    return reverse(f"cabinet:{page}", args=[contract.pk])
+
+
+def tasks_of(request: CabinetRequest, agenda: list[Errand], *, today: date) -> list[Task]:
+    """Only what this person's role can do. Payments have the top of the page to themselves."""
+    contract, tasks = request.contract, list[Task]()
+    if may(request.membership, Action.REPORT_METER):
+        tasks += _refusals(contract, today) or _unsent(agenda, DeadlineKind.METER_REPORT, today)
+    if may(request.membership, Action.FORECAST):
+        tasks += _unsent(agenda, DeadlineKind.FORECAST, today)
+    if may(request.membership, Action.REVIEW_DOCUMENTS):
+        tasks += _unanswered_acts(contract, today)
+    if unread := unread_count(contract_id=contract.pk, user_id=request.user.pk):
+        words = plural(unread, "нове повідомлення", "нові повідомлення", "нових повідомлень")
+        url = reverse("cabinet:notices", args=[contract.pk])
+        tasks.append(Task(f"Прочитайте {unread} {words}", url, "bell"))
+    return tasks
+
+
+def _unsent(agenda: list[Errand], kind: DeadlineKind, today: date) -> Iterator[Task]:
+    is_report = kind == DeadlineKind.METER_REPORT
+    for errand in agenda:
+        deadline = errand.deadline
+        is_time = (
+            deadline.month < month_of(today)
+            if is_report
+            else (deadline.date - today).days <= DAYS_AHEAD
+        )
+        if deadline.kind == kind and errand.left and is_time:
+            yield Task(
+                title=f"Подайте {deadline.title.lower()}",
+                url=errand.url,
+                icon="upload" if is_report else "calendar",
+                note=errand.progress or ("за бажанням" if deadline.is_optional else ""),
+                due_date=deadline.date,
+            )
+
+
+def _refusals(contract: Contract, today: date) -> list[Task]:
+    url = reverse("cabinet:meter_reports", args=[contract.pk])
+    return [
+        Task(f"Виправте звіт за {format_month(report.month)}", url, "warning", report.decision_note)
+        for report in refused_reports(contract, since=add_months(month_of(today), -1))
+    ]
+
+
+def _unanswered_acts(contract: Contract, today: date) -> list[Task]:
+    """One line however many there are. It leads to the newest."""
+    acts = acts_awaiting_answer(contract, today=today)
+    if not acts:
+        return []
+    newest = acts[-1]
+    note = f"№ {newest.number}" + (f"; усього без відповіді: {len(acts)}" if len(acts) > 1 else "")
+    url = reverse("cabinet:document", args=[contract.pk, newest.pk])
+    return [Task(f"Перевірте акт за {format_month(newest.month)}", url, "document", note)]
