@@ -9,6 +9,7 @@ from billing.hourly_detail.sources import Sources, added
 from market.exact import PRICE_PLACES, Rounding
 from market.series import MissingDataError
 from offers.evaluation import AGGREGATES, NoValueError
+from offers.explanation import in_words
 from offers.formulas import Node, parse
 from offers.hourly import Hourly, Value
 from offers.inputs import MonthInputs
@@ -90,7 +91,9 @@ class Translator:
 
     def _span(self, node: Node) -> str:
         value = self._value(node.text)
-        column = self._column(self._in_words(node.text), value, "", self._formula(node))
+        column = self._column(
+            in_words(self._month.deal.terms, node.text), value, "", self._formula(node)
+        )
         return self._grid.span(column)
 
     def _name(self, name: str) -> str:
@@ -138,7 +141,3 @@ class Translator:
         terms = self._month.deal.terms
         own = terms.definitions.get(name) or terms.parameters.get(name)
         return Name(own.label, own.unit) if own else NAMES.get(name, Name(name, ""))
-
-    def _in_words(self, formula: str) -> str:
-        worded = re.sub(r"[a-z]\w*", lambda name: self._about(name[0]).label, formula)
-        return " ".join(worded.replace("*", "×").split())

@@ -9,6 +9,7 @@ from typing import Any
 
 from billing.models import Document
 from billing.payment_details import PaymentDetails, details_for, left_to_pay
+from billing.qr import PaymentCode, payment_code
 from market.exact import ZERO
 from offers.lines import Line
 from offers.terms import Component
@@ -85,6 +86,10 @@ class Sheet:
     @cached_property
     def payment(self) -> PaymentDetails:
         return details_for(self.document, self.to_pay)
+
+    @cached_property
+    def code(self) -> PaymentCode | None:
+        return payment_code(self.payment)
 
     @property
     def bank(self) -> str:

@@ -1,0 +1,60 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from billing.document_queries import Standing
+from billing.models import Document
+from contracts.models import Contract
+from market.formats import format_month
+
+NO_SUCH_CHOICE = {"invalid_choice": "Виберіть значення зі списку."}
+
+
+def _month_field(label: str) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        label=label,
+        required=False,
+        coerce=lambda text: date.fromisoformat(f"{text}-01"),
+        empty_value=None,
+        error_messages=NO_SUCH_CHOICE,
+    )
+
+
+class FilterForm(forms.Form):
+    """Offers only the months and kinds that the contract has documents of."""
+
+    since = _month_field("З місяця")
+    until = _month_field("По місяць")
+    kind = forms.ChoiceField(label="Вид", required=False, error_messages=NO_SUCH_CHOICE)
+    state = forms.ChoiceField(
+        label="Стан",
+        required=False,
+        choices=[("", "Усі"), *Standing.choices],
+        error_messages=NO_SUCH_CHOICE,
+    )
+
+    def __init__(self, data: QueryDict, contract: Contract) -> None:
+        super().__init__(data)
+        issued = set(contract.documents.values_list("month", "kind"))
+        months = sorted({month for month, _ in issued}, reverse=True)
+        kinds = {kind for _, kind in issued} | {data.get("kind")}
+        fields: dict[str, Any] = self.fields
+        for name in ("since", "until"):
+            fields[name].choices = [("", "Усі"), *((f"{m:%Y-%m}", format_month(m)) for m in months)]
+        fields["kind"].choices = [("", "Усі"), *(c for c in Document.Kind.choices if c[0] in kinds)]
+
+    def clean(self) -> None:
+        since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
+        if since and until and since > until:
+            self.add_error("until", "Кінець періоду не може бути раніше за початок.")
+
+
+class DisputeForm(forms.Form):
+    comment = forms.CharField(
+        label="З чим ви не згодні",
+        help_text="Назвіть об’єкт, дні та цифри. Відповідь з’явиться тут і надійде поштою.",
+        widget=forms.Textarea({"rows": 4}),
+        error_messages={"required": "Напишіть пояснення."},
+    )

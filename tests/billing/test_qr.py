@@ -1,0 +1,67 @@
+from decimal import Decimal
+
+import pytest
+from django.template.loader import render_to_string
+from pypdfium2 import PdfDocument
+
+from billing.payment_details import PaymentDetails
+from billing.pdf.rendering import to_pdf
+from billing.pdf.store import pdf_of
+from billing.qr import payment_code
+from tests.cabinet.scenes import billed_contract
+from tests.pdfs import pages_of
+from tests.qr_codes import scan
+from tests.world import IBANS
+
+
+def picture(pdf):
+    return PdfDocument(pdf)[0].render(scale=200 / 72).to_pil()
+
+
+def code_for(recipient, purpose="Оплата", amount="1.00"):
+    details = PaymentDetails(recipient, "12345678", IBANS["energy"], Decimal(amount), purpose)
+    return payment_code(details)
+
+
+def test_the_printed_invoice_scans_to_its_printed_details(world):
+    world.supplier.name = "ТОВ\xa0«Обʼєднана\nенергія»"
+    world.supplier.save()
+    invoice = billed_contract(world).documents.get(kind="final")
+    purpose = (
+        f"За електроенергію за 02.2025, рах. № {invoice.number} від 05.03.2025,"
+        f" дог. № {invoice.contract.number}, у т.ч. ПДВ 264,00 грн"
+    )
+    payee = ["ТОВ «Об’єднана енергія»", IBANS["energy"], "UAH1584.00", world.supplier.edrpou]
+
+    pdf = pdf_of(invoice)
+
+    header, footer = ["BCD", "003", "2", "UCT", ""], [""] * 5
+    assert scan(picture(pdf)) == [*header, *payee, "SUPP/SUPP", "", purpose, *footer]
+    (page,) = pages_of(pdf)
+    assert all(printed in page for printed in (payee[0], payee[1], payee[3], purpose))
+
+
+@pytest.mark.parametrize(
+    ("length", "version", "circle"),
+    [
+        (1, 10, 17),
+        (100, 11, 19),
+        (125, 12, 19),
+        (155, 13, 21),
+        (175, 14, 23),
+        (215, 15, 23),
+        (243, 16, 25),
+        (280, 17, 25),
+    ],
+)
+def test_every_version_scans_with_the_sign_over_it(length, version, circle):
+    code = code_for("Ї" * length)
+    assert (code.symbol.version, code.diameter) == (version, circle)
+    html = f'<div class="code">{render_to_string("billing/qr.svg", {"code": code})}</div>'
+    assert scan(picture(to_pdf(html)))[5] == "Ї" * length
+
+
+def test_details_are_never_cut_or_misspelt_to_fit():
+    assert code_for("Ї" * 281) is None  # the other fields take 76 of the 356 bytes
+    assert code_for("ТОВ", amount="0.00") is None
+    assert code_for("Müller").link.startswith("https://qr.bank.gov.ua/QkNECjAwMwox")  # UTF-8
