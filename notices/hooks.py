@@ -29,3 +29,7 @@ def current_sender() -> Sender:
 
 def attachments_of(notice: Notice) -> list[Attachment]:
     return import_string(settings.NOTICES_ATTACHMENTS)(notice)
+
+
+def link_of(notice: Notice) -> str:
+    return f"{settings.SITE_URL}{import_string(settings.NOTICES_PAGE)(notice)}"

@@ -10,7 +10,7 @@ from django.core.mail import EmailMultiAlternatives
 from django.template.loader import render_to_string
 from django.utils.crypto import salted_hmac
 
-from notices.hooks import Sender, attachments_of
+from notices.hooks import Sender, attachments_of, link_of
 from notices.models import Delivery
 
 
@@ -30,7 +30,7 @@ def compose(delivery: Delivery, sender: Sender) -> Letter:
         "notice": notice,
         "sender": sender,
         "attachments": attachments,
-        "link": f"{settings.SITE_URL}/",
+        "link": link_of(notice),
     }
     name, address = parseaddr(settings.DEFAULT_FROM_EMAIL)
     author = Address(" ".join((name or sender.name).split()), addr_spec=address)

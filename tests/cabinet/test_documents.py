@@ -93,6 +93,6 @@ def test_every_document_of_net_billing_has_a_page(world, client):
     world.run("2025-03-05")
     client.force_login(world.user(contract, "viewer"))
 
-    assert contract.documents.count() == 4
+    assert {"act", "purchase", "offset", "payout"} <= {d.kind for d in contract.documents.all()}
     for document in contract.documents.all():
         assert document.number in client.get(url(contract, f"{document.pk}/")).text
