@@ -9,6 +9,7 @@ CONTRACT_AREAS = [
     "home",
     "documents",
     "why",
+    "consumption",
     "forecasts",
     "account",
     "meter_reports",
