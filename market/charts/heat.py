@@ -8,7 +8,7 @@ from functools import cached_property
 from market.charts.markup import AXIS, element, figure, key, label, percent, swatch
 from market.formats import format_number
 
-SHADES = ("#e3f1ed", "#b4dccf", "#7cc0ad", "#3f9c88", "#0b6a5d", "#0f302d")
+SHADES = ("#e3f1ed", "#bce0d5", "#8fcab9", "#5dae9a", "#2a8c7a", "#0b6055")
 TOP, ROW = 20, 14  # pixels
 TICK_EVERY = 3
 

@@ -14,9 +14,7 @@ def element(name: str, /, *children: str, **attributes: object) -> SafeString:
     """`stroke_width` gives `stroke-width`, and `class_` gives `class`."""
     pairs = ((key.rstrip("_").replace("_", "-"), str(value)) for key, value in attributes.items())
     content = format_html_join("", "{}", ((child,) for child in children))
-    return format_html(
-        "<{0}{1}>{2}</{0}>", name, format_html_join("", ' {}="{}"', pairs), content
-    )
+    return format_html("<{0}{1}>{2}</{0}>", name, format_html_join("", ' {}="{}"', pairs), content)
 
 
 def percent(part: Decimal | int, whole: int) -> str:

@@ -14,7 +14,8 @@ from market.formats import format_number
 TOP, BOTTOM = 26, 24  # pixels for the unit and for the ticks
 GRID_STEPS = 4
 MAX_TICKS = 12  # as many as a phone has room for
-BAR_MARGIN = Decimal("0.14")
+BAR_WIDTH = Decimal("0.72")  # of its place
+WIDEST_BAR = Decimal("0.1")  # of the chart
 HALF = Decimal("0.5")
 FADED = "0.4"
 
@@ -96,21 +97,23 @@ class Chart:
         if plot.shape == "line":
             yield self._line(plot)
             return
+        width = min(BAR_WIDTH, WIDEST_BAR * len(self.labels))
+        margin = (1 - width) / 2
         for place, value in plot.points:
-            y, zero, left = self._y(value), self._y(Decimal(0)), self._x(place + BAR_MARGIN)
+            y, zero, left = self._y(value), self._y(Decimal(0)), self._x(place + margin)
             if plot.is_bars:
                 yield element(
                     "rect",
                     x=left,
                     y=min(y, zero),
-                    width=self._x(1 - 2 * BAR_MARGIN),
+                    width=self._x(width),
                     height=abs(zero - y),
                     rx=1.5,
                     fill=plot.colour,
                     opacity=FADED if place in plot.incomplete else 1,
                 )
             else:
-                right = self._x(place + 1 - BAR_MARGIN)
+                right = self._x(place + 1 - margin)
                 yield element("line", x1=left, x2=right, y1=y, y2=y, **_pen(plot))
 
     def _line(self, plot: Plot) -> str:

@@ -81,7 +81,7 @@ class Readings:
             and (column is ACTUAL or any(column.read(r) is not None for r in self.readings))
         ]
 
-    @property
+    @cached_property
     def rows(self) -> list[Row]:
         return [
             Row(self._label(r), self._note(r), self.link(r) if self.link else "", self._cells(r))
