@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils import timezone
+from django.views.decorators.cache import never_cache
 
 from billing.deadlines import deadlines_by_contract, deadlines_of
 from billing.previews import month_so_far
@@ -12,11 +13,10 @@ from billing.queries import Dues, account_of, documents_of, dues_by_contract, du
 from contracts.models import Contract
 from market.exact import ZERO
 from portal.cabinet.guard import CabinetRequest, contract_page
-from portal.cabinet.home_tasks import Errand, errands, tasks_of
+from portal.cabinet.home_tasks import Errand, errands, tasks_of, upcoming
 from portal.cabinet.shell import Shell
 
 LATEST_DOCUMENTS = 5
-NEXT_DEADLINES = 6
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ def start(request: HttpRequest) -> HttpResponse:
     return render(request, "cabinet/no_contracts.html")
 
 
+@never_cache
 def overview(request: HttpRequest) -> HttpResponse:
     today, contracts = timezone.localdate(), Shell(request).contracts
     if not contracts:
@@ -65,7 +66,7 @@ def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
         "account": account_of(contract),
         "dues": dues_of(contract, today=today),
         "tasks": tasks_of(request, agenda, today=today),
-        "upcoming": [each for each in agenda if each.deadline.date >= today][:NEXT_DEADLINES],
+        "upcoming": upcoming(agenda, today=today),
         "so_far": month_so_far(contract, today=today),
         "documents": documents_of(contract)[:LATEST_DOCUMENTS],
     }

@@ -18,6 +18,7 @@ from notices.inbox import unread_count
 from portal.cabinet.guard import CabinetRequest
 
 DAYS_AHEAD = 31  # a forecast due later than this is not yet anyone's task
+NEXT_DEADLINES = 6
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,13 @@ def _url(contract: Contract, deadline: Deadline) -> str:
         return reverse("cabinet:document", args=[contract.pk, deadline.document.pk])
     page = "meter_reports" if deadline.kind == DeadlineKind.METER_REPORT else "forecasts"
     return reverse(f"cabinet:{page}", args=[contract.pk])
+
+
+def upcoming(agenda: list[Errand], *, today: date) -> list[Errand]:
+    """Duties however far ahead, and the rest once they are near."""
+    ahead = (errand for errand in agenda if errand.deadline.date >= today)
+    shown = [e for e in ahead if e.is_duty or (e.deadline.date - today).days <= DAYS_AHEAD]
+    return shown[:NEXT_DEADLINES]
 
 
 def tasks_of(request: CabinetRequest, agenda: list[Errand], *, today: date) -> list[Task]:

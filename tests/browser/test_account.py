@@ -9,7 +9,6 @@ def test_an_owner_goes_from_home_through_the_account_to_a_meter_report(
 ):
     contract = billed_contract(world)
     other = world.contract("cost-plus", consumer=contract.consumer)
-    world.prices("2025-03")
 
     with kyiv_time("2025-03-17 10:00"):
         sign_in(world.user(contract))
@@ -26,7 +25,7 @@ def test_an_owner_goes_from_home_through_the_account_to_a_meter_report(
         open_section("Повідомлення")
         check_page(page, "notices")
         page.locator(".list a").first.click()
-        check_page(page, "notice")
+        expect(page.get_by_role("link", name="Відкрити документ")).to_be_visible()
 
         open_section("Головна")
         page.get_by_role("link", name="Огляд усіх договорів").click()
