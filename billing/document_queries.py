@@ -1,16 +1,19 @@
 """Finding a contract's documents, and what stands around one of them."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from django.db.models import QuerySet, TextChoices
 
-from billing.models import Allocation, Demand, Document, Fund
+from billing.models import Allocation, Demand, Document
 from billing.queries import PaymentState, documents_of, open_demands, payment_state
 from billing.reviews import acts_awaiting_answer, unanswered_disputes
 from contracts.models import Contract
+from market.exact import ZERO
+from market.formats import format_date, format_uah
+
+LOWERED = "Суму до сплати зменшено"
 
 
 class Standing(TextChoices):
@@ -23,11 +26,12 @@ class Standing(TextChoices):
 
 @dataclass(frozen=True, slots=True)
 class Cover:
-    """What one source of money took off a demand on one day. With no fund, a document did."""
+    """One thing that took a sum off a document's debt."""
 
     date: date
-    fund: Fund | None
+    title: str
     amount: Decimal
+    purpose: str = ""
 
 
 def find_documents(
@@ -51,15 +55,39 @@ def related_documents(document: Document) -> QuerySet[Document]:
     return documents_of(document.contract).filter(month=document.month).exclude(pk=document.pk)
 
 
-def covers_of(demand: Demand) -> list[Cover]:
-    """Oldest first."""
-    rows = Allocation.objects.filter(demand=demand).select_related(
-        "fund__payment", "fund__document"
-    )
-    amounts: dict[tuple[date, Fund | None], Decimal] = defaultdict(Decimal)
-    for row in rows.order_by("date", "pk"):
-        amounts[row.date, row.fund] += row.amount
-    return [Cover(day, fund, amount) for (day, fund), amount in amounts.items()]
+def covers_of(document: Document) -> list[Cover]:
+    """Oldest first. With what is still owed, they add up to the document's total."""
+    demand: Demand | None = getattr(document, "demand", None)
+    rows = Allocation.objects.filter(demand__document=document).order_by("date", "pk")
+    covers = [_cover(row) for row in rows.select_related("fund__payment", "fund__document")]
+    if document.kind == Document.Kind.ACT:
+        covers = _covers_of_act(document, demand, [c for c in covers if c.title != LOWERED])
+    elif demand and demand.closed_date:
+        unpaid = demand.amount - demand.lowered - demand.paid
+        covers.append(Cover(demand.closed_date, "Несплачену частину закрито актом", unpaid))
+    return [cover for cover in covers if cover.amount]
+
+
+def _covers_of_act(act: Document, demand: Demand | None, funded: list[Cover]) -> list[Cover]:
+    day = act.issued_date
+    paid, invoiced = (demand.paid, demand.lowered) if demand else (ZERO, ZERO)
+    return [
+        Cover(day, "Зарахування зустрічних вимог", act.total - act.claim),
+        Cover(day, "Передоплата за місяць", paid - sum(cover.amount for cover in funded)),
+        *funded,
+        Cover(day, "Перенесено до рахунку на остаточний розрахунок", invoiced),
+    ]
+
+
+def _cover(row: Allocation) -> Cover:
+    if row.fund is None:
+        return Cover(row.date, LOWERED, row.amount)
+    if payment := row.fund.payment:
+        title = f"Платіж від {format_date(payment.date)} на {format_uah(payment.amount)}"
+        return Cover(row.date, title, row.amount, payment.purpose)
+    source = row.fund.document
+    title = f"Переплата за документом № {source.number}" if source else "Переплата"
+    return Cover(row.date, title, row.amount)
 
 
 def _in_standing(

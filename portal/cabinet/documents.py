@@ -67,7 +67,8 @@ def document_page(request: CabinetRequest, contract: Contract, document_id: int)
         "document": document,
         "sheet": Sheet(document),
         "has_hourly_detail": has_hourly_detail(document),
-        "related": related_documents(document),
+        "covers": covers_of(document),
+        "related": reviews.with_reviews(related_documents(document)),
         "form": form,
         "today": today,
     }
@@ -116,13 +117,10 @@ def _review(request: CabinetRequest, act: Document, form: DisputeForm, today: da
 
 def _payment_context(document: Document) -> dict[str, Any]:
     demand = getattr(document, "demand", None)
-    if demand is None:
+    if demand is None or not demand.outstanding:
         return {}
-    context = {"demand": demand, "covers": covers_of(demand)}
-    if not demand.outstanding:
-        return context
     payment = details_for(document, demand.outstanding)
-    return context | {"payment": payment, "code": payment_code(payment)}
+    return {"demand": demand, "payment": payment, "code": payment_code(payment)}
 
 
 def _review_context(document: Document, today: date) -> dict[str, Any]:

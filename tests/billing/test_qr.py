@@ -45,13 +45,13 @@ def test_the_printed_invoice_scans_to_its_printed_details(world):
     ("length", "version", "circle"),
     [
         (1, 10, 17),
-        (100, 11, 19),
-        (125, 12, 19),
-        (155, 13, 21),
-        (175, 14, 23),
-        (215, 15, 23),
-        (243, 16, 25),
-        (280, 17, 25),
+        (80, 11, 19),
+        (105, 12, 19),
+        (140, 13, 21),
+        (160, 14, 23),
+        (200, 15, 23),
+        (230, 16, 25),
+        (271, 17, 25),
     ],
 )
 def test_every_version_scans_with_the_sign_over_it(length, version, circle):
@@ -62,6 +62,6 @@ def test_every_version_scans_with_the_sign_over_it(length, version, circle):
 
 
 def test_details_are_never_cut_or_misspelt_to_fit():
-    assert code_for("Ї" * 281) is None  # the other fields take 76 of the 356 bytes
+    assert code_for("Ї" * 272) is None  # the other fields take 85 of the 356 bytes
     assert code_for("ТОВ", amount="0.00") is None
     assert code_for("Müller").link.startswith("https://qr.bank.gov.ua/QkNECjAwMwox")  # UTF-8

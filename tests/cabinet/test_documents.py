@@ -96,3 +96,11 @@ def test_every_document_of_net_billing_has_a_page(world, client):
     assert {"act", "purchase", "offset", "payout"} <= {d.kind for d in contract.documents.all()}
     for document in contract.documents.all():
         assert document.number in client.get(url(contract, f"{document.pk}/")).text
+
+
+def test_an_act_shows_what_covered_it(contract, client):
+    page = client.get(url(contract, f"{contract.documents.get(kind='act').pk}/"))
+    assert [(cover.title, str(cover.amount)) for cover in page.context["covers"]] == [
+        ("Передоплата за місяць", "7920.00"),
+        ("Перенесено до рахунку на остаточний розрахунок", "1584.00"),
+    ]
