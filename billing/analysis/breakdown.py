@@ -4,18 +4,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from billing.models import Document
+from billing.pdf.sheet import LINE_TITLES, Sheet
 from market.exact import Arithmetic
 from offers.explanation import ComponentWorking, Step, explain_price
 from offers.formulas import Node, parse
 from offers.lines import Line
-from offers.terms import Price, Terms
+from offers.terms import Terms
 
 PREPAYMENTS = (Document.Kind.ADVANCE, Document.Kind.DECREASE)
-LINE_TITLES = {
-    "energy": "Електрична енергія",
-    "network": "Передача й розподіл для установки зберігання",
-    "export": "Відпущена електрична енергія",
-}
 
 
 @dataclass(frozen=True)
@@ -36,17 +32,8 @@ class LineBreakdown:
 
 
 def break_down(document: Document) -> list[LineBreakdown]:
-    return [_break_down(document, line) for line in document.quote.lines]
-
-
-def price_behind(document: Document, line: Line) -> Price:
-    """The part of the offer that priced this line."""
-    terms = document.offer_version.terms
-    if line.kind == "export" and terms.net_billing:
-        return terms.net_billing.price
-    if document.kind in PREPAYMENTS and terms.advance:
-        return terms.advance.price
-    return terms.act.price
+    sheet = Sheet(document)
+    return [_break_down(sheet, line) for line in sheet.priced.quote.lines]
 
 
 def names_behind(terms: Terms, formula: str) -> set[str]:
@@ -61,8 +48,8 @@ def names_behind(terms: Terms, formula: str) -> set[str]:
     return names(parse(formula))
 
 
-def _break_down(document: Document, line: Line) -> LineBreakdown:
-    working = explain_price(document.offer_version.terms, price_behind(document, line), line.price)
+def _break_down(sheet: Sheet, line: Line) -> LineBreakdown:
+    working = explain_price(sheet.terms, sheet.formula(line), line.price)
     amounts = [Arithmetic().amount(line.volume_wh, each.value) for each in working.components]
     if amounts:
         # Only the line is rounded, so the first component takes up the odd kopeck.

@@ -9,10 +9,11 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from billing.analysis.breakdown import names_behind, price_behind
+from billing.analysis.breakdown import names_behind
 from billing.analysis.forecast_error import perfect_quote, prices_forecast
 from billing.evidence import recorded_inputs
 from billing.models import Document
+from billing.pdf.sheet import Sheet
 from market.exact import PRICE_PLACES, WH_PER_KWH, ZERO, round_to
 from market.formats import format_kwh, format_price, format_uah
 from market.hours import add_months
@@ -80,7 +81,7 @@ class _Month:
         """The mean price of a kWh, by what moves it."""
         terms, prices = self.document.offer_version.terms, defaultdict[str, Fraction](Fraction)
         for line in self.quote.lines if self.quote.volume_wh else ():
-            price = price_behind(self.document, line)
+            price = Sheet(self.document).formula(line)
             for name, part in line.price.components.items():
                 names = names_behind(terms, price[name].formula) if name in price else {name}
                 cause = "market" if names & MARKET_NAMES else "tariffs" if names & TARIFFS else ""

@@ -124,10 +124,10 @@ class Sheet:
         return basis.total - self.document.total if basis else ZERO
 
     def _components(self, line: Line) -> list[tuple[str, Decimal]]:
-        labels = TARIFF_LABELS | {name: part.label for name, part in self._formula(line).items()}
+        labels = TARIFF_LABELS | {name: part.label for name, part in self.formula(line).items()}
         return [(labels.get(n, n), part) for n, part in line.price.components.items() if part]
 
-    def _formula(self, line: Line) -> dict[str, Component]:
+    def formula(self, line: Line) -> dict[str, Component]:
         if line.kind == "export" and self.terms.net_billing:
             return self.terms.net_billing.price
         if self.priced.kind in (Kind.ADVANCE, Kind.DECREASE) and self.terms.advance:
