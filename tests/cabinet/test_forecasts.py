@@ -58,7 +58,7 @@ def test_a_grid_gets_a_receipt_with_kyiv_time_and_its_advance(world, client, mon
     receipt = visitor.post("submit", visitor.grid("2"))
 
     assert series.unpack(visitor.site.forecasts.get().hours).tolist() == [2000] * hours
-    assert "03.02.2025 о 12:00" in receipt.text
+    assert "03.02.2025, 12:0" in receipt.text
     assert {743: "11 769,12", 745: "11 800,80"}[hours] in money(receipt)  # at 7.92 with VAT
 
 
@@ -168,6 +168,20 @@ def test_a_correction_waits_for_staff_and_their_decision_is_told(world, client):
     assert notice.subject == "Коригування прогнозу на березень 2025 відхилено"
     assert "Уже куплено" in notice.body
     assert "Уже куплено" in visitor.get("1/").text
+
+
+def test_an_increase_waits_for_its_payment(world, client):
+    visitor = Visitor(world, client, "hourly-market", group="b", start="2025-03-01")
+    world.prices("2025-01")
+    world.run("2025-02-15")
+    fields = {"total": "1100", "effective_date": "2025-03-01"}
+
+    assert "після оплати" in visitor.post("submit", fields, at="2025-02-17 09:00").text
+    world.run("2025-02-17")
+
+    increase, estimate = visitor.get(at="2025-02-18 09:00").context["history"]
+    assert (increase.state, estimate.state) == ("очікує оплати", "чинна версія")
+    assert [str(d.total) for d in increase.documents] == ["684.00"]  # 100 × 5.70 with VAT
 
 
 def test_the_estimate_is_shown_beforehand_and_announced_once_applied(world, visitor):

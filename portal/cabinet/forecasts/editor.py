@@ -135,7 +135,7 @@ class Editor:
     def _show_refusal(self, error: ValidationError) -> None:
         self.form.add_error("total" if error.code == "absurd" and not self.grid else None, error)
         if error.code == "late" and self.page.takes_correction:
-            self.notes.append(("info", "Введене збережено: його ще можна подати як коригування."))
+            self.notes.append(("info", "Ці обсяги ще можна подати як коригування."))
         if error.code == "conflict":
             versions = self.page.site.forecasts.filter(month=self.page.month)
             self.rival = versions.order_by("version").last()

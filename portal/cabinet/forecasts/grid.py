@@ -85,6 +85,7 @@ class Grid:
     def take_typed(self, data: Mapping[str, str]) -> None:
         for cell in _cells([*self.typical, *self.open_days]):
             cell.text = data.get(cell.name, "").strip()
+        self._parse(_cells(self.typical), required=False)
 
     def take_hours(self, hours: Series) -> None:
         for row in self.open_days:
@@ -106,7 +107,7 @@ class Grid:
         """By the wall clock, so a repeated hour is filled twice. Gives the number of days."""
         typed = [row for row in self.typical if any(cell.text for cell in row.cells)]
         self._parse(_cells(typed), required=True)
-        if self.errors:
+        if any(cell.error for cell in _cells(typed)):
             return 0
         patterns, clock = {row.is_working: row.cells for row in typed}, clock_hours(self._month)
         rows = [row for row in self.open_days if row.is_working in patterns]
