@@ -34,8 +34,8 @@ Sent = Collection[tuple[DeadlineKind, int, date]]  # with the site's id and the 
 @dataclass(frozen=True, kw_only=True)
 class Deadline:
     kind: DeadlineKind
-    date: date  # the last day that is in time
     month: date
+    date: date  # the last day that is in time
     site: Site | None = None
     document: Document | None = None
     amount: Decimal | None = None  # what is left to pay

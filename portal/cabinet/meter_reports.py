@@ -13,7 +13,7 @@ from django.utils import timezone
 from billing.deadlines import DeadlineKind, deadlines_of
 from contracts.access import Action
 from contracts.meter_reports import meter_reports_of, send_meter_report
-from contracts.models import Contract, MeterReport
+from contracts.models import Contract, MeterReport, Site
 from contracts.rules import load_rules
 from contracts.supply import Agreement, load_agreement
 from market import uploads
@@ -29,7 +29,7 @@ FIELD_AT_FAULT = {"absurd": "total_wh", "negative": "total_wh", "not_supplied": 
 
 
 class ReportForm(forms.Form):
-    site = forms.ModelChoiceField(None, label="Об’єкт")
+    site = forms.ModelChoiceField(Site.objects.none(), label="Об’єкт")
     month = forms.TypedChoiceField(label="Місяць", coerce=date.fromisoformat)
     total_wh = KwhField(
         label="Спожито за місяць, кВт·год", help_text="Обсяг, а не показ лічильника: 12 500,5"
