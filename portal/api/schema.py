@@ -35,7 +35,7 @@ class EndpointSchema(AutoSchema):
     def get_operation_id(self) -> str:
         return f"{self.method.lower()}{type(self.view).__name__}"
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         return ""  # Docstrings are for the code's readers.
 
     def get_tags(self) -> list[str]:
