@@ -1,8 +1,15 @@
 from datetime import datetime
 
 import time_machine
+from contracts.tokens import create_token
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
 
-from market.hours import KYIV
+from billing.reviews import dispute_act
+from contracts.invitations import invite
+from contracts.meter_reports import send_meter_report
+from market.hours import KYIV, add_months
+from tests.world import day
 
 
 def kyiv_time(moment):
@@ -23,3 +30,40 @@ def billed_contract(world):
     world.pay(contract, "7920.00", "2025-01-20")
     world.run("2025-01-15", "2025-01-20", "2025-03-05", "2025-03-15")
     return contract
+
+
+HISTORY_ENDS = "2025-08-06 12:00"
+
+
+def contract_with_history(world, offer="hourly-market", *, group="a", months):
+    """Billed through July 2025. Every month adds one of each thing that a page may list."""
+    history = [add_months(day("2025-08"), -back) for back in range(months, 0, -1)]
+    contract = world.contract(offer, start=history[0], group=group)
+    contract.owner = world.user(contract)
+    world.prices(*(add_months(history[0], ahead) for ahead in range(-3, months)))
+    for month in history:
+        _bill_month(world, contract, month)
+        _use_cabinet(world, contract, month)
+    return contract
+
+
+def _bill_month(world, contract, month):
+    site, before = contract.site, add_months(month, -1)
+    volume = {"kwh": 2} if site.group == "a" else {"total_kwh": 1400}
+    world.forecast(site, month, received=before, **volume)
+    world.meter(site, month, **volume)
+    world.pay(contract, "9000.00", add_months(month, 1))
+    world.run(add_months(month, 1).replace(day=6))
+
+
+def _use_cabinet(world, contract, month):
+    today, colleague = add_months(month, 1).replace(day=6), world.user(contract)
+    act = contract.documents.get(kind="act", month=month)
+    dispute_act(act, user=colleague, comment="Обсяг завеликий", today=today)
+    scan = SimpleUploadedFile("zvit.pdf", b"%PDF-1.4\n%%EOF\n")
+    send_meter_report(
+        site=contract.site, month=month, total_wh=1500_000, file=scan, user=colleague, today=today
+    )
+    create_token(colleague.memberships.get(), name=str(month), is_read_only=True, today=today)
+    rights = {"role": "viewer", "can_sign": False, "by": colleague, "now": timezone.now()}
+    invite(consumer=contract.consumer, email=f"{month}@consumer.example", **rights)
