@@ -26,6 +26,9 @@ SAMPLES = {
     "invitation_id": lambda contract: contract.consumer.invitations.latest("pk").pk,
     "token_id": lambda contract: contract.consumer.api_tokens.latest("pk").pk,
     "month": lambda contract: "2025-07",
+    "version": lambda contract: 1,
+    "number": lambda contract: 1,  # of a day in its month
+    "extension": lambda contract: "csv",
     "key": lambda contract: "key",
 }
 
