@@ -14,7 +14,7 @@ from billing.steps.advances import months_open_to_advances, shares_due
 from contracts.models import Contract, Forecast, Subscription
 from contracts.rules import Rules
 from market.database import lock
-from market.hours import last_day_of
+from market.hours import last_day_of, month_of
 from market.models import InputChange
 
 
@@ -45,7 +45,8 @@ def mark_stale_months(day: date) -> None:
 
 def contracts_due(day: date, rules: Rules) -> list[int]:
     unbooked = Fund.objects.filter(booked_date=None, date__lte=day)
-    stale = BillingMonth.objects.filter(is_stale=True, is_closed=False)
+    stale = BillingMonth.objects.filter(is_stale=True)
+    to_accrue = Account.objects.exclude(accrued_until__gte=month_of(day))
     awaiting = Forecast.objects.filter(
         status=Forecast.Status.AWAITING_PAYMENT, received_date__lte=day
     )
@@ -54,6 +55,7 @@ def contracts_due(day: date, rules: Rules) -> list[int]:
             *unbooked.values_list("contract_id", flat=True),
             *stale.values_list("contract_id", flat=True),
             *awaiting.values_list("site__contract_id", flat=True),
+            *to_accrue.values_list("contract_id", flat=True),
             *Hold.objects.values_list("contract_id", flat=True),
             *_to_close(rules.latest_closable_month(day)),
             *(

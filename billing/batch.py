@@ -13,7 +13,7 @@ from django.db.models import F, Model, Q
 from billing import postings
 from billing.announcements import announce
 from billing.book import Book
-from billing.models import Account, Allocation, BillingMonth, Demand, Fund, PendingPdf
+from billing.models import Account, Allocation, BillingMonth, Demand, Fine, Fund, PendingPdf
 from billing.numbering import assign_numbers
 from billing.queries import account_of
 from billing.sources import Sources
@@ -29,9 +29,10 @@ BOOKS_LOCK = "books"
 
 Row = TypeVar("Row", Account, BillingMonth, Demand, Fund)
 _MUTABLE: dict[type, tuple[str, ...]] = {
-    Account: ("energy", "sanctions", "open_month", "booked_date", "in_order_date"),
+    Account: ("energy", "sanctions", "open_month", "booked_date", "in_order_date", "accrued_until"),
     BillingMonth: ("shares_issued", "advance", "act", "volumes", "energy", "is_closed", "is_stale"),
     Demand: ("lowered", "paid", "settled_date", "closed_date", "is_live"),
+    Fine: ("status", "document", "decided_date", "decided_by", "decision_note"),
     Fund: ("unspent", "booked_date", "reversed_date"),
 }
 
@@ -64,6 +65,7 @@ class Batch:
         _save([row for book in books for row in book.wallet.demands if self._is_changed(row)])
         _save([row for book in books for row in book.wallet.funds if self._is_changed(row)])
         insert_all([allocation for book in books for allocation in book.wallet.allocations])
+        _save([fine for book in books for fine in book.fines])
         enqueue([draft for book in books for draft in announce(book)], day=self.day)
 
     def _store_forecasts(self) -> None:

@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 from django.db import DatabaseError
 
 from billing import postings, snapshots
-from billing.models import Account, BillingMonth, Document, Fund, Hold, Purse
+from billing.models import Account, BillingMonth, Document, Fine, Fund, Hold, Purse
+from billing.models.documents import BULKY
 from billing.postings import Posting
 from billing.sources import Sources
 from billing.wallet import Wallet, replay
@@ -49,6 +50,7 @@ class Book:
         self.postings: list[Posting] = []
         self.estimates: list[Forecast] = []
         self.decided: list[Forecast] = []
+        self.fines: list[Fine] = []  # new or decided
         self.holds: dict[tuple[date, str], str] = {}
         self.is_replayed = False
 
@@ -113,6 +115,12 @@ class Book:
         document.total = net + document.vat - document.withheld
         return document
 
+    def demand(self, document: Document, claim: Decimal, due: Within) -> Document:
+        """Has a draft ask for `claim`, or give it back if it is negative."""
+        document.claim = claim
+        document.due_date = self.due_date(due, document.month) if claim > 0 else None
+        return document
+
     def issue(self, document: Document) -> None:
         document.parties = snapshots.parties(self._supplier(), self.agreement, document.month)
         self.documents.append(document)
@@ -131,7 +139,7 @@ class Book:
 
     def replay(self, *, also: Iterable[Fund] = ()) -> None:
         """Allocates the whole history again, with `also` booked besides what is stored."""
-        stored = self.contract.documents.defer("lines", "inputs", "parties").order_by("pk")
+        stored = self.contract.documents.defer(*BULKY).order_by("pk")
         booked = self.contract.funds.exclude(payment=None).exclude(booked_date=None)
         payments = {fund.pk: fund for fund in (*booked.filter(reversed_date=None), *also)}
         self.wallet = replay([*stored, *self.documents], [payments[pk] for pk in sorted(payments)])

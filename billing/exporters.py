@@ -3,7 +3,7 @@
 from itertools import groupby
 from operator import itemgetter
 
-from billing.models import Document, Hold
+from billing.models import Document, Fine, Hold
 from contracts.models import Contract
 from market.exact import ZERO, to_kwh
 from market.importers.kinds import Export, Rows
@@ -17,6 +17,25 @@ def _documents() -> Rows:
     for contract, kind, month, number, issued, due, wh, *money in documents.iterator():
         kwh = None if wh is None else to_kwh(wh)
         yield (contract, kind, f"{month:%Y-%m}", number, "issued", issued, due, kwh, *money)
+    proposed = Fine.objects.filter(status=Fine.Status.PROPOSED).order_by(
+        "contract__number", "month"
+    )
+    for contract, month, day, amount in proposed.values_list(
+        "contract__number", "month", "proposed_date", "amount"
+    ):
+        yield (
+            contract,
+            "fine",
+            f"{month:%Y-%m}",
+            "",
+            "proposed",
+            day,
+            None,
+            None,
+            amount,
+            ZERO,
+            amount,
+        )
 
 
 def _balances() -> Rows:
@@ -28,7 +47,9 @@ def _balances() -> Rows:
 
 
 def _holds() -> Rows:
-    holds = Hold.objects.order_by("contract__number", "month", "pk")
+    holds = Hold.objects.exclude(step__in=Hold.SANCTION_STEPS).order_by(
+        "contract__number", "month", "pk"
+    )
     rows = holds.values_list("contract__number", "month", "reason")
     for (contract, month), steps in groupby(rows, itemgetter(0, 1)):
         reasons = dict.fromkeys(reason for *_, reason in steps)

@@ -16,6 +16,9 @@ SERIES: dict[str, str] = {
     Kind.PURCHASE: "АП",
     Kind.OFFSET: "ВЗ",
     Kind.PAYOUT: "ВП",
+    Kind.ADJUSTMENT: "КР",
+    Kind.PENALTY: "ПН",
+    Kind.FINE: "ШТ",
 }
 
 

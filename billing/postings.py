@@ -28,13 +28,16 @@ def for_document(document: Document) -> Posting | None:
     """Invoices only ask for money, so they post nothing."""
     amounts: dict[str, Decimal]
     match document.kind:
-        case Kind.ACT:
+        case Kind.ACT | Kind.ADJUSTMENT:
             kind = Transaction.Kind.CHARGE
             amounts = {
                 document.purse: document.total,
                 Ledger.REVENUE: -document.net,
                 Ledger.VAT_OUT: -document.vat,
             }
+        case Kind.PENALTY | Kind.FINE:
+            kind = Transaction.Kind.CHARGE
+            amounts = {document.purse: document.total, Ledger.OTHER_INCOME: -document.total}
         case Kind.PURCHASE:
             kind = Transaction.Kind.PURCHASE
             amounts = {

@@ -12,10 +12,12 @@ from billing.batch import Batch
 from billing.book import Book, describe_fault
 from billing.matching import match_payments
 from billing.models import Hold, Run
+from billing.steps.adjustments import adjust_months
 from billing.steps.advances import issue_advances
 from billing.steps.booking import book_payments
 from billing.steps.closing import close_months, invoice_acts
 from billing.steps.corrections import correct_advances, settle_increases
+from billing.steps.lateness import charge_for_lateness
 from contracts.rules import load_rules
 from market.hours import month_of
 
@@ -27,8 +29,10 @@ STEPS: tuple[Callable[[Book], None], ...] = (
     invoice_acts,
     correct_advances,
     settle_increases,
+    adjust_months,
     close_months,
     issue_advances,
+    charge_for_lateness,
 )
 
 Holds = Mapping[tuple[int, date, str], str]  # (contract id, month, step) → reason

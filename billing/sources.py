@@ -7,9 +7,10 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, cached_property
 
-from django.db.models import Sum
+from django.db.models import Exists, F, OuterRef, Q, Sum
 
-from billing.models import BillingMonth, Entry
+from billing.models import BillingMonth, Demand, Document, Entry, Fine, Hold
+from billing.models.documents import BULKY
 from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Supplier
 from contracts.models.forecasts import ESTIMATE_VERSION
 from contracts.rules import Rules
@@ -82,6 +83,56 @@ class Sources:
         for contract_id, purse, kind, amount in sums.annotate(Sum("amount")):
             found[contract_id, purse][kind] = amount
         return found
+
+    @cached_property
+    def issued_for_stale_months(self) -> dict[tuple[int, date], list[Document]]:
+        """By contract id and month, in the order of issue."""
+        found = defaultdict(list)
+        for document in Document.objects.filter(self._of_stale_months()).order_by("pk"):
+            found[document.contract_id, document.month].append(document)
+        return found
+
+    @cached_property
+    def fines_of_stale_months(self) -> dict[tuple[int, date], list[Fine]]:
+        found = defaultdict(list)
+        for fine in Fine.objects.filter(self._of_stale_months()).order_by("pk"):
+            found[fine.contract_id, fine.month].append(fine)
+        return found
+
+    @cached_property
+    def late_demands(self) -> dict[int, list[Demand]]:
+        """By contract id: those not settled by their due date, with their allocations."""
+        demands = Demand.objects.filter(
+            Q(settled_date=None) | Q(settled_date__gt=F("due_date")),
+            contract__in=self._contract_ids,
+            due_date__lte=self.day,
+        )
+        found = defaultdict(list)
+        brief = demands.select_related("document").defer(*(f"document__{f}" for f in BULKY))
+        for demand in brief.prefetch_related("allocations").order_by("pk"):
+            found[demand.contract_id].append(demand)
+        return found
+
+    @cached_property
+    def late_charge_documents(self) -> dict[int, list[Document]]:
+        """By contract id, in the order of issue."""
+        rows = Document.objects.filter(contract__in=self._contract_ids, kind=Document.Kind.PENALTY)
+        found = defaultdict(list)
+        for document in rows.defer(*BULKY).order_by("pk"):
+            found[document.contract_id].append(document)
+        return found
+
+    @cached_property
+    def waiting_for_indices(self) -> set[int]:
+        """The ids of contracts whose inflation losses were held by the last run."""
+        holds = Hold.objects.filter(contract__in=self._contract_ids, step=Hold.Step.INFLATION)
+        return set(holds.values_list("contract_id", flat=True))
+
+    def _of_stale_months(self) -> Q:
+        stale = BillingMonth.objects.filter(
+            contract=OuterRef("contract"), month=OuterRef("month"), is_stale=True, is_closed=True
+        )
+        return Q(Exists(stale), contract__in=self._contract_ids)
 
     def _readings(self, month: date) -> Readings:
         current = {"month": month, "is_current": True}

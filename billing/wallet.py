@@ -125,6 +125,8 @@ class Wallet:
                 amount=amount,
                 unspent=amount,
                 document=document,
+                # A waiver cancels the very document that it is for.
+                named_documents=[document.basis_id] if "waiver" in document.details else [],
             )
             self.receive(fund)
 

@@ -46,5 +46,8 @@ class Catalogue:
         versions = self._latest_first[offer_id]
         return next((v for v in versions if v.valid_from <= month), versions[-1])
 
+    def by_id(self, version_id: int) -> OfferVersion:
+        return next(v for own in self._latest_first.values() for v in own if v.pk == version_id)
+
     def versions(self, month: date) -> list[OfferVersion]:
         return [self.version(offer_id, month) for offer_id in sorted(self._latest_first)]

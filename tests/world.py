@@ -1,6 +1,7 @@
 """A small supplier for tests to bill. Its figures are round, so sums can be done by hand.
 
 Transmission is 0.50 UAH/kWh, distribution 2.00, market fees 0.10, and VAT 20%.
+The NBU rate is zero, so paying late brings no penalty until a test sets one.
 Days are written "2025-02-17" and months "2025-02".
 """
 
@@ -66,7 +67,7 @@ class World:
             signer_name="Тестовий Підписант",
             signer_position="Директор",
         )
-        standing = {"transmission": 500, "supplier_fees": 100, "vat": 20, "nbu": 15}
+        standing = {"transmission": 500, "supplier_fees": 100, "vat": 20, "nbu": 0}
         for name, value in (standing | {"income_tax": 18, "military_levy": 5}).items():
             self.rate(name, value)
         self.rate("distribution", 2000, operator="north", voltage_class="2")

@@ -58,6 +58,10 @@ class Migration(migrations.Migration):
                 ),
                 ("booked_date", models.DateField(null=True, verbose_name="книги ведено по")),
                 ("in_order_date", models.DateField(null=True, verbose_name="платежі рознесено по")),
+                (
+                    "accrued_until",
+                    models.DateField(null=True, verbose_name="пеню нараховано за дні до"),
+                ),
             ],
             options={
                 "verbose_name": "особовий рахунок",
@@ -84,6 +88,9 @@ class Migration(migrations.Migration):
                             ("purchase", "Акт купівлі відпущеної електричної енергії"),
                             ("offset", "Акт зарахування зустрічних вимог"),
                             ("payout", "Повідомлення про виплату"),
+                            ("adjustment", "Акт коригування"),
+                            ("penalty", "Рахунок на пеню та інші нарахування за прострочення"),
+                            ("fine", "Рахунок на штраф"),
                         ],
                         max_length=20,
                         verbose_name="вид",
@@ -410,6 +417,9 @@ class Migration(migrations.Migration):
                             ("purchase", "Акт купівлі відпущеної електричної енергії"),
                             ("offset", "Акт зарахування зустрічних вимог"),
                             ("payout", "Повідомлення про виплату"),
+                            ("adjustment", "Акт коригування"),
+                            ("penalty", "Рахунок на пеню та інші нарахування за прострочення"),
+                            ("fine", "Рахунок на штраф"),
                         ],
                         max_length=20,
                         verbose_name="вид",
@@ -610,6 +620,87 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Fine",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", models.DateField(verbose_name="місяць")),
+                ("name", models.CharField(max_length=40, verbose_name="код")),
+                ("label", models.CharField(max_length=200, verbose_name="за що")),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сума",
+                    ),
+                ),
+                ("working", models.JSONField(default=list, verbose_name="розрахунок")),
+                ("inputs", models.JSONField(default=dict, verbose_name="версії вхідних даних")),
+                ("due", models.JSONField(default=dict, verbose_name="строк оплати")),
+                ("proposed_date", models.DateField(verbose_name="запропоновано")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("proposed", "запропоновано"),
+                            ("approved", "затверджено"),
+                            ("waived", "списано"),
+                            ("replaced", "перераховано"),
+                        ],
+                        default="proposed",
+                        max_length=10,
+                        verbose_name="стан",
+                    ),
+                ),
+                (
+                    "decided_date",
+                    models.DateField(blank=True, null=True, verbose_name="дата рішення"),
+                ),
+                ("decision_note", models.TextField(blank=True, verbose_name="підстава рішення")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="fines",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто вирішив",
+                    ),
+                ),
+                (
+                    "document",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="fine",
+                        to="billing.document",
+                        verbose_name="рахунок",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "штраф",
+                "verbose_name_plural": "штрафи",
+            },
+        ),
+        migrations.CreateModel(
             name="Fund",
             fields=[
                 (
@@ -746,6 +837,10 @@ class Migration(migrations.Migration):
                         choices=[
                             ("advance", "передоплата"),
                             ("close", "закриття місяця"),
+                            ("adjustment", "коригування закритого місяця"),
+                            ("fine", "штраф"),
+                            ("late_charge", "пеня"),
+                            ("inflation", "інфляційні втрати"),
                             ("fault", "збій розрахунку"),
                         ],
                         max_length=20,
@@ -1090,6 +1185,43 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="billingmonth",
             constraint=models.UniqueConstraint(fields=("contract", "month"), name="billing_month"),
+        ),
+        migrations.AddIndex(
+            model_name="fine",
+            index=models.Index(
+                condition=models.Q(("status", "proposed")),
+                fields=["contract"],
+                name="proposed_fines",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fine",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."contract_id" IS DISTINCT FROM (NEW."contract_id") OR OLD."due" IS DISTINCT FROM (NEW."due") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."inputs" IS DISTINCT FROM (NEW."inputs") OR OLD."label" IS DISTINCT FROM (NEW."label") OR OLD."month" IS DISTINCT FROM (NEW."month") OR OLD."name" IS DISTINCT FROM (NEW."name") OR OLD."proposed_date" IS DISTINCT FROM (NEW."proposed_date") OR OLD."working" IS DISTINCT FROM (NEW."working"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="224d51a62042d19052e2a88574434e0ea9175329",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_a774e",
+                    table="billing_fine",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fine",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="8e8e8f9f999f9c561aab27b3492fbad063a14b37",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_59ddf",
+                    table="billing_fine",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddConstraint(
             model_name="allocation",

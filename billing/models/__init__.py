@@ -1,4 +1,5 @@
 from billing.models.documents import Document, NumberCounter, PendingPdf, Purse, StoredPdf
+from billing.models.fines import Fine
 from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
 from billing.models.payments import Payment
@@ -12,6 +13,7 @@ __all__ = [
     "Demand",
     "Document",
     "Entry",
+    "Fine",
     "Fund",
     "Hold",
     "NumberCounter",

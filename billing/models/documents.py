@@ -11,6 +11,8 @@ from market.database import append_only
 from offers.lines import Quote
 from offers.models import OfferVersion
 
+BULKY = ("lines", "inputs", "parties")  # a document's fields that bulk reads leave out
+
 
 class Purse(models.TextChoices):
     """A contract's two balances, paid to the supplier's two bank accounts."""
@@ -30,6 +32,9 @@ class Document(models.Model):
         PURCHASE = "purchase", "Акт купівлі відпущеної електричної енергії"
         OFFSET = "offset", "Акт зарахування зустрічних вимог"
         PAYOUT = "payout", "Повідомлення про виплату"
+        ADJUSTMENT = "adjustment", "Акт коригування"
+        PENALTY = "penalty", "Рахунок на пеню та інші нарахування за прострочення"
+        FINE = "fine", "Рахунок на штраф"
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, "documents", verbose_name="договір", db_index=False

@@ -22,6 +22,7 @@ class Account(models.Model):
     booked_date = models.DateField("книги ведено по", null=True)
     # A payment dated before this arrives out of order, and the allocation is replayed.
     in_order_date = models.DateField("платежі рознесено по", null=True)
+    accrued_until = models.DateField("пеню нараховано за дні до", null=True)
 
     class Meta:
         verbose_name = "особовий рахунок"
@@ -64,7 +65,14 @@ class Hold(models.Model):
     class Step(models.TextChoices):
         ADVANCE = "advance", "передоплата"
         CLOSE = "close", "закриття місяця"
+        ADJUSTMENT = "adjustment", "коригування закритого місяця"
+        FINE = "fine", "штраф"
+        LATE_CHARGE = "late_charge", "пеня"
+        INFLATION = "inflation", "інфляційні втрати"
         FAULT = "fault", "збій розрахунку"
+
+    # These leave the month itself billed.
+    SANCTION_STEPS = (Step.FINE, Step.LATE_CHARGE, Step.INFLATION)
 
     contract = models.ForeignKey(Contract, models.PROTECT, "holds", verbose_name="договір")
     month = models.DateField("місяць")

@@ -10,7 +10,8 @@ from billing.book import Book
 from billing.evidence import Evidence
 from billing.models import BillingMonth, Document, Hold
 from billing.steps.estimates import forecasts_for, keep_estimates
-from billing.steps.net_billing import draft_purchase, export_caps, issue_net_billing, set_off_of
+from billing.steps.fines import review_fines
+from billing.steps.net_billing import NetBilling, draft_net_billing, export_caps
 from contracts.supply import Supply
 from market.exact import ZERO
 from market.formats import format_uah
@@ -24,7 +25,7 @@ class Closing:
     evidence: Evidence
     priced: PricedMonth
     act: Document
-    purchase: Document | None
+    net_billing: NetBilling
 
 
 def close_months(book: Book) -> None:
@@ -74,7 +75,7 @@ def closing_evidence(book: Book, supply: Supply) -> Evidence:
 def remember_billed(row: BillingMonth, priced: PricedMonth) -> None:
     row.volumes = dict(priced.site_volumes)
     row.energy = {pool: str(price) for pool, price in priced.energy.items()}
-    row.is_closed, row.is_stale = True, False
+    row.is_closed = True
 
 
 def _close(book: Book, month: date) -> bool:
@@ -89,19 +90,20 @@ def _close(book: Book, month: date) -> bool:
     keep_estimates(book, closing.evidence.forecasts)
     prepaid = sum((advance.paid for advance in book.wallet.advances(month)), ZERO)
     act.details["prepaid"] = str(prepaid)
-    book.issue(act)
-    if closing.purchase:
-        issue_net_billing(book, act=act, purchase=closing.purchase)
+    for document in (act, *closing.net_billing.documents):
+        book.issue(document)
     invoice_acts(book)
     book.month(month).act = act
     remember_billed(book.month(month), closing.priced)
+    # A fine that waits for data leaves the month stale, so that later runs come back to it.
+    book.month(month).is_stale = not review_fines(book, closing.evidence, earlier=[])
     return True
 
 
 def _work_out(book: Book, supply: Supply) -> Closing:
     evidence = closing_evidence(book, supply)
     priced = price_month(evidence.inputs)
-    _refuse_unshared(priced.unshared_cost)
+    refuse_unshared(priced.unshared_cost)
     act = book.draft(
         Document.Kind.ACT,
         supply.month,
@@ -110,14 +112,15 @@ def _work_out(book: Book, supply: Supply) -> Closing:
         quote=priced.act,
         inputs=evidence.record,
     )
-    purchase = draft_purchase(book, act=act, quote=priced.purchase)
-    set_off = set_off_of(act.total, purchase.total if purchase else ZERO)
-    act.claim = act.total - set_off
-    act.details["set_off"] = str(set_off)
-    return Closing(evidence, priced, act, purchase)
+    net_billing = draft_net_billing(
+        book, act=act, act_total=act.total, export=priced.purchase, evidence=evidence
+    )
+    act.claim = act.total - net_billing.set_off
+    act.details["set_off"] = str(net_billing.set_off)
+    return Closing(evidence, priced, act, net_billing)
 
 
-def _refuse_unshared(cost: Decimal) -> None:
+def refuse_unshared(cost: Decimal) -> None:
     if cost:
         raise MissingDataError(
             f"Споживання немає, але є витрати на {format_uah(cost)} без ПДВ:"

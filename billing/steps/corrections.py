@@ -13,6 +13,8 @@ from billing.steps.estimates import keep_estimates
 from contracts.models import Forecast
 from market.exact import ZERO
 from market.hours import last_day_of, month_of
+from offers.deadlines import Within
+from offers.lines import Quote
 from offers.terms import FIVE_WORKING_DAYS
 
 
@@ -81,10 +83,14 @@ def _work_out(book: Book, row: BillingMonth, *, only_down: bool) -> Correction |
     month, plan = row.month, AdvancePlan.from_json(row.advance)
     wanted: Mapping[str, int] = {}
     forecasts: Mapping[int, Forecast] = {}
+    repriced: list[Document] = []
     if supply := book.agreement.supply(month):
         fresh, evidence = plan_advance(book, supply, like=plan)
         wanted, forecasts = fresh.volumes, evidence.forecasts
         plan = replace(plan, prices={**fresh.prices, **plan.prices})  # A new site needs a price.
+        if supply.terms.advance and supply.terms.advance.follows_rates and not only_down:
+            stale, plan = plan, replace(plan, prices={**plan.prices, **fresh.prices})
+            repriced = [_corrective(book, month, stale, plan)]
     change = {eic: wanted.get(eic, 0) - plan.invoiced.get(eic, 0) for eic in plan.prices}
     if only_down:
         change = {eic: min(wh, 0) for eic, wh in change.items()}
@@ -101,6 +107,7 @@ def _work_out(book: Book, row: BillingMonth, *, only_down: bool) -> Correction |
     firm = {eic: wh for eic, wh in more.items() if eic not in waiting}
     conditional = {eic: wh for eic, wh in more.items() if eic in waiting}
     documents = [
+        *repriced,
         note,
         _further(book, plan, month, firm, False),
         _further(book, plan, month, conditional, True),
@@ -127,23 +134,38 @@ def _demanded(book: Book, month: date) -> Decimal:
 
 
 def _note(book: Book, plan: AdvancePlan, month: date, volumes: Mapping[str, int]) -> Document:
-    return _difference(book, Document.Kind.DECREASE, plan, month, volumes)
+    return _difference(book, Document.Kind.DECREASE, plan, month, plan.quote(book, month, volumes))
 
 
 def _further(
     book: Book, plan: AdvancePlan, month: date, volumes: Mapping[str, int], is_conditional: bool
 ) -> Document:
-    invoice = _difference(book, Document.Kind.ADVANCE, plan, month, volumes)
-    terms = book.agreement.version(month).terms.forecast.correction
-    invoice.due_date = book.due_date(terms.increase_due if terms else FIVE_WORKING_DAYS, month)
+    invoice = _difference(
+        book, Document.Kind.ADVANCE, plan, month, plan.quote(book, month, volumes)
+    )
+    invoice.due_date = book.due_date(_increase_due(book, month), month)
     invoice.details |= {"is_further": True, "is_conditional": is_conditional}
     return invoice
 
 
+def _corrective(book: Book, month: date, old: AdvancePlan, new: AdvancePlan) -> Document:
+    """The volumes already invoiced, at the new prices less the old."""
+    taken_back = old.quote(book, month, {eic: -wh for eic, wh in old.invoiced.items()})
+    quote = Quote((*taken_back.lines, *new.quote(book, month, old.invoiced).lines))
+    kind = Document.Kind.ADVANCE if quote.net > 0 else Document.Kind.DECREASE
+    document = _difference(book, kind, new, month, quote)
+    document.details["is_corrective"] = True
+    return book.demand(document, document.total, _increase_due(book, month))
+
+
+def _increase_due(book: Book, month: date) -> Within:
+    terms = book.agreement.version(month).terms.forecast.correction
+    return terms.increase_due if terms else FIVE_WORKING_DAYS
+
+
 def _difference(
-    book: Book, kind: Document.Kind, plan: AdvancePlan, month: date, volumes: Mapping[str, int]
+    book: Book, kind: Document.Kind, plan: AdvancePlan, month: date, quote: Quote
 ) -> Document:
-    quote = plan.quote(book, month, volumes)
     document = book.draft(
         kind,
         month,

@@ -1,16 +1,30 @@
-"""Buying an active consumer's export: the purchase act, the set-off and the payout."""
+"""Buying an active consumer's export: the purchase act, the set-off and the payout.
 
+Each is the month's whole figure less what was issued before, so a correction takes the same path.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 
 from billing.book import Book
+from billing.evidence import Evidence
 from billing.models import Document
+from billing.steps.differences import as_difference
 from contracts.models import Consumer
 from contracts.supply import Supply
 from market.exact import WH_PER_KWH, ZERO
 from market.hours import add_months
 from offers.lines import Quote
 
+Kind = Document.Kind
 WITHHELD_TAXES = ("income_tax", "military_levy")
+
+
+@dataclass(frozen=True)
+class NetBilling:
+    documents: Sequence[Document] = ()
+    set_off: Decimal = ZERO  # how much the month's set-off grows
 
 
 def export_caps(supply: Supply) -> dict[int, int]:
@@ -22,26 +36,58 @@ def export_caps(supply: Supply) -> dict[int, int]:
     return {site.pk: int(site.power_kw * WH_PER_KWH * share) for site in supply.sites}
 
 
-def set_off_of(act_total: Decimal, payable: Decimal) -> Decimal:
-    return max(min(act_total, payable), ZERO)
+def draft_net_billing(
+    book: Book,
+    *,
+    act: Document,
+    act_total: Decimal,
+    export: Quote,
+    evidence: Evidence | None,
+    issued: Sequence[Document] = (),
+) -> NetBilling:
+    """`act_total` is the month's charge as it now stands, adjustments included."""
+    month, terms = act.month, act.offer_version.terms.net_billing
+    if terms is None:
+        return NetBilling()
+    earlier = [document for document in issued if document.kind == Kind.PURCHASE]
+    purchase = _whole_purchase(book, act, export, first=earlier[0] if earlier else None)
+    purchase.inputs = evidence.record if evidence else {}
+    payable = purchase.total
+    set_off = max(min(act_total, payable), ZERO)
+    if earlier:
+        _less_earlier_taxes(as_difference(purchase, earlier), earlier)
+    basis = purchase if purchase.total or not earlier else earlier[-1]
+    offset = book.draft(Kind.OFFSET, month, net=set_off, basis=basis)
+    payout = book.draft(Kind.PAYOUT, month, net=payable - set_off, basis=basis)
+    offset.details |= {"as_of": add_months(month, 1).isoformat(), "act_total": str(act_total)}
+    for document in (offset, payout):
+        document.details["payable"] = str(payable)
+        if issued:
+            as_difference(document, [each for each in issued if each.kind == document.kind])
+    if payout.total > 0:
+        payout.due_date = book.rules.timetable.supplier_date(terms.payout_due, month)
+    return NetBilling([each for each in (purchase, offset, payout) if each.total], offset.total)
 
 
-def draft_purchase(book: Book, *, act: Document, quote: Quote) -> Document | None:
-    if not quote.net:
-        return None
+def _whole_purchase(book: Book, act: Document, export: Quote, first: Document | None) -> Document:
+    """A correction keeps the taxes of the first purchase act, whatever has changed since."""
+    vat_percent, taxes = None, {}
     status = book.contract.consumer.tax_status
-    taxes = {}
-    if status == Consumer.TaxStatus.INDIVIDUAL:
+    if first:
+        vat_percent = first.vat_percent
+        taxes = {name: Decimal(tax["percent"]) for name, tax in first.details["taxes"].items()}
+    elif status == Consumer.TaxStatus.VAT:
+        vat_percent = act.vat_percent
+    elif status == Consumer.TaxStatus.INDIVIDUAL and export.net:
         taxes = {name: book.tax_percent(name, act.month) for name in WITHHELD_TAXES}
-    withheld = {name: book.rules.arithmetic.percent(quote.net, p) for name, p in taxes.items()}
+    withheld = {name: book.rules.arithmetic.percent(export.net, p) for name, p in taxes.items()}
     return book.draft(
-        Document.Kind.PURCHASE,
+        Kind.PURCHASE,
         act.month,
-        net=quote.net,
-        vat_percent=act.vat_percent if status == Consumer.TaxStatus.VAT else None,
+        net=export.net,
+        vat_percent=vat_percent,
         withheld=sum(withheld.values(), ZERO),
-        quote=quote,
-        inputs=act.inputs,
+        quote=export,
         basis=act,
         details={
             "taxes": {n: {"percent": str(p), "amount": str(withheld[n])} for n, p in taxes.items()}
@@ -49,21 +95,7 @@ def draft_purchase(book: Book, *, act: Document, quote: Quote) -> Document | Non
     )
 
 
-def issue_net_billing(book: Book, *, act: Document, purchase: Document) -> None:
-    month, set_off = act.month, set_off_of(act.total, purchase.total)
-    terms = book.agreement.version(month).terms.net_billing
-    book.issue(purchase)
-    if set_off:
-        as_of = {"as_of": add_months(month, 1).isoformat()}
-        book.issue(
-            book.draft(Document.Kind.OFFSET, month, net=set_off, basis=purchase, details=as_of)
-        )
-    if terms and purchase.total > set_off:
-        payout = book.draft(
-            Document.Kind.PAYOUT,
-            month,
-            net=purchase.total - set_off,
-            due_date=book.rules.timetable.supplier_date(terms.payout_due, month),
-            basis=purchase,
-        )
-        book.issue(payout)
+def _less_earlier_taxes(purchase: Document, earlier: Sequence[Document]) -> None:
+    for name, tax in purchase.details["taxes"].items():
+        before = sum(Decimal(each.details["taxes"][name]["amount"]) for each in earlier)
+        tax["amount"] = str(Decimal(tax["amount"]) - before)

@@ -1,8 +1,15 @@
 """Each offer from its first advance to its first close, with the run on every day."""
 
+import pytest
+
 from contracts.models import Purchase
 from market.operations import store_months
 from tests.world import balances, by_day, day, documents, lines, packed
+
+
+@pytest.fixture(autouse=True)
+def nbu_rate(world):
+    world.rate("nbu", 15, "2025-01-01")
 
 
 def test_hourly_market(world):
@@ -20,6 +27,7 @@ def test_hourly_market(world):
     assert documents(contract) == [
         "advance 2025-02 2025-01-15 2025-01-27 13860.00",  # 1500 × (5 + 0.2 + 0.5 + 2) × 1.2
         "advance 2025-03 2025-02-15 2025-02-24 13860.00",
+        "penalty 2025-02 2025-03-01 2025-03-07 45.57",  # 13860 × 30% × 4 / 365
         "act 2025-02 2025-03-05 - 14421.12",
         "final 2025-02 2025-03-05 2025-03-12 561.12",
         "advance 2025-04 2025-03-15 2025-03-25 15451.20",
@@ -34,7 +42,7 @@ def test_hourly_market(world):
         "1080.000 × 7.36667 = 7956.00",
         "600.000 × 8.20000 = 4920.00",
     ]
-    assert balances(contract) == ("-561.12", "0.00")
+    assert balances(contract) == ("-561.12", "-45.57")
 
 
 def test_active_consumer(world):
@@ -71,6 +79,7 @@ def test_cost_plus(world):
     assert documents(contract) == [
         "advance 2025-02 2025-01-20 2025-01-27 45561.60",  # 6720 × (5 × 1.03 + 0.5) × 1.2
         "advance 2025-03 2025-02-17 2025-02-24 45561.60",  # the last declared total
+        "penalty 2025-02 2025-03-01 2025-03-07 159.78",  # 149.79 at 30% and 9.99 at 2%
         "act 2025-02 2025-03-05 - 48174.30",
         "final 2025-02 2025-03-05 2025-03-12 2612.70",
     ]
@@ -109,6 +118,7 @@ def test_fixed_price(world):
     assert documents(contract) == [
         "advance 2025-02 2025-01-15 2025-01-24 23760.00",  # 3000 × 6.60 × 1.2
         "advance 2025-03 2025-02-15 2025-02-24 24120.00",  # 3000 × 6.70 × 1.2
+        "penalty 2025-02 2025-03-01 2025-03-07 79.30",  # 24120 × 30% × 4 / 365
         "act 2025-02 2025-03-05 - 22392.00",
     ]
     assert lines(contract.documents.get(kind="act")) == [
@@ -132,6 +142,7 @@ def test_split_prepayment(world):
     assert documents(contract, month="2025-02") == [
         "advance 2025-02 2025-01-24 2025-01-29 2257.92",
         "advance 2025-02 2025-02-04 2025-02-10 1505.28",
+        "penalty 2025-02 2025-03-01 2025-03-07 22.27",  # 1505.28 × 30% × 18 / 365
         "act 2025-02 2025-03-05 - 9838.08",  # 1344 × ((5 + 6) / 2 + 0.5 + 0.1) × 1.2
         "final 2025-02 2025-03-05 2025-03-10 7580.16",
     ]

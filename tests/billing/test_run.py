@@ -93,7 +93,7 @@ def test_a_batch_takes_no_more_queries_for_many_contracts_than_for_one(world):
     def queries_to_close(month, count):
         world.prices(month)
         for _ in range(count):
-            contract = world.contract("cost-plus", start=month, end=f"{month}-28")
+            contract = world.contract("split-prepayment", start=month, end=f"{month}-28")
             world.meter(contract.site, month, 1)
         with CaptureQueriesContext(connection) as queries:
             assert world.run(add_months(day(month), 1) + DAY * 4) == 2 * count

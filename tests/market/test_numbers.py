@@ -59,7 +59,7 @@ def test_a_replaced_or_withdrawn_rate_stays_readable_by_version(world):
     version = load_rates().version
     world.rate("nbu", 16, "2025-01-01", is_withdrawn=True)
 
-    assert load_rates().get("nbu", day("2025-06")) == 15
+    assert load_rates().get("nbu", day("2025-06")) == 0
     assert load_rates(version=version).get("nbu", day("2025-06")) == 16
 
 

@@ -10,6 +10,8 @@ from billing.run import run_batch, start_run
 from market.hours import DAY, Period
 from tables.progress import tracked
 
+REASONS_SHOWN = 10
+
 
 class Command(BaseCommand):
     help = "Does the daily run in this process. PDFs and messages wait for the workers."
@@ -27,8 +29,11 @@ class Command(BaseCommand):
             batches = tracked(start_run(day), f"{day:%d.%m.%Y}", unit="пак.")
             issued += sum(run_batch(batch, day) for batch in batches)
         self.stdout.write(f"Видано документів: {issued}")
-        if held := Hold.objects.count():
+        if held := Hold.objects.exclude(step__in=Hold.SANCTION_STEPS).count():
             self.stderr.write(f"Затримано розрахунків: {held}. Причини покаже export_data holds.")
+        sanctions = Hold.objects.filter(step__in=Hold.SANCTION_STEPS).order_by("reason")
+        for reason in sanctions.values_list("reason", flat=True).distinct()[:REASONS_SHOWN]:
+            self.stderr.write(f"Затримано санкції. {reason}")
 
 
 def _days(single: date | None, first: date | None, last: date | None) -> list[date]:

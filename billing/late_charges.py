@@ -1,0 +1,78 @@
+"""Late-payment charges outside the monthly document: a look ahead, an early bill, a waiver."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+
+from billing.batch import open_book, read_book
+from billing.models import Document, Purse
+from billing.steps.lateness import debts_of, issue_late_charges, unbilled_daily, unbilled_inflation
+from contracts.models import Contract
+from market.exact import ZERO
+from market.hours import DAY, Period, add_months, last_day_of, month_of
+from market.series import MissingDataError
+from offers.lateness import Charge, daily_charges
+
+
+@dataclass(frozen=True)
+class Accrual:
+    charges: list[Charge]  # not billed yet, today included
+    tomorrow: Decimal  # what one more day adds if nothing is paid
+    gap: str = ""  # what is missing, if it could not be worked out
+
+    @property
+    def total(self) -> Decimal:
+        return sum((charge.amount for charge in self.charges), ZERO)
+
+
+def accrued_so_far(contract: Contract, *, today: date) -> Accrual:
+    book = read_book(contract, today=today)
+    tomorrow = Period(today + DAY, today + DAY * 2)
+    try:
+        charges = [*unbilled_daily(book, tomorrow.start), *unbilled_inflation(book)]
+        rates, arithmetic = book.sources.rates, book.rules.arithmetic
+        more = [
+            c for debt in debts_of(book) for c in daily_charges(debt, tomorrow, rates, arithmetic)
+        ]
+    except MissingDataError as error:
+        return Accrual([], ZERO, str(error))
+    return Accrual(charges, sum((charge.amount for charge in more), ZERO))
+
+
+def bill_inflation_now(contract: Contract, *, today: date) -> Document:
+    """On unpaid debts too, up to the latest month whose index is out."""
+    with open_book(contract, today=today) as book:
+        recent = (add_months(month_of(today), -back) for back in (1, 2, 3))
+        indexed = next((m for m in recent if book.sources.rates.find("cpi", m)), None)
+        if indexed is None:
+            raise ValidationError("Немає індексів цін за останні місяці.", code="no_index")
+        charges = unbilled_inflation(book, unpaid_too=last_day_of(indexed))
+        if book.holds:
+            raise ValidationError(list(book.holds.values()), code="no_index")
+        if (document := issue_late_charges(book, charges, None)) is None:
+            raise ValidationError("Ненарахованих інфляційних втрат немає.", code="nothing")
+    return document
+
+
+def waive_late_charges(document: Document, *, reason: str, today: date) -> Document:
+    """Cancels a monthly document in full. Its days are never charged again."""
+    if not reason.strip():
+        raise ValidationError("Вкажіть підставу списання.", code="no_reason")
+    with open_book(document.contract, today=today) as book:
+        if document.kind != Document.Kind.PENALTY or document.total <= 0:
+            raise ValidationError("У цьому документі немає чого списувати.", code="nothing")
+        if document.followers.exists():
+            raise ValidationError("Ці нарахування вже списано.", code="waived")
+        waiver = book.draft(
+            Document.Kind.PENALTY,
+            document.month,
+            net=-document.total,
+            claim=-document.total,
+            purse=Purse.SANCTIONS,
+            basis=document,
+            details={"waiver": reason},
+        )
+        book.issue(waiver)
+    return waiver

@@ -1,0 +1,52 @@
+from django.db import models
+from django.db.models import Q
+
+from billing.models.documents import Document
+from billing.models.fields import money_field
+from contracts.models import Contract, User
+from market.database import append_only
+from market.formats import format_month, format_uah
+
+
+class Fine(models.Model):
+    """A proposal. It has no number and touches no balance until staff approve it."""
+
+    class Status(models.TextChoices):
+        PROPOSED = "proposed", "запропоновано"
+        APPROVED = "approved", "затверджено"
+        WAIVED = "waived", "списано"
+        REPLACED = "replaced", "перераховано"
+
+    contract = models.ForeignKey(Contract, models.PROTECT, "fines", verbose_name="договір")
+    month = models.DateField("місяць")
+    name = models.CharField("код", max_length=40)  # in the offer's `fines`, or a fine by staff
+    label = models.CharField("за що", max_length=200)
+    amount = money_field("сума")  # a difference, if an approved fine is being corrected
+    working = models.JSONField("розрахунок", default=list)  # offers.explanation.Step, in order
+    inputs = models.JSONField("версії вхідних даних", default=dict)
+    due = models.JSONField("строк оплати", default=dict)  # offers.deadlines.Within
+    proposed_date = models.DateField("запропоновано")
+    status = models.CharField("стан", max_length=10, choices=Status, default=Status.PROPOSED)
+    document = models.OneToOneField(
+        Document, models.PROTECT, null=True, blank=True, related_name="fine", verbose_name="рахунок"
+    )
+    decided_date = models.DateField("дата рішення", null=True, blank=True)
+    decided_by = models.ForeignKey(
+        User, models.PROTECT, "+", null=True, blank=True, verbose_name="хто вирішив"
+    )
+    decision_note = models.TextField("підстава рішення", blank=True)
+
+    class Meta:
+        verbose_name = "штраф"
+        verbose_name_plural = "штрафи"
+        indexes = (
+            models.Index(
+                fields=["contract"], condition=Q(status="proposed"), name="proposed_fines"
+            ),
+        )
+        triggers = append_only(
+            mutable=["status", "document", "decided_date", "decided_by", "decision_note"]
+        )
+
+    def __str__(self) -> str:
+        return f"{self.label} за {format_month(self.month)}: {format_uah(self.amount)}"

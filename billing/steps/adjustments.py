@@ -1,0 +1,85 @@
+"""Closed months whose inputs have changed are priced again, and the difference is issued."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from billing.book import Book
+from billing.evidence import Evidence
+from billing.models import BillingMonth, Document, Hold
+from billing.steps.closing import closing_evidence, refuse_unshared, remember_billed
+from billing.steps.differences import as_difference
+from billing.steps.estimates import keep_estimates
+from billing.steps.fines import review_fines
+from billing.steps.net_billing import draft_net_billing
+from market.exact import Arithmetic
+from offers.lines import Quote
+from offers.pricing import PricedMonth, price_month
+
+Kind = Document.Kind
+NOTHING_SUPPLIED = PricedMonth(Quote(), Quote(), {})
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    evidence: Evidence | None  # None once the contract no longer covers the month
+    priced: PricedMonth
+    documents: list[Document]
+
+
+def adjust_months(book: Book) -> None:
+    for month, row in sorted(book.months.items()):
+        if row.is_closed and row.is_stale:
+            work = partial(_work_out, book, row)
+            if adjustment := book.attempt(month, Hold.Step.ADJUSTMENT, work):
+                _issue(book, row, adjustment)
+
+
+def _issue(book: Book, row: BillingMonth, adjustment: Adjustment) -> None:
+    for document in adjustment.documents:
+        book.issue(document)
+    remember_billed(row, adjustment.priced)
+    row.is_stale = False
+    if evidence := adjustment.evidence:
+        keep_estimates(book, evidence.forecasts)
+        earlier = book.sources.fines_of_stale_months[book.contract.pk, row.month]
+        row.is_stale = not review_fines(book, evidence, earlier=earlier)
+
+
+def _work_out(book: Book, row: BillingMonth) -> Adjustment:
+    month = row.month
+    issued = book.sources.issued_for_stale_months[book.contract.pk, month]
+    act, *adjustments = [each for each in issued if each.kind in (Kind.ACT, Kind.ADJUSTMENT)]
+    act.offer_version = book.rules.catalogue.by_id(act.offer_version_id)
+    evidence, priced = None, NOTHING_SUPPLIED
+    if supply := book.agreement.supply(month):
+        # A later change of the rounding settings is no reason to adjust.
+        arithmetic = Arithmetic(*act.inputs["arithmetic"])
+        evidence = replace(closing_evidence(book, supply), arithmetic=arithmetic)
+        priced = price_month(evidence.inputs)
+        refuse_unshared(priced.unshared_cost)
+    whole = book.draft(
+        Kind.ADJUSTMENT,
+        month,
+        net=priced.act.net,
+        vat_percent=act.vat_percent,
+        quote=priced.act,
+        inputs=evidence.record if evidence else {},
+        basis=act,
+    )
+    net_billing = draft_net_billing(
+        book,
+        act=act,
+        act_total=whole.total,
+        export=priced.purchase,
+        evidence=evidence,
+        issued=issued,
+    )
+    adjustment = as_difference(whole, [act, *adjustments])
+    documents = [adjustment] if adjustment.net else []
+    documents += net_billing.documents
+    # Where the act itself stands, a changed set-off alone alters what the consumer owes.
+    if claimant := next((d for d in documents if d.kind in (Kind.ADJUSTMENT, Kind.OFFSET)), None):
+        claim = (adjustment.total if adjustment.net else 0) - net_billing.set_off
+        book.demand(claimant, claim, act.offer_version.terms.settlement.due)
+        adjustment.details["set_off"] = str(net_billing.set_off)
+    return Adjustment(evidence, priced, documents)

@@ -1,0 +1,175 @@
+"""The monthly late-payment document: all that has accrued, less all that was billed.
+
+Working from the whole history means that a payment entered late, or a corrected rate,
+reverses exactly the lines that it made wrong.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import partial
+from itertools import pairwise
+
+from billing.book import Book
+from billing.models import Demand, Document, Hold, Purse
+from market.exact import ZERO
+from market.hours import DAY, Period, add_months, last_day_of, month_of
+from market.series import MissingDataError
+from offers.lateness import Charge, Debt, daily_charges, inflation_loss
+
+Kind = Document.Kind
+BEARING_CHARGES = (Kind.ADVANCE, Kind.FINAL, Kind.ADJUSTMENT, Kind.OFFSET)
+
+
+@dataclass(frozen=True)
+class Billed:
+    """What earlier documents charged."""
+
+    charges: Counter[Charge]  # those still standing
+    edges: set[date]  # where one document's days end and the next one's begin
+    waived_days: list[Period]
+    waived_inflation: set[str]  # by the debt's document number
+
+    @staticmethod
+    def of(documents: Sequence[Document]) -> "Billed":
+        billed = Billed(Counter(), set(), [], set())
+        waived = {document.basis_id for document in documents if "waiver" in document.details}
+        for document in documents:
+            charges = charges_of(document)
+            for charge in charges:
+                billed.charges[charge.reversed() if charge.is_reversal else charge] += (
+                    -1 if charge.is_reversal else 1
+                )
+            days = [date.fromisoformat(day) for day in document.details.get("period", ())]
+            billed.edges.update(days)
+            if document.pk in waived:
+                billed.waived_days.extend([Period(*days)] if days else [])
+                billed.waived_inflation.update(c.document for c in charges if c.kind == "inflation")
+        return billed
+
+    def is_waived(self, charge: Charge) -> bool:
+        if charge.kind == "inflation":
+            return charge.document in self.waived_inflation
+        return any(charge.first_day in days for days in self.waived_days)
+
+    def short_of(self, accrued: Iterable[Charge], *, inflation: bool) -> list[Charge]:
+        """The lines that take what is billed to `accrued`, reversals first."""
+        due = Counter(accrued)
+        standing = Counter(
+            {c: n for c, n in self.charges.items() if (c.kind == "inflation") == inflation}
+        )
+        lines = [*(c.reversed() for c in (standing - due).elements()), *(due - standing).elements()]
+        return [line for line in lines if not self.is_waived(line)]
+
+
+def charges_of(document: Document) -> list[Charge]:
+    return [Charge.from_json(stored) for stored in document.details.get("charges", ())]
+
+
+def charge_for_lateness(book: Book) -> None:
+    until, since = month_of(book.day), book.account.accrued_until
+    month = add_months(until, -1)
+    if since == until:
+        if book.contract.pk in book.sources.waiting_for_indices:
+            unbilled_inflation(book)  # Only to keep the hold, or to lift it.
+        return
+    if since is None:  # The account is new, so nothing on it can be overdue.
+        book.account.accrued_until = until
+        return
+    daily = book.attempt(month, Hold.Step.LATE_CHARGE, partial(unbilled_daily, book, until))
+    if daily is not None:
+        issue_late_charges(book, [*daily, *unbilled_inflation(book)], Period(since, until))
+        book.account.accrued_until = until
+
+
+def issue_late_charges(
+    book: Book, charges: Sequence[Charge], period: Period | None
+) -> Document | None:
+    total = sum((charge.amount for charge in charges), ZERO)
+    if not total:
+        return None
+    month = add_months(month_of(book.day), -1)
+    document = book.draft(
+        Kind.PENALTY,
+        month,
+        net=total,
+        purse=Purse.SANCTIONS,
+        details={
+            "charges": [charge.as_json() for charge in charges],
+            "period": [period.start.isoformat(), period.end.isoformat()] if period else [],
+        },
+    )
+    book.issue(book.demand(document, total, document.offer_version.terms.late_payment.due))
+    return document
+
+
+def unbilled_daily(book: Book, until: date) -> list[Charge]:
+    """The penalty and interest for the days before `until` that no document has billed."""
+    billed = _billed(book)
+    edges = {date.min, *billed.edges, book.account.accrued_until or date.min}
+    periods = [Period(*pair) for pair in pairwise([*sorted(e for e in edges if e < until), until])]
+    accrued = [
+        charge
+        for debt in debts_of(book)
+        for period in periods
+        for charge in daily_charges(debt, period, book.sources.rates, book.rules.arithmetic)
+    ]
+    return billed.short_of(accrued, inflation=False)
+
+
+def unbilled_inflation(book: Book, *, unpaid_too: date | None = None) -> list[Charge]:
+    """On debts that are paid in full, and on the others up to `unpaid_too` if it is given.
+
+    A debt whose index is missing keeps what was billed for it, and leaves a hold.
+    """
+    billed, accrued = _billed(book), []
+    standing = {c.document: c for c in +billed.charges if c.kind == "inflation"}
+    for debt in debts_of(book):
+        earlier = standing.get(debt.document)
+        last_day = book.day
+        if debt.at_end_of(book.day):
+            last_day = max(unpaid_too or date.min, earlier.last_day if earlier else date.min)
+        if debt.bears("inflation") and last_day > debt.due_date:
+            try:
+                loss = inflation_loss(debt, last_day, book.sources.rates, book.rules.arithmetic)
+            except MissingDataError as error:
+                book.holds[add_months(month_of(book.day), -1), Hold.Step.INFLATION] = str(error)
+                loss = earlier
+            accrued += [loss] if loss else []
+    return billed.short_of(accrued, inflation=True)
+
+
+def debts_of(book: Book) -> list[Debt]:
+    """Every demand that is or was overdue, with today's payments counted."""
+    falls: dict[int, list[tuple[date, Decimal]]] = defaultdict(list)
+    if book.is_replayed:
+        demands = book.wallet.demands
+    else:
+        demands = book.sources.late_demands[book.contract.pk]
+        for demand in demands:
+            falls[demand.document_id] = [(a.date, a.amount) for a in demand.allocations.all()]
+    for allocation in book.wallet.allocations:
+        falls[allocation.demand.document_id].append((allocation.date, allocation.amount))
+    return [
+        _debt(book, demand, falls[demand.document_id])
+        for demand in demands
+        if demand.kind in BEARING_CHARGES and not demand.is_conditional
+        if demand.due_date <= book.day
+    ]
+
+
+def _debt(book: Book, demand: Demand, falls: Sequence[tuple[date, Decimal]]) -> Debt:
+    terms = book.rules.catalogue.by_id(demand.document.offer_version_id).terms.late_payment
+    is_advance, last_day = demand.kind == Kind.ADVANCE, None
+    if is_advance and terms.advances_until == "month_end":
+        last_day = last_day_of(demand.month)
+    elif is_advance and demand.closed_date:
+        last_day = demand.closed_date - DAY
+    number = demand.document.number
+    return Debt(number, demand.amount, demand.due_date, terms, falls, is_advance, last_day)
+
+
+def _billed(book: Book) -> Billed:
+    return Billed.of(book.sources.late_charge_documents[book.contract.pk])
