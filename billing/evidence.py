@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from billing.models import Document
@@ -54,7 +54,13 @@ class Evidence:
     @cached_property
     def inputs(self) -> MonthInputs:
         sites = [
-            _site_month(site, self.arithmetic, self.forecasts, self.meters, self.schedules)
+            _site_month(
+                site,
+                self.arithmetic,
+                self.forecasts.get(site["id"]),
+                self.meters.get(site["id"]),
+                self.schedules.get(site["id"]),
+            )
             for site in self.record["sites"]
         ]
         return MonthInputs(
@@ -84,46 +90,68 @@ class Evidence:
         }
 
 
+class Archive:
+    """The very versions that some documents were priced from, read in bulk."""
+
+    def __init__(self, documents: Sequence[Document]) -> None:
+        sites = [site for document in documents for site in document.inputs["sites"]]
+        forecasts = Forecast.objects.filter(
+            site__in={site["id"] for site in sites}, month__in={d.month for d in documents}
+        )
+        self._forecasts = {(f.site_id, f.month, f.version): f for f in forecasts}
+        self._meters = MeterData.objects.in_bulk({site["meter"] for site in sites})
+        self._schedules = PurchaseSchedule.objects.in_bulk({site["schedule"] for site in sites})
+        self._purchases = Purchase.objects.in_bulk(
+            {pk for document in documents for pk in document.inputs["purchases"]}
+        )
+        self._rates = cache(lambda version: load_rates(version=version))
+        self._market = cache(
+            lambda month, rows: load_market(date.fromisoformat(month), row_ids=dict(rows))
+        )
+
+    def inputs_of(self, document: Document) -> MonthInputs:
+        record = document.inputs
+        arithmetic = Arithmetic(*record["arithmetic"])
+        sites = [
+            _site_month(
+                site,
+                arithmetic,
+                self._forecasts.get((site["id"], document.month, site["forecast_version"])),
+                self._meters.get(site["meter"]),
+                self._schedules.get(site["schedule"]),
+            )
+            for site in record["sites"]
+        ]
+        return MonthInputs(
+            deal=Deal(
+                terms=document.offer_version.terms,
+                since=date.fromisoformat(record["since"]),
+                pays_transmission=record["pays_transmission"],
+                pays_distribution=record["pays_distribution"],
+                parameters={name: Decimal(value) for name, value in record["parameters"].items()},
+            ),
+            period=_period_from_json(record["period"]),
+            sites=sites,
+            market=self._market(record["market_month"], tuple(record["market"].items())),
+            rates=self._rates(record["rates"]),
+            purchases=_bought([self._purchases[pk] for pk in record["purchases"]]),
+            arithmetic=arithmetic,
+        )
+
+
 def recorded_inputs(document: Document) -> MonthInputs:
     """Exactly what the document was priced from. It must have `inputs`."""
-    record = document.inputs
-    arithmetic, sites = Arithmetic(*record["arithmetic"]), record["sites"]
-    versions = {site["id"]: site["forecast_version"] for site in sites}
-    forecasts = {
-        forecast.site_id: forecast
-        for forecast in Forecast.objects.filter(site__in=versions, month=document.month)
-        if forecast.version == versions[forecast.site_id]
-    }
-    meters = {m.site_id: m for m in MeterData.objects.filter(pk__in=[s["meter"] for s in sites])}
-    bought_hours = PurchaseSchedule.objects.filter(pk__in=[site["schedule"] for site in sites])
-    schedules = {schedule.site_id: schedule for schedule in bought_hours}
-    return MonthInputs(
-        deal=Deal(
-            terms=document.offer_version.terms,
-            since=date.fromisoformat(record["since"]),
-            pays_transmission=record["pays_transmission"],
-            pays_distribution=record["pays_distribution"],
-            parameters={name: Decimal(value) for name, value in record["parameters"].items()},
-        ),
-        period=_period_from_json(record["period"]),
-        sites=[_site_month(site, arithmetic, forecasts, meters, schedules) for site in sites],
-        market=load_market(date.fromisoformat(record["market_month"]), row_ids=record["market"]),
-        rates=load_rates(version=record["rates"]),
-        purchases=_bought(list(Purchase.objects.filter(pk__in=record["purchases"]))),
-        arithmetic=arithmetic,
-    )
+    return Archive([document]).inputs_of(document)
 
 
 def _site_month(
     site: Mapping[str, Any],
     arithmetic: Arithmetic,
-    forecasts: Mapping[int, Forecast],
-    meters: Mapping[int, MeterData],
-    schedules: Mapping[int, PurchaseSchedule],
+    forecast: Forecast | None,
+    meter: MeterData | None,
+    schedule: PurchaseSchedule | None,
 ) -> SiteMonth:
     period = _period_from_json(site["period"])
-    forecast, meter = forecasts.get(site["id"]), meters.get(site["id"])
-    schedule = schedules.get(site["id"])
     return SiteMonth(
         eic=site["eic"],
         group=site["group"],

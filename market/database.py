@@ -2,12 +2,13 @@
 
 import json
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from operator import attrgetter
 from typing import Any
 
 import pgtrigger
-from django.db import connection, models
+from django.db import connection, models, transaction
 
 
 def append_only(*, mutable: Sequence[str] = ()) -> list[pgtrigger.Trigger]:
@@ -24,6 +25,16 @@ def lock(name: str, *, shared: bool = False) -> None:
     function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT {function}(%s)", [zlib.crc32(name.encode())])
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """Every query inside sees one moment of the database, whatever others commit meanwhile."""
+    is_outermost = not connection.in_atomic_block
+    with transaction.atomic(), connection.cursor() as cursor:
+        if is_outermost:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        yield
 
 
 def insert_all(rows: Sequence[models.Model]) -> None:

@@ -89,7 +89,7 @@ def test_numbers_start_again_each_year(world):
     assert list(numbers) == ["РХ-2025-000001", "РХ-2026-000001"]
 
 
-def test_a_batch_takes_no_more_queries_for_many_contracts_than_for_one(world):
+def test_a_batch_takes_as_many_queries_for_many_contracts_as_for_one(world):
     def queries_to_close(month, count):
         world.prices(month)
         for _ in range(count):
@@ -99,7 +99,8 @@ def test_a_batch_takes_no_more_queries_for_many_contracts_than_for_one(world):
             assert world.run(add_months(day(month), 1) + DAY * 4) == 2 * count
         return len(queries)
 
-    assert queries_to_close("2025-02", 1) >= queries_to_close("2025-04", 12)
+    queries_to_close("2025-02", 1)  # A first run has no earlier accounts to look at.
+    assert queries_to_close("2025-04", 1) == queries_to_close("2025-06", 12)
 
 
 def test_a_quiet_night_opens_no_books(world):

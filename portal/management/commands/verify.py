@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+
+from billing.verification import findings
+from market.database import snapshot
+
+
+class Command(BaseCommand):
+    help = "Rechecks the books, and exits with an error if anything is wrong. Changes nothing."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        count = 0
+        with snapshot():
+            for finding in findings():
+                self.stdout.write(finding)
+                count += 1
+        if count:
+            raise CommandError(f"Знайдено розбіжностей: {count}")
+        self.stdout.write("Розбіжностей немає.")
