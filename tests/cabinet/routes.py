@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 
-from contracts.tokens import create_token
 from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
@@ -11,6 +10,7 @@ from django.utils import timezone
 
 from contracts.meter_reports import meter_reports_of
 from contracts.models import ApiToken, Forecast
+from contracts.tokens import create_token
 
 # A URL parameter's value for a `contract_with_history`. A key of (route, parameter) comes first.
 # The name of a parameter that picks a company's own object ends in `_id`.

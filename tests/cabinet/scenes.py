@@ -1,13 +1,13 @@
 from datetime import datetime
 
 import time_machine
-from contracts.tokens import create_token
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from billing.reviews import dispute_act
 from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
+from contracts.tokens import create_token
 from market.hours import KYIV, add_months
 from tests.world import day
 
