@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
 from billing.models import Document
-from billing.pdf.store import ensure_stored, file_name, pdf_of
+from billing.pdf.store import content_of, ensure_stored, file_name
 
 MAX_DOCUMENTS = 300
 MAX_RENDERED_AT_ONCE = 20  # the worker renders ahead, so a request seldom has any to do
@@ -29,11 +29,11 @@ def archive_of(documents: QuerySet[Document]) -> IO[bytes]:
     _render_missing(documents)
     file = SpooledTemporaryFile(max_size=2**23)  # noqa: SIM115  # the response closes it
     with ZipFile(file, "w") as archive:
-        for document in documents:
+        for document in documents.select_related("pdf"):
             name = f"{document.month:%Y-%m}/{BARRED_ON_WINDOWS.sub('_', file_name(document))}"
             issued = document.issued_date
             entry = ZipInfo(name, (issued.year, issued.month, issued.day, 12, 0, 0))
-            archive.writestr(entry, pdf_of(document))
+            archive.writestr(entry, content_of(document.pdf))
     file.seek(0)
     return file
 

@@ -16,7 +16,10 @@ class DamagedPdfError(Exception):
 
 
 def pdf_of(document: Document) -> bytes:
-    stored = ensure_stored(document)
+    return content_of(ensure_stored(document))
+
+
+def content_of(stored: StoredPdf) -> bytes:
     with stored.file.open("rb") as file:
         content: bytes = file.read()
     if sha256(content).hexdigest() != stored.sha256:
