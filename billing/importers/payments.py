@@ -79,7 +79,7 @@ def _read(source: Source, records: Iterator[Record]) -> list[tuple[int, Payment]
 def _store(source: Source, records: Iterator[Record]) -> Tally:
     payments = _read(source, records)
     fingerprints = [payment.fingerprint for _, payment in payments]
-    known = Payment.objects.in_bulk(fingerprints, field_name="fingerprint")
+    known = {p.fingerprint: p for p in Payment.objects.filter(fingerprint__in=fingerprints)}
     new = []
     for line, payment in payments:
         first = known.setdefault(payment.fingerprint, payment)

@@ -298,6 +298,94 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Payment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сума",
+                    ),
+                ),
+                ("iban", models.CharField(max_length=29, verbose_name="наш рахунок")),
+                (
+                    "purse",
+                    models.CharField(
+                        choices=[
+                            ("energy", "електроенергія"),
+                            ("sanctions", "санкції та інші платежі"),
+                        ],
+                        max_length=10,
+                        verbose_name="вид рахунку",
+                    ),
+                ),
+                ("purpose", models.TextField(blank=True, verbose_name="призначення")),
+                (
+                    "number",
+                    models.CharField(
+                        blank=True, max_length=100, verbose_name="номер платіжного документа"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        blank=True, max_length=100, verbose_name="ідентифікатор у банку"
+                    ),
+                ),
+                (
+                    "fingerprint",
+                    models.CharField(
+                        db_index=True, editable=False, max_length=64, verbose_name="відбиток"
+                    ),
+                ),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now,
+                        editable=False,
+                        verbose_name="завантажено",
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="дата надходження")),
+                (
+                    "payer_edrpou",
+                    models.CharField(blank=True, max_length=20, verbose_name="код платника"),
+                ),
+                (
+                    "payer_name",
+                    models.CharField(blank=True, max_length=255, verbose_name="платник"),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("new", "очікує розрахунку"),
+                            ("matched", "рознесено"),
+                            ("unmatched", "не з’ясовано"),
+                            ("held", "повернуто на з’ясування"),
+                            ("foreign", "не платіж споживача"),
+                        ],
+                        default="new",
+                        max_length=10,
+                        verbose_name="стан",
+                    ),
+                ),
+                ("doubt", models.TextField(blank=True, verbose_name="чому не рознесено")),
+            ],
+            options={
+                "verbose_name": "платіж",
+                "verbose_name_plural": "платежі",
+            },
+        ),
+        migrations.CreateModel(
             name="Remark",
             fields=[
                 (
@@ -865,7 +953,7 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Payment",
+            name="OutgoingPayment",
             fields=[
                 (
                     "id",
@@ -873,7 +961,6 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("date", models.DateField(verbose_name="дата надходження")),
                 (
                     "amount",
                     models.DecimalField(
@@ -882,14 +969,6 @@ class Migration(migrations.Migration):
                         max_digits=16,
                         verbose_name="сума",
                     ),
-                ),
-                (
-                    "payer_edrpou",
-                    models.CharField(blank=True, max_length=20, verbose_name="код платника"),
-                ),
-                (
-                    "payer_name",
-                    models.CharField(blank=True, max_length=255, verbose_name="платник"),
                 ),
                 ("iban", models.CharField(max_length=29, verbose_name="наш рахунок")),
                 (
@@ -905,6 +984,12 @@ class Migration(migrations.Migration):
                 ),
                 ("purpose", models.TextField(blank=True, verbose_name="призначення")),
                 (
+                    "number",
+                    models.CharField(
+                        blank=True, max_length=100, verbose_name="номер платіжного документа"
+                    ),
+                ),
+                (
                     "reference",
                     models.CharField(
                         blank=True, max_length=100, verbose_name="ідентифікатор у банку"
@@ -913,23 +998,9 @@ class Migration(migrations.Migration):
                 (
                     "fingerprint",
                     models.CharField(
-                        editable=False, max_length=64, unique=True, verbose_name="відбиток"
+                        db_index=True, editable=False, max_length=64, verbose_name="відбиток"
                     ),
                 ),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("new", "очікує розрахунку"),
-                            ("matched", "рознесено"),
-                            ("unmatched", "не з’ясовано"),
-                        ],
-                        default="new",
-                        max_length=10,
-                        verbose_name="стан",
-                    ),
-                ),
-                ("doubt", models.TextField(blank=True, verbose_name="чому не рознесено")),
                 (
                     "created_at",
                     models.DateTimeField(
@@ -938,23 +1009,76 @@ class Migration(migrations.Migration):
                         verbose_name="завантажено",
                     ),
                 ),
+                ("date", models.DateField(verbose_name="дата списання")),
+                (
+                    "recipient_edrpou",
+                    models.CharField(blank=True, max_length=20, verbose_name="код отримувача"),
+                ),
+                (
+                    "recipient_name",
+                    models.CharField(blank=True, max_length=255, verbose_name="отримувач"),
+                ),
+                (
+                    "recipient_iban",
+                    models.CharField(blank=True, max_length=34, verbose_name="рахунок отримувача"),
+                ),
             ],
             options={
-                "verbose_name": "платіж",
-                "verbose_name_plural": "платежі",
-                "indexes": [
-                    models.Index(
-                        condition=models.Q(("status", "matched"), _negated=True),
-                        fields=["date"],
-                        name="waiting_payments",
-                    )
-                ],
+                "verbose_name": "списання з рахунку",
+                "verbose_name_plural": "списання з рахунків",
                 "constraints": [
                     models.CheckConstraint(
-                        condition=models.Q(("amount__gt", 0)), name="payment_is_income"
+                        condition=models.Q(("amount__gt", 0)), name="outgoing_is_spent"
                     )
                 ],
             },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="outgoingpayment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."created_at" IS DISTINCT FROM (NEW."created_at") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."fingerprint" IS DISTINCT FROM (NEW."fingerprint") OR OLD."iban" IS DISTINCT FROM (NEW."iban") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."purpose" IS DISTINCT FROM (NEW."purpose") OR OLD."purse" IS DISTINCT FROM (NEW."purse") OR OLD."recipient_edrpou" IS DISTINCT FROM (NEW."recipient_edrpou") OR OLD."recipient_iban" IS DISTINCT FROM (NEW."recipient_iban") OR OLD."recipient_name" IS DISTINCT FROM (NEW."recipient_name"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="888ae177c7bd603fed4801f3de5f5e6bd5d90a62",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_618d7",
+                    table="billing_outgoingpayment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="outgoingpayment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="f55ab896eb8d448ebdd4c76980d55a5ee062d8c1",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_6c622",
+                    table="billing_outgoingpayment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="payment",
+            index=models.Index(
+                condition=models.Q(("status", "matched"), _negated=True),
+                fields=["date"],
+                name="waiting_payments",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="payment",
+            index=models.Index(fields=["reference"], name="payments_by_reference"),
+        ),
+        migrations.AddConstraint(
+            model_name="payment",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount__gt", 0)), name="payment_is_income"
+            ),
         ),
         migrations.AddField(
             model_name="fund",
@@ -972,9 +1096,9 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="no_update",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."created_at" IS DISTINCT FROM (NEW."created_at") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."fingerprint" IS DISTINCT FROM (NEW."fingerprint") OR OLD."iban" IS DISTINCT FROM (NEW."iban") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."payer_edrpou" IS DISTINCT FROM (NEW."payer_edrpou") OR OLD."payer_name" IS DISTINCT FROM (NEW."payer_name") OR OLD."purpose" IS DISTINCT FROM (NEW."purpose") OR OLD."purse" IS DISTINCT FROM (NEW."purse") OR OLD."reference" IS DISTINCT FROM (NEW."reference"))',
+                    condition='WHEN (OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."created_at" IS DISTINCT FROM (NEW."created_at") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."fingerprint" IS DISTINCT FROM (NEW."fingerprint") OR OLD."iban" IS DISTINCT FROM (NEW."iban") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."payer_edrpou" IS DISTINCT FROM (NEW."payer_edrpou") OR OLD."payer_name" IS DISTINCT FROM (NEW."payer_name") OR OLD."purpose" IS DISTINCT FROM (NEW."purpose") OR OLD."purse" IS DISTINCT FROM (NEW."purse"))',
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="21ad632cfce9f614fdb5f38759f90224ce979e50",
+                    hash="fd8fa14f20a71beb7a4de97bcd9d8bf7fb3ae0c8",
                     operation="UPDATE",
                     pgid="pgtrigger_no_update_77173",
                     table="billing_payment",

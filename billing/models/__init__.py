@@ -2,7 +2,7 @@ from billing.models.documents import Document, NumberCounter, PendingPdf, Purse,
 from billing.models.fines import Fine
 from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
-from billing.models.payments import Payment
+from billing.models.payments import OutgoingPayment, Payment
 from billing.models.progress import Account, BillingMonth, Hold, Run
 from billing.models.reviews import Remark
 
@@ -17,6 +17,7 @@ __all__ = [
     "Fund",
     "Hold",
     "NumberCounter",
+    "OutgoingPayment",
     "Payment",
     "PendingPdf",
     "Purse",

@@ -8,26 +8,41 @@ from market.database import append_only
 from market.formats import format_date, format_uah
 
 
-class Payment(models.Model):
+class BankRow(models.Model):
+    """A movement on one of the supplier's accounts."""
+
+    # One statement may lack these and a later one supply them.
+    LABELS = ("number", "reference")
+
+    amount = money_field("сума")
+    iban = models.CharField("наш рахунок", max_length=29)
+    purse = models.CharField("вид рахунку", max_length=10, choices=Purse)
+    purpose = models.TextField("призначення", blank=True)
+    number = models.CharField("номер платіжного документа", max_length=100, blank=True)
+    reference = models.CharField("ідентифікатор у банку", max_length=100, blank=True)
+    # Of the facts that every statement gives alike, so identical payments share it.
+    fingerprint = models.CharField("відбиток", max_length=64, db_index=True, editable=False)
+    created_at = models.DateTimeField("завантажено", default=timezone.now, editable=False)
+
+    class Meta:
+        abstract = True
+
+
+class Payment(BankRow):
     """Money that reached the supplier, as the bank reported it. Its funds say whose it is."""
 
     class Status(models.TextChoices):
         NEW = "new", "очікує розрахунку"
         MATCHED = "matched", "рознесено"
         UNMATCHED = "unmatched", "не з’ясовано"
+        HELD = "held", "повернуто на з’ясування"  # by staff, so the run leaves it alone
+        FOREIGN = "foreign", "не платіж споживача"
 
     date = models.DateField("дата надходження")
-    amount = money_field("сума")
     payer_edrpou = models.CharField("код платника", max_length=20, blank=True)
     payer_name = models.CharField("платник", max_length=255, blank=True)
-    iban = models.CharField("наш рахунок", max_length=29)
-    purse = models.CharField("вид рахунку", max_length=10, choices=Purse)
-    purpose = models.TextField("призначення", blank=True)
-    reference = models.CharField("ідентифікатор у банку", max_length=100, blank=True)
-    fingerprint = models.CharField("відбиток", max_length=64, unique=True, editable=False)
     status = models.CharField("стан", max_length=10, choices=Status, default=Status.NEW)
     doubt = models.TextField("чому не рознесено", blank=True)
-    created_at = models.DateTimeField("завантажено", default=timezone.now, editable=False)
 
     class Meta:
         verbose_name = "платіж"
@@ -35,8 +50,27 @@ class Payment(models.Model):
         constraints = (models.CheckConstraint(condition=Q(amount__gt=0), name="payment_is_income"),)
         indexes = (
             models.Index(fields=["date"], condition=~Q(status="matched"), name="waiting_payments"),
+            models.Index(fields=["reference"], name="payments_by_reference"),
         )
-        triggers = append_only(mutable=["status", "doubt"])
+        triggers = append_only(mutable=["status", "doubt", *BankRow.LABELS])
 
     def __str__(self) -> str:
         return f"{format_uah(self.amount)} від {format_date(self.date)}, {self.payer_name}"
+
+
+class OutgoingPayment(BankRow):
+    """Money that left the supplier, as the bank reported it. The amount is positive."""
+
+    date = models.DateField("дата списання")
+    recipient_edrpou = models.CharField("код отримувача", max_length=20, blank=True)
+    recipient_name = models.CharField("отримувач", max_length=255, blank=True)
+    recipient_iban = models.CharField("рахунок отримувача", max_length=34, blank=True)
+
+    class Meta:
+        verbose_name = "списання з рахунку"
+        verbose_name_plural = "списання з рахунків"
+        constraints = (models.CheckConstraint(condition=Q(amount__gt=0), name="outgoing_is_spent"),)
+        triggers = append_only(mutable=BankRow.LABELS)
+
+    def __str__(self) -> str:
+        return f"{format_uah(self.amount)} від {format_date(self.date)}, {self.recipient_name}"
