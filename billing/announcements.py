@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from billing.book import Book
+from billing.corrected import Correction, is_correction
 from billing.models import Document
 from billing.payment_details import left_to_pay
 from billing.pdf.store import file_name, pdf_of
@@ -46,13 +47,21 @@ def attachments(notice: Notice) -> list[Attachment]:
 
 def _what_is_issued(document: Document) -> str:
     title = str(document)
-    return (
+    issued = (
         f"За договором № {document.contract.number} видано {title[0].lower()}{title[1:]}"
-        f" від {format_date(document.issued_date)} на суму {format_uah(abs(document.total))}."
+        f" від {format_date(document.issued_date)}"
     )
+    if is_correction(document):
+        return f"{issued}. {Correction(document).summary}"
+    amount = f"{issued} на суму {format_uah(abs(document.total))}."
+    if document.details.get("is_corrective"):
+        return f"{amount} Це різниця через зміну тарифу після виставлення передоплати."
+    return amount
 
 
 def _what_follows(document: Document) -> str:
+    if is_correction(document):
+        return Correction(document).outcome
     due = format_date(document.due_date) if document.due_date else ""
     to_pay = left_to_pay(document)
     match document.kind:
@@ -62,6 +71,13 @@ def _what_follows(document: Document) -> str:
             return "Доплачувати за цим актом нічого не потрібно."
         case Kind.DECREASE:
             return "Якщо ви вже сплатили більше за нову суму, різниця стає вашою переплатою."
+        case Kind.PENALTY if document.total < 0:
+            return "Ця сума на вашу користь: вона погашає борг за санкціями або стає переплатою."
+        case Kind.PENALTY if to_pay:
+            return (
+                f"Просимо сплатити {format_uah(to_pay)} до {due} на рахунок для санкцій, а не на"
+                " той, на який ви платите за електроенергію. Реквізити й розрахунок — у документі."
+            )
         case Kind.OFFSET:
             return "На цю суму зменшено вашу оплату за спожиту електроенергію."
         case Kind.PAYOUT:

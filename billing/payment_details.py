@@ -45,6 +45,8 @@ def _plain(text: str) -> str:
 
 def _purpose(document: Document, amount: Decimal) -> str:
     subject = "За електроенергію" if document.purse == Purse.ENERGY else "Оплата"
+    if document.kind == Document.Kind.PENALTY:
+        subject = "Пеня та нарахування за прострочення"
     invoice = f"рах. № {document.number}"
     dated = f"{invoice} від {format_date(document.issued_date)}"
     contract = f"дог. № {document.parties['contract']['number']}"
@@ -54,6 +56,8 @@ def _purpose(document: Document, amount: Decimal) -> str:
 
 
 def _vat_clause(document: Document, amount: Decimal) -> str:
+    if document.kind == Document.Kind.OFFSET and document.basis and document.basis.basis:
+        document = document.basis.basis  # What a smaller set-off leaves unpaid is the act.
     if not document.vat:
         return "без ПДВ"
     vat = round_to(Fraction(document.vat * amount) / Fraction(document.total), 2)

@@ -17,7 +17,7 @@ from market.hours import DAY
 from notices.outbox import Draft, enqueue
 from offers.deadlines import Timetable
 
-ACTS = (Document.Kind.ACT, Document.Kind.PURCHASE, Document.Kind.OFFSET)
+ACTS = (Document.Kind.ACT, Document.Kind.ADJUSTMENT, Document.Kind.PURCHASE, Document.Kind.OFFSET)
 MAX_COMMENT_LENGTH = 2000
 
 

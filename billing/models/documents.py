@@ -83,7 +83,18 @@ class Document(models.Model):
         triggers = append_only()
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} № {self.number}"
+        return f"{self.title} № {self.number}"
+
+    @property
+    def title(self) -> str:
+        """The kind's name, unless that would mislead: a credit is no invoice."""
+        if self.kind == self.Kind.PENALTY and self.total < 0:
+            what = "списання" if "waiver" in self.details else "зменшення"
+            return f"Повідомлення про {what} нарахувань за прострочення"
+        amends = self.details.get("corrects") or self.details.get("is_corrective")
+        if amends and self.kind != self.Kind.ADJUSTMENT:
+            return f"{self.get_kind_display()} (коригування)"
+        return self.get_kind_display()
 
     @cached_property
     def quote(self) -> Quote:

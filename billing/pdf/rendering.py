@@ -6,6 +6,7 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
+from billing.corrected import is_correction
 from billing.models import Document
 from billing.pdf.sheet import Sheet
 
@@ -15,7 +16,8 @@ _one_at_a_time = Lock()
 
 def render(document: Document) -> bytes:
     context = {"document": document, "sheet": Sheet(document), **document.parties}
-    return to_pdf(render_to_string(f"billing/pdf/{document.kind}.html", context))
+    kind = Document.Kind.ADJUSTMENT if is_correction(document) else document.kind
+    return to_pdf(render_to_string(f"billing/pdf/{kind}.html", context))
 
 
 def to_pdf(html: str) -> bytes:

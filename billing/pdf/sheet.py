@@ -7,10 +7,13 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from billing.corrected import Correction, is_correction
 from billing.models import Document
 from billing.payment_details import PaymentDetails, details_for, left_to_pay
+from billing.pdf.late_working import LateWorking
 from billing.qr import PaymentCode, payment_code
 from market.exact import ZERO
+from offers.lateness import Charge
 from offers.lines import Line
 from offers.terms import Component
 
@@ -54,9 +57,31 @@ class Sheet:
     @cached_property
     def rows(self) -> list[Row]:
         return [
-            Row(LINE_TITLES[line.kind], line, self._components(line))
+            Row(self.title_of(line), line, self._components(line))
             for line in self.priced.quote.lines
         ]
+
+    @cached_property
+    def correction(self) -> Correction | None:
+        return Correction(self.document) if is_correction(self.document) else None
+
+    @cached_property
+    def late(self) -> LateWorking:
+        stored = self.document.details.get("charges", ())
+        return LateWorking.of([Charge.from_json(charge) for charge in stored])
+
+    @property
+    def moves_money_only(self) -> bool:
+        return self.document.kind in (Kind.OFFSET, Kind.PAYOUT)
+
+    def title_of(self, line: Line) -> str:
+        if not self.priced.details.get("is_corrective"):
+            return LINE_TITLES[line.kind]
+        which = "попередньою ціною (сторно)" if self._is_taken_back(line) else "новою ціною"
+        return f"{LINE_TITLES[line.kind]} за {which}"
+
+    def _is_taken_back(self, line: Line) -> bool:
+        return bool(self.priced.details.get("is_corrective")) and line.volume_wh < 0
 
     @cached_property
     def sites(self) -> list[dict[str, Any]]:
@@ -64,7 +89,7 @@ class Sheet:
         volumes: Counter[str] = Counter()
         rows: dict[str, list[str]] = {}
         for number, line in enumerate(self.priced.quote.lines, start=1):
-            if line.kind != "network":
+            if line.kind != "network" and not self._is_taken_back(line):
                 volumes.update(line.volumes)
             for eic in line.volumes:
                 rows.setdefault(eic, []).append(str(number))
