@@ -91,6 +91,12 @@ def open_book(contract: Contract, *, today: date) -> Iterator[Book]:
         batch.store()
 
 
+def lock_books(contract_ids: Sequence[int]) -> None:
+    """For a transaction that goes on to open several books."""
+    lock(BOOKS_LOCK, shared=True)
+    _lock_accounts(contract_ids)
+
+
 def read_book(contract: Contract, *, today: date) -> Book:
     """For a preview: it locks nothing, and nothing done to it can be stored."""
     return _read_books([account_of(contract)], today)[0]

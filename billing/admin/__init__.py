@@ -1,3 +1,3 @@
-from billing.admin import documents, money, progress, reviews
+from billing.admin import documents, fines, money, progress, reviews
 
-__all__ = ["documents", "money", "progress", "reviews"]
+__all__ = ["documents", "fines", "money", "progress", "reviews"]

@@ -731,6 +731,10 @@ class Migration(migrations.Migration):
                 ("working", models.JSONField(default=list, verbose_name="розрахунок")),
                 ("inputs", models.JSONField(default=dict, verbose_name="версії вхідних даних")),
                 ("due", models.JSONField(default=dict, verbose_name="строк оплати")),
+                (
+                    "is_provisional",
+                    models.BooleanField(default=False, verbose_name="сума попередня"),
+                ),
                 ("proposed_date", models.DateField(verbose_name="запропоновано")),
                 (
                     "status",
@@ -1323,9 +1327,9 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="no_update",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."contract_id" IS DISTINCT FROM (NEW."contract_id") OR OLD."due" IS DISTINCT FROM (NEW."due") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."inputs" IS DISTINCT FROM (NEW."inputs") OR OLD."label" IS DISTINCT FROM (NEW."label") OR OLD."month" IS DISTINCT FROM (NEW."month") OR OLD."name" IS DISTINCT FROM (NEW."name") OR OLD."proposed_date" IS DISTINCT FROM (NEW."proposed_date") OR OLD."working" IS DISTINCT FROM (NEW."working"))',
+                    condition='WHEN (OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."contract_id" IS DISTINCT FROM (NEW."contract_id") OR OLD."due" IS DISTINCT FROM (NEW."due") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."inputs" IS DISTINCT FROM (NEW."inputs") OR OLD."is_provisional" IS DISTINCT FROM (NEW."is_provisional") OR OLD."label" IS DISTINCT FROM (NEW."label") OR OLD."month" IS DISTINCT FROM (NEW."month") OR OLD."name" IS DISTINCT FROM (NEW."name") OR OLD."proposed_date" IS DISTINCT FROM (NEW."proposed_date") OR OLD."working" IS DISTINCT FROM (NEW."working"))',
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="224d51a62042d19052e2a88574434e0ea9175329",
+                    hash="c07a41938c66798d2eab359658c73ce5ca9f41dd",
                     operation="UPDATE",
                     pgid="pgtrigger_no_update_a774e",
                     table="billing_fine",

@@ -25,6 +25,7 @@ class Fine(models.Model):
     working = models.JSONField("розрахунок", default=list)  # offers.explanation.Step, in order
     inputs = models.JSONField("версії вхідних даних", default=dict)
     due = models.JSONField("строк оплати", default=dict)  # offers.deadlines.Within
+    is_provisional = models.BooleanField("сума попередня", default=False)
     proposed_date = models.DateField("запропоновано")
     status = models.CharField("стан", max_length=10, choices=Status, default=Status.PROPOSED)
     document = models.OneToOneField(

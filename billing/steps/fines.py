@@ -1,18 +1,36 @@
 """The fines that a month's forecast earned, at the close and after every correction."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
 from billing.book import Book
 from billing.evidence import Evidence
 from billing.models import Document, Fine, Hold, Purse
+from billing.workings import as_json, less_charged, worked
 from market.exact import ZERO
-from market.formats import format_money
 from offers.deadlines import Within
 from offers.explanation import Step, in_words, steps_behind, with_numbers
-from offers.pricing import PricedFine, price_fine
+from offers.pricing import price_fine
+
+Status = Fine.Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class FineQuote:
+    """The whole fine as it stands today, whatever has been proposed or charged."""
+
+    name: str
+    label: str
+    month: date
+    amount: Decimal
+    working: Sequence[Step]
+    due: Within
+    is_provisional: bool = False  # an act that it needs is not issued yet
+    inputs: Mapping[str, Any] = field(default_factory=dict)
 
 
 def review_fines(book: Book, evidence: Evidence, *, earlier: Sequence[Fine]) -> bool:
@@ -20,17 +38,33 @@ def review_fines(book: Book, evidence: Evidence, *, earlier: Sequence[Fine]) -> 
     is_complete, month = True, evidence.supply.month
     for name in evidence.supply.terms.fines:
         own = [fine for fine in earlier if fine.name == name]
-        if any(fine.status == Fine.Status.WAIVED for fine in own):
+        if _is_waived(own) and not charged(own):
             continue
-        priced = book.attempt(month, Hold.Step.FINE, partial(price_fine, evidence.inputs, name))
-        if priced is None:
-            is_complete = False
+        if quote := book.attempt(month, Hold.Step.FINE, partial(_quote, evidence, name)):
+            bring_up_to_date(book, quote, own)
         else:
-            _bring_up_to_date(book, evidence, name, priced, own)
+            is_complete = False
     return is_complete
 
 
-def issue_fine(book: Book, fine: Fine) -> Document:
+def bring_up_to_date(book: Book, quote: FineQuote, earlier: Sequence[Fine]) -> Fine | None:
+    """`earlier` are the rows of this one fine. Gives the proposal that now waits, if any."""
+    fine = _proposal(book, quote, charged(earlier))
+    for waiting in (row for row in earlier if row.status == Status.PROPOSED):
+        if _gist(waiting) == _gist(fine):
+            return waiting
+    mark_replaced(book, earlier)
+    if fine.amount > 0 and not _is_waived(earlier):
+        book.fines.append(fine)
+        return fine
+    if fine.amount < 0 and not fine.is_provisional:
+        issue_fine(book, fine)  # What was fined in error goes back without waiting for anyone.
+    return None
+
+
+def issue_fine(
+    book: Book, fine: Fine, *, basis: Document | None = None, **details: str
+) -> Document:
     """Turns a proposal into a document: an invoice, or a credit if the amount is negative."""
     document = book.draft(
         Document.Kind.FINE,
@@ -38,53 +72,63 @@ def issue_fine(book: Book, fine: Fine) -> Document:
         net=fine.amount,
         purse=Purse.SANCTIONS,
         inputs=fine.inputs,
-        details={"name": fine.name, "label": fine.label, "working": fine.working},
+        basis=basis,
+        details={"name": fine.name, "label": fine.label, "working": fine.working, **details},
     )
     book.issue(book.demand(document, fine.amount, Within(**fine.due)))
-    fine.status, fine.decided_date, fine.document = Fine.Status.APPROVED, book.day, document
+    fine.status, fine.decided_date, fine.document = Status.APPROVED, book.day, document
     book.fines.append(fine)
     return document
 
 
-def _bring_up_to_date(
-    book: Book, evidence: Evidence, name: str, priced: PricedFine, earlier: Sequence[Fine]
-) -> None:
-    approved = sum((f.amount for f in earlier if f.status == Fine.Status.APPROVED), ZERO)
-    waiting = [fine for fine in earlier if fine.status == Fine.Status.PROPOSED]
-    difference = priced.amount - approved
-    if difference == sum(fine.amount for fine in waiting):
-        return
-    for fine in waiting:
-        fine.status, fine.decided_date = Fine.Status.REPLACED, book.day
-        book.fines.append(fine)
-    if difference > 0:
-        book.fines.append(_proposal(book, evidence, name, priced, approved))
-    elif difference < 0:  # What was fined in error goes back without waiting for anyone.
-        issue_fine(book, _proposal(book, evidence, name, priced, approved))
+def charged(fines: Iterable[Fine]) -> Decimal:
+    """What was invoiced, less what was credited back."""
+    return sum((fine.amount for fine in fines if fine.document_id), ZERO)
 
 
-def _proposal(
-    book: Book, evidence: Evidence, name: str, priced: PricedFine, approved: Decimal
-) -> Fine:
-    terms = evidence.supply.terms
-    rule, total = terms.fines[name], format_money(priced.amount)
+def mark_replaced(book: Book, fines: Iterable[Fine]) -> None:
+    for fine in fines:
+        if fine.status == Status.PROPOSED:
+            fine.status, fine.decided_date = Status.REPLACED, book.day
+            book.fines.append(fine)
+
+
+def _is_waived(fines: Iterable[Fine]) -> bool:
+    return any(fine.status == Status.WAIVED for fine in fines)
+
+
+def _gist(fine: Fine) -> object:
+    return fine.month, fine.label, fine.amount, fine.is_provisional
+
+
+def _quote(evidence: Evidence, name: str) -> FineQuote:
+    terms, priced = evidence.supply.terms, price_fine(evidence.inputs, name)
+    rule = terms.fines[name]
     numbers = with_numbers(terms, rule.formula, priced.figures)
-    steps = [
-        *steps_behind(terms, [rule.formula], priced.figures),
-        Step(rule.label, in_words(terms, rule.formula), numbers, total, "грн"),
-    ]
-    if approved:
-        words, difference = "перерахований штраф − уже нарахований", priced.amount - approved
-        numbers = f"{total} − {format_money(approved)}"
-        steps.append(Step("Різниця", words, numbers, format_money(difference), "грн"))
-    return Fine(
-        contract_id=book.contract.pk,
-        month=evidence.supply.month,
+    return FineQuote(
         name=name,
         label=rule.label,
-        amount=priced.amount - approved,
-        working=[asdict(step) for step in steps],
+        month=evidence.supply.month,
+        amount=priced.amount,
+        working=[
+            *steps_behind(terms, [rule.formula], priced.figures),
+            worked(rule.label, in_words(terms, rule.formula), numbers, priced.amount),
+        ],
+        due=rule.due,
         inputs=evidence.record,
-        due=rule.due.model_dump(),
+    )
+
+
+def _proposal(book: Book, quote: FineQuote, already: Decimal) -> Fine:
+    return Fine(
+        contract_id=book.contract.pk,
+        month=quote.month,
+        name=quote.name,
+        label=quote.label,
+        amount=quote.amount - already,
+        working=as_json([*quote.working, *less_charged(quote.amount, already)]),
+        inputs=quote.inputs,
+        due=quote.due.model_dump(),
+        is_provisional=quote.is_provisional,
         proposed_date=book.day,
     )

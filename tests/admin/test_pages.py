@@ -14,6 +14,7 @@ from contracts.tokens import create_token
 from market.models import CalendarDay
 from market.operations import store_months
 from notices.inbox import mark_read
+from tests.billing.charged import add_fines_and_charges
 from tests.uploads import upload
 from tests.world import day, packed
 
@@ -58,6 +59,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     mark_read(contract_id=contract.pk, user_id=world.user(contract).pk)
     pdf_of(contract.documents.first())
     accept_act(contract.documents.filter(kind="act")[0], user=world.user(contract), today=month)
+    add_fines_and_charges(world)
 
     for model in our_models():
         assert admin.site.is_registered(model), model
