@@ -4,6 +4,7 @@ import pytest
 from django.conf import settings
 from django.db import connection
 from hypothesis import settings as hypothesis_settings
+from kombu import pools
 
 from portal.celery import app as celery_app
 from portal.runtime import services
@@ -36,6 +37,9 @@ def broker():
     """A real, empty Redis-compatible server, where `task.delay()` sends its messages."""
     with Valkey(settings.KABINET_HOME).running() as server:
         yield server
+    # The next test's server is another one, so no connection to this one may be reused.
+    pools.reset()
+    celery_app._pool = celery_app.amqp._producer_pool = None
 
 
 @pytest.fixture

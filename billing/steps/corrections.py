@@ -13,7 +13,6 @@ from billing.steps.estimates import keep_estimates
 from contracts.models import Forecast
 from market.exact import ZERO
 from market.hours import last_day_of, month_of
-from offers.deadlines import Within
 from offers.lines import Quote
 from offers.terms import FIVE_WORKING_DAYS
 
@@ -83,45 +82,47 @@ def _work_out(book: Book, row: BillingMonth, *, only_down: bool) -> Correction |
     month, plan = row.month, AdvancePlan.from_json(row.advance)
     wanted: Mapping[str, int] = {}
     forecasts: Mapping[int, Forecast] = {}
-    repriced: list[Document] = []
+    documents = []
     if supply := book.agreement.supply(month):
         fresh, evidence = plan_advance(book, supply, like=plan)
         wanted, forecasts = fresh.volumes, evidence.forecasts
         plan = replace(plan, prices={**fresh.prices, **plan.prices})  # A new site needs a price.
         if supply.terms.advance and supply.terms.advance.follows_rates and not only_down:
             stale, plan = plan, replace(plan, prices={**plan.prices, **fresh.prices})
-            repriced = [_corrective(book, month, stale, plan)]
+            documents.append(_corrective(book, month, stale, plan))
     change = {eic: wanted.get(eic, 0) - plan.invoiced.get(eic, 0) for eic in plan.prices}
     if only_down:
         change = {eic: min(wh, 0) for eic, wh in change.items()}
-    waiting = {
-        site.eic
-        for site in book.agreement.sites
-        if site.pk in forecasts and forecasts[site.pk].status == Forecast.Status.AWAITING_PAYMENT
-    }
-    less = {eic: wh for eic, wh in change.items() if wh < 0}
-    note = _note(book, plan, month, less)
+    note, *further = _for_volumes(book, month, plan, change, forecasts)
     if supply and _has_shares_to_come(book, row) and -note.claim > _demanded(book, month):
         return None  # It lowers more than has been asked for so far.
-    more = {eic: wh for eic, wh in change.items() if wh > 0}
-    firm = {eic: wh for eic, wh in more.items() if eic not in waiting}
-    conditional = {eic: wh for eic, wh in more.items() if eic in waiting}
-    documents = [
-        *repriced,
-        note,
-        _further(book, plan, month, firm, False),
-        _further(book, plan, month, conditional, True),
-    ]
-    for document, volumes in zip(documents, (less, firm, conditional), strict=True):
-        document.details["forecast_versions"] = {
-            str(site.pk): forecasts[site.pk].version
-            for site in book.agreement.sites
-            if site.eic in volumes and site.pk in forecasts
-        }
     invoiced = {eic: plan.invoiced.get(eic, 0) + wh for eic, wh in change.items()}
-    return Correction(
-        replace(plan, invoiced=invoiced), forecasts, [d for d in documents if d.total]
-    )
+    documents = [document for document in (*documents, note, *further) if document.total]
+    return Correction(replace(plan, invoiced=invoiced), forecasts, documents)
+
+
+def _for_volumes(
+    book: Book,
+    month: date,
+    plan: AdvancePlan,
+    change: Mapping[str, int],
+    forecasts: Mapping[int, Forecast],
+) -> list[Document]:
+    """A note for what fell, an invoice for what rose, and one for what rises only if paid."""
+    by_eic = {site.eic: forecasts[site.pk] for site in book.agreement.sites if site.pk in forecasts}
+    waiting = {eic for eic, f in by_eic.items() if f.status == Forecast.Status.AWAITING_PAYMENT}
+
+    def draft(kind: Document.Kind, eics: set[str], **details: bool) -> Document:
+        quote = plan.quote(book, month, {eic: change[eic] for eic in eics})
+        causes = {str(f.site_id): f.version for eic, f in by_eic.items() if eic in eics}
+        return _difference(book, kind, plan, month, quote, forecast_versions=causes, **details)
+
+    risen = {eic for eic, wh in change.items() if wh > 0}
+    return [
+        draft(Document.Kind.DECREASE, {eic for eic, wh in change.items() if wh < 0}),
+        draft(Document.Kind.ADVANCE, risen - waiting, is_further=True, is_conditional=False),
+        draft(Document.Kind.ADVANCE, risen & waiting, is_further=True, is_conditional=True),
+    ]
 
 
 def _has_shares_to_come(book: Book, row: BillingMonth) -> bool:
@@ -133,38 +134,16 @@ def _demanded(book: Book, month: date) -> Decimal:
     return sum((d.amount - d.lowered for d in book.wallet.advances(month)), ZERO)
 
 
-def _note(book: Book, plan: AdvancePlan, month: date, volumes: Mapping[str, int]) -> Document:
-    return _difference(book, Document.Kind.DECREASE, plan, month, plan.quote(book, month, volumes))
-
-
-def _further(
-    book: Book, plan: AdvancePlan, month: date, volumes: Mapping[str, int], is_conditional: bool
-) -> Document:
-    invoice = _difference(
-        book, Document.Kind.ADVANCE, plan, month, plan.quote(book, month, volumes)
-    )
-    invoice.due_date = book.due_date(_increase_due(book, month), month)
-    invoice.details |= {"is_further": True, "is_conditional": is_conditional}
-    return invoice
-
-
 def _corrective(book: Book, month: date, old: AdvancePlan, new: AdvancePlan) -> Document:
     """The volumes already invoiced, at the new prices less the old."""
     taken_back = old.quote(book, month, {eic: -wh for eic, wh in old.invoiced.items()})
     quote = Quote((*taken_back.lines, *new.quote(book, month, old.invoiced).lines))
     kind = Document.Kind.ADVANCE if quote.net > 0 else Document.Kind.DECREASE
-    document = _difference(book, kind, new, month, quote)
-    document.details["is_corrective"] = True
-    return book.demand(document, document.total, _increase_due(book, month))
-
-
-def _increase_due(book: Book, month: date) -> Within:
-    terms = book.agreement.version(month).terms.forecast.correction
-    return terms.increase_due if terms else FIVE_WORKING_DAYS
+    return _difference(book, kind, new, month, quote, is_corrective=True)
 
 
 def _difference(
-    book: Book, kind: Document.Kind, plan: AdvancePlan, month: date, quote: Quote
+    book: Book, kind: Document.Kind, plan: AdvancePlan, month: date, quote: Quote, **details: object
 ) -> Document:
     document = book.draft(
         kind,
@@ -172,7 +151,7 @@ def _difference(
         net=quote.net,
         vat_percent=book.tax_percent("vat", month),
         quote=quote,
-        details={"market_month": plan.market_month.isoformat()},
+        details={"market_month": plan.market_month.isoformat(), **details},
     )
-    document.claim = document.total
-    return document
+    terms = book.agreement.version(month).terms.forecast.correction
+    return book.demand(document, document.total, terms.increase_due if terms else FIVE_WORKING_DAYS)

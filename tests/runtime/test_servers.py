@@ -78,6 +78,7 @@ def test_data_survives_killing_every_process(home, start):
         with suppress(psutil.NoSuchProcess):
             process.kill()
     user.kill()
+    wait_until(lambda: not server.is_alive)  # A signal takes a moment to land.
 
     with server.running():
         assert query(server, "TABLE kept") == 42
