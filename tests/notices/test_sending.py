@@ -56,6 +56,8 @@ def smtp(closed_port):
 
 def invoiced(world, count=1):
     contracts = [world.contract("fixed-price") for _ in range(count)]
+    for contract in contracts:  # or else an estimate would bring a letter of its own
+        world.forecast(contract.site, "2025-02", total_kwh=1000, received="2025-01-03")
     world.run("2025-01-15")
     return contracts
 
