@@ -56,6 +56,13 @@ def open_demands(contract: Contract) -> QuerySet[Demand]:
     return _unpaid(contract.demands.all())
 
 
+def unpaid_demands() -> QuerySet[Demand]:
+    """Of all contracts. Only live ones are indexed, so settled history costs nothing."""
+    return Demand.objects.filter(
+        is_live=True, closed_date=None, amount__gt=F("paid") + F("lowered")
+    )
+
+
 def _unpaid(demands: QuerySet[Demand]) -> QuerySet[Demand]:
     unpaid = demands.filter(closed_date=None, amount__gt=F("paid") + F("lowered"))
     return unpaid.select_related("document").order_by("due_date", "pk")

@@ -12,14 +12,19 @@ from billing.batch import Batch
 from billing.book import Book, describe_fault
 from billing.matching import match_payments
 from billing.models import Hold, Run
+from billing.reminder_wording import reminder_draft
+from billing.reminders import reminders_for
 from billing.steps.adjustments import adjust_months
 from billing.steps.advances import issue_advances
 from billing.steps.booking import book_payments
 from billing.steps.closing import close_months, invoice_acts
 from billing.steps.corrections import correct_advances, settle_increases
 from billing.steps.lateness import charge_for_lateness
+from contracts.models import BillingSettings, Supplier
 from contracts.rules import load_rules
+from market.database import lock
 from market.hours import month_of
+from notices.outbox import enqueue
 
 logger = logging.getLogger(__name__)
 
@@ -40,7 +45,9 @@ Holds = Mapping[tuple[int, date, str], str]  # (contract id, month, step) → re
 
 def run_day(day: date) -> int:
     """The whole run, in this process. Gives the number of documents issued."""
-    return sum(run_batch(batch, day) for batch in start_run(day))
+    issued = sum(run_batch(batch, day) for batch in start_run(day))
+    queue_reminders(day)
+    return issued
 
 
 def start_run(day: date) -> list[list[int]]:
@@ -71,6 +78,18 @@ def run_batch(contract_ids: Sequence[int], day: date) -> int:
             run.finished_at = None if run.waiting_batches else timezone.now()
             run.save()
     return issued
+
+
+@transaction.atomic
+def queue_reminders(day: date) -> None:
+    """The last step, safe to repeat. It waits for the day's batches, and skips a day gone by."""
+    lock("reminders")
+    latest = Run.objects.order_by("date").last()
+    if latest is None or latest.date != day or latest.finished_at is None:
+        return
+    supplier = Supplier.objects.first() or Supplier()
+    for reminders in reminders_for(day, BillingSettings.objects.first() or BillingSettings()):
+        enqueue([reminder_draft(reminder, supplier) for reminder in reminders], day=day)
 
 
 def run_contracts(contract_ids: Sequence[int], day: date) -> int:

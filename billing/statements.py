@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Prefetch, QuerySet, Sum
 
 from billing.models import Allocation, Document, Entry, Fund, Payment
+from billing.models.documents import BULKY
 from contracts.models import Contract
 from market.exact import ZERO
 
@@ -57,6 +58,7 @@ def statement_of(contract: Contract, *, purse: str, first_day: date, last_day: d
     within = (
         entries.filter(transaction__date__range=(first_day, last_day))
         .select_related("transaction__document", "transaction__payment")
+        .defer(*(f"transaction__document__{name}" for name in BULKY))
         .order_by("transaction__date", "transaction_id", "pk")
     )
     rows = []

@@ -23,11 +23,13 @@ def start_daily_run() -> None:
     if not Run.objects.filter(done_or_going, date=today).exists():
         for batch in run.start_run(today):
             run_batch.delay(batch, today.isoformat())
+    run.queue_reminders(today)  # A quiet night has no batch to do it.
 
 
 @shared_task(autoretry_for=(InterfaceError, OperationalError), retry_backoff=True, max_retries=8)
 def run_batch(contract_ids: list[int], day: str) -> None:
     run.run_batch(contract_ids, date.fromisoformat(day))
+    run.queue_reminders(timezone.localdate())
 
 
 @shared_task

@@ -2,6 +2,8 @@
 
 from billing.exporters import BALANCES, DOCUMENTS, HOLDS
 from billing.importers.payments import PAYMENTS
+from billing.reports.debts import debts_export
+from billing.reports.register import register_export
 from contracts.importers.agreements import CONTRACTS
 from contracts.importers.forecasts import FORECASTS
 from contracts.importers.meter_data import METER_DATA
@@ -20,3 +22,6 @@ _REPORTS = (DOCUMENTS, BALANCES, HOLDS, NOTICES)
 
 IMPORTS = {kind.name: kind for kind in _KINDS}
 EXPORTS = {export.name: export for export in (*_REPORTS, *(kind.export for kind in _KINDS))}
+# These are made for today, and for a first and a last day.
+DAY_EXPORTS = {"debts": debts_export}
+PERIOD_EXPORTS = {"register": register_export}

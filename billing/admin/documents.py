@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 
+from billing.admin.reports import report_urls
 from billing.models import Document, NumberCounter, PendingPdf, StoredPdf
 from billing.pdf.store import file_name, pdf_of
 from contracts.admin.search import by_contract
@@ -51,7 +52,11 @@ class DocumentAdmin(PdfLinkAdmin):
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.pdf_view)
-        return [path("<int:pk>/pdf/", view, name="billing_document_pdf"), *super().get_urls()]
+        return [
+            path("<int:pk>/pdf/", view, name="billing_document_pdf"),
+            *report_urls(),
+            *super().get_urls(),
+        ]
 
     def pdf_view(self, request: HttpRequest, pk: int) -> FileResponse:
         if not self.has_view_permission(request):

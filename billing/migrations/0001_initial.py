@@ -1220,6 +1220,10 @@ class Migration(migrations.Migration):
             model_name="document",
             index=models.Index(fields=["contract", "month"], name="billing_doc_contrac_bb209b_idx"),
         ),
+        migrations.AddIndex(
+            model_name="document",
+            index=models.Index(fields=["issued_date"], name="billing_doc_issued__217129_idx"),
+        ),
         migrations.AddConstraint(
             model_name="document",
             constraint=models.UniqueConstraint(fields=("number",), name="one_document_per_number"),

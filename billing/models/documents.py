@@ -79,7 +79,10 @@ class Document(models.Model):
                 condition=Q(total=F("net") + F("vat") - F("withheld")), name="document_adds_up"
             ),
         )
-        indexes = (models.Index(fields=["contract", "month"]),)
+        indexes = (
+            models.Index(fields=["contract", "month"]),
+            models.Index(fields=["issued_date"]),
+        )
         triggers = append_only()
 
     def __str__(self) -> str:

@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.forms import ModelForm
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import format_html_join
+from django.utils.html import format_html, format_html_join
 
 from contracts.admin.agreement_forms import SiteForm, SubscriptionForm, SubscriptionFormSet
 from contracts.admin.search import by_contract
@@ -56,7 +56,11 @@ class ContractAdmin(Admin):
         links.append(
             (reverse("admin:contracts_site_add"), "contract", contract.pk, "Додати об’єкт")
         )
-        return format_html_join(" · ", '<a href="{}?{}={}">{}</a>', links)
+        return format_html(
+            '{} · <a href="{}">Акт звіряння</a>',
+            format_html_join(" · ", '<a href="{}?{}={}">{}</a>', links),
+            reverse("admin:billing_reconciliation", args=[contract.pk]),
+        )
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)

@@ -199,6 +199,35 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "reminder_days_before",
+                    models.PositiveSmallIntegerField(
+                        default=3,
+                        help_text="0 — не нагадувати заздалегідь.",
+                        validators=[django.core.validators.MaxValueValidator(30)],
+                        verbose_name="за скільки днів нагадувати про строк оплати",
+                    ),
+                ),
+                (
+                    "overdue_reminder_interval_days",
+                    models.PositiveSmallIntegerField(
+                        default=7,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(90),
+                        ],
+                        verbose_name="через скільки днів повторювати нагадування про прострочення",
+                    ),
+                ),
+                (
+                    "overdue_reminder_count",
+                    models.PositiveSmallIntegerField(
+                        default=4,
+                        help_text="0 — не нагадувати.",
+                        validators=[django.core.validators.MaxValueValidator(52)],
+                        verbose_name="скільки разів нагадувати про прострочення",
+                    ),
+                ),
+                (
                     "rounding",
                     models.CharField(
                         choices=[("half_away", "від нуля"), ("half_even", "до парного")],

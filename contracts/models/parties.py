@@ -56,6 +56,23 @@ class BillingSettings(models.Model):
     refund_working_days = models.PositiveSmallIntegerField(
         "строк повернення переплати, робочих днів", default=5
     )
+    reminder_days_before = models.PositiveSmallIntegerField(
+        "за скільки днів нагадувати про строк оплати",
+        default=3,
+        validators=[MaxValueValidator(30)],
+        help_text="0 — не нагадувати заздалегідь.",
+    )
+    overdue_reminder_interval_days = models.PositiveSmallIntegerField(
+        "через скільки днів повторювати нагадування про прострочення",
+        default=7,
+        validators=[MinValueValidator(1), MaxValueValidator(90)],
+    )
+    overdue_reminder_count = models.PositiveSmallIntegerField(
+        "скільки разів нагадувати про прострочення",
+        default=4,
+        validators=[MaxValueValidator(52)],
+        help_text="0 — не нагадувати.",
+    )
     rounding = models.CharField(
         "округлення половини",
         max_length=20,

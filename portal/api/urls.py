@@ -1,7 +1,16 @@
 from django.urls import URLPattern, path, re_path
 
 import portal.cabinet  # noqa: F401  (registers the `month` converter)
-from portal.api import account, contracts, documents, forecasts, meter_reports, metering, notices
+from portal.api import (
+    account,
+    contracts,
+    documents,
+    forecasts,
+    meter_reports,
+    metering,
+    notices,
+    reconciliation,
+)
 from portal.api.base import Endpoint
 from portal.api.manual import manual
 from portal.api.service import Schema, Unknown
@@ -42,6 +51,9 @@ endpoints = [
     _in_contract("deadlines/", account.DeadlineList, "deadlines"),
     _in_contract("balance/", account.Balance, "balance"),
     _in_contract("statement/", account.Statement, "statement"),
+    _in_contract("reconciliation/", reconciliation.Figures, "reconciliation"),
+    _in_contract("reconciliation/pdf/", reconciliation.Pdf, "reconciliation_pdf"),
+    _in_contract("reconciliation/xlsx/", reconciliation.Workbook, "reconciliation_xlsx"),
     _in_contract("payments/", account.PaymentList, "payments"),
     _in_contract("notices/", notices.NoticeList, "notices"),
     _in_contract("notices/<int:notice_id>/read/", notices.ReadMark, "read_notice"),

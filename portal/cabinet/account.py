@@ -1,10 +1,7 @@
-from datetime import date
 from io import BytesIO
-from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import FileResponse, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
@@ -13,6 +10,7 @@ from django.utils import timezone
 
 from billing.models import Purse
 from billing.queries import account_of
+from billing.reports.periods import PeriodForm
 from billing.statements import Statement, payments_of, statement_of
 from contracts.models import Contract
 from market.hours import add_months, month_of
@@ -24,28 +22,9 @@ MONTHS_BY_DEFAULT = 6
 HEADINGS = ("Дата", "Операція", "Зміст", "Нараховано, грн", "Зараховано, грн", "Сальдо, грн")
 
 
-def _day_field(label: str) -> forms.DateField:
-    message = "Перевірте рік."
-    return forms.DateField(
-        label=label,
-        widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
-        validators=[
-            MinValueValidator(date(2000, 1, 1), message),
-            MaxValueValidator(date(2099, 12, 31), message),
-        ],
-    )
-
-
-class StatementForm(forms.Form):
+class StatementForm(PeriodForm):
     purse = forms.ChoiceField(label="Розрахунки", choices=Purse.choices)
-    first_day = _day_field("З")
-    last_day = _day_field("По")
-
-    def clean(self) -> dict[str, Any]:
-        data = self.cleaned_data
-        if data.get("last_day", date.max) < data.get("first_day", date.min):
-            self.add_error("last_day", "Кінець періоду не може бути раніше за початок.")
-        return data
+    field_order = ("purse",)
 
 
 def _form(request: CabinetRequest) -> StatementForm:

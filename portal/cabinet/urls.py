@@ -12,6 +12,7 @@ CONTRACT_AREAS = [
     "consumption",
     "forecasts",
     "account",
+    "reconciliation",
     "meter_reports",
     "notices",
     "contract",

@@ -2,14 +2,16 @@ import io
 import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 from django.db import transaction
+from django.utils import timezone
 
 from market.importers.kinds import Export
-from portal.kinds import EXPORTS
+from portal.kinds import DAY_EXPORTS, EXPORTS, PERIOD_EXPORTS
 from tables.progress import tracked
 from tables.writing import write_csv, write_xlsx
 
@@ -26,17 +28,22 @@ class Command(BaseCommand):
     requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("kind", choices=EXPORTS, metavar="KIND", help=", ".join(EXPORTS))
+        kinds = [*EXPORTS, *DAY_EXPORTS, *PERIOD_EXPORTS]
+        parser.add_argument("kind", choices=kinds, metavar="KIND", help=", ".join(kinds))
+        day: dict[str, Any] = {"type": date.fromisoformat, "metavar": "YYYY-MM-DD"}
+        parser.add_argument("--from", dest="first", help="the first day of a register", **day)
+        parser.add_argument("--to", dest="last", help="its last day, inclusive", **day)
         parser.add_argument("--output", type=output_file, metavar="FILE", help=".xlsx or .csv")
 
     # Outside a transaction, PostgreSQL would copy a whole result before streaming it.
     @transaction.atomic
-    def handle(self, *, kind: str, output: Path | None, **_: Any) -> None:
+    def handle(self, *, kind: str, output: Path | None, **options: Any) -> None:
+        export = _choose(kind, options["first"], options["last"])
         if output is None:
-            self._print(EXPORTS[kind])
+            self._print(export)
             return
         try:
-            _save(EXPORTS[kind], output)
+            _save(export, output)
         except OSError as error:
             raise CommandError(f"Не вдалося записати {output}: {error.strerror}") from None
 
@@ -47,6 +54,18 @@ class Command(BaseCommand):
             write_csv(self.stdout, *export.table())
         except BrokenPipeError:  # The reader, such as `head`, has seen enough.
             sys.exit(128 + signal.SIGPIPE)
+
+
+def _choose(kind: str, first: date | None, last: date | None) -> Export:
+    if kind not in PERIOD_EXPORTS:
+        if first or last:
+            raise CommandError(f"--from і --to діють лише для: {', '.join(PERIOD_EXPORTS)}.")
+        return DAY_EXPORTS[kind](timezone.localdate()) if kind in DAY_EXPORTS else EXPORTS[kind]
+    if not (first and last):
+        raise CommandError(f"Для {kind} вкажіть обидві межі періоду: --from і --to.")
+    if last < first:
+        raise CommandError("Дата --to раніша за дату --from.")
+    return PERIOD_EXPORTS[kind](first, last)
 
 
 def _save(export: Export, path: Path) -> None:

@@ -1,0 +1,129 @@
+"""Staff's report pages. Each needs the right to view the rows that it is made of."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from decimal import Decimal
+from itertools import chain
+from tempfile import TemporaryFile
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth.decorators import permission_required
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import FileResponse, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
+from django.utils import timezone
+
+from billing.reports import debts, register
+from billing.reports.periods import last_whole, period_form, year_so_far
+from billing.reports.reconciliation import TITLE, reconcile
+from billing.reports.reconciliation_files import FORMATS, download
+from contracts.models import Contract
+from market.admin_tools import table
+from market.database import snapshot
+from market.formats import format_date, format_number
+from market.importers.kinds import Rows
+from tables.writing import Value, write_xlsx
+
+PAGE_SIZE = 100
+
+
+def report_urls() -> list[URLPattern]:
+    def page(route: str, view: Callable[..., Any], name: str, *rights: str) -> URLPattern:
+        guarded = permission_required(rights, raise_exception=True)(view)
+        return path(route, admin.site.admin_view(guarded), name=name)
+
+    return [
+        page("debts/", debts_page, "billing_debts", "billing.view_demand"),
+        page("register/", register_page, "billing_register", "billing.view_document"),
+        page(
+            "reconciliation/<int:contract_id>/",
+            reconciliation_page,
+            "billing_reconciliation",
+            *("contracts.view_contract", "billing.view_transaction"),
+        ),
+    ]
+
+
+@snapshot()
+def debts_page(request: HttpRequest) -> HttpResponseBase:
+    today = timezone.localdate()
+    found, totals = debts.debts(today), debts.debt_totals(today)
+    if request.GET.get("format") == "xlsx":
+        footer = [("Разом", None, None, label, *sums) for label, sums in totals]
+        rows = chain(debts.labelled(found.iterator()), footer)
+        return _workbook(f"borhy-{today}", "Борги за строками", debts.COLUMNS.values(), rows)
+    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    return _page(
+        request,
+        f"Борги за строками на {format_date(today)}",
+        hint="Несплачені рахунки, у гривнях, за днями прострочення. Найбільші — вгорі.",
+        totals=_table(["", *debts.FIGURES.values()], [(name, *sums) for name, sums in totals]),
+        rows=_table(debts.COLUMNS.values(), debts.labelled(page)),
+        page=page,
+    )
+
+
+@snapshot()
+def register_page(request: HttpRequest) -> HttpResponseBase:
+    title = "Реєстр документів"
+    form = period_form(request.GET, last_whole(1, timezone.localdate()))
+    if not form.is_valid():
+        return _page(request, title, form=form)
+    found = register.register(**form.cleaned_data)
+    if request.GET.get("format") == "xlsx":
+        name = "reiestr-{first_day}-{last_day}".format(**form.cleaned_data)
+        rows = register.register_rows(found.iterator(), labelled=True)
+        return _workbook(name, title, register.COLUMNS.values(), rows)
+    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    headings = ["Вид", "Документів", "кВт·год", *register.MONEY.values()]
+    return _page(
+        request,
+        title,
+        form=form,
+        hint="Документи за датою видачі, суми в гривнях.",
+        totals=_table(headings, register.register_totals(**form.cleaned_data)),
+        rows=_table(register.COLUMNS.values(), register.register_rows(page, labelled=True)),
+        page=page,
+    )
+
+
+def reconciliation_page(request: HttpRequest, contract_id: int) -> HttpResponseBase:
+    contract, today = get_object_or_404(Contract, pk=contract_id), timezone.localdate()
+    form, act = period_form(request.GET, year_so_far(today)), None
+    try:
+        act = reconcile(contract, today=today, **form.cleaned_data) if form.is_valid() else None
+        if act and (extension := request.GET.get("format", "")) in FORMATS:
+            return download(act, extension)
+    except ValidationError as refusal:
+        form.add_error("last_day", refusal)
+    subtitle = f"{contract}, {contract.consumer}"
+    return _page(request, TITLE, subtitle=subtitle, form=form, act=act, formats=FORMATS)
+
+
+def _page(request: HttpRequest, title: str, **context: Any) -> TemplateResponse:
+    common = admin.site.each_context(request) | {"title": title, "formats": ["xlsx"]}
+    return TemplateResponse(request, "admin/billing/report.html", common | context)
+
+
+def _table(headings: Iterable[str], rows: Rows) -> str:
+    return table(list(headings), [[_shown(value) for value in row] for row in rows])
+
+
+def _shown(value: Value) -> str:
+    if isinstance(value, Decimal):
+        return format_number(value, len(f"{value:f}".partition(".")[2]))
+    if isinstance(value, int):
+        return format_number(value)
+    return format_date(value) if isinstance(value, date) else value or ""
+
+
+def _workbook(name: str, title: str, headings: Iterable[str], rows: Rows) -> FileResponse:
+    out = TemporaryFile()  # noqa: SIM115  (the response closes it)
+    write_xlsx(out, list(headings), rows, title=title)
+    out.seek(0)
+    return FileResponse(out, as_attachment=True, filename=f"{name}.xlsx")

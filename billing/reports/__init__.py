@@ -1,0 +1,1 @@
+"""What accountants read: made on request from the books, and never stored."""

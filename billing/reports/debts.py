@@ -1,0 +1,85 @@
+"""What is unpaid now, by how long it has been overdue. The database does the adding."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from django.db.models import F, Q, QuerySet, Sum
+
+from billing.models import Demand, Document, Purse
+from billing.queries import unpaid_demands
+from market.exact import ZERO
+from market.hours import DAY
+from market.importers.kinds import Export, Rows
+
+
+@dataclass(frozen=True)
+class Age:
+    name: str
+    title: str
+    least: int | None = None  # days overdue
+    most: int | None = None
+
+    def on(self, today: date) -> Q:
+        old_enough = Q() if self.least is None else Q(due_date__lte=today - DAY * self.least)
+        young_enough = Q() if self.most is None else Q(due_date__gte=today - DAY * self.most)
+        return old_enough & young_enough
+
+
+AGES = (
+    Age("not_due", "Строк не настав", most=0),
+    Age("days_1_30", "1–30 днів", 1, 30),
+    Age("days_31_60", "31–60 днів", 31, 60),
+    Age("days_61_90", "61–90 днів", 61, 90),
+    Age("over_90", "Понад 90 днів", 91),
+)
+FIGURES = {age.name: age.title for age in AGES} | {
+    "overdue": "Усього прострочено",
+    "total": "Разом",
+    "advances": "У т.ч. передоплата",
+}
+COLUMNS = {"contract": "Договір", "name": "Споживач", "edrpou": "Код", "balance": "Розрахунки"}
+COLUMNS |= FIGURES
+PURSE_LABELS = dict(Purse.choices)
+
+
+def debts(today: date) -> QuerySet[Demand, tuple[Any, ...]]:
+    """A row of `COLUMNS` for each contract and balance, the largest overdue sum first."""
+    owner = ("contract__number", "contract__consumer__name", "contract__consumer__edrpou", "purse")
+    grouped = _owed().values(*owner).annotate(**_sums(today))
+    return grouped.order_by("-overdue", "-total", "contract__number", "purse").values_list(
+        *owner, *FIGURES
+    )
+
+
+def debt_totals(today: date) -> list[tuple[str, list[Decimal]]]:
+    """The `FIGURES` of each balance, and then of both."""
+    grouped = _owed().values("purse").annotate(**_sums(today)).order_by("purse")
+    rows = [(PURSE_LABELS[row["purse"]], [row[name] for name in FIGURES]) for row in grouped]
+    both = [sum((sums[place] for _, sums in rows), ZERO) for place in range(len(FIGURES))]
+    return [*rows, ("усі розрахунки", both)]
+
+
+def labelled(rows: Rows) -> Rows:
+    for contract, name, code, purse, *sums in rows:
+        yield (contract, name, code, PURSE_LABELS[str(purse)], *sums)
+
+
+def debts_export(today: date) -> Export:
+    return Export("debts", "Борги за строками", list(COLUMNS), debts(today).iterator)
+
+
+def _owed() -> QuerySet[Demand]:
+    # An increase that lapses unless it is paid is nobody's debt.
+    return unpaid_demands().filter(is_conditional=False)
+
+
+def _sums(today: date) -> dict[str, Sum]:
+    unpaid = partial(Sum, F("amount") - F("lowered") - F("paid"), default=ZERO)
+    return {age.name: unpaid(filter=age.on(today)) for age in AGES} | {
+        "overdue": unpaid(filter=Q(due_date__lt=today)),
+        "total": unpaid(),
+        "advances": unpaid(filter=Q(kind=Document.Kind.ADVANCE)),
+    }

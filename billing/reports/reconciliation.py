@@ -1,0 +1,139 @@
+"""The supplier's side of a reconciliation act, read from the ledger."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+
+from billing.models import Entry
+from billing.pdf.words import sum_in_words
+from billing.statements import Statement, StatementRow, statement_of
+from contracts.models import Contract, Supplier
+from market.database import snapshot
+from market.exact import ZERO
+from market.formats import format_date, format_month, format_uah
+
+TITLE = "Акт звіряння взаєморозрахунків"
+SECTION_TITLES = {
+    Entry.Account.ENERGY.value: "Розрахунки за електричну енергію",
+    Entry.Account.SANCTIONS.value: "Розрахунки за санкціями та іншими платежами",
+    Entry.Account.PAYABLE.value: "Розрахунки за відпущену в мережу електричну енергію",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Line:
+    """A row of the printed table: an operation or, with no day, a balance or the turnovers."""
+
+    title: str
+    debit: Decimal | None
+    credit: Decimal | None
+    day: date | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    statement: Statement
+    conclusion: str
+
+    def lines(self) -> Iterator[Line]:
+        books = self.statement
+        yield _balance(f"Сальдо на початок дня {format_date(books.first_day)}", books.opening)
+        yield from map(_operation, books.rows)
+        yield Line(title="Обороти за період", debit=books.debit, credit=books.credit)
+        yield _balance(f"Сальдо на кінець дня {format_date(books.last_day)}", books.closing)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reconciliation:
+    supplier: Supplier
+    contract: Contract
+    first_day: date
+    last_day: date
+    made_date: date
+    sections: list[Section]
+
+    title = TITLE
+
+    @property
+    def subject(self) -> str:
+        return (
+            f"за період з {format_date(self.first_day)} по {format_date(self.last_day)}"
+            f" за договором № {self.contract.number}"
+        )
+
+    @property
+    def preamble(self) -> str:
+        return (
+            f"Ми, що нижче підписалися, представники Постачальника, {self.supplier.name},"
+            f" з однієї сторони, та Споживача, {self.contract.consumer.name}, з іншої сторони,"
+            " склали цей акт про те, що стан взаємних розрахунків за даними обліку такий"
+            " (у гривнях):"
+        )
+
+
+def reconcile(
+    contract: Contract, *, first_day: date, last_day: date, today: date
+) -> Reconciliation:
+    """Both days are included. The energy section is always there, the others when in use."""
+    if last_day > today:
+        raise ValidationError(
+            f"Звірити можна лише дні, що вже настали: не пізніше за {format_date(today)}.",
+            code="bad_period",
+        )
+    with snapshot():  # A set-off stands in two sections, and must be in both or in neither.
+        supplier = Supplier.objects.first() or Supplier()
+        statements = [
+            statement_of(contract, purse=account, first_day=first_day, last_day=last_day)
+            for account in SECTION_TITLES
+        ]
+    return Reconciliation(
+        supplier=supplier,
+        contract=contract,
+        first_day=first_day,
+        last_day=last_day,
+        made_date=today,
+        sections=[
+            Section(SECTION_TITLES[each.purse], each, _conclusion(each, supplier, contract))
+            for each in statements
+            if each.purse == Entry.Account.ENERGY or each.opening or each.rows
+        ],
+    )
+
+
+def _balance(title: str, balance: Decimal) -> Line:
+    """The consumer's debt is a debit in the supplier's books."""
+    if not balance:
+        return Line(title=title, debit=ZERO, credit=ZERO)
+    return Line(title=title, debit=max(-balance, ZERO) or None, credit=max(balance, ZERO) or None)
+
+
+def _operation(row: StatementRow) -> Line:
+    title = row.title
+    if row.document:
+        title += f" за {format_month(row.document.month)}"
+    elif row.payment and row.payment.reference:
+        title += f", банківський документ {row.payment.reference}"
+    return Line(
+        day=row.date, title=title, note=row.note, debit=row.debit or None, credit=row.credit or None
+    )
+
+
+def _conclusion(statement: Statement, supplier: Supplier, contract: Contract) -> str:
+    start = f"За даними Постачальника на кінець дня {format_date(statement.last_day)}"
+    if not statement.closing:
+        return f"{start} заборгованість відсутня."
+    amount = abs(statement.closing)
+    creditor = (
+        f"Споживача, {contract.consumer.name},"
+        if statement.closing > 0
+        else f"Постачальника, {supplier.name},"
+    )
+    return (
+        f"{start} заборгованість на користь {creditor} становить {format_uah(amount)}"
+        f" ({sum_in_words(amount).lower()})."
+    )
