@@ -1,11 +1,11 @@
 """Which contracts have something to do on a day. A quiet night opens no books."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Coalesce, TruncMonth
 
 from billing.batch import BOOKS_LOCK
@@ -21,11 +21,37 @@ from market.models import InputChange
 @transaction.atomic
 def mark_stale_months(day: date) -> None:
     """Drains the queue of changed inputs onto the months that were billed from them."""
-    visible = InputChange.objects.filter(Q(visible_date=None) | Q(visible_date__lte=day))
-    if not visible.exists():
+    if not pending_changes(day).exists():
         return
     lock(BOOKS_LOCK)
-    changes = list(visible)
+    changes = list(pending_changes(day))
+    mark_months(changes)
+    InputChange.objects.filter(pk__in=[change.pk for change in changes]).delete()
+
+
+def pending_changes(day: date) -> QuerySet[InputChange]:
+    return InputChange.objects.filter(Q(visible_date=None) | Q(visible_date__lte=day))
+
+
+def mark_months(changes: Iterable[InputChange], *, among: Sequence[int] | None = None) -> None:
+    """`among` limits it to those contracts."""
+    chosen = Q() if among is None else Q(contract__in=among)
+    for whose, months, reopens_from in _scopes(changes):
+        BillingMonth.objects.filter(chosen, whose, months, is_stale=False).update(is_stale=True)
+        if reopens_from:
+            accounts = Account.objects.filter(chosen, whose, open_month__gt=reopens_from)
+            accounts.update(open_month=None)
+
+
+def months_billed_from(changes: Iterable[InputChange]) -> QuerySet[BillingMonth]:
+    touched = Q(pk__in=[])
+    for whose, months, _ in _scopes(changes):
+        touched |= whose & months
+    return BillingMonth.objects.filter(touched)
+
+
+def _scopes(changes: Iterable[InputChange]) -> Iterator[tuple[Q, Q, date | None]]:
+    """Whose months, which of them, and from when those contracts may now start earlier."""
     scopes = defaultdict(set)
     for change in changes:
         scopes[change.first_month, change.last_month, change.affects_advances].add(
@@ -36,11 +62,9 @@ def mark_stale_months(day: date) -> None:
         billed = (
             Q(is_closed=True) | Q(shares_issued__gt=0) if affects_advances else Q(is_closed=True)
         )
-        months = BillingMonth.objects.filter(whose, billed, month__range=(first, last or date.max))
-        months.filter(is_stale=False).update(is_stale=True)
-        if whose and last is None:  # A contract's own terms changed: it may start earlier now.
-            Account.objects.filter(whose, open_month__gt=first).update(open_month=None)
-    InputChange.objects.filter(pk__in=[change.pk for change in changes]).delete()
+        are_own_terms = whose and last is None
+        months = billed & Q(month__range=(first, last or date.max))
+        yield whose, months, first if are_own_terms else None
 
 
 def contracts_due(day: date, rules: Rules) -> list[int]:

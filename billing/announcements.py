@@ -24,7 +24,7 @@ def announce(book: Book) -> Iterator[Draft]:
             key=f"document:{document.number}",
             event="document",
             subject=f"{document} за {format_month(document.month)}",
-            body=f"{_what_is_issued(document)} {_what_follows(document)}".strip(),
+            body=_body(document),
             email=book.contract.consumer.email,
             document_number=document.number,
         )
@@ -45,6 +45,11 @@ def attachments(notice: Notice) -> list[Attachment]:
     return [Attachment(file_name(each), pdf_of(each), "application/pdf") for each in found]
 
 
+def _body(document: Document) -> str:
+    follows = Correction(document).outcome if is_correction(document) else _what_follows(document)
+    return f"{_what_is_issued(document)} {follows}".strip()
+
+
 def _what_is_issued(document: Document) -> str:
     title = str(document)
     issued = (
@@ -60,8 +65,6 @@ def _what_is_issued(document: Document) -> str:
 
 
 def _what_follows(document: Document) -> str:
-    if is_correction(document):
-        return Correction(document).outcome
     due = format_date(document.due_date) if document.due_date else ""
     to_pay = left_to_pay(document)
     match document.kind:

@@ -27,7 +27,8 @@ class Accrual:
         return sum((charge.amount for charge in self.charges), ZERO)
 
 
-def accrued_so_far(contract: Contract, *, today: date) -> Accrual:
+def accrued_so_far(contract: Contract, *, today: date, invoice: Document | None = None) -> Accrual:
+    """On all of the contract's debts, or on one invoice."""
     book = read_book(contract, today=today)
     tomorrow = Period(today + DAY, today + DAY * 2)
     try:
@@ -38,6 +39,8 @@ def accrued_so_far(contract: Contract, *, today: date) -> Accrual:
         ]
     except MissingDataError as error:
         return Accrual([], ZERO, str(error))
+    if invoice:
+        charges, more = ([c for c in cs if c.document == invoice.number] for cs in (charges, more))
     return Accrual(charges, sum((charge.amount for charge in more), ZERO))
 
 

@@ -44,6 +44,8 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
     assert not Forecast.objects.filter(site__contract__number="1001", month="2026-10-01").exists()
     assert not Delivery.objects.filter(notice__created_date__lt=date(2026, 9, 7)).exists()
     assert not Hold.objects.exists()
+    assert Document.objects.filter(kind="adjustment", month="2026-07-01").count() == 1
+    assert Document.objects.filter(kind="penalty", contract__consumer__name__contains="Холод")
 
     before = counts()
     assert demo("2026-09-10") == printed

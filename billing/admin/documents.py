@@ -5,13 +5,15 @@ from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path, reverse
+from django.utils import timezone
 from django.utils.html import format_html
 
 from billing.admin.reports import report_urls
+from billing.late_charges import waive_late_charges
 from billing.models import Document, NumberCounter, PendingPdf, StoredPdf
 from billing.pdf.store import file_name, pdf_of
 from contracts.admin.search import by_contract
-from market.admin_tools import ReadOnlyAdmin, table
+from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm, table
 from market.formats import format_date, format_kwh, format_money, format_price
 
 
@@ -30,6 +32,23 @@ class DocumentAdmin(PdfLinkAdmin):
     list_select_related = ("contract",)
     search_fields = ("number", *by_contract())
     readonly_fields = ("pdf_link", "priced_lines")
+    change_list_template = "admin/billing/with_rehearsal.html"
+    operations = (
+        Operation(
+            name="waive",
+            title="Списати нарахування",
+            form=ReasonForm,
+            perform=lambda request, document, data: waive_late_charges(
+                document, reason=data["reason"], today=timezone.localdate()
+            ),
+            done="Нарахування списано. Споживач отримає повідомлення з цією причиною.",
+            applies_to=lambda document: (
+                document.kind == Document.Kind.PENALTY
+                and document.total > 0
+                and not document.followers.exists()
+            ),
+        ),
+    )
     fields = (
         *("pdf_link", "contract", "month", "issued_date", "due_date", "priced_lines", "volume_wh"),
         *("net", "vat_percent", "vat", "withheld", "total", "claim", "purse", "basis"),

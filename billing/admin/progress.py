@@ -1,8 +1,20 @@
-from django.contrib import admin
+from typing import Any
 
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
+from django.utils import timezone
+
+from billing.admin.rehearsal import rehearsal_context
+from billing.late_charges import bill_inflation_now
 from billing.models import Account, BillingMonth, Hold, Run
 from contracts.admin.search import by_contract
-from market.admin_tools import ReadOnlyAdmin
+from contracts.models import Contract
+from market.admin_tools import Operation, ReadOnlyAdmin
 
 
 @admin.register(Account)
@@ -10,6 +22,16 @@ class AccountAdmin(ReadOnlyAdmin):
     list_display = ("contract", "consumer", "energy", "sanctions", "open_month")
     list_select_related = ("contract__consumer",)
     search_fields = by_contract()
+    operations = (
+        Operation(
+            name="bill-inflation",
+            title="Виставити інфляційні втрати зараз",
+            perform=lambda request, account, data: bill_inflation_now(
+                account.contract, today=timezone.localdate()
+            ),
+            done="Рахунок на інфляційні втрати виставлено.",
+        ),
+    )
 
     @admin.display(description="споживач", ordering="contract__consumer__name")
     def consumer(self, account: Account) -> str:
@@ -22,12 +44,40 @@ class BillingMonthAdmin(ReadOnlyAdmin):
     list_filter = ("is_closed", "is_stale")
     list_select_related = ("contract",)
     search_fields = by_contract()
+    change_list_template = "admin/billing/with_rehearsal.html"
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.rehearsal_view)
+        return [
+            path("rehearsal/", view, name="billing_rehearsal"),
+            path("rehearsal/<int:contract_id>/", view, name="billing_rehearsal"),
+            *super().get_urls(),
+        ]
+
+    def rehearsal_view(self, request: HttpRequest, contract_id: int | None = None) -> HttpResponse:
+        if not request.user.has_perm("billing.view_document"):
+            raise PermissionDenied
+        contract = None if contract_id is None else get_object_or_404(Contract, pk=contract_id)
+        context = self.admin_site.each_context(request) | rehearsal_context(request, contract)
+        return TemplateResponse(request, "admin/billing/rehearsal.html", context)
+
+
+class SanctionsFilter(admin.SimpleListFilter):
+    title, parameter_name = "чого стосується", "concerns"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("energy", "електроенергії"), ("sanctions", "санкцій")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if self.value() == "sanctions":
+            return queryset.filter(step__in=Hold.SANCTION_STEPS)
+        return queryset.exclude(step__in=Hold.SANCTION_STEPS) if self.value() else queryset
 
 
 @admin.register(Hold)
 class HoldAdmin(ReadOnlyAdmin):
     list_display = ("contract", "month", "step", "reason", "since_date")
-    list_filter = ("step",)
+    list_filter = (SanctionsFilter, "step")
     list_select_related = ("contract",)
     search_fields = ("reason", *by_contract())
 

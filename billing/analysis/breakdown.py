@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from billing.models import Document
-from billing.pdf.sheet import LINE_TITLES, Sheet
+from billing.pdf.sheet import Sheet
 from market.exact import Arithmetic
 from offers.explanation import ComponentWorking, Step, explain_price
 from offers.formulas import Node, parse
@@ -22,13 +22,10 @@ class Part:
 
 @dataclass(frozen=True)
 class LineBreakdown:
+    title: str
     line: Line
     parts: list[Part]  # their amounts add up to the line's
     steps: list[Step]
-
-    @property
-    def title(self) -> str:
-        return LINE_TITLES[self.line.kind]
 
 
 def break_down(document: Document) -> list[LineBreakdown]:
@@ -55,4 +52,4 @@ def _break_down(sheet: Sheet, line: Line) -> LineBreakdown:
         # Only the line is rounded, so the first component takes up the odd kopeck.
         amounts[0] += line.amount - sum(amounts)
     parts = [Part(*pair) for pair in zip(working.components, amounts, strict=True)]
-    return LineBreakdown(line, parts, working.steps)
+    return LineBreakdown(sheet.title_of(line), line, parts, working.steps)

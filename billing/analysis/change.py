@@ -11,6 +11,7 @@ from functools import cached_property
 
 from billing.analysis.breakdown import names_behind
 from billing.analysis.forecast_error import perfect_quote, prices_forecast
+from billing.corrected import latest_correction, whole_month
 from billing.evidence import recorded_inputs
 from billing.models import Document
 from billing.pdf.sheet import Sheet
@@ -62,7 +63,8 @@ class _Month:
     @cached_property
     def quote(self) -> Quote:
         document = self.document
-        if document.kind == Document.Kind.ACT and prices_forecast(document.offer_version.terms):
+        is_act = _kind(document) == Document.Kind.ACT and document.inputs
+        if is_act and prices_forecast(document.offer_version.terms):
             return perfect_quote(recorded_inputs(document), document.quote) or document.quote
         return document.quote
 
@@ -90,9 +92,11 @@ class _Month:
 
 
 def change_since_last_month(document: Document) -> Change | None:
-    earlier = _counterpart(document)
-    if earlier is None:
+    """Of whole months: the month before is taken as last corrected."""
+    first = _counterpart(document)
+    if first is None:
         return None
+    earlier = whole_month(latest_correction(first) or first)
     before, now = _Month(earlier), _Month(document)
     # A month with no volume had no price, so all of the change is the volume's.
     price = sum((before if before.kwh else now).prices.values(), Fraction())
@@ -121,18 +125,23 @@ def _price_cause(name: str, before: _Month, now: _Month) -> Cause:
 
 
 def _counterpart(document: Document) -> Document | None:
-    if document.kind not in COMPARABLE or _role(document) is None:
+    if _kind(document) not in COMPARABLE or _role(document) is None:
         return None
     same_kind = Document.objects.filter(
-        contract=document.contract_id, kind=document.kind, month=add_months(document.month, -1)
+        contract=document.contract_id, kind=_kind(document), month=add_months(document.month, -1)
     )
     found = same_kind.select_related("offer_version").order_by("pk")
     return next((other for other in found if _role(other) == _role(document)), None)
 
 
+def _kind(document: Document) -> str:
+    return Document.Kind.ACT if document.kind == Document.Kind.ADJUSTMENT else document.kind
+
+
 def _role(document: Document) -> int | None:
     """The number of an advance's share; None for a document that only amends another."""
     details = document.details
-    if details.get("is_further") or (document.basis_id and not document.lines):
+    is_amendment = details.get("is_further") or details.get("is_corrective")
+    if is_amendment or (document.basis_id and not document.lines):
         return None
     return int(details.get("share", {}).get("number", 1))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from decimal import Decimal
 from fractions import Fraction
 
+from billing.corrected import is_correction, whole_month
 from billing.evidence import recorded_inputs
 from billing.hourly_detail.grid import HOURS, Grid
 from billing.hourly_detail.sources import Sources, added
@@ -23,7 +24,8 @@ Part = tuple[list[SiteVolumes], Line]
 
 
 def has_hourly_detail(document: Document) -> bool:
-    return document.kind in (Document.Kind.ACT, Document.Kind.PURCHASE) and bool(document.inputs)
+    priced = (Document.Kind.ACT, Document.Kind.ADJUSTMENT, Document.Kind.PURCHASE)
+    return document.kind in priced and bool(document.inputs)
 
 
 def workbook_name(document: Document) -> str:
@@ -37,7 +39,7 @@ def workbook_of(document: Document) -> bytes:
 
 class _Calculation:
     def __init__(self, document: Document) -> None:
-        self._document = document
+        self._document, self._issued_total = whole_month(document), document.total
         self._month = recorded_inputs(document)
         self._grid = Grid(self._month.period)
         self._write_title()
@@ -116,7 +118,11 @@ class _Calculation:
             percent, amount = Decimal(tax["percent"]), Decimal(tax["amount"])
             formula += "-" + self._write_tax(f"Утримано {tax['label']}", net, percent, amount)
         total = grid.figure("Усього за розрахунком", document.total, UAH, formula, bold=True)
-        issued = grid.figure("Усього в акті", document.total, UAH)
+        if is_correction(document):
+            earlier = document.total - self._issued_total
+            before = grid.figure("Було за попередніми актами", earlier, UAH)
+            total = grid.figure("Різниця", self._issued_total, UAH, f"{total}-{before}", bold=True)
+        issued = grid.figure("Усього в акті", self._issued_total, UAH)
         grid.figure("Розбіжність", ZERO, UAH, f"ROUND({total}-{issued},2)", bold=True)
 
     def _write_tax(self, label: str, net: str, percent: Decimal, amount: Decimal) -> str:

@@ -57,9 +57,10 @@ class ContractAdmin(Admin):
             (reverse("admin:contracts_site_add"), "contract", contract.pk, "Додати об’єкт")
         )
         return format_html(
-            '{} · <a href="{}">Акт звіряння</a>',
+            '{} · <a href="{}">Акт звіряння</a> · <a href="{}">Що видасть наступний розрахунок</a>',
             format_html_join(" · ", '<a href="{}?{}={}">{}</a>', links),
             reverse("admin:billing_reconciliation", args=[contract.pk]),
+            reverse("admin:billing_rehearsal", args=[contract.pk]),
         )
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:

@@ -14,8 +14,10 @@ from django.utils import timezone
 
 from billing import reviews
 from billing.archive import archive_of
+from billing.corrected import latest_correction, whole_month
 from billing.document_queries import covers_of, find_documents, related_documents
 from billing.hourly_detail import has_hourly_detail, workbook_name, workbook_of
+from billing.late_charges import accrued_so_far
 from billing.models import Document
 from billing.payment_details import details_for
 from billing.pdf.sheet import Sheet
@@ -66,13 +68,15 @@ def document_page(request: CabinetRequest, contract: Contract, document_id: int)
     context = {
         "document": document,
         "sheet": Sheet(document),
+        "whole": Sheet(whole_month(document)),
+        "later": latest_correction(document),
         "has_hourly_detail": has_hourly_detail(document),
         "covers": covers_of(document),
         "related": reviews.with_reviews(related_documents(document)),
         "form": form,
         "today": today,
     }
-    context |= _payment_context(document) | _review_context(document, today)
+    context |= _payment_context(document, today) | _review_context(document, today)
     return render(request, "cabinet/document.html", context)
 
 
@@ -115,12 +119,15 @@ def _review(request: CabinetRequest, act: Document, form: DisputeForm, today: da
     return True
 
 
-def _payment_context(document: Document) -> dict[str, Any]:
+def _payment_context(document: Document, today: date) -> dict[str, Any]:
     demand = getattr(document, "demand", None)
     if demand is None or not demand.outstanding:
         return {}
     payment = details_for(document, demand.outstanding)
-    return {"demand": demand, "payment": payment, "code": payment_code(payment)}
+    context: dict[str, Any] = {"demand": demand, "payment": payment, "code": payment_code(payment)}
+    if demand.is_overdue(today):
+        context["accrual"] = accrued_so_far(document.contract, today=today, invoice=document)
+    return context
 
 
 def _review_context(document: Document, today: date) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
 from billing.deadlines import deadlines_by_contract, deadlines_of
+from billing.late_charges import accrued_so_far
 from billing.previews import month_so_far
 from billing.queries import Dues, account_of, documents_of, dues_by_contract, dues_of
 from contracts.models import Contract
@@ -61,10 +62,12 @@ def _summaries(contracts: list[Contract], today: date) -> list[ContractSummary]:
 def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today = timezone.localdate()
     agenda = errands(contract, deadlines_of(contract, today=today))
+    dues = dues_of(contract, today=today)
     context = {
         "today": today,
         "account": account_of(contract),
-        "dues": dues_of(contract, today=today),
+        "dues": dues,
+        "accrual": accrued_so_far(contract, today=today) if dues.overdue else None,
         "tasks": tasks_of(request, agenda, today=today),
         "upcoming": upcoming(agenda, today=today),
         "so_far": month_so_far(contract, today=today),

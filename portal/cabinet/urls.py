@@ -9,6 +9,7 @@ CONTRACT_AREAS = [
     "home",
     "documents",
     "why",
+    "late_charges",
     "consumption",
     "forecasts",
     "account",

@@ -11,6 +11,7 @@ from billing.analysis.breakdown import PREPAYMENTS, break_down
 from billing.analysis.change import change_since_last_month
 from billing.analysis.forecast_error import forecast_error
 from billing.analysis.hours import billed_hours
+from billing.corrected import latest_correction, whole_month
 from billing.evidence import recorded_inputs
 from billing.models import Document
 from billing.pdf.sheet import Sheet
@@ -24,6 +25,7 @@ from portal.cabinet.readings import Readings
 
 COLUMNS = {
     Document.Kind.ACT.value: (*readings.METERED, readings.ACTUAL_VALUE),
+    Document.Kind.ADJUSTMENT.value: (*readings.METERED, readings.ACTUAL_VALUE),
     Document.Kind.PURCHASE.value: (readings.EXPORT, readings.PRICE, readings.EXPORT_VALUE),
 }
 
@@ -31,11 +33,13 @@ COLUMNS = {
 @contract_page()
 def why(request: CabinetRequest, contract: Contract, document_id: int) -> HttpResponse:
     sheet = Sheet(_document(contract, document_id))
-    priced = sheet.priced
+    priced = whole_month(sheet.priced)
     context = {
         "document": sheet.document,
         "sheet": sheet,
         "priced": priced,
+        "whole": Sheet(whole_month(sheet.document)),
+        "later": latest_correction(sheet.priced),
         "is_prepayment": priced.kind in PREPAYMENTS,
         "lines": break_down(priced),
         "change": change_since_last_month(priced),
@@ -97,7 +101,7 @@ def _behind_the_price(document: Document) -> dict[str, Any]:
 
     month = recorded_inputs(document)
     found: dict[str, Any] = {"has_group_b": any(site.group == "b" for site in month.sites)}
-    if document.kind == Document.Kind.ACT:
+    if document.kind != Document.Kind.PURCHASE:
         found["error"] = forecast_error(month, document.quote)
     if hours := billed_hours(month):
         found["table"] = Readings(

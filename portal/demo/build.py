@@ -26,7 +26,8 @@ MAILED_DAYS = 3
 def build_demo(*, today: date, months: int = MONTHS) -> None:
     lock("demo")
     rules = load_rules()
-    if Supplier.objects.filter(is_demo=True, edrpou=SUPPLIER_CODE).exists():
+    is_new = not Supplier.objects.filter(is_demo=True, edrpou=SUPPLIER_CODE).exists()
+    if not is_new:
         days = Period(volumes.first_unread_day(), today)
         first_run = max(days.start, Run.objects.latest("date").date)
     else:
@@ -37,6 +38,12 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
         prices.publish_prices(days)
         volumes.read_meters(days.clip(Contract.objects.earliest("start_date").start_date, None))
         volumes.send_forecasts(days, rules)
+        if is_new:
+            # Two weeks after its close, one reading turns out to be wrong.
+            noticed = add_months(today, -1).replace(day=20)
+            _live_through(Period(first_run, noticed), rules)
+            volumes.correct_a_reading(add_months(today, -min(months, 2)))
+            first_run = noticed
         _live_through(Period(first_run, today + DAY), rules)
         _drop_old_mail(today)
 

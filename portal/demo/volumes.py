@@ -41,6 +41,18 @@ def read_meters(days: Period) -> None:
     feed("profiles", "operator date hour kwh", (r for day in days.days() for r in _profile(day)))
 
 
+def correct_a_reading(month: date) -> None:
+    """The operator finds 3% more on the first site that is read monthly."""
+    place = next(place for place in PLACES if place.group == "b")
+    row = place.eic, f"{month:%Y-%m}", _monthly_kwh(place, month) * 103 // 100
+    feed("meter-data", "eic month import_kwh", [row])
+
+
+def _monthly_kwh(place: Place, month: date) -> int:
+    days = Period.of_month(month).days()
+    return sum(taken for day in days for taken, _ in metered(place, day)) // 1000
+
+
 def _readings(place: Place, days: Period) -> Rows:
     if place.group == "a":
         for day in days.days():
@@ -48,8 +60,7 @@ def _readings(place: Place, days: Period) -> Rows:
                 yield place.eic, "", day, hour, to_kwh(taken), to_kwh(given)
         return
     for month in months_between(days.start, add_months(days.end, -1)):
-        wh = sum(taken for day in Period.of_month(month).days() for taken, _ in metered(place, day))
-        yield place.eic, f"{month:%Y-%m}", "", "", wh // 1000, ""
+        yield place.eic, f"{month:%Y-%m}", "", "", _monthly_kwh(place, month), ""
 
 
 def _profile(day: date) -> Rows:

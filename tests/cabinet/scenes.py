@@ -67,3 +67,20 @@ def _use_cabinet(world, contract, month):
     create_token(colleague.memberships.get(), name=str(month), is_read_only=True, today=today)
     rights = {"role": "viewer", "can_sign": False, "by": colleague, "now": timezone.now()}
     invite(consumer=contract.consumer, email=f"{month}@consumer.example", **rights)
+
+
+def late_and_corrected(world):
+    """As of 1 May 2025. A final invoice of 6 189.12, due on 12 March, was paid on the 25th.
+
+    The payment was entered after March's charges went out. Then February was corrected upwards.
+    """
+    world.rate("nbu", "18.25", "2025-01-01")
+    world.rate("cpi", 101, "2025-03")
+    world.prices("2025-02")
+    contract = world.contract("active-consumer", end="2025-02-28")
+    world.meter(contract.site, "2025-02", 1)
+    world.run("2025-03-05", "2025-04-01")
+    world.pay(contract, "6189.12", "2025-03-25")
+    world.meter(contract.site, "2025-02", 3)
+    world.run("2025-04-02", "2025-05-01")
+    return contract

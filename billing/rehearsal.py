@@ -1,0 +1,76 @@
+"""What the next run would do, found by running its steps and undoing them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.db import DatabaseError, transaction
+
+from billing.agenda import mark_months, months_billed_from, pending_changes
+from billing.batch import BOOKS_LOCK, Batch
+from billing.book import Book, describe_fault
+from billing.matching import match_payments
+from billing.models import Account, BillingMonth, Document, Fine, Hold
+from billing.run import STEPS
+from market.database import lock
+from market.hours import month_of
+
+# Locks go with each rollback, so nothing waits longer than this many contracts take.
+CONTRACTS_AT_ONCE = 100
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    """Unsaved rows, each with its contract. The documents have no numbers."""
+
+    documents: list[Document] = field(default_factory=list)
+    fines: list[Fine] = field(default_factory=list)
+    holds: list[Hold] = field(default_factory=list)
+
+
+def rehearse(contract_ids: Iterable[int], *, day: date) -> Rehearsal:
+    """Stores nothing. Inside a transaction, it sees what that transaction has written."""
+    rehearsal = Rehearsal()
+    ids = sorted(set(contract_ids))
+    for start in range(0, len(ids), CONTRACTS_AT_ONCE):
+        with transaction.atomic():
+            for book in _open_books(ids[start : start + CONTRACTS_AT_ONCE], day):
+                _play(book, rehearsal)
+            transaction.set_rollback(True)
+    return rehearsal
+
+
+def contracts_awaiting_adjustment(day: date) -> list[int]:
+    """Those with a closed month whose inputs have changed."""
+    stale = BillingMonth.objects.filter(is_stale=True)
+    months = (stale | months_billed_from(pending_changes(day))).filter(is_closed=True)
+    return list(months.order_by("contract_id").values_list("contract_id", flat=True).distinct())
+
+
+def _open_books(ids: Sequence[int], day: date) -> list[Book]:
+    match_payments(day)
+    # Accounts before their months, as in the run, so that the two cannot deadlock.
+    lock(BOOKS_LOCK, shared=True)
+    list(Account.objects.filter(pk__in=ids).order_by("pk").select_for_update())
+    mark_months(pending_changes(day), among=ids)
+    return Batch(ids, day=day).books
+
+
+def _play(book: Book, rehearsal: Rehearsal) -> None:
+    try:
+        for step in STEPS:
+            step(book)
+    except DatabaseError:
+        raise
+    except Exception as error:  # The run would hold this contract and issue nothing for it.
+        book.documents, book.fines = [], []
+        book.holds = {(month_of(book.day), Hold.Step.FAULT): describe_fault(error)}
+    rehearsal.documents.extend(book.documents)
+    for fine in book.fines:
+        if fine.pk is None:
+            fine.contract = book.contract
+            rehearsal.fines.append(fine)
+    rehearsal.holds.extend(
+        Hold(contract=book.contract, month=month, step=step, reason=reason, since_date=book.day)
+        for (month, step), reason in book.holds.items()
+    )
