@@ -15,6 +15,15 @@ from notices.models import Notice
 from notices.outbox import Draft
 
 Kind = Document.Kind
+FIXED_WORDING: dict[str, str] = {
+    Kind.DECREASE: "Якщо ви вже сплатили більше за нову суму, різниця стає вашою переплатою.",
+    Kind.OFFSET: "На цю суму зменшено вашу оплату за спожиту електроенергію.",
+    Kind.PAYOUT: "Ми перерахуємо ці кошти до {due}.",
+    Kind.REFUND: "Ми повернемо ці кошти до {due}.",
+    Kind.REFUND_CANCEL: "{reason}",
+    Kind.SCHEDULE: "Дати й суми платежів наведено в графіку.",
+    Kind.SCHEDULE_END: "{reason}",
+}
 
 
 def announce(book: Book) -> Iterator[Draft]:
@@ -66,14 +75,14 @@ def _what_is_issued(document: Document) -> str:
 
 def _what_follows(document: Document) -> str:
     due = format_date(document.due_date) if document.due_date else ""
+    if wording := FIXED_WORDING.get(document.kind):
+        return wording.format(due=due, reason=document.details.get("reason", ""))
     to_pay = left_to_pay(document)
     match document.kind:
         case Kind.ACT if to_pay:
             return f"На залишок {format_uah(to_pay)} виставлено окремий рахунок."
         case Kind.ACT:
             return "Доплачувати за цим актом нічого не потрібно."
-        case Kind.DECREASE:
-            return "Якщо ви вже сплатили більше за нову суму, різниця стає вашою переплатою."
         case Kind.PENALTY if document.total < 0:
             return "Ця сума на вашу користь: вона погашає борг за санкціями або стає переплатою."
         case Kind.PENALTY if to_pay:
@@ -81,10 +90,6 @@ def _what_follows(document: Document) -> str:
                 f"Просимо сплатити {format_uah(to_pay)} до {due} на рахунок для санкцій, а не на"
                 " той, на який ви платите за електроенергію. Реквізити й розрахунок — у документі."
             )
-        case Kind.OFFSET:
-            return "На цю суму зменшено вашу оплату за спожиту електроенергію."
-        case Kind.PAYOUT:
-            return f"Ми перерахуємо ці кошти до {due}."
         case _ if due and to_pay:
             return f"Просимо сплатити {format_uah(to_pay)} до {due}."
         case _ if due and document.claim > 0:

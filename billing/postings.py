@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from billing.models import Document, Entry, Fund, Payment, Purse, Transaction
+from billing.models import Disbursement, Document, Entry, Fund, Payment, Purse, Transaction
 from market.database import insert_all
 
 Kind = Document.Kind
@@ -75,6 +75,18 @@ def for_booking(fund: Fund) -> Posting:
         date=fund.date,
         contract_id=fund.contract_id,
         payment_id=fund.payment_id,
+    )
+
+
+def for_disbursement(paid: Disbursement, *, bank: str) -> Posting:
+    document = paid.document
+    is_refund = document.kind == Kind.REFUND
+    return Posting.of(
+        Transaction.Kind.REFUND if is_refund else Transaction.Kind.PAYOUT,
+        {document.purse if is_refund else Ledger.PAYABLE: paid.amount, BANK[bank]: -paid.amount},
+        date=paid.date,
+        contract_id=document.contract_id,
+        document=document,
     )
 
 

@@ -89,6 +89,8 @@ def payment_state(document: Document, *, today: date) -> PaymentState | None:
     demand: Demand | None = getattr(document, "demand", None)
     if demand is None or document.kind == Document.Kind.ACT:
         return None
+    if document.kind == Document.Kind.REFUND and not demand.outstanding:
+        return None  # The consumer owes on a refund only if the payment behind it was reversed.
     if demand.is_overdue(today):
         return PaymentState.OVERDUE
     if demand.outstanding:

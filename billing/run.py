@@ -10,8 +10,10 @@ from django.utils import timezone
 from billing.agenda import contracts_due, mark_stale_months
 from billing.batch import Batch
 from billing.book import Book, describe_fault
+from billing.disbursements import settle_from_statements
 from billing.matching import match_payments
 from billing.models import Hold, Run
+from billing.refunds import cancel_uncovered_refunds
 from billing.reminder_wording import reminder_draft
 from billing.reminders import reminders_for
 from billing.steps.adjustments import adjust_months
@@ -54,6 +56,8 @@ def start_run(day: date) -> list[list[int]]:
     """Does what is common to all contracts, and gives the batches of those with work to do."""
     started_at = timezone.now()
     match_payments(day)
+    settle_from_statements(day)
+    cancel_uncovered_refunds(day)
     mark_stale_months(day)
     due = contracts_due(day, load_rules())
     batches = [due[start : start + BATCH_SIZE] for start in range(0, len(due), BATCH_SIZE)]

@@ -39,12 +39,14 @@ def statement(
     """
     paid = ZERO - debits.get(Transaction.Kind.PAYMENT, ZERO)
     set_off = ZERO - debits.get(Transaction.Kind.SET_OFF, ZERO)
+    refunded = debits.get(Transaction.Kind.REFUND, ZERO)
     moved = sum(debits.values(), ZERO)
     figures = {
         "opening": balance + moved,
         "paid": paid,
         "set_off": set_off,
-        "charged": moved + paid + set_off,
+        "charged": moved + paid + set_off - refunded,
+        "refunded": refunded,
         "closing": balance,
         "prepaid": prepaid,
     }

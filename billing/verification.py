@@ -14,6 +14,7 @@ from billing.evidence import Archive
 from billing.models import (
     Account,
     Demand,
+    Disbursement,
     Document,
     Entry,
     Fund,
@@ -89,6 +90,17 @@ def check_payments() -> Iterator[str]:
         amount = funded.get(payment.pk, ZERO)
         if amount > payment.amount or amount + debited.get(payment.pk, ZERO):
             yield f"Платіж {payment}: рознесені суми не відповідають проведенням"
+
+
+def check_disbursements() -> Iterator[str]:
+    """Each refund and payout left the bank once, for the sum that is recorded."""
+    entries = Entry.objects.filter(
+        transaction__kind__in=[Transaction.Kind.REFUND, Transaction.Kind.PAYOUT], amount__gt=0
+    )
+    posted = dict(entries.values_list("transaction__document__number").annotate(Sum("amount")))
+    paid = dict(Disbursement.objects.values_list("document__number", "amount"))
+    for number in sorted({number for number, _ in posted.items() ^ paid.items()}):
+        yield f"Документ № {number}: перерахована сума не відповідає проведенням"
 
 
 def check_allocation() -> Iterator[str]:
@@ -175,6 +187,7 @@ CHECKS: tuple[Callable[[], Iterator[str]], ...] = (
     check_postings,
     check_balances,
     check_payments,
+    check_disbursements,
     check_allocation,
     check_numbers,
     check_pdfs,

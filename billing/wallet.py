@@ -4,7 +4,7 @@ The daily run feeds a wallet one event at a time. When a payment arrives out of 
 reversed, `replay` feeds a new wallet the contract's whole history, through the same rules.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -23,8 +23,13 @@ class Wallet:
     def receive(self, fund: Fund) -> None:
         """To what the purpose names, then to the earliest due. What is left is credit."""
         self.funds.append(fund)
-        for demand in sorted(self.unpaid(fund.purse), key=lambda d: _naming_rank(fund, d)):
-            self._spend(fund, demand, fund.date)
+        parts = [
+            (_naming_rank(fund, demand), due_date, demand, rest)
+            for demand in self.unpaid(fund.purse)
+            for due_date, rest in _steps(demand)
+        ]
+        for _, _, demand, rest in sorted(parts, key=lambda part: part[:2]):
+            self._spend(fund, demand, fund.date, leaving=rest)
 
     def post(self, document: Document) -> None:
         match document.kind:
@@ -34,6 +39,10 @@ class Wallet:
                 self._invoice_rest_of_act(document)
             case Kind.DECREASE:
                 self._lower_advances(document)
+            case Kind.REFUND_CANCEL:
+                self._release_refund(document)
+            case Kind.SCHEDULE | Kind.SCHEDULE_END:
+                self._reschedule(document)
             case _ if document.claim > 0:
                 self._apply_credit(self._open(document), document.issued_date)
             case _:
@@ -69,7 +78,26 @@ class Wallet:
             demand.paid = min(prepaid, act.claim)
             self._record(demand, demand.paid, act.issued_date)
             self._apply_credit(demand, act.issued_date)
-        self._give_back(act, prepaid - act.claim)
+        surplus = max(prepaid - act.claim, ZERO)
+        kept = min(surplus, Decimal(act.details.get("to_refund", ZERO)))
+        self._give_back(act, surplus - kept)
+        if kept:  # The refund is the very next document, and takes it.
+            self.funds.append(_fund_from(act, kept))
+
+    def _release_refund(self, note: Document) -> None:
+        """A refund is a demand that credit covers. Cancelled, it gives that credit back."""
+        demand = next(each for each in self.demands if each.document_id == note.basis_id)
+        self._lower(demand, demand.outstanding, note.issued_date)
+        freed, demand.paid, demand.lowered = demand.paid, ZERO, demand.amount
+        self._give_back(note, freed)
+
+    def _reschedule(self, document: Document) -> None:
+        steps = {debt["document"]: debt["steps"] for debt in document.details.get("debts", ())}
+        for demand in self.demands:
+            if demand.document_id in steps:
+                demand.schedule, demand.steps = document, steps[demand.document_id]
+            elif document.basis_id and demand.schedule_id == document.basis_id:
+                demand.schedule, demand.steps = None, []
 
     def _invoice_rest_of_act(self, final: Document) -> None:
         """The debt moves from the act to the invoice, which gives it a due date.
@@ -117,26 +145,15 @@ class Wallet:
     def _give_back(self, document: Document, amount: Decimal) -> None:
         """It counts as a payment made that day, with no purpose."""
         if amount > 0:
-            fund = Fund(
-                contract_id=document.contract_id,
-                purse=document.purse,
-                date=document.issued_date,
-                booked_date=document.issued_date,
-                amount=amount,
-                unspent=amount,
-                document=document,
-                # A waiver cancels the very document that it is for.
-                named_documents=[document.basis_id] if "waiver" in document.details else [],
-            )
-            self.receive(fund)
+            self.receive(_fund_from(document, amount))
 
     def _apply_credit(self, demand: Demand, day: date) -> None:
         for fund in self.funds:
             if fund.purse == demand.purse:
                 self._spend(fund, demand, day)
 
-    def _spend(self, fund: Fund, demand: Demand, day: date) -> None:
-        amount = min(fund.unspent, demand.outstanding)
+    def _spend(self, fund: Fund, demand: Demand, day: date, *, leaving: Decimal = ZERO) -> None:
+        amount = min(fund.unspent, max(demand.outstanding - leaving, ZERO))
         fund.unspent -= amount
         demand.paid += amount
         self._record(demand, amount, day, fund)
@@ -152,12 +169,34 @@ class Wallet:
             demand.is_live = _is_live(demand)
 
 
+def _fund_from(document: Document, amount: Decimal) -> Fund:
+    return Fund(
+        contract_id=document.contract_id,
+        purse=document.purse,
+        date=document.issued_date,
+        booked_date=document.issued_date,
+        amount=amount,
+        unspent=amount,
+        document=document,
+        # A waiver cancels the very document that it is for.
+        named_documents=[document.basis_id] if "waiver" in document.details else [],
+    )
+
+
+def _steps(demand: Demand) -> Iterator[tuple[date, Decimal]]:
+    """When each part of it is due, and what may be left after that part."""
+    for day, rest in demand.steps:
+        yield date.fromisoformat(day), Decimal(rest)
+    if not demand.steps:
+        yield demand.due_date, ZERO
+
+
 def _is_live(demand: Demand) -> bool:
     return bool(demand.outstanding or (demand.kind == Kind.ADVANCE and demand.paid))
 
 
 def _naming_rank(fund: Fund, demand: Demand) -> int:
-    if demand.document_id in fund.named_documents:
+    if {demand.document_id, demand.schedule_id} & set(fund.named_documents):
         return 0
     return 1 if demand.month.isoformat() in fund.named_months else 2
 

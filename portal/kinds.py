@@ -2,6 +2,7 @@
 
 from billing.exporters import BALANCES, DOCUMENTS, HOLDS
 from billing.importers.payments import PAYMENTS
+from billing.payment_register import PAYMENT_REGISTER, WITHHELD
 from billing.reports.debts import debts_export
 from billing.reports.register import register_export
 from contracts.importers.agreements import CONTRACTS
@@ -18,7 +19,7 @@ _KINDS = (
     *(SUPPLIER, RATES, MARKET_PRICES, IMBALANCE_PRICES, PROFILES),
     *(CONTRACTS, METER_DATA, FORECASTS, SCHEDULES, PURCHASES, PAYMENTS),
 )
-_REPORTS = (DOCUMENTS, BALANCES, HOLDS, NOTICES)
+_REPORTS = (DOCUMENTS, BALANCES, HOLDS, NOTICES, PAYMENT_REGISTER, WITHHELD)
 
 IMPORTS = {kind.name: kind for kind in _KINDS}
 EXPORTS = {export.name: export for export in (*_REPORTS, *(kind.export for kind in _KINDS))}

@@ -1,3 +1,3 @@
-from billing.admin import documents, fines, money, progress, reviews
+from billing.admin import documents, fines, money, money_out, progress, reviews, schedules
 
-__all__ = ["documents", "fines", "money", "progress", "reviews"]
+__all__ = ["documents", "fines", "money", "money_out", "progress", "reviews", "schedules"]

@@ -9,7 +9,9 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils import timezone
 
+from billing.admin.money_out import REFUND_OPERATIONS
 from billing.admin.rehearsal import rehearsal_context
+from billing.admin.schedules import AGREE_SCHEDULE
 from billing.late_charges import bill_inflation_now
 from billing.models import Account, BillingMonth, Hold, Run
 from contracts.admin.search import by_contract
@@ -23,6 +25,8 @@ class AccountAdmin(ReadOnlyAdmin):
     list_select_related = ("contract__consumer",)
     search_fields = by_contract()
     operations = (
+        *REFUND_OPERATIONS,
+        AGREE_SCHEDULE,
         Operation(
             name="bill-inflation",
             title="Виставити інфляційні втрати зараз",

@@ -53,6 +53,20 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "surplus",
+                    models.CharField(
+                        choices=[
+                            ("carry", "переносити на наступні місяці"),
+                            ("refund", "повертати після закриття місяця"),
+                            ("agreed", "повертати за згодою постачальника"),
+                        ],
+                        db_default="carry",
+                        default="carry",
+                        max_length=10,
+                        verbose_name="переплату за місяць",
+                    ),
+                ),
+                (
                     "open_month",
                     models.DateField(null=True, verbose_name="перший незакритий місяць"),
                 ),
@@ -88,6 +102,10 @@ class Migration(migrations.Migration):
                             ("purchase", "Акт купівлі відпущеної електричної енергії"),
                             ("offset", "Акт зарахування зустрічних вимог"),
                             ("payout", "Повідомлення про виплату"),
+                            ("refund", "Повідомлення про повернення переплати"),
+                            ("refund_cancel", "Повідомлення про скасування повернення"),
+                            ("schedule", "Графік погашення заборгованості"),
+                            ("schedule_end", "Повідомлення про припинення графіка погашення"),
                             ("adjustment", "Акт коригування"),
                             ("penalty", "Рахунок на пеню та інші нарахування за прострочення"),
                             ("fine", "Рахунок на штраф"),
@@ -462,6 +480,8 @@ class Migration(migrations.Migration):
                             ("charge", "нарахування"),
                             ("purchase", "купівля відпущеної енергії"),
                             ("set_off", "зарахування зустрічних вимог"),
+                            ("refund", "повернення переплати"),
+                            ("payout", "виплата за відпущену енергію"),
                         ],
                         max_length=20,
                         verbose_name="вид",
@@ -505,6 +525,10 @@ class Migration(migrations.Migration):
                             ("purchase", "Акт купівлі відпущеної електричної енергії"),
                             ("offset", "Акт зарахування зустрічних вимог"),
                             ("payout", "Повідомлення про виплату"),
+                            ("refund", "Повідомлення про повернення переплати"),
+                            ("refund_cancel", "Повідомлення про скасування повернення"),
+                            ("schedule", "Графік погашення заборгованості"),
+                            ("schedule_end", "Повідомлення про припинення графіка погашення"),
                             ("adjustment", "Акт коригування"),
                             ("penalty", "Рахунок на пеню та інші нарахування за прострочення"),
                             ("fine", "Рахунок на штраф"),
@@ -562,6 +586,12 @@ class Migration(migrations.Migration):
                     "closed_date",
                     models.DateField(blank=True, null=True, verbose_name="закрито актом"),
                 ),
+                (
+                    "steps",
+                    models.JSONField(
+                        default=list, verbose_name="дати за графіком і залишки після них"
+                    ),
+                ),
                 ("is_live", models.BooleanField(default=True, verbose_name="у роботі")),
                 (
                     "contract",
@@ -579,6 +609,17 @@ class Migration(migrations.Migration):
                         related_name="demand",
                         to="billing.document",
                         verbose_name="документ",
+                    ),
+                ),
+                (
+                    "schedule",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="billing.document",
+                        verbose_name="графік погашення",
                     ),
                 ),
             ],
@@ -706,6 +747,30 @@ class Migration(migrations.Migration):
                 "verbose_name": "розрахунковий місяць",
                 "verbose_name_plural": "розрахункові місяці",
             },
+        ),
+        migrations.CreateModel(
+            name="Obligation",
+            fields=[],
+            options={
+                "verbose_name": "повернення або виплата",
+                "verbose_name_plural": "повернення та виплати",
+                "proxy": True,
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("billing.document",),
+        ),
+        migrations.CreateModel(
+            name="RepaymentSchedule",
+            fields=[],
+            options={
+                "verbose_name": "графік погашення",
+                "verbose_name_plural": "графіки погашення",
+                "proxy": True,
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("billing.document",),
         ),
         migrations.CreateModel(
             name="Fine",
@@ -1037,6 +1102,68 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
+        migrations.CreateModel(
+            name="Disbursement",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="дата перерахування")),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сума",
+                    ),
+                ),
+                (
+                    "note",
+                    models.CharField(
+                        blank=True, max_length=200, verbose_name="платіжна інструкція"
+                    ),
+                ),
+                (
+                    "recorded_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто позначив",
+                    ),
+                ),
+                (
+                    "document",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="disbursement",
+                        to="billing.document",
+                        verbose_name="документ",
+                    ),
+                ),
+                (
+                    "outgoing",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="disbursement",
+                        to="billing.outgoingpayment",
+                        verbose_name="рядок виписки",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "перерахування споживачеві",
+                "verbose_name_plural": "перерахування споживачам",
+            },
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="outgoingpayment",
             trigger=pgtrigger.compiler.Trigger(
@@ -1364,6 +1491,41 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="hold",
             constraint=models.UniqueConstraint(fields=("contract", "month", "step"), name="hold"),
+        ),
+        migrations.AddConstraint(
+            model_name="disbursement",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount__gt", 0)), name="disbursement_pays"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="disbursement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."document_id" IS DISTINCT FROM (NEW."document_id") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."note" IS DISTINCT FROM (NEW."note") OR OLD."recorded_by_id" IS DISTINCT FROM (NEW."recorded_by_id"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="d7cf1b0bc96832bf2ae040925ceb16baf788e551",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_bf02e",
+                    table="billing_disbursement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="disbursement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="6d6a20f0561dbe431728199fdde8ddc32af4b999",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_c3a10",
+                    table="billing_disbursement",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddIndex(
             model_name="fund",

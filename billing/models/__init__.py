@@ -1,3 +1,4 @@
+from billing.models.disbursements import Disbursement, Obligation
 from billing.models.documents import Document, NumberCounter, PendingPdf, Purse, StoredPdf
 from billing.models.fines import Fine
 from billing.models.ledger import Entry, Transaction
@@ -5,23 +6,27 @@ from billing.models.money import Allocation, Demand, Fund
 from billing.models.payments import OutgoingPayment, Payment
 from billing.models.progress import Account, BillingMonth, Hold, Run
 from billing.models.reviews import Remark
+from billing.models.schedules import RepaymentSchedule
 
 __all__ = [
     "Account",
     "Allocation",
     "BillingMonth",
     "Demand",
+    "Disbursement",
     "Document",
     "Entry",
     "Fine",
     "Fund",
     "Hold",
     "NumberCounter",
+    "Obligation",
     "OutgoingPayment",
     "Payment",
     "PendingPdf",
     "Purse",
     "Remark",
+    "RepaymentSchedule",
     "Run",
     "StoredPdf",
     "Transaction",

@@ -39,6 +39,8 @@ class Transaction(models.Model):
         CHARGE = "charge", "нарахування"
         PURCHASE = "purchase", "купівля відпущеної енергії"
         SET_OFF = "set_off", "зарахування зустрічних вимог"
+        REFUND = "refund", "повернення переплати"
+        PAYOUT = "payout", "виплата за відпущену енергію"
 
     kind = models.CharField("вид", max_length=20, choices=Kind)
     date = models.DateField("дата")

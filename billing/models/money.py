@@ -31,6 +31,10 @@ class Demand(models.Model):
     is_conditional = models.BooleanField("без оплати втрачає чинність", default=False)
     settled_date = models.DateField("погашено", null=True, blank=True)
     closed_date = models.DateField("закрито актом", null=True, blank=True)
+    schedule = models.ForeignKey(
+        Document, models.PROTECT, "+", null=True, blank=True, verbose_name="графік погашення"
+    )
+    steps = models.JSONField("дати за графіком і залишки після них", default=list)
     # Unpaid, or an advance that holds money for its act. The run reads no others.
     is_live = models.BooleanField("у роботі", default=True)
 

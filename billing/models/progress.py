@@ -13,11 +13,19 @@ from market.formats import format_date, format_month
 class Account(models.Model):
     """A contract's balances, positive in credit. Whoever changes its books locks this row."""
 
+    class Surplus(models.TextChoices):
+        CARRY = "carry", "переносити на наступні місяці"
+        REFUND = "refund", "повертати після закриття місяця"
+        AGREED = "agreed", "повертати за згодою постачальника"  # whatever the offer says
+
     contract = models.OneToOneField(
         Contract, models.PROTECT, primary_key=True, related_name="account", verbose_name="договір"
     )
     energy = money_field("сальдо за електроенергію")
     sanctions = money_field("сальдо за санкціями")
+    surplus = models.CharField(
+        "переплату за місяць", max_length=10, choices=Surplus, default="carry", db_default="carry"
+    )
     open_month = models.DateField("перший незакритий місяць", null=True)
     booked_date = models.DateField("книги ведено по", null=True)
     # A payment dated before this arrives out of order, and the allocation is replayed.

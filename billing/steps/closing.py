@@ -12,6 +12,7 @@ from billing.models import BillingMonth, Document, Hold
 from billing.steps.estimates import forecasts_for, keep_estimates
 from billing.steps.fines import review_fines
 from billing.steps.net_billing import NetBilling, draft_net_billing, export_caps
+from billing.steps.surplus import surplus_refunds
 from contracts.supply import Supply
 from market.exact import ZERO
 from market.formats import format_uah
@@ -90,7 +91,7 @@ def _close(book: Book, month: date) -> bool:
     keep_estimates(book, closing.evidence.forecasts)
     prepaid = sum((advance.paid for advance in book.wallet.advances(month)), ZERO)
     act.details["prepaid"] = str(prepaid)
-    for document in (act, *closing.net_billing.documents):
+    for document in (act, *surplus_refunds(book, act, prepaid), *closing.net_billing.documents):
         book.issue(document)
     invoice_acts(book)
     book.month(month).act = act

@@ -9,6 +9,7 @@ from portal.api import (
     late_charges,
     meter_reports,
     metering,
+    money_out,
     notices,
     reconciliation,
 )
@@ -57,6 +58,12 @@ endpoints = [
     _in_contract("reconciliation/pdf/", reconciliation.Pdf, "reconciliation_pdf"),
     _in_contract("reconciliation/xlsx/", reconciliation.Workbook, "reconciliation_xlsx"),
     _in_contract("payments/", account.PaymentList, "payments"),
+    _in_contract("overpayment/", money_out.Overpayment, "overpayment"),
+    _in_contract("payout-iban/", money_out.PayoutIban, "payout_iban"),
+    _in_contract("transfers/", money_out.TransferList, "transfers"),
+    _in_contract("refunds/", money_out.RefundRequest, "request_refund"),
+    _in_contract("refunds/cancel/", money_out.RefundCancellation, "cancel_refund"),
+    _in_contract("repayment-schedules/", money_out.RepaymentScheduleList, "repayment_schedules"),
     _in_contract("notices/", notices.NoticeList, "notices"),
     _in_contract("notices/<int:notice_id>/read/", notices.ReadMark, "read_notice"),
 ]

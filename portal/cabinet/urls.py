@@ -14,6 +14,7 @@ CONTRACT_AREAS = [
     "forecasts",
     "account",
     "reconciliation",
+    "money_out",
     "meter_reports",
     "notices",
     "contract",

@@ -45,6 +45,7 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
             volumes.correct_a_reading(add_months(today, -min(months, 2)))
             first_run = noticed
         _live_through(Period(first_run, today + DAY), rules)
+        payments.pay_out(today)
         _drop_old_mail(today)
 
 

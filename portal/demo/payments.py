@@ -3,7 +3,9 @@
 from datetime import date
 from decimal import Decimal
 
+from billing.disbursements import settle
 from billing.models import Demand, Payment, Purse
+from billing.obligations import open_transfers
 from market.formats import format_month
 from market.hours import DAY
 from portal.demo.cast import DEALS, ENERGY_IBAN, SANCTIONS_IBAN, Company
@@ -28,6 +30,15 @@ def is_paid_on(demand: Demand, day: date) -> bool:
 def pay(demands: list[Demand], day: date) -> None:
     rows = (_payment(demand, _PAYERS[demand.contract.number], day) for demand in demands)
     feed("payments", "date amount payer_edrpou payer_name account purpose reference", rows)
+
+
+def pay_out(today: date) -> None:
+    """The supplier pays each payout on its last day."""
+    for transfer in open_transfers():
+        document = transfer.document
+        if transfer.is_overdue(today) and document.contract.number in _PAYERS:
+            paid_date = max(document.due_date or today, document.issued_date)
+            settle(document, paid_date=paid_date, user=None, today=today)
 
 
 def _payment(demand: Demand, payer: Company, day: date) -> tuple[object, ...]:

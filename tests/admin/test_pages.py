@@ -15,6 +15,7 @@ from market.models import CalendarDay
 from market.operations import store_months
 from notices.inbox import mark_read
 from tests.billing.charged import add_fines_and_charges
+from tests.money_out import refund_and_schedule
 from tests.uploads import upload
 from tests.world import day, packed
 
@@ -60,6 +61,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     pdf_of(contract.documents.first())
     accept_act(contract.documents.filter(kind="act")[0], user=world.user(contract), today=month)
     add_fines_and_charges(world)
+    refund_and_schedule(world)
 
     for model in our_models():
         assert admin.site.is_registered(model), model

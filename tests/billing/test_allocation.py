@@ -51,6 +51,7 @@ def test_credit_pays_each_new_demand_which_still_shows_its_full_amount(world, co
         "opening": "20000.00",
         "paid": "0.00",
         "set_off": "0.00",
+        "refunded": "0.00",
         "charged": "0.00",
         "closing": "20000.00",
         "prepaid": "20000.00",

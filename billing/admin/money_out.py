@@ -1,0 +1,186 @@
+from decimal import Decimal
+from io import BytesIO
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpRequest
+from django.http.response import HttpResponseBase
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
+from django.utils import timezone
+
+from billing.disbursements import settle
+from billing.models import Account, Disbursement, Obligation, Purse
+from billing.obligations import Transfer, open_transfers, transfer_of, transfers_of
+from billing.payment_register import PAYMENT_REGISTER, WITHHELD
+from billing.refunds import cancel_refund, choose_surplus, free_credit, request_refund
+from contracts.admin.search import by_contract
+from market.admin_tools import Operation, ParsedField, ReadOnlyAdmin, ReasonForm, table
+from market.formats import format_date, format_money
+from tables.numbers import Number
+from tables.writing import write_xlsx
+
+REPORTS = {
+    "register": (
+        PAYMENT_REGISTER,
+        ("Отримувач", "Код", "IBAN", "Сума, грн", "Призначення", "Документ", "Строк"),
+    ),
+    "taxes": (
+        WITHHELD,
+        ("Місяць", "РНОКПП", "Особа", "Дохід, грн", "ПДФО", "Військовий збір", "Після утримання"),
+    ),
+}
+
+
+class RefundForm(forms.Form):
+    purse = forms.ChoiceField(label="Розрахунки", choices=Purse.choices)
+    amount = ParsedField(Number(2), label="Сума, грн")
+
+
+class SurplusForm(forms.Form):
+    refund = forms.BooleanField(label="Повертати після закриття місяця", required=False)
+
+
+class SettleForm(forms.Form):
+    paid_date = forms.DateField(label="Дата перерахування")
+    note = forms.CharField(label="Платіжна інструкція", max_length=200, required=False)
+
+
+def acting(request: Any) -> dict[str, Any]:
+    return {"user": request.user, "today": timezone.localdate()}
+
+
+REFUND_OPERATIONS = (
+    Operation(
+        name="refund",
+        title="Повернути переплату",
+        form=RefundForm,
+        initial=lambda row: {"amount": format_money(free_credit(row.contract)[Purse.ENERGY])},
+        perform=lambda request, row, data: request_refund(
+            row.contract, by_staff=True, **data, **acting(request)
+        )[0],
+    ),
+    Operation(
+        name="surplus",
+        title="Обрати, що робити з переплатою",
+        form=SurplusForm,
+        initial=lambda row: {"refund": row.surplus != Account.Surplus.CARRY},
+        perform=lambda request, row, data: choose_surplus(
+            row.contract, by_staff=True, **data, **acting(request)
+        ),
+    ),
+)
+
+
+class StateFilter(admin.SimpleListFilter):
+    title = "стан"
+    parameter_name = "state"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("open", "до перерахування"), ("overdue", "прострочені")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if not self.value():
+            return queryset
+        found = open_transfers()
+        if self.value() == "overdue":
+            found = [each for each in found if each.is_overdue(timezone.localdate())]
+        return queryset.filter(pk__in=[each.document.pk for each in found]).order_by("due_date")
+
+
+def _transfer(row: Any) -> Transfer:
+    if not hasattr(row, "transfer"):
+        row.transfer = transfer_of(row)
+    return row.transfer
+
+
+@admin.register(Obligation)
+class ObligationAdmin(ReadOnlyAdmin):
+    change_list_template = "admin/billing/obligations.html"
+    list_display = ("number", "kind", "recipient", "contract", "due_date", "amount", "state")
+    list_filter = (StateFilter,)
+    list_select_related = ("contract__consumer",)
+    search_fields = ("number", *by_contract())
+    fields = (*list_display, "total", "iban", "purpose")
+    readonly_fields = ("recipient", "amount", "state", "iban", "purpose")
+    operations = (
+        Operation(
+            name="settle",
+            title="Позначити перерахованим",
+            form=SettleForm,
+            initial=lambda row: {"paid_date": timezone.localdate()},
+            perform=lambda request, row, data: settle(row, **data, **acting(request)),
+            applies_to=lambda row: _transfer(row).is_open,
+        ),
+        Operation(
+            name="cancel",
+            title="Скасувати повернення",
+            form=ReasonForm,
+            perform=lambda request, row, data: cancel_refund(row, **data, **acting(request)),
+            applies_to=lambda row: _transfer(row).is_open and _transfer(row).is_refund,
+        ),
+    )
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.report_view)
+        reports = [path(f"{n}/", view, {"name": n}, f"billing_obligation_{n}") for n in REPORTS]
+        return [*reports, *super().get_urls()]
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        page = super().get_changelist_instance(request)
+        transfers = transfers_of({row.contract_id for row in page.result_list})
+        by_document = {each.document.pk: each for each in transfers}
+        for row in page.result_list:
+            row.transfer = by_document[row.pk]
+        return page
+
+    def report_view(self, request: HttpRequest, name: str) -> HttpResponseBase:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        export, headings = REPORTS[name]
+        if "xlsx" in request.GET:
+            out = BytesIO()
+            write_xlsx(out, headings, export.rows(), title=export.title)
+            out.seek(0)
+            return FileResponse(out, as_attachment=True, filename=f"{export.name}.xlsx")
+        rows = [
+            [format_money(cell) if isinstance(cell, Decimal) else cell for cell in row]
+            for row in export.rows()
+        ]
+        context = {"title": export.title, "table": table(headings, rows), "name": name}
+        context = self.admin_site.each_context(request) | context | {"media": self.media}
+        return TemplateResponse(request, "admin/billing/money_out_report.html", context)
+
+    @admin.display(description="отримувач")
+    def recipient(self, row: Obligation) -> str:
+        return row.contract.consumer.name
+
+    @admin.display(description="IBAN")
+    def iban(self, row: Obligation) -> str:
+        return row.contract.consumer.iban
+
+    @admin.display(description="до перерахування, грн")
+    def amount(self, row: Obligation) -> str:
+        return format_money(_transfer(row).amount)
+
+    @admin.display(description="призначення платежу")
+    def purpose(self, row: Obligation) -> str:
+        return _transfer(row).purpose
+
+    @admin.display(description="стан")
+    def state(self, row: Obligation) -> str:
+        transfer = _transfer(row)
+        if transfer.disbursement:
+            return f"{transfer.state.label} {format_date(transfer.disbursement.date)}"
+        mark = "ПРОСТРОЧЕНО: " if transfer.is_overdue(timezone.localdate()) else ""
+        return f"{mark}{transfer.state.label}"
+
+
+@admin.register(Disbursement)
+class DisbursementAdmin(ReadOnlyAdmin):
+    list_display = ("date", "amount", "document", "outgoing", "recorded_by")
+    list_select_related = ("document", "outgoing", "recorded_by")
+    search_fields = ("document__number", *by_contract("document__contract__"))

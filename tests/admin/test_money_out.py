@@ -1,0 +1,31 @@
+from django.urls import reverse
+
+from tests.cabinet.scenes import kyiv_time
+from tests.money_out import IBAN, refund_and_schedule
+from tests.world import balances
+
+
+def do(staff, model, pk, name, **data):
+    return staff.post(reverse(f"admin:billing_{model}_operation", args=[pk, name]), data)
+
+
+def test_staff_refund_export_and_settle_and_replace_a_schedule(world, staff):
+    contract = refund_and_schedule(world)
+    with kyiv_time("2025-03-06 10:00"):
+        do(staff, "account", contract.pk, "refund", purse="sanctions", amount="250,50")
+        old, final = (contract.documents.get(kind=kind) for kind in ("schedule", "final"))
+        do(staff, "repaymentschedule", old.pk, "end", reason="Новий графік")
+        plan = {"document_ids": [final.pk], "instalments": "31.03.2025 7 000,00\n30.04.2025 920"}
+        assert do(staff, "account", contract.pk, "schedule", **plan).status_code == 302
+
+    with kyiv_time("2025-03-20 10:00"):
+        late = staff.get(reverse("admin:billing_obligation_changelist"), {"state": "overdue"})
+        assert late.text.count("ПРОСТРОЧЕНО") == 1
+        register = reverse("admin:billing_obligation_register")
+        assert f"<td>{IBAN}</td><td>250,50</td>" in staff.get(register).text
+        assert staff.get(register, {"xlsx": ""}).getvalue().startswith(b"PK")
+        assert staff.get(reverse("admin:billing_obligation_taxes")).status_code == 200
+        refund = contract.documents.filter(kind="refund").latest("pk")
+        do(staff, "obligation", refund.pk, "settle", paid_date="19.03.2025")
+
+    assert balances(contract) == ("-7920.00", "49.50")

@@ -1,0 +1,208 @@
+from decimal import Decimal
+
+import pytest
+from django.core.exceptions import ValidationError
+
+from billing import refunds
+from billing.batch import open_book
+from billing.disbursements import settle
+from billing.models import Disbursement, OutgoingPayment
+from billing.obligations import open_transfers, transfers_of
+from billing.payment_register import PAYMENT_REGISTER, WITHHELD
+from billing.pdf.store import pdf_of
+from billing.postings import Posting
+from billing.queries import open_demands
+from billing.schedules import agree_schedule, end_schedule, progress_of
+from billing.verification import findings
+from tests.money_out import IBAN
+from tests.world import IBANS, balances, day, documents
+
+
+@pytest.fixture(autouse=True)
+def books_stay_right(world):
+    yield
+    assert list(findings()) == []
+
+
+def on(text):
+    return {"user": None, "today": day(text)}
+
+
+def customer(world, offer="fixed-price", **fields):
+    contract = world.contract(offer, **fields)
+    refunds.set_iban(contract.consumer, iban=IBAN, user=None)
+    return contract
+
+
+def in_credit(world, offer="fixed-price"):
+    contract = customer(world, offer)
+    world.pay(contract, "1000.00", "2025-01-02")
+    world.run("2025-01-02")
+    return contract
+
+
+def ask(contract, amount, when="2025-01-03", **more):
+    return refunds.request_refund(contract, amount=Decimal(amount), **on(when), **more)[0]
+
+
+def sent(contract, amount, when, purpose=""):
+    return OutgoingPayment.objects.create(
+        date=day(when),
+        amount=Decimal(amount),
+        iban=IBANS["energy"],
+        purse="energy",
+        recipient_edrpou=contract.consumer.edrpou,
+        purpose=purpose,
+        fingerprint=f"out{OutgoingPayment.objects.count()}",
+    )
+
+
+def states(contract):
+    return [f"{each.amount} {each.state}" for each in transfers_of([contract.pk])]
+
+
+def owed(contract):
+    return [f"{d.kind} {d.month:%m} {d.outstanding}" for d in open_demands(contract)]
+
+
+def test_a_request_reserves_credit_once_and_lowers_the_balance_when_paid(world):
+    contract = in_credit(world)
+    refund = ask(contract, "600.00")
+    assert (ask(contract, "600.00"), refund.due_date) == (refund, day("2025-01-10"))
+    with pytest.raises(ValidationError, match="400,00"):
+        ask(contract, "400.01")
+
+    world.run("2025-01-15")
+    assert (owed(contract), balances(contract)[0]) == (["advance 02 7520.00"], "1000.00")
+
+    settle(refund, paid_date=day("2025-01-15"), **on("2025-01-15"))
+    assert balances(contract)[0] == "400.00"
+    with pytest.raises(ValidationError):
+        refunds.cancel_refund(refund, **on("2025-01-16"))
+    with pytest.raises(ValidationError):
+        settle(refund, paid_date=day("2025-01-15"), **on("2025-01-16"))
+
+
+def test_a_cancelled_refund_pays_the_open_invoices(world):
+    contract = in_credit(world)
+    refund = ask(contract, "600.00")
+    world.run("2025-01-15")
+
+    refunds.cancel_refund(refund, **on("2025-01-16"))
+    refunds.cancel_refund(refund, **on("2025-01-16"))
+
+    assert (owed(contract), states(contract)) == (["advance 02 6920.00"], ["600.00 cancelled"])
+    assert all(pdf_of(each) for each in contract.documents.exclude(kind="advance"))
+
+
+def test_staff_may_refund_where_the_offer_does_not(world):
+    contract = in_credit(world, "split-prepayment")
+    with pytest.raises(ValidationError, match="доки договір чинний"):
+        ask(contract, "1.00")
+    assert ask(contract, "1.00", by_staff=True).total == 1
+
+
+def test_a_reversed_payment_cancels_a_waiting_refund_and_makes_a_paid_one_a_debt(world):
+    contract = in_credit(world)
+    settle(ask(contract, "600.00"), paid_date=day("2025-01-03"), **on("2025-01-03"))
+    ask(contract, "300.00")
+    fund = contract.funds.get()
+    with open_book(contract, today=day("2025-01-06")) as book:
+        contract.funds.update(reversed_date=book.day, unspent=0)
+        amounts = {"energy": fund.amount, "unassigned": -fund.amount}
+        book.post(
+            Posting.of("payment", amounts, date=book.day, contract=contract, payment=fund.payment)
+        )
+        book.replay()
+    assert list(PAYMENT_REGISTER.rows()) == []
+
+    world.run("2025-01-07")
+
+    assert states(contract) == ["600.00 paid", "300.00 cancelled"]
+    assert (owed(contract), balances(contract)[0]) == (["refund 01 600.00"], "-600.00")
+
+
+@pytest.mark.parametrize(
+    ("march_paid", "refunded"), [("7920.00", "3960.00"), ("7000.00", "3040.00")]
+)
+def test_the_standing_choice_refunds_the_surplus_after_overdue_debt(world, march_paid, refunded):
+    contract = customer(world, group="b")
+    refunds.choose_surplus(contract, refund=True, **on("2025-01-10"))
+    world.pay(contract, "7920.00", "2025-01-20")
+    world.pay(contract, march_paid, "2025-02-20")
+    world.run("2025-01-15", "2025-02-15", "2025-03-15")
+    world.meter(contract.site, "2025-02", total_kwh=500)
+
+    world.run("2025-03-17")
+
+    assert documents(contract, "refund") == [f"refund 2025-02 2025-03-17 2025-03-24 {refunded}"]
+    assert owed(contract) == ["advance 04 7920.00"]
+
+
+def test_a_statement_settles_only_what_is_certain_and_nothing_twice(world):
+    contract = in_credit(world)
+    first, second = ask(contract, "100.00"), ask(contract, "100.00", "2025-01-04")
+    sent(contract, "100.00", "2025-01-06")
+    world.run("2025-01-06")
+    assert states(contract) == ["100.00 waiting"] * 2
+
+    settle(first, paid_date=day("2025-01-06"), **on("2025-01-06"))
+    named = sent(contract, "100.00", "2025-01-07", f"Повернення № {second.number}")
+    world.run("2025-01-07", "2025-01-08")
+
+    assert Disbursement.objects.get(outgoing=named).document == second
+    assert Disbursement.objects.get(document=first).outgoing
+    assert balances(contract)[0] == "800.00"
+
+
+def test_a_payout_survives_the_new_year_net_of_its_correction(world):
+    world.prices("2024-11")
+    contract = customer(
+        world, "active-consumer", start="2024-11-01", end="2024-11-30", tax_status="individual"
+    )
+    world.meter(contract.site, "2024-11", 0, export=2)
+    world.run("2024-12-05")
+    world.meter(contract.site, "2024-11", 0, export=1)
+    world.run("2025-01-06")
+
+    # 720 kWh at 4.75, less 18% and 5%.
+    (transfer,) = open_transfers()
+    assert transfer.is_overdue(day("2025-01-06"))
+    assert [row[2:4] for row in PAYMENT_REGISTER.rows()] == [(IBAN, Decimal("2633.40"))]
+    assert [list(map(str, row[3:])) for row in WITHHELD.rows()] == [
+        ["3420.00", "615.60", "171.00", "2633.40"]
+    ]
+    sent(contract, "2633.40", "2025-01-07", transfer.purpose)
+    world.run("2025-01-07")
+    assert states(contract) == ["2633.40 paid"]
+
+
+def test_a_schedule_puts_current_invoices_before_later_instalments_until_it_ends(world):
+    contract = customer(world, group="b")
+    world.meter(contract.site, "2025-02", total_kwh=1000)
+    world.forecast(contract.site, "2025-03", total_kwh=0, received="2025-02-03")
+    world.forecast(contract.site, "2025-04", total_kwh=1000, received="2025-03-03")
+    world.run("2025-03-05", "2025-03-15")
+    debt = {"document_ids": [contract.documents.get(kind="final").pk], **on("2025-03-16")}
+    plan = [(day("2025-03-20"), Decimal(920)), (day("2025-04-20"), Decimal(7000))]
+    with pytest.raises(ValidationError, match="борг становить"):
+        agree_schedule(contract, instalments=plan[:1], **debt)
+    schedule = agree_schedule(contract, instalments=plan, **debt)
+
+    world.pay(contract, "1920.00", "2025-03-19")
+    world.run("2025-03-19")
+    assert owed(contract) == ["final 02 7000.00", "advance 04 6920.00"]
+    world.pay(contract, "500.00", "2025-03-18", f"За графіком № {schedule.number}")
+    world.run("2025-03-20")
+    assert owed(contract) == ["final 02 7000.00", "advance 04 6420.00"]
+    assert [each.paid for each in progress_of(schedule, today=day("2025-03-21")).instalments] == [
+        920,
+        0,
+    ]
+
+    ending = end_schedule(schedule, reason="На прохання споживача", **on("2025-03-21"))
+    world.pay(contract, "1000.00", "2025-03-22")
+    world.run("2025-03-22")
+    assert owed(contract) == ["final 02 6000.00", "advance 04 6420.00"]
+    assert pdf_of(schedule)
+    assert pdf_of(ending)
