@@ -1,16 +1,25 @@
 """Finds whose each payment is. What is uncertain waits for staff, and is never guessed."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from django.db import transaction
+from django.db.models import Q
+from django.db.models.functions import Right
 
 from billing import postings
-from billing.models import Document, Fund, Payment
-from billing.purposes import Purpose, fold, read_purpose
-from contracts.models import Contract
+from billing.models import Document, Fund, Payment, Purse
+from billing.purposes import fold, read_purpose
+from contracts.models import Contract, Supplier
 from market.database import insert_all, update_all
+
+# What «рахунок» means when money comes to each account.
+_INVOICES: dict[str, tuple[str, ...]] = {
+    Purse.ENERGY: (Document.Kind.ADVANCE, Document.Kind.FINAL),
+    Purse.SANCTIONS: (Document.Kind.PENALTY, Document.Kind.FINE),
+}
 
 
 class UncertainError(Exception):
@@ -27,12 +36,11 @@ def match_payments(day: date) -> None:
     if not payments:
         return
     postings.store([postings.for_arrival(p) for p in payments if p.status == Payment.Status.NEW])
-    purposes = [read_purpose(payment.purpose, paid_date=payment.date) for payment in payments]
-    directory = _Directory(purposes)
+    directory = Directory(payments)
     funds = []
-    for payment, purpose in zip(payments, purposes, strict=True):
+    for payment in payments:
         try:
-            funds.append(directory.fund_for(payment, purpose))
+            funds.append(directory.fund_for(payment, directory.owner_of(payment)))
             payment.status, payment.doubt = Payment.Status.MATCHED, ""
         except UncertainError as doubt:
             payment.status, payment.doubt = Payment.Status.UNMATCHED, str(doubt)
@@ -40,33 +48,86 @@ def match_payments(day: date) -> None:
     update_all(payments, ["status", "doubt"])
 
 
-class _Directory:
-    def __init__(self, purposes: Sequence[Purpose]) -> None:
+class Named(NamedTuple):
+    pk: int
+    number: str
+    contract_id: int
+    issued_date: date
+    kind: str
+
+
+class Directory:
+    """The contracts and documents that these payments may mean, read with a few queries."""
+
+    def __init__(self, payments: Sequence[Payment]) -> None:
+        self.purposes = {p.pk: read_purpose(p.purpose, paid_date=p.date) for p in payments}
+        self._own_codes = set(Supplier.objects.values_list("edrpou", flat=True))
         self._by_number: dict[str, set[int]] = defaultdict(set)
         self._by_payer: dict[str, set[int]] = defaultdict(set)
         for pk, number, edrpou in Contract.objects.values_list("pk", "number", "consumer__edrpou"):
             self._by_number[fold(number)].add(pk)
             self._by_payer[edrpou].add(pk)
-        named = Document.objects.filter(number__in={n for p in purposes for n in p.documents})
-        self._documents = {n: (pk, c) for n, pk, c in named.values_list("number", "pk", "contract")}
+        self._documents: dict[str, Named] = {}
+        self._by_sequence: dict[int, list[Named]] = defaultdict(list)
+        self._read_documents()
 
-    def fund_for(self, payment: Payment, purpose: Purpose) -> Fund:
-        documents = [self._documents[n] for n in purpose.documents if n in self._documents]
-        named = {pk for number in purpose.contracts for pk in self._by_number[number]}
-        named |= {contract_id for _, contract_id in documents}
+    def _read_documents(self) -> None:
+        purposes = self.purposes.values()
+        wanted = Q(number__in={number for p in purposes for number in p.documents})
+        wanted |= Q(tail__in={f"{n.sequence:06}" for p in purposes for n in p.short_numbers})
+        found = Document.objects.alias(tail=Right("number", 6)).filter(wanted).order_by("pk")
+        for document in map(Named._make, found.values_list(*Named._fields)):
+            self._documents[document.number] = document
+            self._by_sequence[int(document.number.rpartition("-")[2])].append(document)
+
+    def payers_contracts(self, payment: Payment) -> set[int]:
+        return self._by_payer[payment.payer_edrpou]
+
+    def named_contracts(self, payment: Payment) -> set[int]:
+        """By their own numbers, or by the whole number of a document."""
+        numbers = self.purposes[payment.pk].contracts
+        named = {pk for number in numbers for pk in self._by_number[number]}
+        return named | {document.contract_id for document in self._named_in_full(payment)}
+
+    def named_in_short(self, payment: Payment) -> list[Named]:
+        """Everybody's documents that a number like «рах. 15» could mean."""
+        return [
+            document
+            for short in self.purposes[payment.pk].short_numbers
+            for document in self._by_sequence[short.sequence]
+            if short.fits(document.number) and document.issued_date <= payment.date
+            if short.series or document.kind in _INVOICES[payment.purse]
+        ]
+
+    def owner_of(self, payment: Payment) -> int:
+        named, payers = self.named_contracts(payment), self.payers_contracts(payment)
+        if payment.payer_edrpou in self._own_codes:
+            raise UncertainError("Платник — сам постачальник: схоже на переказ власних коштів")
+        # A short number is too weak to find a stranger's contract, but chooses among the payer's.
+        hinted = {document.contract_id for document in self.named_in_short(payment)} & payers
+        if len(named) == 1 and named <= payers and hinted and not hinted & named:
+            raise UncertainError("Призначення називає один договір платника, а рахунок — іншого")
+        return _the_only(named or hinted, payers)
+
+    def fund_for(self, payment: Payment, contract_id: int) -> Fund:
+        documents = [*self._named_in_full(payment), *self.named_in_short(payment)]
         return Fund(
-            contract_id=_the_only(named, self._by_payer[payment.payer_edrpou]),
+            contract_id=contract_id,
             purse=payment.purse,
             date=payment.date,
             amount=payment.amount,
             unspent=payment.amount,
             payment_id=payment.pk,
-            named_months=[month.isoformat() for month in purpose.months],
-            named_documents=[pk for pk, _ in documents],
+            named_months=[month.isoformat() for month in self.purposes[payment.pk].months],
+            named_documents=[each.pk for each in documents if each.contract_id == contract_id],
         )
 
+    def _named_in_full(self, payment: Payment) -> list[Named]:
+        numbers = self.purposes[payment.pk].documents
+        return [self._documents[number] for number in numbers if number in self._documents]
 
-def _the_only(named: set[int], payers: set[int]) -> int:
+
+def _the_only(named: Collection[int], payers: Collection[int]) -> int:
     if len(named) > 1:
         raise UncertainError("Призначення вказує на кілька договорів")
     if not named and len(payers) > 1:

@@ -90,6 +90,17 @@ def for_disbursement(paid: Disbursement, *, bank: str) -> Posting:
     )
 
 
+def for_reversal(fund: Fund) -> Posting:
+    """On the payment's own date, so that no day's balance holds the money twice."""
+    return Posting.of(
+        Transaction.Kind.PAYMENT,
+        {fund.purse: fund.amount, Ledger.UNASSIGNED: -fund.amount},
+        date=fund.date,
+        contract_id=fund.contract_id,
+        payment_id=fund.payment_id,
+    )
+
+
 def store(postings: Sequence[Posting]) -> None:
     """An act for zero moves nothing, and leaves no transaction."""
     insert_all([posting.transaction for posting in postings if posting.amounts])

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.db.models import Prefetch, QuerySet, Sum
 
-from billing.models import Allocation, Document, Entry, Fund, Payment
+from billing.models import Allocation, Document, Entry, Fund, Payment, Transaction
 from billing.models.documents import BULKY
 from contracts.models import Contract
 from market.exact import ZERO
@@ -73,10 +73,13 @@ def statement_of(contract: Contract, *, purse: str, first_day: date, last_day: d
 def _row(entry: Entry, balance: Decimal) -> StatementRow:
     transaction = entry.transaction
     document, payment = transaction.document, transaction.payment
+    title = transaction.get_kind_display().capitalize()
+    if transaction.kind == Transaction.Kind.PAYMENT and entry.amount > 0:
+        title = "Сторно оплати"
     return StatementRow(
         date=transaction.date,
         kind=transaction.kind,
-        title=str(document) if document else transaction.get_kind_display().capitalize(),
+        title=str(document) if document else title,
         note=transaction.memo or (payment.purpose if payment else ""),
         document=document,
         payment=payment,

@@ -25,14 +25,17 @@ _MARKS = (
 _DELIMITERS = "\t;,|"
 _UTF8_CYRILLIC = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}")
 # What DOS, Mac and Western code pages look like when read as Windows-1251.
-_NOT_UKRAINIAN = re.compile(r"[ЂЃЉЊЌЋЏђѓљњќћџЎўЈјЅѕ¤]|[а-я][А-Я]{3}")
+# Keys of the 1C exchange text, such as ПлательщикОКПО, are no sign of that.
+_NOT_UKRAINIAN = re.compile(r"[ЂЃЉЊЌЋЏђѓљњќћџЎўЈјЅѕ¤]|[а-я](?!ОКПО|ИНН|МФО|БИК|КПП)[А-Я]{3}")
 _SAVE_AS_UTF8 = "збережіть файл як «CSV UTF-8»"
 
 
 def text_sheet(file: IO[bytes]) -> Sheet:
     encoding = find_encoding(file)
     delimiter = _find_delimiter(list(islice(lines(file, encoding), HEAD_ROWS)))
-    return Sheet("", partial(_rows, file, encoding, delimiter), delimiter)
+    return Sheet(
+        "", partial(_rows, file, encoding, delimiter), delimiter, partial(lines, file, encoding)
+    )
 
 
 def find_encoding(file: IO[bytes]) -> str:

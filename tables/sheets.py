@@ -18,6 +18,8 @@ class Sheet:
     name: str
     rows: Callable[[], Iterator[Row]]
     delimiter: str = ""
+    # A text file as it is written, for layouts that are not proper CSV.
+    lines: Callable[[], Iterator[str]] = lambda: iter(())
 
     @cached_property
     def head(self) -> list[Row]:

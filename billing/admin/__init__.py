@@ -1,3 +1,12 @@
-from billing.admin import documents, fines, money, money_out, progress, reviews, schedules
+from billing.admin import documents, fines, money, money_out, payments, progress, reviews, schedules
 
-__all__ = ["documents", "fines", "money", "money_out", "progress", "reviews", "schedules"]
+__all__ = [
+    "documents",
+    "fines",
+    "money",
+    "money_out",
+    "payments",
+    "progress",
+    "reviews",
+    "schedules",
+]

@@ -1,13 +1,8 @@
 from django.contrib import admin
 
-from billing.models import Allocation, Demand, Entry, Fund, Payment, Transaction
+from billing.models import Allocation, Demand, Entry, Fund, Transaction
 from contracts.admin.search import by_contract
 from market.admin_tools import ReadOnlyAdmin, ReadOnlyInline
-
-
-class FundInline(ReadOnlyInline):
-    model = Fund
-    fields = ("contract", "amount", "unspent", "booked_date")
 
 
 class AllocationInline(ReadOnlyInline):
@@ -18,14 +13,6 @@ class AllocationInline(ReadOnlyInline):
 class EntryInline(ReadOnlyInline):
     model = Entry
     fields = ("account", "amount")
-
-
-@admin.register(Payment)
-class PaymentAdmin(ReadOnlyAdmin):
-    list_display = ("date", "amount", "payer_name", "purpose", "status")
-    list_filter = ("status", "purse", "date")
-    search_fields = ("payer_name", "payer_edrpou", "purpose", "reference")
-    inlines = (FundInline,)
 
 
 @admin.register(Demand)

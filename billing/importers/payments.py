@@ -1,17 +1,16 @@
-"""Money that reached the supplier. An import only records it; the daily run books it."""
+"""Money that reached or left the supplier. An import only records it; the daily run books it."""
 
-import hashlib
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from billing.models import Payment, Purse
+from billing.importers.banks import IBANK, PRIVAT_CSV, PRIVAT_WORKBOOK, party_code
+from billing.importers.exchange import EXCHANGE
+from billing.models import OutgoingPayment, Payment, Purse
+from billing.recording import Row, reconcile
 from contracts.models import Supplier
-from market.database import insert_all
-from market.formats import format_date, format_uah
 from market.importers.kinds import Kind, Rows
 from market.operations import Tally
 from tables import dates, identifiers
-from tables.cells import Limited, fold
+from tables.cells import Limited
 from tables.columns import UAH, Column
 from tables.numbers import Number
 from tables.records import Record
@@ -23,7 +22,7 @@ _COLUMNS = (
     Column(
         "payer_edrpou",
         ["Код платника", "ЄДРПОУ платника", "ЄДРПОУ", "ЄДРПОУ/РНОКПП"],
-        identifiers.tax_code,
+        party_code,
         optional=True,
         default="",
     ),
@@ -43,80 +42,59 @@ _COLUMNS = (
 _FIELDS = ("date", "amount", "payer_edrpou", "payer_name", "iban", "purpose", "reference")
 
 
-def _facts(payment: Payment) -> str:
-    """What two statements say alike about one payment, however they spell it."""
-    payer = payment.payer_edrpou or fold(payment.payer_name)
-    return f"{payment.iban}|{payment.date}|{payment.amount:.2f}|{payer}|{fold(payment.purpose)}"
-
-
-def _fingerprint(payment: Payment, occurrences: Counter[str]) -> str:
-    """With no bank id, the nth of a file's identical rows is the nth such payment."""
-    if payment.reference:
-        identity = f"{payment.iban}#{payment.reference}"
-    else:
-        occurrences[facts := _facts(payment)] += 1
-        identity = f"{facts}|{occurrences[facts]}"
-    return hashlib.sha256(identity.encode()).hexdigest()
-
-
-def _read(source: Source, records: Iterator[Record]) -> list[tuple[int, Payment]]:
+def _store(source: Source, records: Iterator[Record]) -> Tally:
     supplier = Supplier.objects.first()
     if supplier is None:
         source.refuse("спершу завантажте реквізити постачальника (supplier) з його рахунками")
     purses = {supplier.sanctions_iban: Purse.SANCTIONS, supplier.energy_iban: Purse.ENERGY}
-    occurrences: Counter[str] = Counter()
-    payments = []
-    for line, *values in records:
-        payment = Payment(**dict(zip(_FIELDS, values, strict=True)))
-        payment.fingerprint = _fingerprint(payment, occurrences)
-        payment.purse = purses.get(payment.iban, "")
-        if not payment.amount:
-            source.complain("сума має бути більшою за нуль", line=line, column="amount")
-        payments.append((line, payment))
-    return payments
-
-
-def _store(source: Source, records: Iterator[Record]) -> Tally:
-    payments = _read(source, records)
-    fingerprints = [payment.fingerprint for _, payment in payments]
-    known = {p.fingerprint: p for p in Payment.objects.filter(fingerprint__in=fingerprints)}
-    new = []
-    for line, payment in payments:
-        first = known.setdefault(payment.fingerprint, payment)
-        if first is not payment:
-            _check_repeat(source, line, first, payment)
-        elif payment.purse:  # Asked only of new ones: the supplier may have changed banks.
-            new.append((line, payment))
+    incoming: list[tuple[int, Payment]] = []
+    outgoing: list[tuple[int, OutgoingPayment]] = []
+    for line, day, amount, edrpou, name, iban, purpose, reference, *from_bank in records:
+        number, other_iban = from_bank or ("", "")
+        facts = {"date": day, "amount": abs(amount), "purpose": purpose, "number": number}
+        facts |= {"iban": iban, "purse": purses.get(iban, ""), "reference": reference}
+        if other_iban in purses and iban in purses:
+            source.warn("переказ між власними рахунками пропущено", line=line)
+        elif amount > 0:
+            incoming.append((line, Payment(payer_edrpou=edrpou, payer_name=name, **facts)))
+        elif amount < 0:
+            facts |= {"recipient_edrpou": edrpou, "recipient_name": name}
+            outgoing.append((line, OutgoingPayment(recipient_iban=other_iban, **facts)))
+        elif from_bank:
+            source.warn("рядок без суми пропущено", line=line)
         else:
-            cause = f"{payment.iban} не є рахунком постачальника"
-            source.complain(cause, line=line, column="account")
+            source.complain("сума має бути більшою за нуль", line=line, column="amount")
+    new, spent = _record(source, incoming), _record(source, outgoing)
+    if outgoing:
+        source.warn(f"списань у виписці: {len(outgoing)}, нових {spent}; платежами вони не є")
+    return Tally(new=new, unchanged=len(incoming) - new)
+
+
+def _record(source: Source, rows: Sequence[tuple[int, Row]]) -> int:
+    """Stores the rows that are new, and counts them."""
+    lines = {id(row): line for line, row in rows}
+    result = reconcile([row for _, row in rows])
+    for row, cause in result.clashes:
+        source.complain(cause, line=lines[id(row)], column="reference")
+    for row in result.new:  # Asked only of new ones: the supplier may have changed banks.
+        if not row.purse:
+            cause = f"{row.iban} не є рахунком постачальника"
+            source.complain(cause, line=lines[id(row)], column="account")
     source.check()
-    _warn_of_twins(source, new)
-    insert_all([payment for _, payment in new])
-    return Tally(new=len(new), unchanged=len(payments) - len(new))
-
-
-def _check_repeat(source: Source, line: int, first: Payment, payment: Payment) -> None:
-    if payment.reference and _facts(first) != _facts(payment):
+    for row in result.lookalikes:
         cause = (
-            f"цей ідентифікатор уже має платіж з іншими даними: {format_uah(first.amount)}"
-            f" від {format_date(first.date)}"
+            "уже є платіж із тими самими датою, сумою й контрагентом, але з іншим призначенням,"
+            " номером чи референсом; враховано обидва"
         )
-        source.complain(cause, line=line, column="reference")
-
-
-def _warn_of_twins(source: Source, new: Sequence[tuple[int, Payment]]) -> None:
-    """One statement may have the bank's ids and another not, and nothing proves them the same."""
-    same_days = Payment.objects.filter(date__in={payment.date for _, payment in new})
-    stored = {(_facts(payment), bool(payment.reference)) for payment in same_days.iterator()}
-    for line, payment in new:
-        if (_facts(payment), not payment.reference) in stored:
-            cause = "такий самий платіж уже є, але лише один із двох має референс; враховано обидва"
-            source.warn(cause, line=line)
+        source.warn(cause, line=lines[id(row)])
+    result.store()
+    return len(result.new)
 
 
 def _rows() -> Rows:
     return Payment.objects.order_by("date", "pk").values_list(*_FIELDS).iterator()
 
 
-PAYMENTS = Kind("payments", "Платежі", _COLUMNS, _store, _rows, unit="Платежів")
+# The layouts that are not proper CSV come first: the others' tests would stumble on their quotes.
+_LAYOUTS = (EXCHANGE, PRIVAT_CSV, PRIVAT_WORKBOOK, IBANK)
+PAYMENTS = Kind("payments", "Платежі", _COLUMNS, _store, _rows, unit="Платежів", layouts=_LAYOUTS)

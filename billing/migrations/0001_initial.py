@@ -404,6 +404,39 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="PaymentDecision",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="дата")),
+                (
+                    "action",
+                    models.CharField(
+                        choices=[
+                            ("enter", "внесено вручну"),
+                            ("assign", "зараховано"),
+                            ("move", "перенесено"),
+                            ("split", "розподілено"),
+                            ("reverse", "сторновано"),
+                            ("set_aside", "визнано не платежем споживача"),
+                        ],
+                        max_length=10,
+                        verbose_name="дія",
+                    ),
+                ),
+                ("outcome", models.TextField(blank=True, verbose_name="розподіл після дії")),
+                ("reason", models.TextField(verbose_name="причина")),
+            ],
+            options={
+                "verbose_name": "рішення щодо платежу",
+                "verbose_name_plural": "рішення щодо платежів",
+            },
+        ),
+        migrations.CreateModel(
             name="Remark",
             fields=[
                 (
@@ -1196,7 +1229,7 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="payment",
             index=models.Index(
-                condition=models.Q(("status", "matched"), _negated=True),
+                condition=models.Q(("status__in", ["new", "unmatched", "held"])),
                 fields=["date"],
                 name="waiting_payments",
             ),
@@ -1249,6 +1282,26 @@ class Migration(migrations.Migration):
                     table="billing_payment",
                     when="BEFORE",
                 ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="paymentdecision",
+            name="by",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+                verbose_name="хто вирішив",
+            ),
+        ),
+        migrations.AddField(
+            model_name="paymentdecision",
+            name="payment",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="decisions",
+                to="billing.payment",
+                verbose_name="платіж",
             ),
         ),
         migrations.AddField(
@@ -1546,6 +1599,34 @@ class Migration(migrations.Migration):
             constraint=models.CheckConstraint(
                 condition=models.Q(("amount__gte", models.F("unspent")), ("unspent__gte", 0)),
                 name="fund_is_not_overspent",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="paymentdecision",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="a98b084a7fe5413c073c5ddb552b18fedc411e8b",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_0800b",
+                    table="billing_paymentdecision",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="paymentdecision",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="20530613188e12f3e2fa1d9460b1b443b5a881e8",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_7d840",
+                    table="billing_paymentdecision",
+                    when="BEFORE",
+                ),
             ),
         ),
         migrations.AddConstraint(

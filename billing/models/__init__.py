@@ -3,7 +3,7 @@ from billing.models.documents import Document, NumberCounter, PendingPdf, Purse,
 from billing.models.fines import Fine
 from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
-from billing.models.payments import OutgoingPayment, Payment
+from billing.models.payments import OutgoingPayment, Payment, PaymentDecision
 from billing.models.progress import Account, BillingMonth, Hold, Run
 from billing.models.reviews import Remark
 from billing.models.schedules import RepaymentSchedule
@@ -23,6 +23,7 @@ __all__ = [
     "Obligation",
     "OutgoingPayment",
     "Payment",
+    "PaymentDecision",
     "PendingPdf",
     "Purse",
     "Remark",

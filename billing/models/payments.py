@@ -4,6 +4,7 @@ from django.utils import timezone
 
 from billing.models.documents import Purse
 from billing.models.fields import money_field
+from contracts.models import User
 from market.database import append_only
 from market.formats import format_date, format_uah
 
@@ -49,13 +50,48 @@ class Payment(BankRow):
         verbose_name_plural = "платежі"
         constraints = (models.CheckConstraint(condition=Q(amount__gt=0), name="payment_is_income"),)
         indexes = (
-            models.Index(fields=["date"], condition=~Q(status="matched"), name="waiting_payments"),
+            models.Index(
+                fields=["date"],
+                condition=Q(status__in=["new", "unmatched", "held"]),
+                name="waiting_payments",
+            ),
             models.Index(fields=["reference"], name="payments_by_reference"),
         )
         triggers = append_only(mutable=["status", "doubt", *BankRow.LABELS])
 
     def __str__(self) -> str:
         return f"{format_uah(self.amount)} від {format_date(self.date)}, {self.payer_name}"
+
+    @property
+    def party(self) -> tuple[str, str]:
+        return self.payer_edrpou, self.payer_name
+
+
+class PaymentDecision(models.Model):
+    """What staff did with a payment, and why. Consumers do not see it."""
+
+    class Action(models.TextChoices):
+        ENTER = "enter", "внесено вручну"
+        ASSIGN = "assign", "зараховано"
+        MOVE = "move", "перенесено"
+        SPLIT = "split", "розподілено"
+        REVERSE = "reverse", "сторновано"
+        SET_ASIDE = "set_aside", "визнано не платежем споживача"
+
+    payment = models.ForeignKey(Payment, models.PROTECT, "decisions", verbose_name="платіж")
+    date = models.DateField("дата")
+    action = models.CharField("дія", max_length=10, choices=Action)
+    outcome = models.TextField("розподіл після дії", blank=True)
+    reason = models.TextField("причина")
+    by = models.ForeignKey(User, models.PROTECT, "+", verbose_name="хто вирішив")
+
+    class Meta:
+        verbose_name = "рішення щодо платежу"
+        verbose_name_plural = "рішення щодо платежів"
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{format_date(self.date)}: {self.get_action_display()}"
 
 
 class OutgoingPayment(BankRow):
@@ -74,3 +110,7 @@ class OutgoingPayment(BankRow):
 
     def __str__(self) -> str:
         return f"{format_uah(self.amount)} від {format_date(self.date)}, {self.recipient_name}"
+
+    @property
+    def party(self) -> tuple[str, str]:
+        return self.recipient_edrpou, self.recipient_name

@@ -5,6 +5,8 @@ from django.contrib import admin
 from django.urls import reverse
 from django.utils import timezone
 
+from billing.models import OutgoingPayment
+from billing.payment_moves import Grounds, set_aside
 from billing.pdf.store import pdf_of
 from billing.reviews import accept_act
 from contracts.invitations import invite
@@ -62,6 +64,9 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     accept_act(contract.documents.filter(kind="act")[0], user=world.user(contract), today=month)
     add_fines_and_charges(world)
     refund_and_schedule(world)
+    clerk = User.objects.get(is_superuser=True)
+    set_aside(world.pay(contract, "1", month), grounds=Grounds(by=clerk, reason="-", today=month))
+    OutgoingPayment.objects.create(date=month, amount=1, purse="energy")
 
     for model in our_models():
         assert admin.site.is_registered(model), model
@@ -72,7 +77,8 @@ def test_every_model_has_a_list_and_a_page(world, staff):
         assert staff.get(url(model, "change", row.pk)).status_code == 200
         assert staff.get(url(model, "add")).status_code in (200, 403)
         if model._meta.app_label == "billing":
-            for page, *args in [("add",), ("change", row.pk), ("delete", row.pk)]:
+            adding = [] if admin.site.get_model_admin(model).add_operation else [("add",)]
+            for page, *args in [*adding, ("change", row.pk), ("delete", row.pk)]:
                 assert staff.post(url(model, page, *args)).status_code == 403
 
 

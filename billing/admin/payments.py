@@ -1,0 +1,196 @@
+from typing import Any, cast
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+
+from billing import payment_moves
+from billing.admin import payment_forms
+from billing.models import Fund, OutgoingPayment, Payment, PaymentDecision
+from billing.payment_moves import Grounds, Place, shares_of, unassigned
+from billing.recording import enter_payment
+from billing.suggestions import suggestions_for
+from contracts.models import User
+from market.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline, ReasonForm
+from market.formats import format_uah
+
+Data = dict[str, Any]
+Status = Payment.Status
+
+
+def _grounds(request: HttpRequest, reason: str) -> Grounds:
+    return Grounds(by=cast(User, request.user), reason=reason, today=timezone.localdate())
+
+
+def _part(request: HttpRequest, data: Data) -> Data:
+    amount = None if data["amount"] == "" else data["amount"]
+    return {"amount": amount, "grounds": _grounds(request, data["reason"])}
+
+
+def _accept(request: HttpRequest, payment: Payment, data: Data) -> None:
+    contract = data["contract"]
+    reasons = [
+        r for each in suggestions_for(payment) if each.contract == contract for r in each.reasons
+    ]
+    grounds = _grounds(request, f"Прийнято підказку: {'; '.join(reasons)}" if reasons else "")
+    payment_moves.assign(payment, to=Place(contract, payment.purse), grounds=grounds)
+
+
+def _assign(request: HttpRequest, payment: Payment, data: Data) -> None:
+    payment_moves.assign(payment, to=Place(data["contract"], data["purse"]), **_part(request, data))
+
+
+def _move(request: HttpRequest, payment: Payment, data: Data) -> None:
+    to = Place(data["contract"] or data["source"].contract, data["purse"])
+    payment_moves.move(payment, source=data["source"], to=to, **_part(request, data))
+
+
+def _split(request: HttpRequest, payment: Payment, data: Data) -> None:
+    payment_moves.split(payment, shares=data["shares"], grounds=_grounds(request, data["reason"]))
+
+
+def _reverse(request: HttpRequest, payment: Payment, data: Data) -> None:
+    payment_moves.reverse(payment, source=data["source"], **_part(request, data))
+
+
+def _set_aside(request: HttpRequest, payment: Payment, data: Data) -> None:
+    payment_moves.set_aside(payment, grounds=_grounds(request, data["reason"]))
+
+
+def _enter(request: HttpRequest, _: None, data: Data) -> Payment:
+    return enter_payment(by=cast(User, request.user), today=timezone.localdate(), **data)
+
+
+def _purse(payment: Payment) -> Data:
+    return {"purse": payment.purse}
+
+
+def _sources(payment: Payment) -> Data:
+    shares = shares_of(payment).items()
+    return _purse(payment) | {"shares": {p: f"{p}: {format_uah(amount)}" for p, amount in shares}}
+
+
+def _has_shares(payment: Payment) -> bool:
+    return bool(shares_of(payment))
+
+
+def _is_waiting(payment: Payment) -> bool:
+    return payment.status not in (Status.MATCHED, Status.FOREIGN)
+
+
+ACCEPT = Operation(
+    name="accept",
+    title="Прийняти підказку",
+    form=payment_forms.AcceptForm,
+    perform=_accept,
+    done="Платіж зараховано.",
+    applies_to=lambda payment: False,  # Its buttons stand beside the suggestions.
+)
+
+
+class QueueFilter(admin.SimpleListFilter):
+    title, parameter_name = "чергою", "queue"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("waiting", "Чекають рішення")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        waiting = queryset.filter(status__in=[Status.UNMATCHED, Status.HELD])
+        return waiting if self.value() else queryset
+
+
+class FundInline(ReadOnlyInline):
+    model = Fund
+    fields = ("contract", "purse", "amount", "unspent", "booked_date", "reversed_date")
+
+
+class DecisionInline(ReadOnlyInline):
+    model = PaymentDecision
+    fields = ("date", "action", "outcome", "reason", "by")
+
+
+@admin.register(Payment)
+class PaymentAdmin(ReadOnlyAdmin):
+    change_form_template = "admin/billing/payment.html"
+    list_display = ("date", "amount", "payer_name", "purpose", "status", "doubt")
+    list_filter = (QueueFilter, "status", "purse", "date")
+    search_fields = ("payer_name", "payer_edrpou", "purpose", "reference", "number")
+    fields = (
+        *("date", "amount", "payer_name", "payer_edrpou", "purpose", "status", "doubt"),
+        *("purse", "iban", "number", "reference", "created_at"),
+    )
+    inlines = (FundInline, DecisionInline)
+    add_operation = Operation(
+        name="enter",
+        title="Внести платіж",
+        form=payment_forms.EntryForm,
+        perform=_enter,
+        permission="add",
+        done="Платіж внесено. Його рознесе найближчий розрахунок, або зарахуйте його зараз.",
+    )
+    operations = (
+        ACCEPT,
+        Operation(
+            name="assign",
+            title="Зарахувати на договір",
+            form=payment_forms.AssignForm,
+            perform=_assign,
+            initial=_purse,
+            applies_to=lambda payment: bool(unassigned(payment)),
+        ),
+        Operation(
+            name="move",
+            title="Перенести",
+            form=payment_forms.MoveForm,
+            perform=_move,
+            initial=_sources,
+            applies_to=_has_shares,
+        ),
+        Operation(
+            name="split",
+            title="Розподілити",
+            form=payment_forms.SplitForm,
+            perform=_split,
+            initial=_purse,
+        ),
+        Operation(
+            name="reverse",
+            title="Сторнувати",
+            form=payment_forms.ReverseForm,
+            perform=_reverse,
+            initial=_sources,
+            applies_to=_has_shares,
+        ),
+        Operation(
+            name="set-aside",
+            title="Не платіж споживача",
+            form=ReasonForm,
+            perform=_set_aside,
+            applies_to=_is_waiting,
+        ),
+    )
+
+    def render_change_form(
+        self, request: HttpRequest, context: Data, *args: Any, **kwargs: Any
+    ) -> Any:
+        payment = context["original"]
+        if _is_waiting(payment) and self.may(request, ACCEPT):
+            context["suggestions"] = suggestions_for(payment)
+            context["unassigned"] = unassigned(payment)
+        return super().render_change_form(request, context, *args, **kwargs)
+
+
+@admin.register(PaymentDecision)
+class PaymentDecisionAdmin(ReadOnlyAdmin):
+    list_display = ("date", "payment", "action", "reason", "by")
+    list_filter = ("action", "date")
+    list_select_related = ("payment", "by")
+    search_fields = ("reason", "outcome", "payment__payer_name")
+
+
+@admin.register(OutgoingPayment)
+class OutgoingPaymentAdmin(ReadOnlyAdmin):
+    list_display = ("date", "amount", "recipient_name", "purpose")
+    list_filter = ("purse", "date")
+    search_fields = ("recipient_name", "recipient_edrpou", "purpose", "reference")

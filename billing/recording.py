@@ -1,0 +1,171 @@
+"""Records bank rows once, however many statements, in whatever layouts, report them.
+
+Stored and reported rows pair off one to one, so identical rows count as often as the fullest
+statement has them. A bank id or a document number tells rows apart only if both have one.
+"""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Generic, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from billing.models import OutgoingPayment, Payment, PaymentDecision
+from contracts.models import Supplier, User
+from market.database import insert_all, lock, update_all
+from market.formats import format_date, format_uah
+from tables.cells import fold
+
+Row = TypeVar("Row", Payment, OutgoingPayment)
+
+
+@dataclass
+class Reconciled(Generic[Row]):
+    new: list[Row] = field(default_factory=list)
+    labelled: list[Row] = field(default_factory=list)  # stored, and now given an id or a number
+    clashes: list[tuple[Row, str]] = field(default_factory=list)  # with the cause
+    lookalikes: list[Row] = field(default_factory=list)  # new, but much like a stored one
+
+    def store(self) -> None:
+        insert_all(self.new)
+        update_all(self.labelled, Payment.LABELS)
+
+
+def reconcile(rows: Sequence[Row]) -> Reconciled[Row]:
+    """Tells which rows of one statement are new. Needs a transaction, and stores nothing."""
+    result: Reconciled[Row] = Reconciled()
+    if not rows:
+        return result
+    lock("import")
+    for row in rows:
+        row.fingerprint = _fingerprint(row)
+    left = _without_known_references(rows, result)
+    references = {(row.iban, row.reference) for row in rows if row.reference}
+    unpaired: dict[str, list[Row]] = defaultdict(list)
+    for stored in type(rows[0]).objects.filter(date__in={r.date for r in left}).order_by("pk"):
+        if (stored.iban, stored.reference) not in references:
+            unpaired[stored.fingerprint].append(stored)
+    for is_pair in (_are_equal, _may_be_one):
+        _pair_off(left, unpaired, is_pair, result)
+    outlines = {_outline(stored) for group in unpaired.values() for stored in group}
+    result.new = [row for row in left if row.pk is None]
+    result.lookalikes = [row for row in result.new if _outline(row) in outlines]
+    return result
+
+
+def _without_known_references(rows: Sequence[Row], result: Reconciled[Row]) -> list[Row]:
+    stored = type(rows[0]).objects.filter(reference__in={r.reference for r in rows} - {""})
+    known = {(row.iban, row.reference): row for row in stored}
+    left = []
+    for row in rows:
+        first = known.setdefault((row.iban, row.reference), row) if row.reference else row
+        if first is row:
+            left.append(row)
+        elif first.fingerprint != row.fingerprint or not _same_party(first, row):
+            cause = (
+                f"цей ідентифікатор уже має платіж з іншими даними: {format_uah(first.amount)}"
+                f" від {format_date(first.date)}"
+            )
+            result.clashes.append((row, cause))
+    return left
+
+
+def _pair_off(
+    rows: Sequence[Row],
+    unpaired: dict[str, list[Row]],
+    is_pair: Callable[[Row, Row], bool],
+    result: Reconciled[Row],
+) -> None:
+    """A paired row takes its twin's id. Rows that say most about themselves choose first."""
+    for row in sorted(rows, key=lambda row: (not row.reference, not row.number)):
+        candidates = unpaired[row.fingerprint] if row.pk is None else []
+        twin = next((stored for stored in candidates if is_pair(stored, row)), None)
+        if twin is None:
+            continue
+        candidates.remove(twin)
+        row.pk = twin.pk
+        # Otherwise the twin would also answer for the next payment with another id.
+        if (row.number and not twin.number) or (row.reference and not twin.reference):
+            twin.number, twin.reference = twin.number or row.number, twin.reference or row.reference
+            result.labelled.append(twin)
+
+
+def _fingerprint(row: Row) -> str:
+    facts = f"{row.iban}|{row.date}|{row.amount:.2f}|{fold(row.purpose)}"
+    return hashlib.sha256(facts.encode()).hexdigest()
+
+
+def _key(code: str) -> str:
+    return fold(code).lstrip("0")
+
+
+def _outline(row: Row) -> object:
+    code, name = row.party
+    return row.iban, row.date, row.amount, _key(code) or fold(name)
+
+
+def _agree(first: str, second: str) -> bool:
+    return not first or not second or first == second
+
+
+def _same_party(first: Row, second: Row) -> bool:
+    (code, name), (other_code, other_name) = first.party, second.party
+    if code and other_code:
+        return _key(code) == _key(other_code)
+    return _agree(fold(name), fold(other_name))
+
+
+def _may_be_one(stored: Row, row: Row) -> bool:
+    return (
+        _agree(stored.reference, row.reference)
+        and _agree(_key(stored.number), _key(row.number))
+        and _same_party(stored, row)
+    )
+
+
+def _are_equal(stored: Row, row: Row) -> bool:
+    alike = stored.party[0] == row.party[0] and _key(stored.number) == _key(row.number)
+    return alike and _may_be_one(stored, row)
+
+
+@transaction.atomic
+def enter_payment(
+    *,
+    paid_date: date,
+    amount: Decimal,
+    purse: str,
+    by: User,
+    reason: str,
+    today: date,
+    is_another: bool = False,
+    **details: str,
+) -> Payment:
+    """A payment typed in by staff; `details` are its text fields. A statement will not repeat it.
+
+    One that looks recorded already is refused, unless staff say that it `is_another`.
+    """
+    supplier = Supplier.objects.first()
+    if supplier is None:
+        raise ValidationError("Спершу внесіть реквізити постачальника.", code="no_supplier")
+    if amount <= 0:
+        raise ValidationError("Сума має бути більшою за нуль.", code="bad_amount")
+    if paid_date > today:
+        raise ValidationError("Дата надходження ще не настала.", code="future")
+    iban = getattr(supplier, f"{purse}_iban")
+    payment = Payment(date=paid_date, amount=amount, purse=purse, iban=iban, **details)
+    result = reconcile([payment])
+    if payment.reference and Payment.objects.filter(iban=iban, reference=payment.reference):
+        raise ValidationError("Платіж із цим ідентифікатором уже є.", code="repeated")
+    if (result.lookalikes or not result.new) and not is_another:
+        message = "Такий платіж уже є. Якщо це ще один, позначте це у формі."
+        raise ValidationError(message, code="repeated")
+    payment.pk = None
+    payment.save()
+    action = PaymentDecision.Action.ENTER
+    payment.decisions.create(action=action, reason=reason, by=by, date=today)
+    return payment

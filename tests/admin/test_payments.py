@@ -1,0 +1,56 @@
+from django.urls import reverse
+
+from billing.models import Payment
+from billing.suggestions import suggestions_for
+from billing.verification import findings
+from contracts.models import User
+from tests.world import balances
+
+ENTRY = {
+    "paid_date": "16.01.2025",
+    "amount": "15 840,00",
+    "purse": "energy",
+    "payer_name": "Невідомий",
+    "purpose": "За світло",
+    "reason": "Виписка буде завтра",
+}
+
+
+def do(staff, payment, name, **data):
+    url = reverse("admin:billing_payment_operation", args=[payment.pk, name])
+    assert staff.get(url).status_code == 200
+    return staff.post(url, {"reason": "Лист платника"} | data)
+
+
+def test_staff_enter_a_payment_accept_a_suggestion_and_change_their_mind(world, staff):
+    small, large = world.contract("fixed-price"), world.contract("fixed-price", expected_kwh=2000)
+    add = reverse("admin:billing_payment_add")
+    entry = ENTRY | {"purpose": f"За світло {small.number}"}
+    assert staff.post(add, entry).status_code == 302
+    assert "Такий платіж уже є" in staff.post(add, entry).text
+    world.run("2025-01-15", "2025-01-16")
+    payment = Payment.objects.get()
+
+    queue = staff.get(reverse("admin:billing_payment_changelist"), {"queue": "waiting"})
+    assert "Платник не є споживачем" in queue.text
+    # 2,000 kWh at 6.60 with VAT is the sum paid, which outweighs a bare number.
+    assert [each.contract for each in suggestions_for(payment)] == [large, small]
+    page = staff.get(reverse("admin:billing_payment_change", args=[payment.pk]))
+    assert f'name="contract" value="{large.number}"' in page.text
+
+    do(staff, payment, "accept", contract=large.number)
+    assert "саме цю суму" in payment.decisions.get(action="assign").reason
+    assert "уже немає" in do(staff, payment, "assign", contract=small.number, purse="energy").text
+    assert "Рядок 1: договору" in do(staff, payment, "split", shares="9; 1").text
+    do(staff, payment, "split", shares=f"{small.number}; 840\n{large.number}; 15 000,00")
+    do(staff, payment, "move", source=f"{small.pk}-energy", purse="sanctions", amount="40")
+    do(staff, payment, "reverse", source=f"{large.pk}-energy", amount="5000")
+    do(staff, payment, "set-aside")
+
+    assert (balances(small), balances(large)) == (("800.00", "40.00"), ("10000.00", "0.00"))
+    assert Payment.objects.get().status == "foreign"
+    assert list(findings()) == []
+    assert staff.post(add, entry | {"is_another": "on"}).status_code == 302
+
+    staff.force_login(User.objects.create_user("new@supplier.example", is_staff=True))
+    assert staff.post(add, ENTRY).status_code == 403
