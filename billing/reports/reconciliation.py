@@ -13,7 +13,7 @@ from billing.statements import Statement, StatementRow, statement_of
 from contracts.models import Contract, Supplier
 from market.database import snapshot
 from market.exact import ZERO
-from market.formats import format_date, format_month, format_uah
+from market.formats import NO_BREAK_SPACE, format_date, format_month, format_uah
 
 TITLE = "Акт звіряння взаєморозрахунків"
 SECTION_TITLES = {
@@ -113,7 +113,7 @@ def _balance(title: str, balance: Decimal) -> Line:
 
 
 def _operation(row: StatementRow) -> Line:
-    title = row.title
+    title = row.title.replace("№ ", f"№{NO_BREAK_SPACE}")
     if row.document:
         title += f" за {format_month(row.document.month)}"
     elif row.payment and row.payment.reference:

@@ -17,7 +17,7 @@ from contracts.models import Consumer, Supplier
 from market.formats import format_date, format_number
 
 # A process renders one PDF at a time, so a very long one would keep everybody else waiting.
-MAX_PDF_OPERATIONS = 1500
+MAX_PDF_OPERATIONS = 1000
 WIDTHS = (11, 58, 16, 16, 16, 16)  # of the sheet's columns, in characters
 LAST = len(WIDTHS) - 1
 LINE_HEIGHT = 15
