@@ -57,7 +57,7 @@ def debts(today: date) -> QuerySet[Demand, tuple[Any, ...]]:
 def debt_totals(today: date) -> list[tuple[str, list[Decimal]]]:
     """The `FIGURES` of each balance, and then of both."""
     grouped = _owed().values("purse").annotate(**_sums(today)).order_by("purse")
-    rows = [(PURSE_LABELS[row["purse"]], [row[name] for name in FIGURES]) for row in grouped]
+    rows = [(PURSE_LABELS[purse], sums) for purse, *sums in grouped.values_list("purse", *FIGURES)]
     both = [sum((sums[place] for _, sums in rows), ZERO) for place in range(len(FIGURES))]
     return [*rows, ("усі розрахунки", both)]
 
