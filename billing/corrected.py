@@ -149,10 +149,7 @@ class Correction:
     @cached_property
     def causes(self) -> list[str]:
         if self.document.kind == Kind.OFFSET and self.document.claim > 0:
-            return [
-                "Відпущена електроенергія тепер покриває меншу частину вартості спожитої,"
-                " тому різниця стає боргом за електроенергію."
-            ]
+            return ["Відпуск тепер покриває меншу частину спожитого, тому різниця стає боргом."]
         if self.document.kind in (Kind.OFFSET, Kind.PAYOUT):
             return ["Перераховано вартість спожитої або відпущеної електроенергії за місяць."]
         if not self.document.inputs:
