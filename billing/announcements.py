@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from billing.book import Book
 from billing.corrected import Correction, is_correction
-from billing.models import Document
+from billing.models import Document, ExportExcess
 from billing.payment_details import left_to_pay
 from billing.pdf.store import file_name, pdf_of
 from contracts.forecast_notices import estimate_notice
 from contracts.models import Supplier
-from market.formats import format_date, format_month, format_uah
+from market.formats import format_date, format_kwh, format_month, format_uah
 from notices.hooks import Attachment, Sender
 from notices.models import Notice
 from notices.outbox import Draft
@@ -37,6 +37,7 @@ def announce(book: Book) -> Iterator[Draft]:
             email=book.contract.consumer.email,
             document_number=document.number,
         )
+    yield from (_excess_notice(book, excess) for excess in book.excesses if excess.hours)
     for month in sorted({estimate.month for estimate in book.estimates}):
         if book.agreement.version(month).terms.forecast.deadline:  # Else none was expected.
             yield estimate_notice(book.contract, [e for e in book.estimates if e.month == month])
@@ -59,6 +60,23 @@ def _body(document: Document) -> str:
     return f"{_what_is_issued(document)} {follows}".strip()
 
 
+def _excess_notice(book: Book, excess: ExportExcess) -> Draft:
+    hours, fate = len(excess.hours), "оплачується" if excess.is_paid else "не оплачується"
+    return Draft(
+        contract_id=book.contract.pk,
+        key=f"excess:{book.contract.pk}:{excess.month}:{excess.excess_wh}:{excess.is_paid}",
+        event="export_excess",
+        subject=str(excess),
+        body=(
+            f"За договором № {book.contract.number} відпуск у мережу перевищував дозволену частку"
+            f" договірної потужності. Таких годин: {hours}; понад ліміт відпущено"
+            f" {format_kwh(excess.excess_wh)} кВт·год. Цей обсяг {fate}."
+            " Перелік годин є в кабінеті, на сторінці акта купівлі."
+        ),
+        email=book.contract.consumer.email,
+    )
+
+
 def _what_is_issued(document: Document) -> str:
     title = str(document)
     issued = (
@@ -67,10 +85,17 @@ def _what_is_issued(document: Document) -> str:
     )
     if is_correction(document):
         return f"{issued}. {Correction(document).summary}"
+    if "label" in document.details:
+        return _with_its_cause(issued, document)
     amount = f"{issued} на суму {format_uah(abs(document.total))}."
     if document.details.get("is_corrective"):
         return f"{amount} Це різниця через зміну тарифу після виставлення передоплати."
     return amount
+
+
+def _with_its_cause(issued: str, document: Document) -> str:
+    text = f"{issued} на суму {format_uah(abs(document.total))}. {document.details['label']}."
+    return f"{text} Цю суму зараховано на вашу користь." if document.total < 0 else text
 
 
 def _what_follows(document: Document) -> str:

@@ -13,7 +13,16 @@ from django.db.models import F, Model, Q
 from billing import postings
 from billing.announcements import announce
 from billing.book import Book
-from billing.models import Account, Allocation, BillingMonth, Demand, Fine, Fund, PendingPdf
+from billing.models import (
+    Account,
+    Allocation,
+    BillingMonth,
+    Demand,
+    ExportExcess,
+    Fine,
+    Fund,
+    PendingPdf,
+)
 from billing.numbering import assign_numbers
 from billing.queries import account_of
 from billing.sources import Sources
@@ -66,6 +75,12 @@ class Batch:
         _save([row for book in books for row in book.wallet.funds if self._is_changed(row)])
         insert_all([allocation for book in books for allocation in book.wallet.allocations])
         _save([fine for book in books for fine in book.fines])
+        ExportExcess.objects.bulk_create(
+            [excess for book in books for excess in book.excesses],
+            update_conflicts=True,
+            unique_fields=["contract", "month"],
+            update_fields=["excess_wh", "hours", "is_paid"],
+        )
         enqueue([draft for book in books for draft in announce(book)], day=self.day)
 
     def _store_forecasts(self) -> None:

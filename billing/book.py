@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from django.db import DatabaseError
 
 from billing import postings, snapshots
-from billing.models import Account, BillingMonth, Document, Fine, Fund, Hold, Purse
+from billing.models import Account, BillingMonth, Document, ExportExcess, Fine, Fund, Hold, Purse
 from billing.models.documents import BULKY
 from billing.postings import Posting
 from billing.sources import Sources
@@ -51,6 +51,7 @@ class Book:
         self.estimates: list[Forecast] = []
         self.decided: list[Forecast] = []
         self.fines: list[Fine] = []  # new or decided
+        self.excesses: list[ExportExcess] = []
         self.holds: dict[tuple[date, str], str] = {}
         self.is_replayed = False
 

@@ -1,4 +1,4 @@
-"""What staff decide about a fine. The contract's open book keeps the run and a second click out."""
+"""Proposing and deciding fines. The contract's open book keeps the run and a second click out."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -6,14 +6,59 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from billing.batch import lock_books, open_book
+from billing.batch import lock_books, open_book, read_book
 from billing.book import Book
-from billing.models import Document, Fine
-from billing.steps.fines import charged, issue_fine, mark_replaced
+from billing.fines_for_breach import LEAVING, access_fine, leaving_fine
+from billing.models import Document, EarlyLeaving, Fine
+from billing.refusals import refusal, refusing_missing_data, required_reason, supply_in
+from billing.steps.fines import FineQuote, bring_up_to_date, charged, issue_fine, mark_replaced
+from billing.steps.leaving import leaving_fines, update_leaving_fine
 from billing.workings import as_json, given
-from contracts.models import User
+from contracts.models import Contract, User
+from market.hours import month_of
 
 Status = Fine.Status
+
+
+def propose_access_fine(contract: Contract, *, day: date, today: date, occasion: int = 1) -> Fine:
+    """`occasion` tells apart refusals on one day. Proposing the same one again is refused."""
+    with open_book(contract, today=today) as book, refusing_missing_data():
+        supply = supply_in(book, month_of(day))
+        if (rule := supply.terms.access_fine) is None:
+            message = "Пропозиція цього договору не має штрафу за недопуск."
+            raise ValidationError(message, code="not_in_offer")
+        if day > today or day not in supply.period:
+            raise refusal("Вкажіть день постачання, який уже настав.", "bad_day", "day")
+        quote = access_fine(book, supply, rule, day=day, occasion=occasion)
+        if contract.fines.filter(name=quote.name).exists():
+            raise refusal("За цей випадок штраф уже пропонували.", "repeated", "occasion")
+        if fine := bring_up_to_date(book, quote, []):
+            return fine
+        raise ValidationError("Прогнозна вартість місяця нульова, штрафу немає.", code="zero")
+
+
+def quote_leaving_fine(contract: Contract, *, last_day: date, today: date) -> FineQuote | None:
+    """What leaving would cost; None if the offer has no such fine. It changes nothing."""
+    with refusing_missing_data():
+        return leaving_fine(read_book(contract, today=today), last_day)
+
+
+def propose_leaving_fine(contract: Contract, *, last_day: date, today: date) -> Fine | None:
+    """Safe to repeat. Gives the proposal that waits, if there is anything to propose today."""
+    with open_book(contract, today=today) as book:
+        if book.agreement.version(month_of(last_day)).terms.leaving_fine is None:
+            return None
+        EarlyLeaving.objects.update_or_create(contract=contract, defaults={"last_day": last_day})
+        with refusing_missing_data():
+            quote = leaving_fine(book, last_day)
+        return update_leaving_fine(book, quote) if quote else None
+
+
+def withdraw_leaving_fine(contract: Contract, *, today: date) -> None:
+    """For a consumer who stays after all. A fine that is already approved is for staff to waive."""
+    with open_book(contract, today=today) as book:
+        EarlyLeaving.objects.filter(contract=contract).delete()
+        mark_replaced(book, leaving_fines(book))
 
 
 def approve_fine(fine: Fine, *, user: User, today: date) -> Document:
@@ -38,19 +83,18 @@ def approve_fines(fines: Iterable[Fine], *, user: User, today: date) -> list[Doc
 
 
 def waive_fine(fine: Fine, *, reason: str, user: User, today: date) -> Fine:
-    """An approved fine is cancelled by a credit, which is a row of its own. Gives what is waived."""
-    if not reason.strip():
-        raise ValidationError({"reason": ValidationError("Вкажіть причину.", code="no_reason")})
+    """Gives the waived row. For an approved fine it is a new one, that of its credit."""
+    reason = required_reason(reason)
     with open_book(fine.contract, today=today) as book:
         fine = Fine.objects.get(pk=fine.pk)
         if not can_be_waived(fine):
             raise _already_decided(fine)
         if fine.status == Status.APPROVED:
-            fine = _cancel(book, fine, reason.strip())
+            fine = _cancel(book, fine, reason)
         else:
             book.fines.append(fine)
         fine.status, fine.decided_date = Status.WAIVED, book.day
-        fine.decided_by, fine.decision_note = user, reason.strip()
+        fine.decided_by, fine.decision_note = user, reason
     return fine
 
 
@@ -61,7 +105,9 @@ def can_be_waived(fine: Fine) -> bool:
 
 
 def _with_corrections(fine: Fine) -> list[Fine]:
-    return list(Fine.objects.filter(contract=fine.contract_id, month=fine.month, name=fine.name))
+    rows = Fine.objects.filter(contract=fine.contract_id, name=fine.name).order_by("pk")
+    # A contract is left once, even if its last day moves to another month.
+    return list(rows if fine.name == LEAVING else rows.filter(month=fine.month))
 
 
 def _cancel(book: Book, fine: Fine, reason: str) -> Fine:

@@ -23,6 +23,10 @@ SERIES: dict[str, str] = {
     Kind.ADJUSTMENT: "КР",
     Kind.PENALTY: "ПН",
     Kind.FINE: "ШТ",
+    Kind.SHARE: "ВТ",
+    Kind.COSTS: "ВТ",
+    Kind.LUMP_SUM: "ВТ",
+    Kind.COMPENSATION: "КМ",
 }
 
 

@@ -28,16 +28,20 @@ def for_document(document: Document) -> Posting | None:
     """Invoices only ask for money, so they post nothing."""
     amounts: dict[str, Decimal]
     match document.kind:
-        case Kind.ACT | Kind.ADJUSTMENT:
+        case Kind.ACT | Kind.ADJUSTMENT | Kind.LUMP_SUM:
             kind = Transaction.Kind.CHARGE
             amounts = {
                 document.purse: document.total,
                 Ledger.REVENUE: -document.net,
                 Ledger.VAT_OUT: -document.vat,
             }
-        case Kind.PENALTY | Kind.FINE:
+        case Kind.PENALTY | Kind.FINE | Kind.SHARE | Kind.COSTS | Kind.COMPENSATION:
             kind = Transaction.Kind.CHARGE
-            amounts = {document.purse: document.total, Ledger.OTHER_INCOME: -document.total}
+            amounts = {
+                document.purse: document.total,
+                Ledger.OTHER_INCOME: -document.net,
+                Ledger.VAT_OUT: -document.vat,
+            }
         case Kind.PURCHASE:
             kind = Transaction.Kind.PURCHASE
             amounts = {

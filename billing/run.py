@@ -22,6 +22,7 @@ from billing.steps.booking import book_payments
 from billing.steps.closing import close_months, invoice_acts
 from billing.steps.corrections import correct_advances, settle_increases
 from billing.steps.lateness import charge_for_lateness
+from billing.steps.leaving import review_leaving_fine
 from contracts.models import BillingSettings, Supplier
 from contracts.rules import load_rules
 from market.database import lock
@@ -38,6 +39,7 @@ STEPS: tuple[Callable[[Book], None], ...] = (
     settle_increases,
     adjust_months,
     close_months,
+    review_leaving_fine,
     issue_advances,
     charge_for_lateness,
 )

@@ -9,7 +9,18 @@ from functools import cache, cached_property
 
 from django.db.models import Exists, F, OuterRef, Q, Sum
 
-from billing.models import BillingMonth, Demand, Document, Entry, Fine, Hold
+from billing.models import (
+    BillingMonth,
+    Demand,
+    Document,
+    EarlyLeaving,
+    Entry,
+    ExportExcess,
+    Fine,
+    Hold,
+    IdleCost,
+    SharedCost,
+)
 from billing.models.documents import BULKY
 from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Supplier
 from contracts.models.forecasts import ESTIMATE_VERSION
@@ -38,6 +49,7 @@ class Sources:
         self.market = cache(load_market)
         self.readings = cache(self._readings)
         self.forecasts = cache(self._forecasts)
+        self.excesses = cache(self._excesses)
         self.last_declared = cache(self._last_declared)
 
     @cached_property
@@ -127,6 +139,28 @@ class Sources:
         """The ids of contracts whose inflation losses were held by the last run."""
         holds = Hold.objects.filter(contract__in=self._contract_ids, step=Hold.Step.INFLATION)
         return set(holds.values_list("contract_id", flat=True))
+
+    @cached_property
+    def early_leavings(self) -> dict[int, date]:
+        """By contract id: the last day of supply."""
+        rows = EarlyLeaving.objects.filter(contract__in=self._contract_ids)
+        return dict(rows.values_list("contract", "last_day"))
+
+    @cached_property
+    def shared_costs(self) -> dict[tuple[str, date], SharedCost]:
+        """By name and month: the latest entry."""
+        rows = SharedCost.objects.filter(entered_date__lte=self.day).order_by("pk")
+        return {(row.name, row.month): row for row in rows}
+
+    @cached_property
+    def idle_costs(self) -> dict[tuple[int, date], bool]:
+        """By contract id and month: whether staff chose to bill the cost."""
+        rows = IdleCost.objects.filter(contract__in=self._contract_ids)
+        return {(row.contract_id, row.month): row.is_billed for row in rows}
+
+    def _excesses(self, month: date) -> dict[int, ExportExcess]:
+        rows = ExportExcess.objects.filter(contract__in=self._contract_ids, month=month)
+        return {row.contract_id: row for row in rows.defer("hours")}
 
     def _of_stale_months(self) -> Q:
         stale = BillingMonth.objects.filter(

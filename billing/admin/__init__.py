@@ -1,6 +1,17 @@
-from billing.admin import documents, fines, money, money_out, payments, progress, reviews, schedules
+from billing.admin import (
+    charges,
+    documents,
+    fines,
+    money,
+    money_out,
+    payments,
+    progress,
+    reviews,
+    schedules,
+)
 
 __all__ = [
+    "charges",
     "documents",
     "fines",
     "money",

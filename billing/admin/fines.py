@@ -1,5 +1,6 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -8,9 +9,27 @@ from django.utils import timezone
 from django.utils.text import capfirst
 
 from billing import fines
-from billing.models import Fine
+from billing.models import EarlyLeaving, Fine
 from contracts.admin.search import by_contract
+from contracts.models import Contract
 from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm, table
+
+
+class ContractForm(forms.Form):
+    contract = forms.ModelChoiceField(
+        Contract.objects.all(),
+        label="Номер договору",
+        to_field_name="number",
+        widget=forms.TextInput,
+        error_messages={"invalid_choice": "Договору з таким номером немає."},
+    )
+
+
+class AccessForm(ContractForm):
+    day = forms.DateField(label="День недопуску", help_text="Наприклад: 17.02.2026")
+    occasion = forms.IntegerField(
+        label="Котрий випадок за цей день", initial=1, min_value=1, max_value=99
+    )
 
 
 def by_staff(request: Any) -> dict[str, Any]:
@@ -19,6 +38,31 @@ def by_staff(request: Any) -> dict[str, Any]:
 
 def _approve(request: HttpRequest, fine: Fine, data: dict[str, Any]) -> None:
     fines.approve_fine(fine, **by_staff(request))
+
+
+def _propose_for_leaving(request: HttpRequest, _: None, data: dict[str, Any]) -> Any:
+    contract, today = data["contract"], timezone.localdate()
+    if contract.end_date is None:
+        raise ValidationError("Спершу вкажіть у договорі останній день постачання.")
+    fine = fines.propose_leaving_fine(contract, last_day=contract.end_date, today=today)
+    if shown := fine or EarlyLeaving.objects.filter(contract=contract).first():
+        return shown
+    raise ValidationError("Пропозиція цього договору не має штрафу за дострокове розірвання.")
+
+
+@admin.register(EarlyLeaving)
+class EarlyLeavingAdmin(ReadOnlyAdmin):
+    list_display = ("contract", "last_day")
+    list_select_related = ("contract",)
+    search_fields = by_contract()
+    add_operation = Operation(
+        name="add",
+        title="Запропонувати штраф за дострокове розірвання",
+        form=ContractForm,
+        perform=_propose_for_leaving,
+        done="Розірвання враховано. Штраф, якщо він більший за нуль, є в списку штрафів.",
+        permission="add",
+    )
 
 
 @admin.register(Fine)
@@ -33,6 +77,14 @@ class FineAdmin(ReadOnlyAdmin):
     )
     readonly_fields = ("steps",)
     actions = ("approve_selected",)
+    add_operation = Operation(
+        name="add",
+        title="Запропонувати штраф за недопуск до об’єкта",
+        form=AccessForm,
+        perform=lambda _, __, data: fines.propose_access_fine(**data, today=timezone.localdate()),
+        done="Штраф запропоновано. Споживач побачить його після затвердження.",
+        permission="add",
+    )
     operations = (
         Operation(
             name="approve",

@@ -109,6 +109,10 @@ class Migration(migrations.Migration):
                             ("adjustment", "Акт коригування"),
                             ("penalty", "Рахунок на пеню та інші нарахування за прострочення"),
                             ("fine", "Рахунок на штраф"),
+                            ("share", "Рахунок на частку спільних витрат"),
+                            ("costs", "Рахунок на відшкодування витрат"),
+                            ("lump_sum", "Рахунок на витрати за місяць без споживання"),
+                            ("compensation", "Повідомлення про компенсацію"),
                         ],
                         max_length=20,
                         verbose_name="вид",
@@ -252,6 +256,27 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "документ",
                 "verbose_name_plural": "документи",
+            },
+        ),
+        migrations.CreateModel(
+            name="EarlyLeaving",
+            fields=[
+                (
+                    "contract",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                ("last_day", models.DateField(verbose_name="останній день постачання")),
+            ],
+            options={
+                "verbose_name": "дострокове розірвання",
+                "verbose_name_plural": "дострокові розірвання",
             },
         ),
         migrations.CreateModel(
@@ -496,6 +521,37 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="SharedCost",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=40, verbose_name="код витрат")),
+                ("month", models.DateField(verbose_name="місяць")),
+                (
+                    "cost",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="витрати без ПДВ",
+                    ),
+                ),
+                (
+                    "total_wh",
+                    models.BigIntegerField(verbose_name="увесь обсяг постачальника, Вт·год"),
+                ),
+                ("entered_date", models.DateField(verbose_name="внесено")),
+            ],
+            options={
+                "verbose_name": "спільні витрати",
+                "verbose_name_plural": "спільні витрати",
+            },
+        ),
+        migrations.CreateModel(
             name="Transaction",
             fields=[
                 (
@@ -565,6 +621,10 @@ class Migration(migrations.Migration):
                             ("adjustment", "Акт коригування"),
                             ("penalty", "Рахунок на пеню та інші нарахування за прострочення"),
                             ("fine", "Рахунок на штраф"),
+                            ("share", "Рахунок на частку спільних витрат"),
+                            ("costs", "Рахунок на відшкодування витрат"),
+                            ("lump_sum", "Рахунок на витрати за місяць без споживання"),
+                            ("compensation", "Повідомлення про компенсацію"),
                         ],
                         max_length=20,
                         verbose_name="вид",
@@ -806,6 +866,49 @@ class Migration(migrations.Migration):
             bases=("billing.document",),
         ),
         migrations.CreateModel(
+            name="ExportExcess",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", models.DateField(verbose_name="місяць")),
+                (
+                    "excess_wh",
+                    models.BigIntegerField(default=0, verbose_name="понад ліміт, Вт·год"),
+                ),
+                ("hours", models.JSONField(default=list, verbose_name="години")),
+                ("is_paid", models.BooleanField(verbose_name="оплачується")),
+                ("reason", models.TextField(blank=True, verbose_name="причина рішення")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="excesses",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто вирішив",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "відпуск понад ліміт",
+                "verbose_name_plural": "відпуск понад ліміт",
+            },
+        ),
+        migrations.CreateModel(
             name="Fine",
             fields=[
                 (
@@ -1029,6 +1132,7 @@ class Migration(migrations.Migration):
                             ("close", "закриття місяця"),
                             ("adjustment", "коригування закритого місяця"),
                             ("fine", "штраф"),
+                            ("charge", "спільні витрати або окрема сума"),
                             ("late_charge", "пеня"),
                             ("inflation", "інфляційні втрати"),
                             ("fault", "збій розрахунку"),
@@ -1052,6 +1156,138 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "затриманий розрахунок",
                 "verbose_name_plural": "затримані розрахунки",
+            },
+        ),
+        migrations.CreateModel(
+            name="IdleCost",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", models.DateField(verbose_name="місяць")),
+                (
+                    "cost",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="витрати без ПДВ на день рішення",
+                    ),
+                ),
+                ("is_billed", models.BooleanField(verbose_name="виставити окремою сумою")),
+                ("reason", models.TextField(blank=True, verbose_name="причина")),
+                ("decided_date", models.DateField(verbose_name="дата рішення")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="idle_costs",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто вирішив",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "витрати місяця без споживання",
+                "verbose_name_plural": "витрати місяців без споживання",
+            },
+        ),
+        migrations.CreateModel(
+            name="OtherCharge",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("disconnection", "Відшкодування витрат на відключення"),
+                            ("reconnection", "Відшкодування витрат на підключення"),
+                            ("compensation", "Компенсація за недотримання стандартів якості"),
+                        ],
+                        max_length=20,
+                        verbose_name="вид",
+                    ),
+                ),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сума без ПДВ",
+                    ),
+                ),
+                ("grounds", models.CharField(max_length=300, verbose_name="підстава")),
+                (
+                    "cancellation",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="billing.document",
+                        verbose_name="скасовано документом",
+                    ),
+                ),
+                (
+                    "cancelled_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто скасував",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="other_charges",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "document",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="billing.document",
+                        verbose_name="документ",
+                    ),
+                ),
+                (
+                    "entered_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто вніс",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "відшкодування або компенсація",
+                "verbose_name_plural": "відшкодування та компенсації",
             },
         ),
         migrations.CreateModel(
@@ -1325,6 +1561,16 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="sharedcost",
+            name="entered_by",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+                verbose_name="хто вніс",
+            ),
+        ),
+        migrations.AddField(
             model_name="transaction",
             name="contract",
             field=models.ForeignKey(
@@ -1498,6 +1744,10 @@ class Migration(migrations.Migration):
             model_name="billingmonth",
             constraint=models.UniqueConstraint(fields=("contract", "month"), name="billing_month"),
         ),
+        migrations.AddConstraint(
+            model_name="exportexcess",
+            constraint=models.UniqueConstraint(fields=("contract", "month"), name="export_excess"),
+        ),
         migrations.AddIndex(
             model_name="fine",
             index=models.Index(
@@ -1544,6 +1794,67 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="hold",
             constraint=models.UniqueConstraint(fields=("contract", "month", "step"), name="hold"),
+        ),
+        migrations.AddConstraint(
+            model_name="idlecost",
+            constraint=models.UniqueConstraint(fields=("contract", "month"), name="idle_cost"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="idlecost",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="be45764ee9387167afef7f4c34f94a37c3fa74e5",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_3acd1",
+                    table="billing_idlecost",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="idlecost",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="62bf55344e6d064d86bd32d27cb287ccd532e83b",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_ab7d6",
+                    table="billing_idlecost",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="othercharge",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."contract_id" IS DISTINCT FROM (NEW."contract_id") OR OLD."document_id" IS DISTINCT FROM (NEW."document_id") OR OLD."entered_by_id" IS DISTINCT FROM (NEW."entered_by_id") OR OLD."grounds" IS DISTINCT FROM (NEW."grounds") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."kind" IS DISTINCT FROM (NEW."kind"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="265997bf6940f92ca0300a780bbcab4ee0da9eb4",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_b5f0b",
+                    table="billing_othercharge",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="othercharge",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="cb8bffd099790c08892f7259516baf7e3922ed09",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_26bd4",
+                    table="billing_othercharge",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddConstraint(
             model_name="disbursement",
@@ -1661,6 +1972,34 @@ class Migration(migrations.Migration):
                     operation="DELETE",
                     pgid="pgtrigger_no_delete_d9844",
                     table="billing_remark",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="sharedcost",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="0747fa839ef9c8c8e0587ca2844d49afe087ca7a",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_341a5",
+                    table="billing_sharedcost",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="sharedcost",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="80c1984fea0b767608729e15af54ebcc9946fe09",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_30bf3",
+                    table="billing_sharedcost",
                     when="BEFORE",
                 ),
             ),

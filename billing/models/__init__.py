@@ -1,6 +1,7 @@
+from billing.models.charges import ExportExcess, IdleCost, OtherCharge, SharedCost
 from billing.models.disbursements import Disbursement, Obligation
 from billing.models.documents import Document, NumberCounter, PendingPdf, Purse, StoredPdf
-from billing.models.fines import Fine
+from billing.models.fines import EarlyLeaving, Fine
 from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
 from billing.models.payments import OutgoingPayment, Payment, PaymentDecision
@@ -15,12 +16,16 @@ __all__ = [
     "Demand",
     "Disbursement",
     "Document",
+    "EarlyLeaving",
     "Entry",
+    "ExportExcess",
     "Fine",
     "Fund",
     "Hold",
+    "IdleCost",
     "NumberCounter",
     "Obligation",
+    "OtherCharge",
     "OutgoingPayment",
     "Payment",
     "PaymentDecision",
@@ -29,6 +34,7 @@ __all__ = [
     "Remark",
     "RepaymentSchedule",
     "Run",
+    "SharedCost",
     "StoredPdf",
     "Transaction",
 ]

@@ -12,6 +12,13 @@ from offers.lines import Quote
 from offers.models import OfferVersion
 
 BULKY = ("lines", "inputs", "parties")  # a document's fields that bulk reads leave out
+_CREDITED = {
+    "penalty": "нарахувань за прострочення",
+    "fine": "штрафу",
+    "share": "частки спільних витрат",
+    "costs": "витрат до відшкодування",
+    "lump_sum": "витрат за місяць без споживання",
+}
 
 
 class Purse(models.TextChoices):
@@ -39,6 +46,10 @@ class Document(models.Model):
         ADJUSTMENT = "adjustment", "Акт коригування"
         PENALTY = "penalty", "Рахунок на пеню та інші нарахування за прострочення"
         FINE = "fine", "Рахунок на штраф"
+        SHARE = "share", "Рахунок на частку спільних витрат"
+        COSTS = "costs", "Рахунок на відшкодування витрат"
+        LUMP_SUM = "lump_sum", "Рахунок на витрати за місяць без споживання"
+        COMPENSATION = "compensation", "Повідомлення про компенсацію"
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, "documents", verbose_name="договір", db_index=False
@@ -95,9 +106,11 @@ class Document(models.Model):
     @property
     def title(self) -> str:
         """The kind's name, unless that would mislead: a credit is no invoice."""
-        if self.kind == self.Kind.PENALTY and self.total < 0:
+        if self.total < 0 and (charge := _CREDITED.get(self.kind)):
             what = "списання" if "waiver" in self.details else "зменшення"
-            return f"Повідомлення про {what} нарахувань за прострочення"
+            return f"Повідомлення про {what} {charge}"
+        if self.total > 0 and self.kind == self.Kind.COMPENSATION:
+            return "Рахунок на повернення скасованої компенсації"
         amends = self.details.get("corrects") or self.details.get("is_corrective")
         if amends and self.kind != self.Kind.ADJUSTMENT:
             return f"{self.get_kind_display()} (коригування)"

@@ -5,7 +5,7 @@ from billing.models.documents import Document
 from billing.models.fields import money_field
 from contracts.models import Contract, User
 from market.database import append_only
-from market.formats import format_month, format_uah
+from market.formats import format_date, format_month, format_uah
 
 
 class Fine(models.Model):
@@ -51,3 +51,19 @@ class Fine(models.Model):
 
     def __str__(self) -> str:
         return f"{self.label} за {format_month(self.month)}: {format_uah(self.amount)}"
+
+
+class EarlyLeaving(models.Model):
+    """Has the run keep the fine for leaving up to date as the months that it rests on close."""
+
+    contract = models.OneToOneField(
+        Contract, models.PROTECT, primary_key=True, related_name="+", verbose_name="договір"
+    )
+    last_day = models.DateField("останній день постачання")
+
+    class Meta:
+        verbose_name = "дострокове розірвання"
+        verbose_name_plural = "дострокові розірвання"
+
+    def __str__(self) -> str:
+        return f"{self.contract}: постачання по {format_date(self.last_day)}"

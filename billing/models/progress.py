@@ -75,12 +75,13 @@ class Hold(models.Model):
         CLOSE = "close", "закриття місяця"
         ADJUSTMENT = "adjustment", "коригування закритого місяця"
         FINE = "fine", "штраф"
+        CHARGE = "charge", "спільні витрати або окрема сума"
         LATE_CHARGE = "late_charge", "пеня"
         INFLATION = "inflation", "інфляційні втрати"
         FAULT = "fault", "збій розрахунку"
 
     # These leave the month itself billed.
-    SANCTION_STEPS = (Step.FINE, Step.LATE_CHARGE, Step.INFLATION)
+    SANCTION_STEPS = (Step.FINE, Step.CHARGE, Step.LATE_CHARGE, Step.INFLATION)
 
     contract = models.ForeignKey(Contract, models.PROTECT, "holds", verbose_name="договір")
     month = models.DateField("місяць")

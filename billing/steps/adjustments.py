@@ -6,9 +6,11 @@ from functools import partial
 from billing.book import Book
 from billing.evidence import Evidence
 from billing.models import BillingMonth, Document, Hold
-from billing.steps.closing import closing_evidence, refuse_unshared, remember_billed
+from billing.steps.charges import refuse_unshared, settle_charges
+from billing.steps.closing import closing_evidence, remember_billed
 from billing.steps.differences import as_difference
 from billing.steps.estimates import keep_estimates
+from billing.steps.excess import report_excess
 from billing.steps.fines import review_fines
 from billing.steps.net_billing import draft_net_billing
 from market.exact import Arithmetic
@@ -38,11 +40,13 @@ def _issue(book: Book, row: BillingMonth, adjustment: Adjustment) -> None:
     for document in adjustment.documents:
         book.issue(document)
     remember_billed(row, adjustment.priced)
-    row.is_stale = False
+    issued = book.sources.issued_for_stale_months[book.contract.pk, row.month]
+    row.is_stale = not settle_charges(book, row.month, adjustment.priced, issued=issued)
     if evidence := adjustment.evidence:
         keep_estimates(book, evidence.forecasts)
         earlier = book.sources.fines_of_stale_months[book.contract.pk, row.month]
-        row.is_stale = not review_fines(book, evidence, earlier=earlier)
+        report_excess(book, evidence)
+        row.is_stale |= not review_fines(book, evidence, earlier=earlier)
 
 
 def _work_out(book: Book, row: BillingMonth) -> Adjustment:
@@ -56,7 +60,7 @@ def _work_out(book: Book, row: BillingMonth) -> Adjustment:
         arithmetic = Arithmetic(*act.inputs["arithmetic"])
         evidence = replace(closing_evidence(book, supply), arithmetic=arithmetic)
         priced = price_month(evidence.inputs)
-        refuse_unshared(priced.unshared_cost)
+        refuse_unshared(book, month, priced.unshared_cost)
     whole = book.draft(
         Kind.ADJUSTMENT,
         month,

@@ -2,22 +2,21 @@
 
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
 from billing.book import Book
 from billing.evidence import Evidence
 from billing.models import BillingMonth, Document, Hold
+from billing.steps.charges import refuse_unshared, settle_charges
 from billing.steps.estimates import forecasts_for, keep_estimates
+from billing.steps.excess import export_caps, report_excess
 from billing.steps.fines import review_fines
-from billing.steps.net_billing import NetBilling, draft_net_billing, export_caps
+from billing.steps.net_billing import NetBilling, draft_net_billing
 from billing.steps.surplus import surplus_refunds
 from contracts.supply import Supply
 from market.exact import ZERO
-from market.formats import format_uah
 from market.hours import add_months, month_of, months_between
-from market.series import MissingDataError
 from offers.pricing import PricedMonth, price_month
 
 
@@ -69,7 +68,7 @@ def closing_evidence(book: Book, supply: Supply) -> Evidence:
         meters=readings.meters,
         schedules=readings.schedules,
         purchases=readings.purchases.get(book.contract.pk, ()),
-        export_caps=export_caps(supply),
+        export_caps=export_caps(book, supply),
     )
 
 
@@ -96,15 +95,18 @@ def _close(book: Book, month: date) -> bool:
     invoice_acts(book)
     book.month(month).act = act
     remember_billed(book.month(month), closing.priced)
-    # A fine that waits for data leaves the month stale, so that later runs come back to it.
-    book.month(month).is_stale = not review_fines(book, closing.evidence, earlier=[])
+    report_excess(book, closing.evidence)
+    is_charged = settle_charges(book, month, closing.priced)
+    is_fined = review_fines(book, closing.evidence, earlier=[])
+    # What waits for data leaves the month stale, so that later runs come back to it.
+    book.month(month).is_stale = not (is_charged and is_fined)
     return True
 
 
 def _work_out(book: Book, supply: Supply) -> Closing:
     evidence = closing_evidence(book, supply)
     priced = price_month(evidence.inputs)
-    refuse_unshared(priced.unshared_cost)
+    refuse_unshared(book, supply.month, priced.unshared_cost)
     act = book.draft(
         Document.Kind.ACT,
         supply.month,
@@ -119,11 +121,3 @@ def _work_out(book: Book, supply: Supply) -> Closing:
     act.claim = act.total - net_billing.set_off
     act.details["set_off"] = str(net_billing.set_off)
     return Closing(evidence, priced, act, net_billing)
-
-
-def refuse_unshared(cost: Decimal) -> None:
-    if cost:
-        raise MissingDataError(
-            f"Споживання немає, але є витрати на {format_uah(cost)} без ПДВ:"
-            " виставте їх окремою сумою або спишіть"
-        )

@@ -20,7 +20,7 @@ from market.series import MissingDataError
 from offers.lateness import Charge, Debt, daily_charges, inflation_loss
 
 Kind = Document.Kind
-BEARING_CHARGES = (Kind.ADVANCE, Kind.FINAL, Kind.ADJUSTMENT, Kind.OFFSET)
+BEARING_CHARGES = (Kind.ADVANCE, Kind.FINAL, Kind.ADJUSTMENT, Kind.OFFSET, Kind.LUMP_SUM)
 
 
 @dataclass(frozen=True)

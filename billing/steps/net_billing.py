@@ -11,9 +11,9 @@ from billing.book import Book
 from billing.evidence import Evidence
 from billing.models import Document
 from billing.steps.differences import as_difference
+from billing.steps.excess import excess_details
 from contracts.models import Consumer
-from contracts.supply import Supply
-from market.exact import WH_PER_KWH, ZERO
+from market.exact import ZERO
 from market.hours import add_months
 from offers.lines import Quote
 
@@ -25,15 +25,6 @@ WITHHELD_TAXES = ("income_tax", "military_levy")
 class NetBilling:
     documents: Sequence[Document] = ()
     set_off: Decimal = ZERO  # how much the month's set-off grows
-
-
-def export_caps(supply: Supply) -> dict[int, int]:
-    """By site id: the most Wh an hour that is bought, where the excess is not."""
-    terms = supply.terms.net_billing
-    if terms is None or terms.export_limit_percent is None or terms.pays_excess:
-        return {}
-    share = terms.export_limit_percent / 100
-    return {site.pk: int(site.power_kw * WH_PER_KWH * share) for site in supply.sites}
 
 
 def draft_net_billing(
@@ -52,6 +43,7 @@ def draft_net_billing(
     earlier = [document for document in issued if document.kind == Kind.PURCHASE]
     purchase = _whole_purchase(book, act, export, first=earlier[0] if earlier else None)
     purchase.inputs = evidence.record if evidence else {}
+    purchase.details |= excess_details(evidence) if evidence else {}
     payable = purchase.total
     set_off = max(min(act_total, payable), ZERO)
     if earlier:

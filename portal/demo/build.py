@@ -16,6 +16,7 @@ from market.models import DayAheadPrices, ImbalancePrices, Profile, Rate
 from notices.models import Delivery
 from portal.demo import logins, parties, payments, prices, volumes
 from portal.demo.cast import SUPPLIER_CODE
+from portal.demo.fines import fine_for_refused_access
 from tables.progress import tracked
 
 MONTHS = 13
@@ -46,6 +47,7 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
             first_run = noticed
         _live_through(Period(first_run, today + DAY), rules)
         payments.pay_out(today)
+        fine_for_refused_access(today=today)
         _drop_old_mail(today)
 
 
