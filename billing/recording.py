@@ -83,7 +83,7 @@ def _pair_off(
 ) -> None:
     """A paired row takes its twin's id. Rows that say most about themselves choose first."""
     for row in sorted(rows, key=lambda row: (not row.reference, not row.number)):
-        candidates = unpaired[row.fingerprint] if row.pk is None else []
+        candidates: list[Row] = unpaired[row.fingerprint] if row.pk is None else []
         twin = next((stored for stored in candidates if is_pair(stored, row)), None)
         if twin is None:
             continue
