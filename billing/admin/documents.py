@@ -32,7 +32,6 @@ class DocumentAdmin(PdfLinkAdmin):
     list_select_related = ("contract",)
     search_fields = ("number", *by_contract())
     readonly_fields = ("pdf_link", "priced_lines")
-    change_list_template = "admin/billing/with_rehearsal.html"
     operations = (
         Operation(
             name="waive",
