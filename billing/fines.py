@@ -46,19 +46,19 @@ def quote_leaving_fine(contract: Contract, *, last_day: date, today: date) -> Fi
 def propose_leaving_fine(contract: Contract, *, last_day: date, today: date) -> Fine | None:
     """Safe to repeat. Gives the proposal that waits, if there is anything to propose today."""
     with open_book(contract, today=today) as book:
-        if book.agreement.version(month_of(last_day)).terms.leaving_fine is None:
-            return None
-        EarlyLeaving.objects.update_or_create(contract=contract, defaults={"last_day": last_day})
         with refusing_missing_data():
             quote = leaving_fine(book, last_day)
-        return update_leaving_fine(book, quote) if quote else None
+        if quote is None:  # An earlier call may have named another last day.
+            _forget_leaving(book)
+            return None
+        EarlyLeaving.objects.update_or_create(contract=contract, defaults={"last_day": last_day})
+        return update_leaving_fine(book, quote)
 
 
 def withdraw_leaving_fine(contract: Contract, *, today: date) -> None:
     """For a consumer who stays after all. A fine that is already approved is for staff to waive."""
     with open_book(contract, today=today) as book:
-        EarlyLeaving.objects.filter(contract=contract).delete()
-        mark_replaced(book, leaving_fines(book))
+        _forget_leaving(book)
 
 
 def approve_fine(fine: Fine, *, user: User, today: date) -> Document:
@@ -102,6 +102,11 @@ def can_be_waived(fine: Fine) -> bool:
     if fine.status == Status.APPROVED:
         return fine.amount > 0 and charged(_with_corrections(fine)) > 0
     return fine.status == Status.PROPOSED
+
+
+def _forget_leaving(book: Book) -> None:
+    EarlyLeaving.objects.filter(contract=book.contract).delete()
+    mark_replaced(book, leaving_fines(book))
 
 
 def _with_corrections(fine: Fine) -> list[Fine]:

@@ -98,6 +98,7 @@ def _average_act(
         values.append(value)
     amount = max(book.rules.arithmetic.money(Fraction(sum(values)) / len(values)), ZERO)
     numbers = f"({' + '.join(map(format_money, values))}) / {len(values)}"
+    numbers = numbers if len(values) > 1 else format_money(amount)
     steps.append(worked("Штраф", "середня вартість за місяць", numbers, amount))
     return amount, steps, is_provisional
 

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import admin
@@ -101,7 +101,7 @@ def _deciding_excess(name: str, title: str, *, is_paid: bool) -> Operation:
 
 
 class _OfContractAdmin(ReadOnlyAdmin):
-    list_select_related: Any = ("contract",)
+    list_select_related: ClassVar[Any] = ("contract",)
     search_fields = by_contract()
 
 

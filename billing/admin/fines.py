@@ -50,6 +50,11 @@ def _propose_for_leaving(request: HttpRequest, _: None, data: dict[str, Any]) ->
     raise ValidationError("Пропозиція цього договору не має штрафу за дострокове розірвання.")
 
 
+def _withdraw(request: HttpRequest, leaving: EarlyLeaving, data: dict[str, Any]) -> Contract:
+    fines.withdraw_leaving_fine(leaving.contract, today=timezone.localdate())
+    return leaving.contract
+
+
 @admin.register(EarlyLeaving)
 class EarlyLeavingAdmin(ReadOnlyAdmin):
     list_display = ("contract", "last_day")
@@ -62,6 +67,14 @@ class EarlyLeavingAdmin(ReadOnlyAdmin):
         perform=_propose_for_leaving,
         done="Розірвання враховано. Штраф, якщо він більший за нуль, є в списку штрафів.",
         permission="add",
+    )
+    operations = (
+        Operation(
+            name="withdraw",
+            title="Відкликати незатверджений штраф",
+            perform=_withdraw,
+            done="Штраф за це розірвання більше не пропонуватиметься.",
+        ),
     )
 
 
