@@ -6,7 +6,8 @@ from tests.world import balances
 
 
 def do(staff, model, pk, name, **data):
-    return staff.post(reverse(f"admin:billing_{model}_operation", args=[pk, name]), data)
+    url = reverse(f"admin:billing_{model}_operation", args=[pk, name])
+    return staff.post(url, data, follow=True)
 
 
 def test_staff_refund_export_and_settle_and_replace_a_schedule(world, staff):
@@ -16,7 +17,7 @@ def test_staff_refund_export_and_settle_and_replace_a_schedule(world, staff):
         old, final = (contract.documents.get(kind=kind) for kind in ("schedule", "final"))
         do(staff, "repaymentschedule", old.pk, "end", reason="Новий графік")
         plan = {"document_ids": [final.pk], "instalments": "31.03.2025 7 000,00\n30.04.2025 920"}
-        assert do(staff, "account", contract.pk, "schedule", **plan).status_code == 302
+        assert do(staff, "account", contract.pk, "schedule", **plan).redirect_chain
 
     with kyiv_time("2025-03-20 10:00"):
         late = staff.get(reverse("admin:billing_obligation_changelist"), {"state": "overdue"})
@@ -26,6 +27,14 @@ def test_staff_refund_export_and_settle_and_replace_a_schedule(world, staff):
         assert staff.get(register, {"xlsx": ""}).getvalue().startswith(b"PK")
         assert staff.get(reverse("admin:billing_obligation_taxes")).status_code == 200
         refund = contract.documents.filter(kind="refund").latest("pk")
+        assert (
+            refund.number
+            in staff.get(reverse("admin:billing_obligation_change", args=[refund.pk])).text
+        )
+        assert (
+            "погашено 0,00"
+            in staff.get(reverse("admin:billing_repaymentschedule_change", args=[old.pk])).text
+        )
         do(staff, "obligation", refund.pk, "settle", paid_date="19.03.2025")
 
     assert balances(contract) == ("-7920.00", "49.50")

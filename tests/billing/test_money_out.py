@@ -119,7 +119,7 @@ def test_a_reversed_payment_cancels_a_waiting_refund_and_makes_a_paid_one_a_debt
     world.run("2025-01-07")
 
     assert states(contract) == ["600.00 paid", "300.00 cancelled"]
-    assert (owed(contract), balances(contract)[0]) == (["refund 01 600.00"], "-600.00")
+    assert (owed(contract), balances(contract)[0]) == (["refund 02 600.00"], "-600.00")
 
 
 @pytest.mark.parametrize(
