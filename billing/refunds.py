@@ -69,8 +69,9 @@ def cancel_refund(refund: Document, *, user: User | None, today: date, reason: s
             message = "Скасувати можна лише повернення, яке ще не перераховано."
             raise ValidationError(message, code="not_waiting")
         book.replay()  # An open book leaves out the demands that are covered, as this one is.
-        fields = {"purse": refund.purse, "basis": refund, "details": {"reason": reason}}
-        book.issue(book.draft(Kind.REFUND_CANCEL, refund.month, net=-refund.total, **fields))
+        note = book.draft(Kind.REFUND_CANCEL, refund.month, net=-refund.total, purse=refund.purse)
+        note.basis, note.details = refund, {"reason": reason}
+        book.issue(note)
         _log(refund.contract, user, f"Скасовано повернення № {refund.number}")
 
 

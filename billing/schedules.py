@@ -94,9 +94,9 @@ def end_schedule(schedule: Document, *, reason: str, user: User | None, today: d
         progress = progress_of(schedule, today=book.day)
         if progress.ending:
             raise ValidationError("Цей графік уже припинено.", code="ended")
-        fields = {"purse": schedule.purse, "basis": schedule, "details": {"reason": reason}}
         month = current_month(book.agreement, book.day)
-        ending = book.draft(Kind.SCHEDULE_END, month, net=progress.left, **fields)
+        ending = book.draft(Kind.SCHEDULE_END, month, net=progress.left, purse=schedule.purse)
+        ending.basis, ending.details = schedule, {"reason": reason}
         book.replay()
         book.issue(ending)
         text = f"Припинено графік погашення № {schedule.number}"

@@ -150,8 +150,8 @@ class ObligationAdmin(ReadOnlyAdmin):
             [format_money(cell) if isinstance(cell, Decimal) else cell for cell in row]
             for row in export.rows()
         ]
-        context = {"title": export.title, "table": table(headings, rows), "name": name}
-        context = self.admin_site.each_context(request) | context | {"media": self.media}
+        own = {"title": export.title, "table": table(headings, rows), "name": name}
+        context = self.admin_site.each_context(request) | own | {"media": self.media}
         return TemplateResponse(request, "admin/billing/money_out_report.html", context)
 
     @admin.display(description="отримувач")

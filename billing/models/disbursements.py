@@ -1,5 +1,7 @@
 """Money that the supplier owes to consumers, and the record of paying it."""
 
+from typing import ClassVar
+
 from django.db import models
 from django.db.models import Q
 
@@ -19,7 +21,7 @@ class ObligationManager(models.Manager["Obligation"]):
 class Obligation(Document):
     """A document by which the supplier is to pay."""
 
-    objects = ObligationManager()
+    objects: ClassVar[ObligationManager] = ObligationManager()
 
     class Meta:
         proxy = True

@@ -1,3 +1,5 @@
+from typing import ClassVar
+
 from django.db import models
 
 from billing.models.documents import Document
@@ -11,7 +13,7 @@ class ScheduleManager(models.Manager["RepaymentSchedule"]):
 class RepaymentSchedule(Document):
     """Its `details` hold the debts and the instalments."""
 
-    objects = ScheduleManager()
+    objects: ClassVar[ScheduleManager] = ScheduleManager()
 
     class Meta:
         proxy = True

@@ -192,17 +192,17 @@ def test_a_schedule_puts_current_invoices_before_later_instalments_until_it_ends
     world.pay(contract, "1920.00", "2025-03-19")
     world.run("2025-03-19")
     assert owed(contract) == ["final 02 7000.00", "advance 04 6920.00"]
-    world.pay(contract, "500.00", "2025-03-18", f"За графіком № {schedule.number}")
+    world.pay(contract, "1500.00", "2025-03-18", f"За графіком № {schedule.number}")
     world.run("2025-03-20")
-    assert owed(contract) == ["final 02 7000.00", "advance 04 6420.00"]
+    assert owed(contract) == ["final 02 6420.00", "advance 04 6000.00"]
     assert [each.paid for each in progress_of(schedule, today=day("2025-03-21")).instalments] == [
         920,
-        0,
+        580,
     ]
 
     ending = end_schedule(schedule, reason="На прохання споживача", **on("2025-03-21"))
     world.pay(contract, "1000.00", "2025-03-22")
     world.run("2025-03-22")
-    assert owed(contract) == ["final 02 6000.00", "advance 04 6420.00"]
+    assert owed(contract) == ["final 02 5420.00", "advance 04 6000.00"]
     assert pdf_of(schedule)
     assert pdf_of(ending)
