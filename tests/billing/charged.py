@@ -54,8 +54,8 @@ def add_fines_and_charges(world):
     """A row of each model."""
     contract, empty, staff = deviating(world), idle(world), by_staff("2025-04-05")
     exporting(world)
-    share_cost("100", total_kwh=1000, today="2025-04-05")
     charges.decide_idle_cost(empty, month=day("2025-02"), is_billed=True, reason="", **staff)
     charges.enter_charge(contract, kind="compensation", amount=Decimal(1), grounds="1", **staff)
     world.run("2025-04-05")
+    share_cost("100", total_kwh=1000, today="2025-04-05")
     propose_leaving_fine(contract, last_day=day("2025-03-31"), today=staff["today"])
