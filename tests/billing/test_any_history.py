@@ -1,0 +1,158 @@
+"""Random histories of payments, corrections, refunds and runs, against sums kept on the side."""
+
+from decimal import ROUND_HALF_UP, Decimal
+
+from django.db import transaction
+from django.db.models import Sum
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
+
+from billing.disbursements import settle
+from billing.models import Account, Entry, Fund, Hold
+from billing.obligations import open_transfers
+from billing.payment_moves import Grounds, Place, reverse
+from billing.refunds import cancel_refund, free_credit, request_refund, waiting_refunds
+from billing.verification import findings
+from market.hours import DAY, add_months
+from tests.world import by_day, day
+
+NIGHT_AND_DAY_HOURS = {day("2025-02"): (336, 336), day("2025-03"): (371, 372)}
+MONTHS = st.sampled_from(list(NIGHT_AND_DAY_HOURS))
+
+
+def with_vat(kwh, price):
+    def kopecks(amount):
+        return amount.quantize(Decimal("0.01"), ROUND_HALF_UP)
+
+    net = kopecks(kwh * Decimal(price))
+    return net + kopecks(net / 5)
+
+
+class History(RuleBasedStateMachine):
+    """One active consumer: it imports by night at 7.675 and exports by day at 4.75."""
+
+    def __init__(self, world):
+        super().__init__()
+        self.atomic = transaction.atomic()
+        self.atomic.__enter__()
+        self.world, self.today = world, day("2025-01-12")
+        self.contract = world.contract("active-consumer", end="2025-03-31")
+        self.staff = world.user(self.contract)
+        self.readings, self.standing, self.net_paid_in = {}, [], Decimal(0)
+        for month in NIGHT_AND_DAY_HOURS:
+            self.correct_meter_data(month, 1, 1)
+
+    @initialize(days=st.integers(0, 85))
+    def begin(self, days):
+        self.run(0)
+        self.run(days)
+
+    @rule(month=MONTHS, taken=st.integers(0, 3), given=st.integers(0, 3))
+    def correct_meter_data(self, month, taken, given):
+        self.readings[month] = (taken, given)
+        self.world.meter(self.contract.site, month, by_day(0, taken), export=by_day(given, 0))
+
+    @rule(
+        amount=st.decimals("0.01", 30000, places=2),
+        days_ago=st.sampled_from([0, 0, 3, 40]),
+        purpose=st.sampled_from(["", "за лютий 2025", "за 03.2025"]),
+        purse=st.sampled_from(["energy", "energy", "sanctions"]),
+    )
+    def pay(self, amount, days_ago, purpose, purse):
+        on = self.today - DAY * days_ago
+        self.standing.append(self.world.pay(self.contract, amount, on, purpose, purse))
+        self.net_paid_in += amount
+        self.run(0)
+
+    @precondition(lambda self: self.standing)
+    @rule()
+    def reverse_a_payment(self):
+        payment = self.standing.pop(0)
+        grounds = Grounds(by=self.staff, reason="Чужий платіж", today=self.today)
+        reverse(payment, source=Place(self.contract, payment.purse), grounds=grounds)
+        self.net_paid_in -= payment.amount
+
+    @precondition(lambda self: free_credit(self.contract).get("energy"))
+    @rule()
+    def ask_for_a_refund(self):
+        amount = free_credit(self.contract)["energy"]
+        request_refund(self.contract, amount=amount, user=None, today=self.today, by_staff=True)
+
+    @precondition(lambda self: waiting_refunds().exists())
+    @rule()
+    def cancel_a_refund(self):
+        cancel_refund(waiting_refunds().earliest("pk"), user=None, today=self.today)
+
+    @precondition(lambda self: open_transfers())
+    @rule()
+    def pay_out(self):
+        self.run(0)
+        for transfer in open_transfers()[:1]:
+            settle(transfer.document, paid_date=self.today, user=None, today=self.today)
+            self.net_paid_in -= transfer.amount
+
+    @rule(days=st.sampled_from([1, 9, 25]))
+    def run(self, days):
+        self.today += DAY * days
+        self.world.run(self.today)
+        assert not Hold.objects.exists()
+        account = Account.objects.get()
+        owed_to_consumer = -total(Entry.objects.filter(account="payable"), "amount")
+        penalties = total(self.contract.documents.filter(kind="penalty"), "total")
+        assert account.energy + account.sanctions + owed_to_consumer == (
+            self.net_paid_in - self.energy_less_export() - penalties
+        )
+
+    def energy_less_export(self):
+        return sum(
+            with_vat(nights * self.readings[month][0], "7.675")
+            - with_vat(days * self.readings[month][1], "4.75")
+            for month, (nights, days) in NIGHT_AND_DAY_HOURS.items()
+            if add_months(month, 1).replace(day=5) <= self.today
+        )
+
+    def teardown(self):
+        try:
+            self.run(1)
+            assert list(findings()) == []
+            self.check_that_every_kopeck_has_one_place()
+        finally:
+            transaction.set_rollback(True)
+            self.atomic.__exit__(None, None, None)
+
+    def check_that_every_kopeck_has_one_place(self):
+        funds = Fund.objects.filter(reversed_date=None)
+        for fund in funds:
+            assert total(fund.allocations, "amount") == fund.amount - fund.unspent
+        demands = self.contract.demands.filter(closed_date=None)
+        reserved = total(demands.filter(document__in=waiting_refunds()), "amount")
+        prepaid = total(demands.filter(kind="advance"), "paid")
+        debts = sum(demand.outstanding for demand in demands.exclude(kind="advance"))
+        account = Account.objects.get()
+        held = total(funds, "unspent") + prepaid + reserved
+        assert account.energy + account.sanctions == held - debts
+
+
+def total(rows, field):
+    return rows.aggregate(total=Sum(field))["total"] or 0
+
+
+def test_no_kopeck_appears_or_goes_and_verify_stays_clean(world):
+    world.prices("2024-12", "2025-01", "2025-02", "2025-03")
+    world.rate("nbu", 15, "2024-01-01")
+    for months in range(24):
+        world.rate("cpi", 101, add_months(day("2025-01"), months))
+
+    run_state_machine_as_test(
+        lambda: History(world),
+        settings=settings(
+            max_examples=10, stateful_step_count=14, suppress_health_check=list(HealthCheck)
+        ),
+    )
