@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Coalesce, TruncMonth
 
-from billing.batch import BOOKS_LOCK
+from billing.books.batch import BOOKS_LOCK
 from billing.models import Account, BillingMonth, Fund, Hold
 from billing.steps.advances import months_open_to_advances, shares_due
 from contracts.models import Contract, Forecast, Subscription

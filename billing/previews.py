@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billing.batch import read_book
-from billing.book import Book
-from billing.evidence import Evidence
+from billing.books.batch import read_book
+from billing.books.book import Book
+from billing.books.evidence import Evidence
 from billing.steps.advance_plan import AdvancePlan, previous_energy
 from billing.steps.closing import closing_evidence
 from billing.steps.estimates import forecasts_for

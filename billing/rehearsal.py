@@ -7,10 +7,10 @@ from datetime import date
 from django.db import DatabaseError, transaction
 
 from billing.agenda import mark_months, months_billed_from, pending_changes
-from billing.batch import BOOKS_LOCK, Batch
-from billing.book import Book, describe_fault
-from billing.matching import match_payments
+from billing.books.batch import BOOKS_LOCK, Batch
+from billing.books.book import Book, describe_fault
 from billing.models import Account, BillingMonth, Document, Fine, Hold
+from billing.payments.matching import match_payments
 from billing.run import STEPS
 from market.database import lock
 from market.hours import month_of

@@ -8,12 +8,10 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
 from billing.agenda import contracts_due, mark_stale_months
-from billing.batch import Batch
-from billing.book import Book, describe_fault
-from billing.disbursements import settle_from_statements
-from billing.matching import match_payments
+from billing.books.batch import Batch
+from billing.books.book import Book, describe_fault
 from billing.models import Hold, Run
-from billing.refunds import cancel_uncovered_refunds
+from billing.payments.matching import match_payments
 from billing.reminder_wording import reminder_draft
 from billing.reminders import reminders_for
 from billing.steps.adjustments import adjust_months
@@ -23,6 +21,8 @@ from billing.steps.closing import close_months, invoice_acts
 from billing.steps.corrections import correct_advances, settle_increases
 from billing.steps.lateness import charge_for_lateness
 from billing.steps.leaving import review_leaving_fine
+from billing.transfers.disbursements import settle_from_statements
+from billing.transfers.refunds import cancel_uncovered_refunds
 from contracts.models import BillingSettings, Supplier
 from contracts.rules import load_rules
 from market.database import lock

@@ -9,8 +9,9 @@ from typing import TypeVar
 from django.db.models import Count, F, Max, Q, Sum
 from django.db.models.functions import Length, Substr
 
-from billing import postings
-from billing.evidence import Archive
+from billing.books import postings
+from billing.books.evidence import Archive
+from billing.books.wallet import replay
 from billing.models import (
     Account,
     Demand,
@@ -26,7 +27,6 @@ from billing.models import (
 )
 from billing.models.documents import BULKY
 from billing.pdf.store import DamagedPdfError, pdf_of
-from billing.wallet import replay
 from market.exact import ZERO
 from market.formats import format_uah
 from market.series import MissingDataError

@@ -2,9 +2,9 @@
 
 from billing.exporters import BALANCES, DOCUMENTS, HOLDS
 from billing.importers.payments import PAYMENTS
-from billing.payment_register import PAYMENT_REGISTER, WITHHELD
 from billing.reports.debts import debts_export
 from billing.reports.register import register_export
+from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from contracts.importers.agreements import CONTRACTS
 from contracts.importers.forecasts import FORECASTS
 from contracts.importers.meter_data import METER_DATA

@@ -174,9 +174,9 @@ EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = SERVER_EMAIL = env.str("DEFAULT_FROM_EMAIL", "kabinet@localhost")
 if env.str("EMAIL_URL", ""):
     globals().update(env.email_url("EMAIL_URL"))
-NOTICES_SENDER = "billing.announcements.sender"
+NOTICES_SENDER = "billing.documents.announcements.sender"
 NOTICES_PAGE = "portal.cabinet.links.page_of"
-NOTICES_ATTACHMENTS = "billing.announcements.attachments"
+NOTICES_ATTACHMENTS = "billing.documents.announcements.attachments"
 
 # Tasks
 

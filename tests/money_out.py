@@ -1,8 +1,8 @@
 from decimal import Decimal
 
-from billing.disbursements import settle
-from billing.refunds import request_refund, set_iban
-from billing.schedules import agree_schedule
+from billing.payments.schedules import agree_schedule
+from billing.transfers.disbursements import settle
+from billing.transfers.refunds import request_refund, set_iban
 from tests.world import day
 
 IBAN = "UA213223130000026007233566001"

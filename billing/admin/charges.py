@@ -4,9 +4,9 @@ from django import forms
 from django.contrib import admin
 from django.utils import timezone
 
-from billing import charges
 from billing.admin.fines import ContractForm, by_staff
 from billing.models import ExportExcess, IdleCost, OtherCharge, SharedCost
+from billing.sanctions import charges
 from contracts.admin.search import by_contract
 from contracts.rules import load_rules
 from market.admin_tools import (

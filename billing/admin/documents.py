@@ -9,9 +9,9 @@ from django.utils import timezone
 from django.utils.html import format_html
 
 from billing.admin.reports import report_urls
-from billing.late_charges import waive_late_charges
 from billing.models import Document, NumberCounter, PendingPdf, StoredPdf
 from billing.pdf.store import file_name, pdf_of
+from billing.sanctions.late_charges import waive_late_charges
 from contracts.admin.search import by_contract
 from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm, table
 from market.formats import format_date, format_kwh, format_money, format_price

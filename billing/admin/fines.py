@@ -8,8 +8,8 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.text import capfirst
 
-from billing import fines
 from billing.models import EarlyLeaving, Fine
+from billing.sanctions import fines
 from contracts.admin.search import by_contract
 from contracts.models import Contract
 from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm, table

@@ -12,11 +12,11 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils import timezone
 
-from billing.disbursements import settle
 from billing.models import Account, Disbursement, Obligation, Purse
-from billing.obligations import Transfer, open_transfers, transfer_of, transfers_of
-from billing.payment_register import PAYMENT_REGISTER, WITHHELD
-from billing.refunds import cancel_refund, choose_surplus, free_credit, request_refund
+from billing.transfers.disbursements import settle
+from billing.transfers.obligations import Transfer, open_transfers, transfer_of, transfers_of
+from billing.transfers.refunds import cancel_refund, choose_surplus, free_credit, request_refund
+from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from contracts.admin.search import by_contract
 from market.admin_tools import Operation, ParsedField, ReadOnlyAdmin, ReasonForm, table
 from market.formats import format_date, format_money

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from billing.importers.banks import party_code
 from billing.models import Purse
-from billing.payment_moves import Place, Shares
+from billing.payments.moves import Place, Shares
 from contracts.models import Contract
 from market.admin_tools import ParsedField, ReasonForm
 from tables import dates

@@ -5,12 +5,12 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
-from billing import payment_moves
 from billing.admin import payment_forms
 from billing.models import Fund, OutgoingPayment, Payment, PaymentDecision
-from billing.payment_moves import Grounds, Place, shares_of, unassigned
-from billing.recording import enter_payment
-from billing.suggestions import suggestions_for
+from billing.payments import moves as payment_moves
+from billing.payments.moves import Grounds, Place, shares_of, unassigned
+from billing.payments.recording import enter_payment
+from billing.payments.suggestions import suggestions_for
 from contracts.models import User
 from market.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline, ReasonForm
 from market.formats import format_uah

@@ -12,8 +12,8 @@ from django.utils import timezone
 from billing.admin.money_out import REFUND_OPERATIONS
 from billing.admin.rehearsal import rehearsal_context
 from billing.admin.schedules import AGREE_SCHEDULE
-from billing.late_charges import bill_inflation_now
 from billing.models import Account, BillingMonth, Hold, Run
+from billing.sanctions.late_charges import bill_inflation_now
 from contracts.admin.search import by_contract
 from contracts.models import Contract
 from market.admin_tools import Operation, ReadOnlyAdmin

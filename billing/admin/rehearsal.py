@@ -6,7 +6,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest
 from django.utils import timezone
 
-from billing.corrected import Correction, is_correction
+from billing.documents.corrected import Correction, is_correction
 from billing.rehearsal import contracts_awaiting_adjustment, rehearse
 from contracts.models import Contract
 

@@ -6,8 +6,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
+from billing.documents.reviews import answer_dispute, unanswered_disputes
 from billing.models import Remark
-from billing.reviews import answer_dispute, unanswered_disputes
 from market.admin_tools import Operation, ReadOnlyAdmin, table
 from market.formats import format_date
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from billing.admin.money_out import acting
 from billing.models import RepaymentSchedule
-from billing.schedules import (
+from billing.payments.schedules import (
     Progress,
     agree_schedule,
     end_schedule,

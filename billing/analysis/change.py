@@ -11,8 +11,8 @@ from functools import cached_property
 
 from billing.analysis.breakdown import names_behind
 from billing.analysis.forecast_error import perfect_quote, prices_forecast
-from billing.corrected import latest_correction, whole_month
-from billing.evidence import recorded_inputs
+from billing.books.evidence import recorded_inputs
+from billing.documents.corrected import latest_correction, whole_month
 from billing.models import Document
 from billing.pdf.sheet import Sheet
 from market.exact import PRICE_PLACES, WH_PER_KWH, ZERO, round_to

@@ -4,8 +4,8 @@ from collections import defaultdict
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.corrected import is_correction, whole_month
-from billing.evidence import recorded_inputs
+from billing.books.evidence import recorded_inputs
+from billing.documents.corrected import is_correction, whole_month
 from billing.hourly_detail.grid import HOURS, Grid
 from billing.hourly_detail.sources import Sources, added
 from billing.hourly_detail.translation import Translator, rounded

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from billing.importers.banks import IBANK, PRIVAT_CSV, PRIVAT_WORKBOOK, party_code
 from billing.importers.exchange import EXCHANGE
 from billing.models import OutgoingPayment, Payment, Purse
-from billing.recording import Row, reconcile
+from billing.payments.recording import Row, reconcile
 from contracts.models import Supplier
 from market.importers.kinds import Kind, Rows
 from market.operations import Tally

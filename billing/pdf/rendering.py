@@ -6,7 +6,7 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from billing.corrected import is_correction
+from billing.documents.corrected import is_correction
 from billing.models import Document
 from billing.pdf.sheet import Sheet
 

@@ -7,11 +7,11 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from billing.corrected import Correction, is_correction
+from billing.documents.corrected import Correction, is_correction
+from billing.documents.payment_details import PaymentDetails, details_for, left_to_pay
+from billing.documents.qr import PaymentCode, payment_code
 from billing.models import Document
-from billing.payment_details import PaymentDetails, details_for, left_to_pay
 from billing.pdf.late_working import LateWorking
-from billing.qr import PaymentCode, payment_code
 from market.exact import ZERO
 from offers.lateness import Charge
 from offers.lines import Line

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-from billing.book import Book
-from billing.evidence import Evidence
+from billing.books.book import Book
+from billing.books.evidence import Evidence
 from billing.models import BillingMonth, Document, Hold
 from billing.steps.charges import refuse_unshared, settle_charges
 from billing.steps.closing import closing_evidence, remember_billed

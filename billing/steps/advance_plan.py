@@ -6,8 +6,8 @@ from datetime import date
 from fractions import Fraction
 from typing import Any
 
-from billing.book import Book
-from billing.evidence import Evidence
+from billing.books.book import Book
+from billing.books.evidence import Evidence
 from billing.steps.estimates import forecasts_for
 from contracts.supply import Supply
 from market.hours import Period, add_months, month_of

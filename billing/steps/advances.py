@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
-from billing.book import Book
-from billing.evidence import Evidence
+from billing.books.book import Book
+from billing.books.evidence import Evidence
 from billing.models import Document, Hold
 from billing.steps.advance_plan import AdvancePlan, plan_advance
 from billing.steps.corrections import decide

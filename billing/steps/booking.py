@@ -1,5 +1,5 @@
-from billing import postings
-from billing.book import Book
+from billing.books import postings
+from billing.books.book import Book
 
 
 def book_payments(book: Book) -> None:

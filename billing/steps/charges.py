@@ -9,9 +9,9 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
-from billing.book import Book
+from billing.books.book import Book
 from billing.models import Document, Hold, Purse, SharedCost
-from billing.workings import as_json, given, less_charged, worked
+from billing.sanctions.workings import as_json, given, less_charged, worked
 from market.exact import ZERO
 from market.formats import format_kwh, format_money, format_uah
 from market.series import MissingDataError

@@ -5,8 +5,8 @@ from datetime import date
 from fractions import Fraction
 from functools import partial
 
-from billing.book import Book
-from billing.evidence import Evidence
+from billing.books.book import Book
+from billing.books.evidence import Evidence
 from billing.models import BillingMonth, Document, Hold
 from billing.steps.charges import refuse_unshared, settle_charges
 from billing.steps.estimates import forecasts_for, keep_estimates

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from billing.book import Book
+from billing.books.book import Book
 from billing.models import BillingMonth, Document, Hold
 from billing.steps.advance_plan import AdvancePlan, plan_advance
 from billing.steps.estimates import keep_estimates

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 
-from billing.book import Book
+from billing.books.book import Book
 from contracts.models import Forecast, Site
 from contracts.models.forecasts import ESTIMATE_VERSION
 from contracts.queries import forecast_in_force

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from billing.book import Book
-from billing.evidence import Evidence
+from billing.books.book import Book
+from billing.books.evidence import Evidence
 from billing.models import ExportExcess
 from contracts.supply import Supply
 from market.exact import WH_PER_KWH

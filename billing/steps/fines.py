@@ -7,10 +7,10 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from billing.book import Book
-from billing.evidence import Evidence
+from billing.books.book import Book
+from billing.books.evidence import Evidence
 from billing.models import Document, Fine, Hold, Purse
-from billing.workings import as_json, less_charged, worked
+from billing.sanctions.workings import as_json, less_charged, worked
 from market.exact import ZERO
 from offers.deadlines import Within
 from offers.explanation import Step, in_words, steps_behind, with_numbers

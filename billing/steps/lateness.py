@@ -12,7 +12,7 @@ from decimal import Decimal
 from functools import partial
 from itertools import pairwise
 
-from billing.book import Book
+from billing.books.book import Book
 from billing.models import Demand, Document, Hold, Purse
 from market.exact import ZERO
 from market.hours import DAY, Period, add_months, last_day_of, month_of

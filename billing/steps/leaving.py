@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from billing.book import Book
-from billing.fines_for_breach import LEAVING, leaving_fine
+from billing.books.book import Book
 from billing.models import Document, Fine, Hold
+from billing.sanctions.fines_for_breach import LEAVING, leaving_fine
 from billing.steps.fines import FineQuote, bring_up_to_date
 from market.hours import month_of
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from billing.book import Book
-from billing.evidence import Evidence
+from billing.books.book import Book
+from billing.books.evidence import Evidence
 from billing.models import Document
 from billing.steps.differences import as_difference
 from billing.steps.excess import excess_details

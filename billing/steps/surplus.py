@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from billing.book import Book
+from billing.books.book import Book
 from billing.models import Account, Document, Purse
 from contracts.supply import Agreement
 from market.exact import ZERO

@@ -12,12 +12,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from billing.analysis.breakdown import break_down
-from billing.hourly_detail import has_hourly_detail, workbook_name, workbook_of
-from billing.models import Document, Remark
-from billing.payment_details import details_for
-from billing.pdf.store import file_name, pdf_of
-from billing.queries import PaymentState, documents_of, open_demands, payment_state
-from billing.reviews import (
+from billing.documents.payment_details import details_for
+from billing.documents.reviews import (
     MAX_COMMENT_LENGTH,
     ReviewState,
     accept_act,
@@ -26,6 +22,10 @@ from billing.reviews import (
     review_state,
     with_reviews,
 )
+from billing.hourly_detail import has_hourly_detail, workbook_name, workbook_of
+from billing.models import Document, Remark
+from billing.pdf.store import file_name, pdf_of
+from billing.queries import PaymentState, documents_of, open_demands, payment_state
 from contracts.access import Action
 from contracts.rules import load_rules
 from portal.api.base import Endpoint, ListEndpoint

@@ -5,7 +5,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.late_charges import accrued_so_far
+from billing.sanctions.late_charges import accrued_so_far
 from portal.api.base import Endpoint
 from portal.api.fields import Money, Month
 

@@ -6,11 +6,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing import refunds
 from billing.models import Account, Document, Purse
-from billing.obligations import Transfer, TransferState, transfer_of, transfers_of
+from billing.payments.schedules import schedules_of
 from billing.queries import account_of
-from billing.schedules import schedules_of
+from billing.transfers import refunds
+from billing.transfers.obligations import Transfer, TransferState, transfer_of, transfers_of
 from contracts.access import Action
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import Input, Money

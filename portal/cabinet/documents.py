@@ -12,18 +12,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils import timezone
 
-from billing import reviews
-from billing.archive import archive_of
-from billing.corrected import latest_correction, whole_month
-from billing.document_queries import covers_of, find_documents, related_documents
+from billing.documents import reviews
+from billing.documents.archive import archive_of
+from billing.documents.corrected import latest_correction, whole_month
+from billing.documents.payment_details import details_for
+from billing.documents.qr import payment_code
+from billing.documents.queries import covers_of, find_documents, related_documents
 from billing.hourly_detail import has_hourly_detail, workbook_name, workbook_of
-from billing.late_charges import accrued_so_far
 from billing.models import Document
-from billing.payment_details import details_for
 from billing.pdf.sheet import Sheet
 from billing.pdf.store import file_name, pdf_of
-from billing.qr import payment_code
 from billing.queries import documents_of, dues_of
+from billing.sanctions.late_charges import accrued_so_far
 from contracts.access import Action
 from contracts.models import Contract
 from contracts.rules import load_rules

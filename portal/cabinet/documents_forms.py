@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from billing.document_queries import Standing
+from billing.documents.queries import Standing
 from billing.models import Document
 from contracts.models import Contract
 from market.formats import format_month

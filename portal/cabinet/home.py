@@ -8,9 +8,9 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
 from billing.deadlines import deadlines_by_contract, deadlines_of
-from billing.late_charges import accrued_so_far
 from billing.previews import month_so_far
 from billing.queries import Dues, account_of, documents_of, dues_by_contract, dues_of
+from billing.sanctions.late_charges import accrued_so_far
 from contracts.models import Contract
 from market.exact import ZERO
 from portal.cabinet.guard import CabinetRequest, contract_page

@@ -8,7 +8,7 @@ from datetime import date
 from django.urls import reverse
 
 from billing.deadlines import Deadline, DeadlineKind
-from billing.reviews import acts_awaiting_answer
+from billing.documents.reviews import acts_awaiting_answer
 from contracts.access import Action, may
 from contracts.meter_reports import refused_reports
 from contracts.models import Contract

@@ -3,10 +3,10 @@ from django.shortcuts import render
 from django.urls import path
 from django.utils import timezone
 
-from billing.late_charges import accrued_so_far
 from billing.models import Document
 from billing.pdf.late_working import LateWorking
 from billing.queries import documents_of
+from billing.sanctions.late_charges import accrued_so_far
 from contracts.models import Contract
 from portal.cabinet.guard import CabinetRequest, contract_page
 

@@ -11,12 +11,12 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils import timezone
 
-from billing import refunds
 from billing.models import Account, Document, Purse
-from billing.obligations import transfers_of
+from billing.payments.schedules import schedules_of
 from billing.queries import account_of
-from billing.schedules import schedules_of
 from billing.steps.surplus import may_ask_for_refund
+from billing.transfers import refunds
+from billing.transfers.obligations import transfers_of
 from contracts.access import Action
 from contracts.models import Contract
 from contracts.rules import load_rules

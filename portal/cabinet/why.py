@@ -11,8 +11,8 @@ from billing.analysis.breakdown import PREPAYMENTS, break_down
 from billing.analysis.change import change_since_last_month
 from billing.analysis.forecast_error import forecast_error
 from billing.analysis.hours import billed_hours
-from billing.corrected import latest_correction, whole_month
-from billing.evidence import recorded_inputs
+from billing.books.evidence import recorded_inputs
+from billing.documents.corrected import latest_correction, whole_month
 from billing.models import Document
 from billing.pdf.sheet import Sheet
 from contracts.models import Contract

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from billing.fines import approve_fine, propose_access_fine
+from billing.sanctions.fines import approve_fine, propose_access_fine
 from contracts.models import Contract, User
 from market.hours import DAY, add_months
 

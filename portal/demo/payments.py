@@ -3,9 +3,9 @@
 from datetime import date
 from decimal import Decimal
 
-from billing.disbursements import settle
 from billing.models import Demand, Payment, Purse
-from billing.obligations import open_transfers
+from billing.transfers.disbursements import settle
+from billing.transfers.obligations import open_transfers
 from market.formats import format_month
 from market.hours import DAY
 from portal.demo.cast import DEALS, ENERGY_IBAN, SANCTIONS_IBAN, Company

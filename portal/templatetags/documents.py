@@ -2,8 +2,8 @@ from datetime import date
 
 from django import template
 
+from billing.documents.reviews import ReviewState, review_state
 from billing.models import Document
-from billing.reviews import ReviewState, review_state
 from offers.deadlines import Timetable
 from portal.templatetags.cabinet import badge
 

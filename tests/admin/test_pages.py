@@ -5,10 +5,10 @@ from django.contrib import admin
 from django.urls import reverse
 from django.utils import timezone
 
+from billing.documents.reviews import accept_act
 from billing.models import OutgoingPayment
-from billing.payment_moves import Grounds, set_aside
+from billing.payments.moves import Grounds, set_aside
 from billing.pdf.store import pdf_of
-from billing.reviews import accept_act
 from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
 from contracts.models import BillingSettings, Purchase, PurchaseSchedule, User

@@ -1,7 +1,7 @@
 from django.urls import reverse
 
 from billing.models import Payment
-from billing.suggestions import suggestions_for
+from billing.payments.suggestions import suggestions_for
 from billing.verification import findings
 from contracts.models import User
 from tests.world import balances

@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from billing import charges
-from billing.fines import propose_leaving_fine
+from billing.sanctions import charges
+from billing.sanctions.fines import propose_leaving_fine
 from contracts.models import User
 from tests.world import day
 

@@ -14,11 +14,11 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from billing.disbursements import settle
 from billing.models import Account, Entry, Fund, Hold
-from billing.obligations import open_transfers
-from billing.payment_moves import Grounds, Place, reverse
-from billing.refunds import cancel_refund, free_credit, request_refund, waiting_refunds
+from billing.payments.moves import Grounds, Place, reverse
+from billing.transfers.disbursements import settle
+from billing.transfers.obligations import open_transfers
+from billing.transfers.refunds import cancel_refund, free_credit, request_refund, waiting_refunds
 from billing.verification import findings
 from market.hours import DAY, add_months
 from tests.world import by_day, day

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from billing import charges
+from billing.sanctions import charges
 from billing.verification import findings
 from notices.models import Notice
 from tests.billing.charged import by_staff, deviating, exporting, idle, share_cost

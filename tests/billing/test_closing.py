@@ -1,6 +1,6 @@
 import pytest
 
-from billing.evidence import recorded_inputs
+from billing.books.evidence import recorded_inputs
 from billing.models import Hold
 from contracts.models import BillingSettings, PurchaseSchedule, Supplier
 from market.operations import store_months

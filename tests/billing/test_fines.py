@@ -4,8 +4,8 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
-from billing import fines
 from billing.models import Fine
+from billing.sanctions import fines
 from billing.verification import findings
 from notices.models import Notice
 from tests.billing.charged import by_staff, deviating

@@ -3,7 +3,7 @@
 import pytest
 from django.core.exceptions import ValidationError
 
-from billing.late_charges import accrued_so_far, bill_inflation_now, waive_late_charges
+from billing.sanctions.late_charges import accrued_so_far, bill_inflation_now, waive_late_charges
 from billing.steps.lateness import charges_of
 from tests.world import balances, day, documents, holds
 

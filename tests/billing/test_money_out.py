@@ -3,16 +3,16 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import ValidationError
 
-from billing import refunds
-from billing.batch import open_book
-from billing.disbursements import settle
+from billing.books.batch import open_book
+from billing.books.postings import Posting
 from billing.models import Disbursement, OutgoingPayment
-from billing.obligations import open_transfers, transfers_of
-from billing.payment_register import PAYMENT_REGISTER, WITHHELD
+from billing.payments.schedules import agree_schedule, end_schedule, progress_of
 from billing.pdf.store import pdf_of
-from billing.postings import Posting
 from billing.queries import open_demands
-from billing.schedules import agree_schedule, end_schedule, progress_of
+from billing.transfers import refunds
+from billing.transfers.disbursements import settle
+from billing.transfers.obligations import open_transfers, transfers_of
+from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from billing.verification import findings
 from tests.money_out import IBAN
 from tests.world import IBANS, balances, day, documents

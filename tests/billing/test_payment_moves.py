@@ -3,9 +3,9 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import ValidationError
 
-from billing.matching import match_payments
 from billing.models import Payment
-from billing.payment_moves import Grounds, Place, assign, move, reverse, set_aside, split
+from billing.payments.matching import match_payments
+from billing.payments.moves import Grounds, Place, assign, move, reverse, set_aside, split
 from billing.statements import payments_of, statement_of
 from billing.verification import findings
 from contracts.models import User

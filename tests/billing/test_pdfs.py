@@ -10,12 +10,12 @@ from django.db import connection
 from django.template.loader import get_template
 from django.utils import timezone
 
+from billing.documents.payment_details import MAX_PURPOSE_LENGTH, details_for
 from billing.models import Document, PendingPdf, StoredPdf
-from billing.payment_details import MAX_PURPOSE_LENGTH, details_for
+from billing.payments.purposes import Purpose, read_purpose
 from billing.pdf import rendering, store
 from billing.pdf.backlog import render_pending
 from billing.pdf.words import sum_in_words
-from billing.purposes import Purpose, read_purpose
 from tests.pdfs import pages_of
 from tests.world import IBANS, day
 

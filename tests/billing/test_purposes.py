@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from billing.models import Payment
-from billing.purposes import read_purpose
+from billing.payments.purposes import read_purpose
 from tests.world import balances
 
 # The purpose, then its contracts, months and documents. Paid on 11 March 2025.

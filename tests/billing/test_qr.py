@@ -4,10 +4,10 @@ import pytest
 from django.template.loader import render_to_string
 from pypdfium2 import PdfDocument
 
-from billing.payment_details import PaymentDetails
+from billing.documents.payment_details import PaymentDetails
+from billing.documents.qr import payment_code
 from billing.pdf.rendering import to_pdf
 from billing.pdf.store import pdf_of
-from billing.qr import payment_code
 from tests.cabinet.scenes import billed_contract
 from tests.pdfs import pages_of
 from tests.qr_codes import scan

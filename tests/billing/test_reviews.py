@@ -3,7 +3,7 @@ from django.contrib.auth import get_user_model
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
 
-from billing.reviews import accept_act, acts_awaiting_answer, dispute_act, review_state
+from billing.documents.reviews import accept_act, acts_awaiting_answer, dispute_act, review_state
 from contracts.models import BillingSettings
 from contracts.rules import load_rules
 from notices.hooks import Sender

@@ -4,7 +4,7 @@ from zipfile import is_zipfile
 from PIL import Image
 from playwright.sync_api import expect
 
-from billing.reviews import answer_dispute
+from billing.documents.reviews import answer_dispute
 from contracts.models import User
 from tests.cabinet.scenes import billed_contract, kyiv_time
 from tests.qr_codes import scan

@@ -4,7 +4,7 @@ import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from billing.reviews import dispute_act
+from billing.documents.reviews import dispute_act
 from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
 from contracts.tokens import create_token

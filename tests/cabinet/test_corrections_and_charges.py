@@ -5,10 +5,10 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 
 from billing.analysis.change import change_since_last_month
+from billing.documents.reviews import accept_act
 from billing.hourly_detail import workbook_of
-from billing.late_charges import waive_late_charges
 from billing.pdf.store import pdf_of
-from billing.reviews import accept_act
+from billing.sanctions.late_charges import waive_late_charges
 from tests.billing.test_hourly_detail import recomputed
 from tests.cabinet.routes import Visitor
 from tests.cabinet.scenes import kyiv_time, late_and_corrected

@@ -5,7 +5,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from billing import archive
+from billing.documents import archive
 from tests.cabinet.scenes import billed_contract, kyiv_time
 from tests.pdfs import pages_of
 

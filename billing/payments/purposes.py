@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from billing.numbering import SERIES, format_number
+from billing.books.numbering import SERIES, format_number
 from market.hours import add_months, month_of
 
 # Banks and people swap Latin letters for the Cyrillic ones that look the same.

@@ -6,14 +6,14 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from billing.batch import lock_books, open_book, read_book
-from billing.book import Book
-from billing.fines_for_breach import LEAVING, access_fine, leaving_fine
+from billing.books.batch import lock_books, open_book, read_book
+from billing.books.book import Book
+from billing.books.refusals import refusal, refusing_missing_data, required_reason, supply_in
 from billing.models import Document, EarlyLeaving, Fine
-from billing.refusals import refusal, refusing_missing_data, required_reason, supply_in
+from billing.sanctions.fines_for_breach import LEAVING, access_fine, leaving_fine
+from billing.sanctions.workings import as_json, given
 from billing.steps.fines import FineQuote, bring_up_to_date, charged, issue_fine, mark_replaced
 from billing.steps.leaving import leaving_fines, update_leaving_fine
-from billing.workings import as_json, given
 from contracts.models import Contract, User
 from market.hours import month_of
 

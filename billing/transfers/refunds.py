@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F, QuerySet, Sum
 
-from billing.batch import open_book
-from billing.book import Book
+from billing.books.batch import open_book
+from billing.books.book import Book
 from billing.models import Account, Document, Purse
 from billing.steps.surplus import current_month, draft_refund, may_ask_for_refund
 from contracts.activity import record

@@ -8,10 +8,10 @@ from difflib import get_close_matches
 
 from django.db.models import F
 
-from billing.matching import Directory
 from billing.models import Demand, Fund, Payment
-from billing.payment_moves import unassigned
-from billing.purposes import fold
+from billing.payments.matching import Directory
+from billing.payments.moves import unassigned
+from billing.payments.purposes import fold
 from contracts.models import Contract
 
 MOST = 5

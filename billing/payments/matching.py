@@ -9,9 +9,9 @@ from django.db import transaction
 from django.db.models import Q
 from django.db.models.functions import Right
 
-from billing import postings
+from billing.books import postings
 from billing.models import Document, Fund, Payment, Purse
-from billing.purposes import fold, read_purpose
+from billing.payments.purposes import fold, read_purpose
 from contracts.models import Contract, Supplier
 from market.database import insert_all, update_all
 

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from billing.models import Document
 from billing.models.documents import BULKY
-from billing.obligations import TransferState, open_transfers
 from billing.steps.net_billing import WITHHELD_TAXES
+from billing.transfers.obligations import TransferState, open_transfers
 from market.importers.kinds import Export, Rows
 
 

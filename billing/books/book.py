@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 
 from django.db import DatabaseError
 
-from billing import postings, snapshots
+from billing.books import postings, snapshots
+from billing.books.postings import Posting
+from billing.books.sources import Sources
+from billing.books.wallet import Wallet, replay
 from billing.models import Account, BillingMonth, Document, ExportExcess, Fine, Fund, Hold, Purse
 from billing.models.documents import BULKY
-from billing.postings import Posting
-from billing.sources import Sources
-from billing.wallet import Wallet, replay
 from contracts.models import Forecast, Supplier
 from contracts.supply import Agreement
 from market.exact import ZERO

@@ -6,7 +6,7 @@ from datetime import date
 
 from django.core.exceptions import ValidationError
 
-from billing.book import Book
+from billing.books.book import Book
 from contracts.supply import Supply
 from market.formats import format_month
 from market.series import MissingDataError

@@ -7,7 +7,7 @@ from itertools import groupby
 
 import segno
 
-from billing.payment_details import PaymentDetails
+from billing.documents.payment_details import PaymentDetails
 
 BASE_URL = "https://qr.bank.gov.ua/"
 MAX_BYTES = 356

@@ -10,9 +10,12 @@ from typing import TypeVar
 from django.db import connection, transaction
 from django.db.models import F, Model, Q
 
-from billing import postings
-from billing.announcements import announce
-from billing.book import Book
+from billing.books import postings
+from billing.books.book import Book
+from billing.books.numbering import assign_numbers
+from billing.books.sources import Sources
+from billing.books.wallet import Wallet
+from billing.documents.announcements import announce
 from billing.models import (
     Account,
     Allocation,
@@ -23,10 +26,7 @@ from billing.models import (
     Fund,
     PendingPdf,
 )
-from billing.numbering import assign_numbers
 from billing.queries import account_of
-from billing.sources import Sources
-from billing.wallet import Wallet
 from contracts.models import Contract, Forecast
 from contracts.rules import load_rules
 from contracts.supply import load_agreements

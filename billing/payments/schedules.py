@@ -10,7 +10,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
-from billing.batch import open_book
+from billing.books.batch import open_book
 from billing.models import Demand, Document
 from billing.queries import open_demands
 from billing.steps.surplus import current_month

@@ -7,13 +7,13 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.book import Book
+from billing.books.book import Book
 from billing.models import Document
 from billing.models.documents import BULKY
+from billing.sanctions.workings import given, worked
 from billing.steps.advance_plan import AdvancePlan, plan_advance
 from billing.steps.estimates import forecasts_for
 from billing.steps.fines import FineQuote
-from billing.workings import given, worked
 from contracts.supply import Agreement, Supply
 from market.exact import ZERO
 from market.formats import format_kwh, format_money, format_month, format_number, format_price

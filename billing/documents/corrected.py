@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
+from billing.documents.payment_details import left_to_pay
 from billing.models import Document
-from billing.payment_details import left_to_pay
 from market.exact import ZERO
 from market.formats import format_date, format_kwh, format_money, format_uah
 from offers.names import TARIFFS

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 
-from billing.batch import open_book, read_book
+from billing.books.batch import open_book, read_book
 from billing.models import Document, Purse
 from billing.steps.lateness import debts_of, issue_late_charges, unbilled_daily, unbilled_inflation
 from contracts.models import Contract

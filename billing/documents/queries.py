@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from django.db.models import QuerySet, TextChoices
 
+from billing.documents.reviews import acts_awaiting_answer, unanswered_disputes
 from billing.models import Allocation, Demand, Document
 from billing.queries import PaymentState, documents_of, open_demands, payment_state
-from billing.reviews import acts_awaiting_answer, unanswered_disputes
 from contracts.models import Contract
 from market.exact import ZERO
 from market.formats import format_date, format_uah

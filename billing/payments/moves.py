@@ -15,12 +15,12 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 
-from billing import postings
-from billing.batch import open_book
-from billing.book import Book
-from billing.matching import Directory
+from billing.books import postings
+from billing.books.batch import open_book
+from billing.books.book import Book
+from billing.books.postings import Posting
 from billing.models import Fund, Payment, PaymentDecision, Purse
-from billing.postings import Posting
+from billing.payments.matching import Directory
 from billing.steps.booking import book_payments
 from billing.steps.closing import invoice_acts
 from contracts.models import Contract, User

@@ -6,13 +6,13 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from billing.batch import open_book
-from billing.book import Book
+from billing.books.batch import open_book
+from billing.books.book import Book
+from billing.books.refusals import refusal, refusing_missing_data, required_reason, supply_in
 from billing.models import Document, ExportExcess, IdleCost, OtherCharge, Purse, SharedCost
-from billing.refusals import refusal, refusing_missing_data, required_reason, supply_in
+from billing.sanctions.workings import as_json, given
 from billing.steps.closing import closing_evidence
 from billing.steps.excess import export_limits
-from billing.workings import as_json, given
 from contracts.changes import note_change
 from contracts.models import Contract, Subscription, User
 from contracts.rules import load_rules

@@ -8,12 +8,12 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.db.models import Q
 
-from billing import postings
-from billing.batch import open_book
-from billing.book import Book
+from billing.books import postings
+from billing.books.batch import open_book
+from billing.books.book import Book
 from billing.models import Disbursement, Document, Obligation, OutgoingPayment
-from billing.obligations import Transfer, transfer_of, transfers_of
-from billing.purposes import read_purpose
+from billing.payments.purposes import read_purpose
+from billing.transfers.obligations import Transfer, transfer_of, transfers_of
 from contracts.models import User
 from market.hours import DAY
 

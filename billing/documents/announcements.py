@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from billing.book import Book
-from billing.corrected import Correction, is_correction
+from billing.books.book import Book
+from billing.documents.corrected import Correction, is_correction
+from billing.documents.payment_details import left_to_pay
 from billing.models import Document, ExportExcess
-from billing.payment_details import left_to_pay
 from billing.pdf.store import file_name, pdf_of
 from contracts.forecast_notices import estimate_notice
 from contracts.models import Supplier

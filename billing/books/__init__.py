@@ -1,0 +1,1 @@
+"""One contract's books in memory, and how many of them are read and stored at once."""

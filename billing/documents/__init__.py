@@ -1,0 +1,1 @@
+"""Issued documents: finding, announcing, paying and answering them."""

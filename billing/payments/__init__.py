@@ -1,0 +1,1 @@
+"""Money in: recording it, finding whose it is, and moving it."""

@@ -1,0 +1,1 @@
+"""What staff decide beyond the energy bill: fines, late charges, other charges."""
