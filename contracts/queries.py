@@ -5,6 +5,8 @@ from django.contrib.auth.models import AnonymousUser
 from django.db.models import QuerySet
 
 from contracts.models import Contract, Forecast, User
+from offers.catalogue import Catalogue
+from offers.models import OfferVersion
 
 
 def contracts_visible_to(user: User | AnonymousUser) -> QuerySet[Contract]:
@@ -23,3 +25,12 @@ def forecast_in_force(
         statuses.append(Forecast.Status.AWAITING_PAYMENT)
     seen = (f for f in versions if f.status in statuses and f.received_date <= day)
     return max(seen, key=lambda f: (f.is_declared, f.received_date, f.version), default=None)
+
+
+def offers_visible_to(user: User | AnonymousUser, *, month: date) -> list[OfferVersion]:
+    """The versions in force. A confidential one is for staff and the offer's own consumers."""
+    versions = Catalogue().versions(month)
+    if user.is_active and user.is_staff:
+        return versions
+    own = set(contracts_visible_to(user).values_list("subscriptions__offer", flat=True))
+    return [each for each in versions if not each.terms.confidential or each.offer_id in own]
