@@ -32,6 +32,13 @@ from notices.outbox import enqueue
 logger = logging.getLogger(__name__)
 
 BATCH_SIZE = 500
+Duty = Callable[[date], object]
+# Done before any book is opened. Each is set-based, cheap on a quiet night and safe to repeat.
+DUTIES: tuple[Duty, ...] = (
+    match_payments,
+    settle_from_statements,
+    cancel_uncovered_refunds,
+)
 STEPS: tuple[Callable[[Book], None], ...] = (
     book_payments,
     invoice_acts,
@@ -57,9 +64,7 @@ def run_day(day: date) -> int:
 def start_run(day: date) -> list[list[int]]:
     """Does what is common to all contracts, and gives the batches of those with work to do."""
     started_at = timezone.now()
-    match_payments(day)
-    settle_from_statements(day)
-    cancel_uncovered_refunds(day)
+    do_duties(DUTIES, day)
     mark_stale_months(day)
     due = contracts_due(day, load_rules())
     batches = [due[start : start + BATCH_SIZE] for start in range(0, len(due), BATCH_SIZE)]
@@ -73,6 +78,18 @@ def start_run(day: date) -> list[list[int]]:
         },
     )
     return batches
+
+
+def do_duties(duties: Sequence[Duty], day: date) -> None:
+    """One duty's fault undoes that duty alone. The next run tries it again."""
+    for duty in duties:
+        try:
+            with transaction.atomic():
+                duty(day)
+        except (InterfaceError, OperationalError):
+            raise
+        except Exception:
+            logger.exception("The run for %s failed in %s", day, duty.__name__)
 
 
 def run_batch(contract_ids: Sequence[int], day: date) -> int:

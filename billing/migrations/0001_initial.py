@@ -866,6 +866,68 @@ class Migration(migrations.Migration):
             bases=("billing.document",),
         ),
         migrations.CreateModel(
+            name="Ending",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reason",
+                    models.CharField(
+                        choices=[
+                            ("non_renewal", "споживач не продовжує договір"),
+                            ("supplier_non_renewal", "постачальник не продовжує договір"),
+                            ("early", "розірвання з ініціативи споживача"),
+                            ("objection", "незгода споживача зі зміною умов"),
+                            ("breach", "розірвання постачальником через порушення договору"),
+                            ("debt", "розірвання постачальником через борг"),
+                            ("agreement", "згода сторін"),
+                        ],
+                        max_length=30,
+                        verbose_name="підстава",
+                    ),
+                ),
+                ("note", models.TextField(blank=True, verbose_name="пояснення для споживача")),
+                ("last_day", models.DateField(verbose_name="останній день постачання")),
+                (
+                    "former_last_day",
+                    models.DateField(blank=True, null=True, verbose_name="останній день до цього"),
+                ),
+                ("notice_date", models.DateField(verbose_name="повідомлено")),
+                (
+                    "withdrawn_date",
+                    models.DateField(blank=True, null=True, verbose_name="відкликано"),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="endings",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "given_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто повідомив",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "припинення договору",
+                "verbose_name_plural": "припинення договорів",
+            },
+        ),
+        migrations.CreateModel(
             name="ExportExcess",
             fields=[
                 (

@@ -1,6 +1,7 @@
 from billing.models.charges import ExportExcess, IdleCost, OtherCharge, SharedCost
 from billing.models.disbursements import Disbursement, Obligation
 from billing.models.documents import Document, NumberCounter, PendingPdf, Purse, StoredPdf
+from billing.models.endings import Ending
 from billing.models.fines import EarlyLeaving, Fine
 from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
@@ -17,6 +18,7 @@ __all__ = [
     "Disbursement",
     "Document",
     "EarlyLeaving",
+    "Ending",
     "Entry",
     "ExportExcess",
     "Fine",

@@ -1,0 +1,1 @@
+"""Overdue debt and what the supplier may do about it."""
