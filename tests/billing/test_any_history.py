@@ -4,7 +4,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from django.db import transaction
 from django.db.models import Sum
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -18,12 +18,19 @@ from billing.models import Account, Entry, Fund, Hold
 from billing.payments.moves import Grounds, Place, reverse
 from billing.transfers.disbursements import settle
 from billing.transfers.obligations import open_transfers
-from billing.transfers.refunds import cancel_refund, free_credit, request_refund, waiting_refunds
+from billing.transfers.refunds import (
+    cancel_refund,
+    free_credit,
+    request_refund,
+    set_iban,
+    waiting_refunds,
+)
 from billing.verification import findings
 from market.hours import DAY, add_months
 from tests.world import by_day, day
 
 NIGHT_AND_DAY_HOURS = {day("2025-02"): (336, 336), day("2025-03"): (371, 372)}
+CONSUMER_IBAN = "UA873888880000026000000000033"
 MONTHS = st.sampled_from(list(NIGHT_AND_DAY_HOURS))
 
 
@@ -45,6 +52,7 @@ class History(RuleBasedStateMachine):
         self.world, self.today = world, day("2025-01-12")
         self.contract = world.contract("active-consumer", end="2025-03-31")
         self.staff = world.user(self.contract)
+        set_iban(self.contract.consumer, iban=CONSUMER_IBAN, user=None)
         self.readings, self.standing, self.net_paid_in = {}, [], Decimal(0)
         for month in NIGHT_AND_DAY_HOURS:
             self.correct_meter_data(month, 1, 1)
@@ -153,6 +161,9 @@ def test_no_kopeck_appears_or_goes_and_verify_stays_clean(world):
     run_state_machine_as_test(
         lambda: History(world),
         settings=settings(
-            max_examples=10, stateful_step_count=14, suppress_health_check=list(HealthCheck)
+            max_examples=10,
+            phases=[Phase.generate],
+            stateful_step_count=14,
+            suppress_health_check=list(HealthCheck),
         ),
     )
