@@ -132,8 +132,10 @@ def _advances(terms: Terms) -> Rows:
     for number, share in enumerate(advance.shares, 1):
         yield (
             f"Платіж {number}" if len(advance.shares) > 1 else "Платіж",
-            f"{percent(share.percent)} вартості прогнозного обсягу. "
-            f"Рахунок — {on_day(share.issue)}, оплата — {by_day(share.due)}",
+            (
+                f"{percent(share.percent)} вартості прогнозного обсягу. "
+                f"Рахунок — {on_day(share.issue)}, оплата — {by_day(share.due)}"
+            ),
         )
     yield from _formula(terms, advance.price)
     if terms.act.carried_energy:
@@ -211,8 +213,10 @@ def _net_billing(terms: Terms) -> Rows:
         paid = "оплачується, якщо постачальник його не виключить"
         yield (
             "Межа відпуску",
-            f"{percent(purchase.export_limit_percent)} договірної потужності; "
-            f"перевищення {paid if purchase.pays_excess else 'не оплачується'}",
+            (
+                f"{percent(purchase.export_limit_percent)} договірної потужності; "
+                f"перевищення {paid if purchase.pays_excess else 'не оплачується'}"
+            ),
         )
 
 
@@ -283,9 +287,11 @@ def _notices(terms: Terms) -> Rows:
     yield "Нові умови", f"постачальник повідомляє за {days(rules.change_notice_days)}"
     yield (
         "Незгода з новими умовами",
-        f"{within(rules.objection)} від повідомлення і не пізніше ніж за "
-        f"{days(rules.objection_days_before)} до зміни; договір припиняється без штрафу. "
-        "Мовчання означає згоду",
+        (
+            f"{within(rules.objection)} від повідомлення і не пізніше ніж за "
+            f"{days(rules.objection_days_before)} до зміни; договір припиняється без штрафу. "
+            "Мовчання означає згоду"
+        ),
     )
     ahead = f", за {days(rules.tariff_notice_days)}" if rules.tariff_notice_days else ""
     yield "Зміна регульованих тарифів", f"звичайним повідомленням{ahead}"
