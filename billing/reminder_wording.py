@@ -3,10 +3,10 @@
 from datetime import date
 
 from billing.models import Demand, Purse
-from billing.reminders import Reminder
+from billing.reminders import DUE_SOON, OVERDUE, Reminder
 from contracts.models import Supplier
 from market.formats import format_date, format_month, format_uah
-from notices.outbox import Draft
+from notices.events import Draft, Event, Topic
 
 PURSE_NAMES = {
     Purse.ENERGY.value: "електроенергії",
@@ -17,34 +17,54 @@ HOW_TO_PAY = (
     " не зважайте на це нагадування: платіж з’явиться в кабінеті після виписки банку."
 )
 
+_BODY = "За договором № $contract залишається сплатити $total.\n\n$invoices\n\n$accounts\n\n"
+_PLACEHOLDERS = {
+    "total": ("усього до сплати", "12 345,60 грн"),
+    "invoices": ("рахунки, їхні суми й строки", "Рахунок № 15: 12 345,60 грн, до 24.03.2026."),
+    "accounts": ("рахунки постачальника", "IBAN для оплати електроенергії: UA00…"),
+    "due": ("найраніший строк оплати", "24.03.2026"),
+}
+PAYMENT_DUE = Event(
+    name=DUE_SOON,
+    title="Наближається строк оплати",
+    topic=Topic.PAYMENTS,
+    subject="Наближається строк оплати $total за договором № $contract",
+    body=_BODY + HOW_TO_PAY,
+    sms="Договір $contract: сплатіть $total до $due",
+    placeholders=_PLACEHOLDERS,
+)
+PAYMENT_OVERDUE = Event(
+    name=OVERDUE,
+    title="Оплату прострочено",
+    topic=Topic.PAYMENTS,
+    subject="Прострочено оплату $overdue за договором № $contract",
+    body=_BODY + HOW_TO_PAY,
+    sms="Договір $contract: прострочено оплату $overdue",
+    placeholders=_PLACEHOLDERS | {"overdue": ("прострочена сума", "2 000,00 грн")},
+    by_sms=True,
+)
+
 
 def reminder_draft(reminder: Reminder, supplier: Supplier) -> Draft:
-    contract, demands = reminder.contract, reminder.demands
-    paragraphs = [
-        f"За договором № {contract.number} залишається сплатити {format_uah(reminder.total)}.",
-        *(_demand(demand, reminder.day) for demand in demands),
-        *(
-            f"IBAN для оплати {name}: {getattr(supplier, f'{purse}_iban')}."
-            for purse, name in PURSE_NAMES.items()
-            if any(demand.purse == purse for demand in demands)
-        ),
-        HOW_TO_PAY,
-    ]
-    return Draft(
-        contract_id=contract.pk,
-        key=reminder.key,
-        event=reminder.event,
-        subject=_subject(reminder),
-        body="\n\n".join(paragraphs),
-        email=contract.consumer.email,
+    demands = reminder.demands
+    accounts = (
+        f"IBAN для оплати {name}: {getattr(supplier, f'{purse}_iban')}."
+        for purse, name in PURSE_NAMES.items()
+        if any(demand.purse == purse for demand in demands)
     )
-
-
-def _subject(reminder: Reminder) -> str:
-    contract = f"за договором № {reminder.contract.number}"
-    if reminder.overdue:
-        return f"Прострочено оплату {format_uah(reminder.overdue)} {contract}"
-    return f"Наближається строк оплати {format_uah(reminder.total)} {contract}"
+    return Draft(
+        event=PAYMENT_OVERDUE if reminder.overdue else PAYMENT_DUE,
+        contract_id=reminder.contract.pk,
+        key=reminder.key,
+        values={
+            "total": format_uah(reminder.total),
+            "overdue": format_uah(reminder.overdue),
+            "due": format_date(demands[0].due_date),
+            "invoices": "\n\n".join(_demand(demand, reminder.day) for demand in demands),
+            "accounts": "\n\n".join(accounts),
+        },
+        useful_until=None if reminder.overdue else demands[0].due_date,
+    )
 
 
 def _demand(demand: Demand, day: date) -> str:

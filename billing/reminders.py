@@ -34,10 +34,6 @@ class Reminder:
         return f"reminder:{self.contract.pk}:{self.day}"
 
     @property
-    def event(self) -> str:
-        return OVERDUE if self.overdue else DUE_SOON
-
-    @property
     def overdue(self) -> Decimal:
         return sum((d.outstanding for d in self.demands if d.is_overdue(self.day)), ZERO)
 
@@ -53,7 +49,7 @@ def reminders_for(day: date, settings: BillingSettings) -> Iterator[list[Reminde
     for start in range(0, len(contract_ids), CONTRACTS_AT_ONCE):
         demands = (
             asked.filter(contract__in=contract_ids[start : start + CONTRACTS_AT_ONCE])
-            .select_related("contract__consumer", "document")
+            .select_related("contract", "document")
             .defer(*(f"document__{name}" for name in BULKY))
             .order_by("contract_id", "due_date", "pk")
         )

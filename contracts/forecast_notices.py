@@ -4,43 +4,67 @@ from collections.abc import Sequence
 
 from contracts.models import Contract, Forecast
 from market.formats import format_kwh, format_month
-from notices.outbox import Draft
+from notices.events import Draft, Event, Topic
+
+DECISION = Event(
+    name="forecast_decision",
+    title="Рішення щодо коригування прогнозу",
+    topic=Topic.FORECASTS,
+    subject="Коригування прогнозу на $month $verdict",
+    body="Коригування прогнозу на $month для об’єкта $eic ($volume) $verdict. $details",
+    sms="Договір $contract: коригування на $month $verdict",
+    placeholders={
+        "month": ("місяць", "березень 2026"),
+        "eic": ("EIC-код об’єкта", "62Z0000000000001"),
+        "volume": ("заявлений обсяг", "12 000 кВт·год"),
+        "verdict": ("погоджено чи відхилено", "відхилено"),
+        "details": ("наслідок і коментар постачальника", "Чинний обсяг не змінився."),
+    },
+)
+ESTIMATE = Event(
+    name="estimate",
+    title="Застосовано оцінку обсягу",
+    topic=Topic.FORECASTS,
+    subject="Обсяг на $month визначено за оцінкою постачальника",
+    body="Прогноз на $month не надійшов, тому застосовано оцінку постачальника:\n$sites",
+    sms="Договір $contract: обсяг на $month визначено за оцінкою",
+    placeholders={
+        "month": ("місяць", "березень 2026"),
+        "sites": ("об’єкти та їхні обсяги", "62Z0000000000001: 12 000 кВт·год"),
+    },
+)
 
 
 def decision_notice(forecast: Forecast) -> Draft:
-    site, month = forecast.site, format_month(forecast.month)
     is_refused = forecast.status == Forecast.Status.REJECTED
-    verdict = "відхилено" if is_refused else "погоджено"
-    volume = f"{format_kwh(forecast.total_wh)} кВт·год"
-    sentences = [
-        f"Коригування прогнозу на {month} для об’єкта {site.eic} ({volume}) {verdict}.",
+    details = [
         "Чинний обсяг не змінився." if is_refused else "",
         forecast.decision_note and f"Коментар постачальника: {forecast.decision_note}",
     ]
     return Draft(
-        contract_id=site.contract_id,
+        event=DECISION,
+        contract_id=forecast.site.contract_id,
         key=f"forecast-decision:{forecast.pk}",
-        event="forecast_decision",
-        subject=f"Коригування прогнозу на {month} {verdict}",
-        body=" ".join(filter(None, sentences)),
-        email=site.contract.consumer.email,
+        values={
+            "month": format_month(forecast.month),
+            "eic": forecast.site.eic,
+            "volume": f"{format_kwh(forecast.total_wh)} кВт·год",
+            "verdict": "відхилено" if is_refused else "погоджено",
+            "details": " ".join(filter(None, details)),
+        },
     )
 
 
 def estimate_notice(contract: Contract, estimates: Sequence[Forecast]) -> Draft:
     """One notice for a month's sites."""
     first = estimates[0]
-    month = format_month(first.month)
     lines = [
         f"{each.site.eic}: {format_kwh(each.total_wh)} кВт·год ({each.get_method_display()})"
         for each in estimates
     ]
-    opening = f"Прогноз на {month} не надійшов, тому застосовано оцінку постачальника:"
     return Draft(
+        event=ESTIMATE,
         contract_id=contract.pk,
         key=f"estimate:{first.site_id}:{first.month:%Y-%m}",
-        event="estimate",
-        subject=f"Обсяг на {month} визначено за оцінкою постачальника",
-        body="\n".join([opening, *lines]),
-        email=contract.consumer.email,
+        values={"month": format_month(first.month), "sites": "\n".join(lines)},
     )

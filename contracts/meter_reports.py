@@ -16,10 +16,30 @@ from market import series, uploads
 from market.formats import format_date, format_kwh, format_month, format_number
 from market.hours import Period
 from market.operations import store_months
-from notices.outbox import Draft, enqueue
+from notices.events import Draft, Event, Topic
+from notices.outbox import enqueue
 from offers.deadlines import Timetable
 
 Status = MeterReport.Status
+DECISIONS = {
+    status.value: Event(
+        name=f"meter_report_{status}",
+        title=f"Звіт про споживання {status.label}",
+        topic=Topic.FORECASTS,
+        subject=f"$report {status.label}",
+        body=f"$summary\n\n{ending}",
+        sms=f"Договір $contract: звіт про споживання {status.label}",
+        placeholders={
+            "report": ("назва звіту", "Звіт про споживання за березень 2026"),
+            "summary": ("об’єкт, обсяг і рішення", "Звіт за березень 2026: 12 000 кВт·год."),
+            "note": ("коментар постачальника", "Показання звірено з даними оператора."),
+        },
+    )
+    for status, ending in (
+        (Status.ACCEPTED, "$note"),
+        (Status.REFUSED, "Причина: $note\n\nВиправлений звіт можна надіслати в кабінеті."),
+    )
+}
 
 
 def meter_reports_of(contract: Contract) -> QuerySet[MeterReport]:
@@ -158,15 +178,10 @@ def _log(report: MeterReport, user: User | None, outcome: str) -> None:
 
 
 def _notice(report: MeterReport) -> Draft:
-    contract, outcome = report.site.contract, report.get_status_display()
-    note = report.decision_note
-    if report.status == Status.REFUSED:
-        note = f"Причина: {note}\n\nВиправлений звіт можна надіслати в кабінеті."
+    summary = _summary(report, report.get_status_display())
     return Draft(
-        contract_id=contract.pk,
+        event=DECISIONS[report.status],
+        contract_id=report.site.contract_id,
         key=f"meter-report:{report.pk}",
-        event=f"meter_report_{report.status}",
-        subject=f"{report} {outcome}",
-        body=f"{_summary(report, outcome)}\n\n{note}".strip(),
-        email=contract.consumer.email,
+        values={"report": str(report), "summary": summary, "note": report.decision_note},
     )

@@ -1,48 +1,71 @@
-"""Queues notices, inside the transaction that caused them."""
+"""Queues notices inside the transaction that caused them, any number in the same few queries."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from datetime import date
 
+from django.db import transaction
+
 from market.database import insert_all
+from notices.events import Draft
+from notices.hooks import Addressee, addressees_of
 from notices.models import Delivery, Notice
+from notices.recipients import Preferences, emails, phones, preferences_of
+from notices.wording import Texts, texts_in_force
+
+Channel = Delivery.Channel
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Draft:
-    contract_id: int
-    key: str  # the same event always has the same key, and so one notice
-    event: str
-    subject: str
-    body: str
-    email: str
-    document_number: str = ""
+@transaction.atomic(savepoint=False)
+def enqueue(drafts: Sequence[Draft], *, day: date) -> list[Notice]:
+    """Gives the notices that it made: a key that is already known makes none."""
+    drafts = _untold(drafts)
+    addressees = addressees_of({draft.contract_id for draft in drafts})
+    preferences = preferences_of(addressees.values())
+    wording = texts_in_force({draft.event for draft in drafts})
+    notices, deliveries = [], []
+    for draft in drafts:
+        addressee = addressees[draft.contract_id]
+        common = {"contract": addressee.contract_number, "consumer": addressee.name}
+        texts = wording[draft.event].filled({**common, **draft.values})
+        notices.append(notice := _notice(draft, texts, day))
+        for delivery in _deliveries(draft, texts, addressee, preferences):
+            delivery.notice = notice
+            deliveries.append(delivery)
+    insert_all(notices)
+    insert_all(deliveries)
+    return notices
 
 
-def enqueue(drafts: Sequence[Draft], *, day: date) -> None:
+def _untold(drafts: Sequence[Draft]) -> list[Draft]:
     by_key = {draft.key: draft for draft in drafts}
     for key in Notice.objects.filter(key__in=by_key).values_list("key", flat=True):
         del by_key[key]
-    notices = [_notice(draft, day) for draft in by_key.values()]
-    insert_all(notices)
-    insert_all([_email(notice, by_key[notice.key].email) for notice in notices])
+    return list(by_key.values())
 
 
-def _notice(draft: Draft, day: date) -> Notice:
+def _notice(draft: Draft, texts: Texts, day: date) -> Notice:
+    if missing := draft.event.placeholders.keys() - draft.values.keys():
+        raise ValueError(f"The notice {draft.key} has no value for {sorted(missing)}")
     return Notice(
         contract_id=draft.contract_id,
         key=draft.key,
-        event=draft.event,
-        subject=" ".join(draft.subject.split()),
-        body=draft.body,
+        event=draft.event.name,
+        subject=texts.subject,
+        body=texts.body,
         document_number=draft.document_number,
         created_date=day,
+        useful_until=draft.useful_until,
     )
 
 
-def _email(notice: Notice, address: str) -> Delivery:
-    delivery = Delivery(notice_id=notice.pk, channel=Delivery.Channel.EMAIL, address=address)
-    if not address:
-        delivery.status = Delivery.Status.FAILED
-        delivery.error = "У споживача не вказано електронної пошти"
-    return delivery
+def _deliveries(
+    draft: Draft, texts: Texts, addressee: Addressee, preferences: Preferences
+) -> Iterator[Delivery]:
+    addresses = emails(draft, addressee, preferences)
+    if not addresses:
+        error = "У споживача не вказано електронної пошти"
+        yield Delivery(channel=Channel.EMAIL, status=Delivery.Status.FAILED, error=error)
+    for address in addresses:
+        yield Delivery(channel=Channel.EMAIL, address=address)
+    for number in phones(draft.event, addressee, preferences):
+        yield Delivery(channel=Channel.SMS, address=number, text=texts.sms)

@@ -175,6 +175,7 @@ DEFAULT_FROM_EMAIL = SERVER_EMAIL = env.str("DEFAULT_FROM_EMAIL", "kabinet@local
 if env.str("EMAIL_URL", ""):
     globals().update(env.email_url("EMAIL_URL"))
 NOTICES_SENDER = "billing.documents.announcements.sender"
+NOTICES_ADDRESSEES = "contracts.addressees.addressees"
 NOTICES_PAGE = "portal.cabinet.links.page_of"
 NOTICES_ATTACHMENTS = "billing.documents.announcements.attachments"
 

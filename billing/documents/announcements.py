@@ -10,9 +10,9 @@ from billing.pdf.store import file_name, pdf_of
 from contracts.forecast_notices import estimate_notice
 from contracts.models import Supplier
 from market.formats import format_date, format_kwh, format_month, format_uah
+from notices.events import Draft, Event, Topic
 from notices.hooks import Attachment, Sender
 from notices.models import Notice
-from notices.outbox import Draft
 
 Kind = Document.Kind
 FIXED_WORDING: dict[str, str] = {
@@ -24,19 +24,43 @@ FIXED_WORDING: dict[str, str] = {
     Kind.SCHEDULE: "Дати й суми платежів наведено в графіку.",
     Kind.SCHEDULE_END: "{reason}",
 }
+DOCUMENT = Event(
+    name="document",
+    title="Видано документ",
+    topic=Topic.DOCUMENTS,
+    subject="$document за $month",
+    body="$summary $next_step",
+    sms="$document: $total",
+    placeholders={
+        "document": ("назва й номер документа", "Рахунок № 15"),
+        "month": ("розрахунковий місяць", "березень 2026"),
+        "total": ("сума документа", "12 345,60 грн"),
+        "summary": ("що видано й на яку суму", "Видано рахунок № 15 на суму 12 345,60 грн."),
+        "next_step": ("що й коли сплатити", "Просимо сплатити 12 345,60 грн до 24.03.2026."),
+    },
+)
+EXPORT_EXCESS = Event(
+    name="export_excess",
+    title="Відпуск у мережу понад ліміт",
+    topic=Topic.FORECASTS,
+    subject="$title",
+    body=(
+        "За договором № $contract відпуск у мережу перевищував дозволену частку договірної"
+        " потужності. Таких годин: $hours; понад ліміт відпущено $volume. Цей обсяг $fate."
+        " Перелік годин є в кабінеті, на сторінці акта купівлі."
+    ),
+    sms="Договір $contract: понад ліміт відпущено $volume",
+    placeholders={
+        "title": ("назва з місяцем", "Відпуск понад ліміт за березень 2026"),
+        "hours": ("кількість годин", "3"),
+        "volume": ("обсяг понад ліміт", "60 кВт·год"),
+        "fate": ("оплачується чи ні", "оплачується"),
+    },
+)
 
 
 def announce(book: Book) -> Iterator[Draft]:
-    for document in book.documents:
-        yield Draft(
-            contract_id=book.contract.pk,
-            key=f"document:{document.number}",
-            event="document",
-            subject=f"{document} за {format_month(document.month)}",
-            body=_body(document),
-            email=book.contract.consumer.email,
-            document_number=document.number,
-        )
+    yield from map(_document_notice, book.documents)
     yield from (_excess_notice(book, excess) for excess in book.excesses if excess.hours)
     for month in sorted({estimate.month for estimate in book.estimates}):
         if book.agreement.version(month).terms.forecast.deadline:  # Else none was expected.
@@ -55,25 +79,34 @@ def attachments(notice: Notice) -> list[Attachment]:
     return [Attachment(file_name(each), pdf_of(each), "application/pdf") for each in found]
 
 
-def _body(document: Document) -> str:
+def _document_notice(document: Document) -> Draft:
     follows = Correction(document).outcome if is_correction(document) else _what_follows(document)
-    return f"{_what_is_issued(document)} {follows}".strip()
+    return Draft(
+        event=DOCUMENT,
+        contract_id=document.contract.pk,
+        key=f"document:{document.number}",
+        values={
+            "document": str(document),
+            "month": format_month(document.month),
+            "total": format_uah(document.total),
+            "summary": _what_is_issued(document),
+            "next_step": follows,
+        },
+        document_number=document.number,
+    )
 
 
 def _excess_notice(book: Book, excess: ExportExcess) -> Draft:
-    hours, fate = len(excess.hours), "оплачується" if excess.is_paid else "не оплачується"
     return Draft(
+        event=EXPORT_EXCESS,
         contract_id=book.contract.pk,
         key=f"excess:{book.contract.pk}:{excess.month}:{excess.excess_wh}:{excess.is_paid}",
-        event="export_excess",
-        subject=str(excess),
-        body=(
-            f"За договором № {book.contract.number} відпуск у мережу перевищував дозволену частку"
-            f" договірної потужності. Таких годин: {hours}; понад ліміт відпущено"
-            f" {format_kwh(excess.excess_wh)} кВт·год. Цей обсяг {fate}."
-            " Перелік годин є в кабінеті, на сторінці акта купівлі."
-        ),
-        email=book.contract.consumer.email,
+        values={
+            "title": str(excess),
+            "hours": str(len(excess.hours)),
+            "volume": f"{format_kwh(excess.excess_wh)} кВт·год",
+            "fate": "оплачується" if excess.is_paid else "не оплачується",
+        },
     )
 
 

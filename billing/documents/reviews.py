@@ -14,11 +14,25 @@ from contracts.rules import load_rules
 from market.database import lock
 from market.formats import format_date
 from market.hours import DAY
-from notices.outbox import Draft, enqueue
+from notices.events import Draft, Event, Topic
+from notices.outbox import enqueue
 from offers.deadlines import Timetable
 
 ACTS = (Document.Kind.ACT, Document.Kind.ADJUSTMENT, Document.Kind.PURCHASE, Document.Kind.OFFSET)
 MAX_COMMENT_LENGTH = 2000
+DISPUTE_ANSWERED = Event(
+    name="dispute_answered",
+    title="Відповідь на заперечення до акта",
+    topic=Topic.DOCUMENTS,
+    subject="Відповідь на заперечення до акта № $number",
+    body="Ми розглянули ваше заперечення від $date.\n\n$answer",
+    sms="Є відповідь на заперечення до акта $number",
+    placeholders={
+        "number": ("номер акта", "А-15"),
+        "date": ("дата заперечення", "10.03.2026"),
+        "answer": ("відповідь постачальника", "Обсяг підтверджено оператором системи."),
+    },
+)
 
 
 class ReviewState(TextChoices):
@@ -113,14 +127,12 @@ def answer_dispute(document: Document, *, user: User, comment: str, today: date)
     if last is None or last.kind != Remark.Kind.DISPUTE:
         raise ValidationError("За цим актом немає заперечень без відповіді.", code="not_disputed")
     answer = document.remarks.create(kind=Remark.Kind.ANSWER, author=user, text=text, date=today)
-    addresses = (document.contract.consumer.email, last.author.email)
     letter = Draft(
+        event=DISPUTE_ANSWERED,
         contract_id=document.contract_id,
         key=f"dispute-answer:{answer.pk}",
-        event="dispute_answered",
-        subject=f"Відповідь на заперечення до акта № {document.number}",
-        body=f"Ми розглянули ваше заперечення від {format_date(last.date)}.\n\n{text}",
-        email=next(filter(None, addresses), ""),
+        values={"number": document.number, "date": format_date(last.date), "answer": text},
+        asked_by=last.author_id,
         document_number=document.number,
     )
     enqueue([letter], day=today)

@@ -14,6 +14,25 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Wording",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("event", models.CharField(max_length=40, unique=True, verbose_name="подія")),
+                ("subject", models.CharField(blank=True, max_length=300, verbose_name="тема")),
+                ("body", models.TextField(blank=True, verbose_name="текст")),
+                ("sms", models.TextField(blank=True, verbose_name="текст SMS")),
+            ],
+            options={
+                "verbose_name": "текст повідомлення",
+                "verbose_name_plural": "тексти повідомлень",
+            },
+        ),
+        migrations.CreateModel(
             name="Notice",
             fields=[
                 (
@@ -31,6 +50,10 @@ class Migration(migrations.Migration):
                     models.CharField(blank=True, max_length=40, verbose_name="номер документа"),
                 ),
                 ("created_date", models.DateField(verbose_name="дата")),
+                (
+                    "useful_until",
+                    models.DateField(blank=True, null=True, verbose_name="актуальне до"),
+                ),
                 (
                     "contract",
                     models.ForeignKey(
@@ -64,6 +87,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("address", models.CharField(blank=True, max_length=254, verbose_name="адреса")),
+                ("text", models.TextField(blank=True, verbose_name="текст SMS")),
                 (
                     "status",
                     models.CharField(
@@ -105,6 +129,62 @@ class Migration(migrations.Migration):
                         fields=["next_attempt_at"],
                         name="outbox",
                     )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Preference",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "topic",
+                    models.CharField(
+                        choices=[
+                            ("documents", "Рахунки, акти й інші документи"),
+                            ("payments", "Строки оплати й отримані платежі"),
+                            ("forecasts", "Прогнози й обсяги"),
+                            ("contract", "Зміни в договорі"),
+                            ("news", "Оголошення постачальника"),
+                        ],
+                        max_length=20,
+                        verbose_name="група подій",
+                    ),
+                ),
+                ("by_email", models.BooleanField(default=True, verbose_name="електронною поштою")),
+                (
+                    "sms",
+                    models.CharField(
+                        choices=[
+                            ("none", "не надсилати"),
+                            ("alerts", "лише термінові"),
+                            ("all", "усі"),
+                        ],
+                        default="alerts",
+                        max_length=10,
+                        verbose_name="SMS",
+                    ),
+                ),
+                (
+                    "membership",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="preferences",
+                        to="contracts.membership",
+                        verbose_name="доступ",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "вибір каналів",
+                "verbose_name_plural": "вибір каналів",
+                "constraints": [
+                    models.UniqueConstraint(fields=("membership", "topic"), name="one_preference")
                 ],
             },
         ),
