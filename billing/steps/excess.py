@@ -59,7 +59,10 @@ def _is_paid(book: Book, supply: Supply) -> bool:
 def _hours_over(evidence: Evidence) -> Iterator[dict[str, Any]]:
     if not (limits := export_limits(evidence.supply)):
         return
-    inputs, hours = evidence.inputs, month_hours(evidence.supply.month)
+    inputs, hours = (
+        evidence.inputs,
+        month_hours(evidence.supply.month)[evidence.supply.period.hours],
+    )
     for site, measured in zip(evidence.supply.sites, inputs.sites, strict=True):
         export = SiteVolumes(replace(measured, export_cap_wh=None), inputs).export
         for index in np.flatnonzero(export > limits[site.pk]).tolist():

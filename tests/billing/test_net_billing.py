@@ -77,3 +77,14 @@ def test_a_missing_export_is_not_zero(world):
     assert holds(contract) == [
         f"2025-02 close: Немає даних про відпуск {contract.site.eic} за 09.02.2025, година 4"
     ]
+
+
+def test_an_excess_in_a_part_month_is_reported_at_its_own_hour(world):
+    world.prices("2025-02")
+    contract = world.contract("active-consumer", start="2025-02-10")
+    world.meter(contract.site, "2025-02", 0, export=lambda d, h: 60 * ((d.day, h) == (12, 13)))
+
+    world.run("2025-03-05")
+
+    (hour,) = contract.documents.get(kind="purchase").details["excess"]["hours"]
+    assert (hour["day"], hour["hour"], hour["limit_wh"]) == ("2025-02-12", 13, 50_000)

@@ -52,7 +52,7 @@ def _bill_month(world, contract, month):
     volume = {"kwh": 2} if site.group == "a" else {"total_kwh": 1400}
     world.forecast(site, month, received=before, **volume)
     world.meter(site, month, **volume)
-    world.pay(contract, "9000.00", add_months(month, 1))
+    world.pay(contract, "4000.00", add_months(month, 1))  # so that something is always overdue
     world.run(add_months(month, 1).replace(day=6))
 
 

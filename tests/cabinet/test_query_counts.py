@@ -20,7 +20,9 @@ def query_counts(contract):
 
 
 @pytest.mark.parametrize(("offer", "group"), [("hourly-market", "a"), ("fixed-price", "b")])
-def test_no_page_asks_more_of_the_database_as_history_grows(world, offer, group):
+def test_no_page_asks_more_of_the_database_as_history_grows(world, monkeypatch, offer, group):
+    # Drawing dozens of PDFs is slow, and asks nothing of the database a second time.
+    monkeypatch.setattr("billing.pdf.store.render", lambda document: b"%PDF-1.7")
     with kyiv_time(HISTORY_ENDS):
         young = query_counts(contract_with_history(world, offer, group=group, months=2))
         old = query_counts(contract_with_history(world, offer, group=group, months=6))
