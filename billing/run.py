@@ -10,6 +10,7 @@ from django.utils import timezone
 from billing.agenda import contracts_due, mark_stale_months
 from billing.books.batch import Batch
 from billing.books.book import Book, describe_fault
+from billing.forecast_reminders import forecast_reminders
 from billing.models import Hold, Run
 from billing.payments.matching import match_payments
 from billing.reminder_wording import reminder_draft
@@ -111,7 +112,11 @@ def queue_reminders(day: date) -> None:
     if latest is None or latest.date != day or latest.finished_at is None:
         return
     supplier = Supplier.objects.first() or Supplier()
-    for reminders in reminders_for(day, BillingSettings.objects.first() or BillingSettings()):
+    settings = BillingSettings.objects.first() or BillingSettings()
+    days_before = settings.forecast_reminder_days_before
+    for drafts in forecast_reminders(day, load_rules(), days_before=days_before):
+        enqueue(drafts, day=day)
+    for reminders in reminders_for(day, settings):
         enqueue([reminder_draft(reminder, supplier) for reminder in reminders], day=day)
 
 

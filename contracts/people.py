@@ -7,6 +7,7 @@ from contracts.access import Action, Role, require
 from contracts.activity import record
 from contracts.models import Consumer, Invitation, Membership, User
 from market.database import lock
+from notices.outbox import withdraw_from
 
 
 def describe_rights(role: str, can_sign: bool) -> str:
@@ -39,6 +40,8 @@ def remove_member(member: Membership, *, by: User) -> None:
     member = _locked(member, by)
     _step_down(member)
     member.delete()
+    contract_ids = member.consumer.contracts.values_list("pk", flat=True)
+    withdraw_from(email=member.user.email, phone=member.user.phone, contract_ids=list(contract_ids))
     record(user=by, consumer=member.consumer, text=f"Закрито доступ для {member.user.email}")
 
 

@@ -1,7 +1,10 @@
 from django.contrib import admin
 
 from market.admin_tools import ReadOnlyAdmin, ReadOnlyInline
+from notices import subscription_admin, wording_admin
 from notices.models import Delivery, Notice, ReadMark
+
+__all__ = ["subscription_admin", "wording_admin"]
 
 
 class DeliveryInline(ReadOnlyInline):

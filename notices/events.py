@@ -68,4 +68,5 @@ class Draft:
     values: Mapping[str, str] = field(default_factory=dict)  # of the event's placeholders
     document_number: str = ""
     useful_until: date | None = None  # a reminder's deadline: it is not sent after that day
+    is_inbox_only: bool = False
     asked_by: int | None = None  # the user whom it answers: emailed whatever they have chosen

@@ -1,15 +1,17 @@
 """Queues notices inside the transaction that caused them, any number in the same few queries."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Q
+from django.db.models.functions import Lower
 
 from market.database import insert_all
 from notices.events import Draft
-from notices.hooks import Addressee, addressees_of
+from notices.hooks import Addressee, Member, addressees_of
 from notices.models import Delivery, Notice
-from notices.recipients import Preferences, emails, phones, preferences_of
+from notices.recipients import Preferences, emails, mobile_number, phones, preferences_of
 from notices.wording import Texts, texts_in_force
 
 Channel = Delivery.Channel
@@ -34,6 +36,19 @@ def enqueue(drafts: Sequence[Draft], *, day: date) -> list[Notice]:
     insert_all(notices)
     insert_all(deliveries)
     return notices
+
+
+def withdraw_from(*, email: str, phone: str, contract_ids: Collection[int]) -> None:
+    """For a person who has just lost access. An address that others share keeps its mail."""
+    theirs = Q(address__iexact=email) | Q(address=mobile_number(phone))
+    waiting = Delivery.objects.filter(theirs, status=Delivery.Status.QUEUED)
+    for contract_id, addressee in addressees_of(contract_ids).items():
+        people: list[Addressee | Member] = [addressee, *addressee.members]
+        kept = {each for p in people for each in (p.email.lower(), mobile_number(p.phone))}
+        own = waiting.filter(notice__contract=contract_id).alias(to=Lower("address"))
+        own.exclude(to__in=kept).update(
+            status="expired", error="Одержувач утратив доступ до кабінету"
+        )
 
 
 def _untold(drafts: Sequence[Draft]) -> list[Draft]:
@@ -61,6 +76,8 @@ def _notice(draft: Draft, texts: Texts, day: date) -> Notice:
 def _deliveries(
     draft: Draft, texts: Texts, addressee: Addressee, preferences: Preferences
 ) -> Iterator[Delivery]:
+    if draft.is_inbox_only:
+        return
     addresses = emails(draft, addressee, preferences)
     if not addresses:
         error = "У споживача не вказано електронної пошти"

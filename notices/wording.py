@@ -1,14 +1,19 @@
 """An event's texts, as staff have left them, and with the values put in."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from math import ceil
 from string import Template
 from textwrap import shorten
+
+from django.core.exceptions import ValidationError
 
 from notices.events import Event
 from notices.models import Wording
 
 MAX_SUBJECT_LENGTH = 300
+# Characters in a lone SMS, and in each part of a longer one.
+LATIN_SMS, UNICODE_SMS = (160, 153), (70, 67)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -16,6 +21,13 @@ class Texts:
     subject: str
     body: str
     sms: str
+
+    @property
+    def sms_parts(self) -> int:
+        """How many messages are paid for."""
+        alone, joined = LATIN_SMS if self.sms.isascii() else UNICODE_SMS
+        length = len(self.sms.encode("utf-16-le")) // 2
+        return 1 if length <= alone else ceil(length / joined)
 
     def filled(self, values: Mapping[str, str]) -> "Texts":
         """A value is put in as it is: a `$` inside it means nothing."""
@@ -39,9 +51,36 @@ def texts_of(event: Event, own: Wording | None = None) -> Texts:
 
 
 def texts_in_force(events: Collection[Event]) -> dict[Event, Texts]:
-    own = Wording.objects.in_bulk([event.name for event in events], field_name="event")
+    own = Wording.objects.in_bulk([event.name for event in events])
     return {event: texts_of(event, own.get(event.name)) for event in events}
 
 
 def _one_line(text: str) -> str:
     return " ".join(text.split())
+
+
+def check_placeholders(text: str, known: Collection[str]) -> None:
+    template = Template(text)
+    if unknown := [f"${name}" for name in template.get_identifiers() if name not in known]:
+        allowed = ", ".join(f"${name}" for name in known)
+        message = f"Невідомі підстановки: {', '.join(unknown)}. Можна вживати: {allowed}."
+        raise ValidationError(message, code="unknown_placeholder")
+    if not template.is_valid():
+        message = "Після знака $ має стояти назва підстановки. Сам знак пишіть як $$."
+        raise ValidationError(message, code="stray_dollar")
+
+
+def reword(event: Event, texts: Texts) -> None:
+    """Keeps only what differs, so that the rest follows the defaults when those change."""
+    default = asdict(texts_of(event))
+    own = {name: "" if text == default[name] else text for name, text in asdict(texts).items()}
+    for text in own.values():
+        check_placeholders(text, event.all_placeholders)
+    if any(own.values()):
+        Wording.objects.update_or_create(event=event.name, defaults=own)
+    else:
+        restore_default(event)
+
+
+def restore_default(event: Event) -> None:
+    Wording.objects.filter(event=event.name).delete()

@@ -1,4 +1,5 @@
 from billing.admin import (
+    broadcasts,
     charges,
     documents,
     fines,
@@ -11,6 +12,7 @@ from billing.admin import (
 )
 
 __all__ = [
+    "broadcasts",
     "charges",
     "documents",
     "fines",

@@ -47,6 +47,7 @@ class Book:
         self.unbooked = list(unbooked)
         # What the day has added.
         self.documents: list[Document] = []
+        self.booked: list[Fund] = []
         self.postings: list[Posting] = []
         self.estimates: list[Forecast] = []
         self.decided: list[Forecast] = []

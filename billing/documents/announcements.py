@@ -6,6 +6,7 @@ from billing.books.book import Book
 from billing.documents.corrected import Correction, is_correction
 from billing.documents.payment_details import left_to_pay
 from billing.models import Document, ExportExcess
+from billing.payments.receipts import receipts
 from billing.pdf.store import file_name, pdf_of
 from contracts.forecast_notices import estimate_notice
 from contracts.models import Supplier
@@ -60,6 +61,7 @@ EXPORT_EXCESS = Event(
 
 
 def announce(book: Book) -> Iterator[Draft]:
+    yield from receipts(book)
     yield from map(_document_notice, book.documents)
     yield from (_excess_notice(book, excess) for excess in book.excesses if excess.hours)
     for month in sorted({estimate.month for estimate in book.estimates}):

@@ -6,6 +6,7 @@ def book_payments(book: Book) -> None:
     funds, book.unbooked = book.unbooked, []
     if not funds:
         return
+    book.booked += funds
     for fund in funds:
         fund.booked_date = book.day
         book.post(postings.for_booking(fund))

@@ -208,6 +208,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "forecast_reminder_days_before",
+                    models.PositiveSmallIntegerField(
+                        default=3,
+                        help_text="0 — не нагадувати.",
+                        validators=[django.core.validators.MaxValueValidator(20)],
+                        verbose_name="за скільки днів нагадувати про неподаний прогноз",
+                    ),
+                ),
+                (
                     "overdue_reminder_interval_days",
                     models.PositiveSmallIntegerField(
                         default=7,

@@ -62,6 +62,12 @@ class BillingSettings(models.Model):
         validators=[MaxValueValidator(30)],
         help_text="0 — не нагадувати заздалегідь.",
     )
+    forecast_reminder_days_before = models.PositiveSmallIntegerField(
+        "за скільки днів нагадувати про неподаний прогноз",
+        default=3,
+        validators=[MaxValueValidator(20)],
+        help_text="0 — не нагадувати.",
+    )
     overdue_reminder_interval_days = models.PositiveSmallIntegerField(
         "через скільки днів повторювати нагадування про прострочення",
         default=7,

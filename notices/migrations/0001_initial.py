@@ -3,6 +3,8 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
+import notices.models.feeds
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -17,12 +19,11 @@ class Migration(migrations.Migration):
             name="Wording",
             fields=[
                 (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    "event",
+                    models.CharField(
+                        max_length=40, primary_key=True, serialize=False, verbose_name="подія"
                     ),
                 ),
-                ("event", models.CharField(max_length=40, unique=True, verbose_name="подія")),
                 ("subject", models.CharField(blank=True, max_length=300, verbose_name="тема")),
                 ("body", models.TextField(blank=True, verbose_name="текст")),
                 ("sms", models.TextField(blank=True, verbose_name="текст SMS")),
@@ -30,6 +31,37 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "текст повідомлення",
                 "verbose_name_plural": "тексти повідомлень",
+            },
+        ),
+        migrations.CreateModel(
+            name="Broadcast",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("token", models.UUIDField(editable=False, unique=True)),
+                ("subject", models.CharField(max_length=200, verbose_name="тема")),
+                ("body", models.TextField(verbose_name="текст")),
+                ("sms", models.TextField(blank=True, verbose_name="текст SMS")),
+                ("audience", models.TextField(verbose_name="кому")),
+                ("contract_count", models.PositiveIntegerField(verbose_name="договорів")),
+                ("created_date", models.DateField(verbose_name="дата")),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="автор",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "розсилка",
+                "verbose_name_plural": "розсилки",
             },
         ),
         migrations.CreateModel(
@@ -67,6 +99,62 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "повідомлення",
                 "verbose_name_plural": "повідомлення",
+            },
+        ),
+        migrations.CreateModel(
+            name="CalendarFeed",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "secret",
+                    models.CharField(
+                        default=notices.models.feeds.new_secret,
+                        editable=False,
+                        max_length=64,
+                        unique=True,
+                    ),
+                ),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="створено"
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="contracts.contract",
+                        verbose_name="договір, якщо не всі",
+                    ),
+                ),
+                (
+                    "membership",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="feeds",
+                        to="contracts.membership",
+                        verbose_name="доступ",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "календар строків",
+                "verbose_name_plural": "календарі строків",
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("membership", "contract"), name="one_feed", nulls_distinct=False
+                    )
+                ],
             },
         ),
         migrations.CreateModel(

@@ -4,7 +4,7 @@ from django.db import models
 class Wording(models.Model):
     """Staff's own texts for an event. A blank one leaves the default in force."""
 
-    event = models.CharField("подія", max_length=40, unique=True)
+    event = models.CharField("подія", max_length=40, primary_key=True)
     subject = models.CharField("тема", max_length=300, blank=True)
     body = models.TextField("текст", blank=True)
     sms = models.TextField("текст SMS", blank=True)

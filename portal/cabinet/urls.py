@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from portal.cabinet import home
+from portal.cabinet import calendar, home
 
 app_name = "cabinet"
 
@@ -19,6 +19,8 @@ CONTRACT_AREAS = [
     "notices",
     "contract",
     "settings",
+    "channels",
+    "calendar",
     "tokens",
     "people",
     "activity",
@@ -27,6 +29,7 @@ CONTRACT_AREAS = [
 urlpatterns = [
     path("", home.start, name="start"),
     path("contracts/", home.overview, name="overview"),
+    path("calendar/<slug:secret>.ics", calendar.feed, name="calendar_feed"),
     path("", include("portal.cabinet.personal")),
     *(
         path("contracts/<int:contract_id>/", include(f"portal.cabinet.{area}"))

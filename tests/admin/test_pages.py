@@ -18,6 +18,7 @@ from market.operations import store_months
 from notices.inbox import mark_read
 from tests.billing.charged import add_fines_and_charges
 from tests.money_out import refund_and_schedule
+from tests.notices.scenes import add_own_settings_and_a_broadcast
 from tests.uploads import upload
 from tests.world import day, packed
 
@@ -67,6 +68,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     clerk = User.objects.get(is_superuser=True)
     set_aside(world.pay(contract, "1", month), grounds=Grounds(by=clerk, reason="-", today=month))
     OutgoingPayment.objects.create(date=month, amount=1, purse="energy")
+    add_own_settings_and_a_broadcast(world, contract, by=clerk)
 
     for model in our_models():
         assert admin.site.is_registered(model), model

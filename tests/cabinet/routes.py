@@ -44,6 +44,7 @@ PUBLIC = {
     "api:docs",
     "api:schema",
     "api:unknown",
+    "cabinet:calendar_feed",
     "cabinet:invitation",
     "favicon",
     "healthz",

@@ -8,7 +8,13 @@ from tests.cabinet.scenes import HISTORY_ENDS, contract_with_history, kyiv_time
 
 METHODS = ("GET", "POST")
 # Said here a second time, so that a view which asks for too little is caught.
-VIEWERS_MAY_POST = {"api:read_notice", "cabinet:notices", "cabinet:profile"}
+VIEWERS_MAY_POST = {
+    "cabinet:calendar",
+    "cabinet:channels",
+    "api:read_notice",
+    "cabinet:notices",
+    "cabinet:profile",
+}
 OWNERS_ONLY = ("/people/", "/invitations/", "/activity/", "/tokens/")
 
 

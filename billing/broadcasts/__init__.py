@@ -1,0 +1,1 @@
+"""Staff write to a chosen group of consumers."""

@@ -1,0 +1,27 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from market.admin_tools import ReadOnlyAdmin
+from notices.models import CalendarFeed, Preference
+
+
+class OwnSettingAdmin(ReadOnlyAdmin):
+    list_select_related: tuple[str, ...] = ("membership__user", "membership__consumer")
+    search_fields = ("membership__user__email", "membership__consumer__name")
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        """Whoever may close a person's access removes these with it."""
+        return request.user.has_perm("contracts.delete_membership")
+
+
+@admin.register(Preference)
+class PreferenceAdmin(OwnSettingAdmin):
+    list_display = ("membership", "topic", "by_email", "sms")
+
+
+@admin.register(CalendarFeed)
+class CalendarFeedAdmin(OwnSettingAdmin):
+    list_display = fields = ("membership", "contract", "created_at")  # never the secret
+    list_select_related = (*OwnSettingAdmin.list_select_related, "contract")
