@@ -8,7 +8,6 @@ from notices.models import CalendarFeed, Preference
 
 
 class OwnSettingAdmin(ReadOnlyAdmin):
-    list_select_related: tuple[str, ...] = ("membership__user", "membership__consumer")
     search_fields = ("membership__user__email", "membership__consumer__name")
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
@@ -19,9 +18,10 @@ class OwnSettingAdmin(ReadOnlyAdmin):
 @admin.register(Preference)
 class PreferenceAdmin(OwnSettingAdmin):
     list_display = ("membership", "topic", "by_email", "sms")
+    list_select_related = ("membership__user", "membership__consumer")
 
 
 @admin.register(CalendarFeed)
 class CalendarFeedAdmin(OwnSettingAdmin):
     list_display = fields = ("membership", "contract", "created_at")  # never the secret
-    list_select_related = (*OwnSettingAdmin.list_select_related, "contract")
+    list_select_related = ("membership__user", "membership__consumer", "contract")

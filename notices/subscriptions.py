@@ -5,7 +5,6 @@ from datetime import datetime
 
 from notices.events import Topic
 from notices.models import CalendarFeed, Preference
-from notices.models.feeds import new_secret
 
 
 def channels_of(membership_id: int) -> list[Preference]:
@@ -28,10 +27,12 @@ def choose_channels(choices: Iterable[Preference]) -> None:
 
 def renew_feed(*, membership_id: int, contract_id: int | None, now: datetime) -> CalendarFeed:
     """The earlier address, if there was one, stops working."""
-    feed, _ = CalendarFeed.objects.update_or_create(
-        membership_id=membership_id,
-        contract_id=contract_id,
-        defaults={"secret": new_secret(), "created_at": now},
+    feed = CalendarFeed(membership_id=membership_id, contract_id=contract_id, created_at=now)
+    CalendarFeed.objects.bulk_create(
+        [feed],
+        update_conflicts=True,
+        unique_fields=["membership", "contract"],
+        update_fields=["secret", "created_at"],
     )
     return feed
 

@@ -41,7 +41,7 @@ def calendar(request: CabinetRequest, contract: Contract) -> HttpResponse:
     if request.method == "POST":
         _change(request, member, None if request.POST.get("scope") == "company" else contract.pk)
         return redirect("cabinet:calendar", contract.pk)
-    secrets = dict(member.feeds.values_list("contract", "secret"))
+    secrets = {each.contract_id: each.secret for each in member.feeds.all()}
     scopes = [
         Scope("contract", str(contract), secrets.get(contract.pk)),
         Scope("company", "Усі договори компанії", secrets.get(None)),
