@@ -1,5 +1,6 @@
 """A notice as an email: text, HTML and its attachments."""
 
+from datetime import datetime
 from email.header import Header
 from email.headerregistry import Address
 from email.utils import parseaddr
@@ -8,22 +9,34 @@ from typing import Any
 from django.conf import settings
 from django.core.mail import EmailMultiAlternatives
 from django.template.loader import render_to_string
-from django.utils.crypto import salted_hmac
 
+from notices import smime
+from notices.certificate import Credentials, current_credentials
 from notices.hooks import Sender, attachments_of, link_of
 from notices.models import Delivery
 
+# A contract may fix these letters' subject to the letter, and ask for proof that they came.
+FORMAL_EVENTS = ("disconnection_warning",)
+
 
 class Letter(EmailMultiAlternatives):
+    credentials: Credentials | None = None  # to sign it with
+
     def message(self, **options: Any) -> Any:
         # Django folds a long subject before its first word, which readers take for a space.
         message: Any = super().message(**options)
         subject = Header(str(self.subject), "utf-8", header_name="Subject")
         message.replace_header("Subject", subject)
-        return message
+        return smime.signed(message, self.credentials) if self.credentials else message
 
 
-def compose(delivery: Delivery, sender: Sender) -> Letter:
+def message_id_of(delivery: Delivery) -> str:
+    """The same on every attempt, so that a mailbox can drop a copy sent after a crash."""
+    domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
+    return f"<{delivery.identity}@{domain}>"
+
+
+def compose(delivery: Delivery, sender: Sender, *, now: datetime) -> Letter:
     notice = delivery.notice
     attachments = attachments_of(notice)
     context = {
@@ -34,20 +47,22 @@ def compose(delivery: Delivery, sender: Sender) -> Letter:
     }
     name, address = parseaddr(settings.DEFAULT_FROM_EMAIL)
     author = Address(" ".join((name or sender.name).split()), addr_spec=address)
-    # The same on every attempt, so that a mailbox can drop a copy sent after a crash.
-    identity = salted_hmac("message-id", f"{delivery.pk}:{notice.key}").hexdigest()
+    is_formal = notice.event in FORMAL_EVENTS
     letter = Letter(
-        subject=f"[Демо] {notice.subject}" if sender.is_demo else notice.subject,
+        subject=f"[Демо] {notice.subject}" if sender.is_demo and not is_formal else notice.subject,
         body=render_to_string("notices/letter.txt", context),
         from_email=address,
         to=[delivery.address],
         reply_to=[sender.email] if sender.email else [],
         headers={
             "From": str(author),
-            "Message-ID": f"<{identity}@{author.domain}>",
+            "Message-ID": message_id_of(delivery),
             "Auto-Submitted": "auto-generated",
         },
     )
+    if is_formal:
+        letter.extra_headers["Disposition-Notification-To"] = sender.email or address
+        letter.credentials = current_credentials(now=now)
     letter.attach_alternative(render_to_string("notices/letter.html", context), "text/html")
     for attachment in attachments:
         letter.attach(attachment.name, attachment.content, attachment.media_type)

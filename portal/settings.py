@@ -1,5 +1,6 @@
 """Settings. Whatever differs between installations comes from the environment."""
 
+from datetime import time
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -179,6 +180,26 @@ NOTICES_ADDRESSEES = "contracts.addressees.addressees"
 NOTICES_PAGE = "portal.cabinet.links.page_of"
 NOTICES_ATTACHMENTS = "billing.documents.announcements.attachments"
 
+# SMS
+
+TURBOSMS_TOKEN = env.str("TURBOSMS_TOKEN", "")
+TURBOSMS_SENDER = env.str("TURBOSMS_SENDER", "")
+TURBOSMS_VIBER_SENDER = env.str("TURBOSMS_VIBER_SENDER", "")
+TURBOSMS_URL = env.str("TURBOSMS_URL", "") or "https://api.turbosms.ua"
+SMS_BACKEND = env.str("SMS_BACKEND", "") or (
+    "notices.sms.turbosms.TurboSms" if TURBOSMS_TOKEN else "notices.sms.folder.Folder"
+)
+SMS_FILE_PATH = KABINET_HOME / "sms"
+SMS_TIMEOUT = 15
+SMS_QUIET_FROM = time.fromisoformat(env.str("SMS_QUIET_FROM", "") or "21:00")
+SMS_QUIET_UNTIL = time.fromisoformat(env.str("SMS_QUIET_UNTIL", "") or "08:00")
+
+# The seal on PDFs and the signature on warnings
+
+SEAL_CERTIFICATE = env.str("SEAL_CERTIFICATE", "")
+SEAL_KEY = env.str("SEAL_KEY", "")
+SEAL_PASSWORD = env.str("SEAL_PASSWORD", "")
+
 # Tasks
 
 REDIS_URL = env.str("REDIS_URL", "")
@@ -199,6 +220,8 @@ CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     # A call that waited past the next one is dropped: the work itself is listed in PostgreSQL.
     "pdfs": {"task": "billing.tasks.render_pdfs", "schedule": 60, "options": {"expires": 60}},
     "outbox": {"task": "notices.tasks.send_outbox", "schedule": 30, "options": {"expires": 30}},
+    "sms": {"task": "notices.tasks.send_sms", "schedule": 60, "options": {"expires": 60}},
+    "sms-statuses": {"task": "notices.tasks.poll_sms", "schedule": 120, "options": {"expires": 120}},
 }
 
 LOGGING = {

@@ -7,6 +7,8 @@ import tempfile
 
 for variable in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SITE_URL", "PORT", "ALLOWED_HOSTS"):
     os.environ.pop(variable, None)
+for variable in [name for name in os.environ if name.startswith(("TURBOSMS_", "SMS_", "SEAL_"))]:
+    del os.environ[variable]
 os.environ["KABINET_HOME"] = tempfile.mkdtemp(prefix="kabinet-test-")
 atexit.register(shutil.rmtree, os.environ["KABINET_HOME"], ignore_errors=True)
 

@@ -9,6 +9,7 @@ from billing.admin import (
     progress,
     reviews,
     schedules,
+    signatures,
 )
 
 __all__ = [
@@ -22,4 +23,5 @@ __all__ = [
     "progress",
     "reviews",
     "schedules",
+    "signatures",
 ]

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 
 from billing.admin.reports import report_urls
+from billing.admin.signatures import ATTACH_SIGNATURE, SignatureFileInline
 from billing.models import Document, NumberCounter, PendingPdf, StoredPdf
 from billing.pdf.store import file_name, pdf_of
 from billing.sanctions.late_charges import waive_late_charges
@@ -32,7 +33,9 @@ class DocumentAdmin(PdfLinkAdmin):
     list_select_related = ("contract",)
     search_fields = ("number", *by_contract())
     readonly_fields = ("pdf_link", "priced_lines")
+    inlines = (SignatureFileInline,)
     operations = (
+        ATTACH_SIGNATURE,
         Operation(
             name="waive",
             title="Списати нарахування",

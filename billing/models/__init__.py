@@ -9,6 +9,7 @@ from billing.models.payments import OutgoingPayment, Payment, PaymentDecision
 from billing.models.progress import Account, BillingMonth, Hold, Run
 from billing.models.reviews import Remark
 from billing.models.schedules import RepaymentSchedule
+from billing.models.signatures import SignatureFile
 
 __all__ = [
     "Account",
@@ -37,6 +38,7 @@ __all__ = [
     "RepaymentSchedule",
     "Run",
     "SharedCost",
+    "SignatureFile",
     "StoredPdf",
     "Transaction",
 ]

@@ -1,4 +1,4 @@
-"""A document's PDF is rendered once. Every later reader gets those same bytes."""
+"""A document's PDF is rendered and sealed once. Every later reader gets those same bytes."""
 
 from hashlib import sha256
 
@@ -8,6 +8,7 @@ from django.db import transaction
 
 from billing.models import Document, StoredPdf
 from billing.pdf.rendering import render
+from billing.pdf.sealing import seal
 from market.database import lock
 
 
@@ -38,7 +39,7 @@ def ensure_stored(document: Document) -> StoredPdf:
     with transaction.atomic():
         # Whoever waited here finds the winner's row.
         lock(f"pdf:{document.pk}")
-        return found.first() or _store(document, render(document))
+        return found.first() or _store(document, seal(render(document)))
 
 
 def _store(document: Document, content: bytes) -> StoredPdf:

@@ -11,6 +11,7 @@ from django.http import FileResponse
 from django.template.loader import render_to_string
 
 from billing.pdf.rendering import to_pdf
+from billing.pdf.sealing import seal
 from billing.reports.reconciliation import Line, Reconciliation, Section
 from billing.templatetags.printed import tax_code
 from contracts.models import Consumer, Supplier
@@ -32,7 +33,7 @@ def as_pdf(act: Reconciliation) -> bytes:
             code="too_long",
         )
     context = {"act": act, "supplier": act.supplier, "consumer": act.contract.consumer}
-    return to_pdf(render_to_string("billing/pdf/reconciliation.html", context))
+    return seal(to_pdf(render_to_string("billing/pdf/reconciliation.html", context)))
 
 
 def as_xlsx(act: Reconciliation) -> bytes:

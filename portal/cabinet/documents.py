@@ -71,6 +71,7 @@ def document_page(request: CabinetRequest, contract: Contract, document_id: int)
         "whole": Sheet(whole_month(document)),
         "later": latest_correction(document),
         "has_hourly_detail": has_hourly_detail(document),
+        "signature_files": document.signature_files.select_related("author"),
         "covers": covers_of(document),
         "related": reviews.with_reviews(related_documents(document)),
         "form": form,

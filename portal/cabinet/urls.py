@@ -8,6 +8,7 @@ app_name = "cabinet"
 CONTRACT_AREAS = [
     "home",
     "documents",
+    "signatures",
     "why",
     "late_charges",
     "consumption",
