@@ -3,9 +3,11 @@ from django.utils import timezone
 
 from notices.hooks import current_sender
 from notices.sending import send_due
+from notices.sms.sending import POLL_BATCH, poll_statuses, send_due_sms
 
 LETTERS_PER_TASK = 50
 DEMO_LETTERS_PER_TASK = 5
+SMS_PER_TASK = 50
 
 
 @shared_task
@@ -15,3 +17,16 @@ def send_outbox() -> None:
         send_due(limit=DEMO_LETTERS_PER_TASK, clock=timezone.now)
     elif send_due(limit=LETTERS_PER_TASK, clock=timezone.now).total() == LETTERS_PER_TASK:
         send_outbox.delay()
+
+
+@shared_task
+def send_sms() -> None:
+    """Apart from the mail, so that neither waits for the other's server."""
+    if send_due_sms(limit=SMS_PER_TASK, clock=timezone.now).total() == SMS_PER_TASK:
+        send_sms.delay()
+
+
+@shared_task
+def poll_sms() -> None:
+    if poll_statuses(clock=timezone.now) == POLL_BATCH:
+        poll_sms.delay()

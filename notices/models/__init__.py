@@ -1,8 +1,8 @@
 from notices.models.broadcasts import Broadcast
-from notices.models.deliveries import Delivery
+from notices.models.deliveries import Attempt, Delivery
 from notices.models.feeds import CalendarFeed
 from notices.models.notices import Notice, ReadMark
 from notices.models.preferences import Preference
 from notices.models.wording import Wording
 
-__all__ = ["Broadcast", "CalendarFeed", "Delivery", "Notice", "Preference", "ReadMark", "Wording"]
+__all__ = ["Broadcast", "CalendarFeed", "Attempt", "Delivery", "Notice", "Preference", "ReadMark", "Wording"]

@@ -83,4 +83,4 @@ def _live_through(days: Period, rules: Rules) -> None:
 def _drop_old_mail(today: date) -> None:
     """The notices stay in the inbox; only the last few days' are really sent."""
     old = Delivery.objects.filter(notice__created_date__lt=today - DAY * MAILED_DAYS)
-    old.filter(status=Delivery.Status.QUEUED).delete()
+    old.filter(status=Delivery.Status.QUEUED, attempts=0).delete()

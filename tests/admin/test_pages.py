@@ -20,6 +20,9 @@ from tests.billing.charged import add_fines_and_charges
 from tests.money_out import refund_and_schedule
 from tests.notices.scenes import add_own_settings_and_a_broadcast
 from tests.uploads import upload
+from tests.uploads import signature, upload
+from billing.documents.signatures import attach_signature
+from notices.sending import send_due
 from tests.world import day, packed
 
 OUR_APPS = ("billing", "contracts", "notices", "offers", "market")
@@ -62,6 +65,8 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     )
     mark_read(contract_id=contract.pk, user_id=world.user(contract).pk)
     pdf_of(contract.documents.first())
+    attach_signature(contract.documents.first(), file=signature(), user=world.user(contract))
+    send_due(clock=timezone.now, limit=1)
     accept_act(contract.documents.filter(kind="act")[0], user=world.user(contract), today=month)
     add_fines_and_charges(world)
     refund_and_schedule(world)

@@ -8,6 +8,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
+from billing.models import SignatureFile
 from contracts.meter_reports import meter_reports_of
 from contracts.models import ApiToken, Forecast
 from contracts.tokens import create_token
@@ -22,6 +23,9 @@ SAMPLES = {
     "payment_id": lambda contract: contract.payments.latest("pk").pk,
     "notice_id": lambda contract: contract.notices.latest("pk").pk,
     "report_id": lambda contract: meter_reports_of(contract).first().pk,
+    "signature_id": lambda contract: (
+        SignatureFile.objects.filter(document__contract=contract).latest("pk").pk
+    ),
     "member_id": lambda contract: contract.consumer.memberships.latest("pk").pk,
     "invitation_id": lambda contract: contract.consumer.invitations.latest("pk").pk,
     "token_id": lambda contract: contract.consumer.api_tokens.latest("pk").pk,

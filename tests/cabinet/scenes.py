@@ -5,6 +5,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from billing.documents.reviews import dispute_act
+from billing.documents.signatures import attach_signature
+from tests.uploads import signature
 from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
 from contracts.tokens import create_token
@@ -60,6 +62,7 @@ def _use_cabinet(world, contract, month):
     today, colleague = add_months(month, 1).replace(day=6), world.user(contract)
     act = contract.documents.get(kind="act", month=month)
     dispute_act(act, user=colleague, comment="Обсяг завеликий", today=today)
+    attach_signature(act, file=signature(), user=colleague)
     scan = SimpleUploadedFile("zvit.pdf", b"%PDF-1.4\n%%EOF\n")
     send_meter_report(
         site=contract.site, month=month, total_wh=1500_000, file=scan, user=colleague, today=today

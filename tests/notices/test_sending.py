@@ -12,7 +12,8 @@ from billing.pdf.store import pdf_of
 from billing.tasks import render_pdfs
 from notices.leases import claim
 from notices.models import Delivery
-from notices.sending import LEASE, send_due
+from notices.attempts import LEASE
+from notices.sending import send_due
 from notices.tasks import send_outbox
 from tests.waiting import within
 

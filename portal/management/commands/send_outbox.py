@@ -5,14 +5,21 @@ from django.utils import timezone
 
 from notices.models import Delivery
 from notices.sending import send_due
+from notices.sms.sending import POLL_BATCH, poll_statuses, send_due_sms
+
+Status = Delivery.Status
 
 
 class Command(BaseCommand):
-    help = "Sends the email that is due, in this process."
+    help = "Sends the email and SMS that are due and reads SMS statuses, in this process."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        outcomes = send_due(clock=timezone.now)
-        self.stdout.write(f"Надіслано листів: {outcomes[Delivery.Status.SENT]}")
-        failed, put_off = outcomes[Delivery.Status.FAILED], outcomes[Delivery.Status.QUEUED]
+        letters, sms = send_due(clock=timezone.now), send_due_sms(clock=timezone.now)
+        now = timezone.now()
+        while poll_statuses(clock=lambda: now) == POLL_BATCH:
+            pass
+        self.stdout.write(f"Надіслано листів: {letters[Status.SENT]}, SMS: {sms[Status.SENT]}")
+        both = letters + sms
+        failed, put_off = both[Status.FAILED], both[Status.QUEUED]
         if failed or put_off:
             raise CommandError(f"Не доставлено: {failed}. Відкладено на потім: {put_off}.")

@@ -1,0 +1,103 @@
+"""What both channels share. A delivery is claimed under a lock, sent outside it, and logged."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from notices.certificate import CertificateError
+from notices.leases import Clock, back_off, claim
+from notices.models import Delivery
+from notices.results import Outcome, Result
+
+logger = logging.getLogger(__name__)
+Status = Delivery.Status
+Send = Callable[[Delivery], Result]
+
+LEASE = timedelta(minutes=10)
+MAX_ATTEMPTS = 24  # With the back-off, they span more than two and a half days.
+MAX_ANSWER_LENGTH = 2000
+
+_STATUS_AFTER = {
+    Outcome.ACCEPTED: Status.SENT,
+    Outcome.TRANSIENT: Status.QUEUED,
+    Outcome.PERMANENT: Status.FAILED,
+    Outcome.DELIVERED: Status.DELIVERED,
+    Outcome.UNDELIVERED: Status.FAILED,
+    Outcome.EXPIRED: Status.EXPIRED,
+}
+
+
+def work_through(
+    channel: Delivery.Channel,
+    send: Send,
+    *,
+    clock: Clock,
+    limit: int | None,
+    may_send: Callable[[datetime], bool] = lambda now: True,
+) -> Counter[str]:
+    """Gives how many deliveries it left in each status."""
+    queued = Delivery.objects.filter(status=Status.QUEUED, channel=channel)
+    outcomes: Counter[str] = Counter()
+    while (
+        outcomes.total() != limit
+        and may_send(now := clock())
+        and (delivery := claim(queued, now=now, until=now + LEASE))
+    ):
+        _log_interruption(delivery, now)
+        result = _attempt(delivery, send, now)
+        outcomes[record(delivery, result, now=clock())] += 1
+        if result.is_outage:
+            break  # The rest would only wait out the same timeout.
+    return outcomes
+
+
+@transaction.atomic
+def record(delivery: Delivery, result: Result, *, now: datetime) -> str:
+    """Logs the result and moves the delivery on. Gives its status."""
+    answer = result.answer.replace("\0", "")[:MAX_ANSWER_LENGTH]
+    delivery.note(result.outcome, answer, now=now, message_id=result.message_id)
+    tries = delivery.attempts - delivery.earlier_attempts
+    status = _STATUS_AFTER[result.outcome]
+    if status == Status.QUEUED and tries >= MAX_ATTEMPTS:
+        status = Status.FAILED
+    row = Delivery.objects.filter(pk=delivery.pk)
+    if status == Status.SENT:
+        sent = {"sent_at": now, "message_id": result.message_id, "next_attempt_at": now}
+        row.exclude(status=Status.DELIVERED).update(status=status, error="", **sent)
+        return status
+    # Unless the lease ran out and another worker has taken it over.
+    row.filter(status=delivery.status, attempts=delivery.attempts).update(
+        status=status,
+        error="" if status == Status.DELIVERED else answer,
+        next_attempt_at=now + back_off(tries),
+        # The gateway would answer the same request with the same refusal.
+        request=delivery.request + result.is_refusal,
+    )
+    return status
+
+
+def _attempt(delivery: Delivery, send: Send, now: datetime) -> Result:
+    if delivery.is_stale(timezone.localdate(now)):
+        return Result(Outcome.EXPIRED, "Повідомлення втратило актуальність, тому не надсилалося")
+    try:
+        result = send(delivery)
+    except CertificateError as error:
+        result = Result(Outcome.TRANSIENT, str(error))
+    except Exception as error:
+        logger.exception("Delivery %s failed", delivery.pk)
+        return Result(Outcome.TRANSIENT, f"Не вдалося надіслати: {error!r}")
+    if result.outcome != Outcome.ACCEPTED:
+        logger.warning("Delivery %s: %s", delivery.pk, result.answer)
+    return result
+
+
+def _log_interruption(delivery: Delivery, now: datetime) -> None:
+    """A worker that died could not log its attempt, so the next one does."""
+    number = delivery.attempts - 1
+    if number and not delivery.log.filter(number=number).exists():
+        answer = "Обробник зупинився, не записавши відповіді сервера"
+        delivery.note(Outcome.INTERRUPTED, answer, now=now, number=number)

@@ -1,0 +1,1 @@
+"""SMS: the back ends, and sending through them."""
