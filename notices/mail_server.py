@@ -1,4 +1,4 @@
-"""Django's SMTP back end, keeping the server's receipt: it names the letter in that server's log."""
+"""Django's SMTP back end, keeping the server's receipt, which names the letter in its log."""
 
 import smtplib
 from typing import Any

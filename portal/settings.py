@@ -221,7 +221,11 @@ CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     "pdfs": {"task": "billing.tasks.render_pdfs", "schedule": 60, "options": {"expires": 60}},
     "outbox": {"task": "notices.tasks.send_outbox", "schedule": 30, "options": {"expires": 30}},
     "sms": {"task": "notices.tasks.send_sms", "schedule": 60, "options": {"expires": 60}},
-    "sms-statuses": {"task": "notices.tasks.poll_sms", "schedule": 120, "options": {"expires": 120}},
+    "sms-statuses": {
+        "task": "notices.tasks.poll_sms",
+        "schedule": 120,
+        "options": {"expires": 120},
+    },
 }
 
 LOGGING = {

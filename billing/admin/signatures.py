@@ -49,7 +49,10 @@ class SignatureFileAdmin(ReadOnlyAdmin):
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.file_view)
-        return [path("<int:pk>/file/", view, name="billing_signaturefile_file"), *super().get_urls()]
+        return [
+            path("<int:pk>/file/", view, name="billing_signaturefile_file"),
+            *super().get_urls(),
+        ]
 
     def file_view(self, request: HttpRequest, pk: int) -> FileResponse:
         if not self.has_view_permission(request):

@@ -552,6 +552,30 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="SignatureFile",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("file", models.FileField(max_length=200, upload_to="", verbose_name="файл")),
+                ("name", models.CharField(max_length=255, verbose_name="назва файлу")),
+                ("sha256", models.CharField(max_length=64, verbose_name="SHA-256")),
+                ("is_suppliers", models.BooleanField(verbose_name="від постачальника")),
+                (
+                    "created_at",
+                    models.DateTimeField(default=django.utils.timezone.now, verbose_name="додано"),
+                ),
+            ],
+            options={
+                "verbose_name": "файл підпису",
+                "verbose_name_plural": "файли підписів (не перевіряються)",
+                "ordering": ("pk",),
+            },
+        ),
+        migrations.CreateModel(
             name="Transaction",
             fields=[
                 (
@@ -1633,6 +1657,27 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="signaturefile",
+            name="author",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+                verbose_name="хто додав",
+            ),
+        ),
+        migrations.AddField(
+            model_name="signaturefile",
+            name="document",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="signature_files",
+                to="billing.document",
+                verbose_name="документ",
+            ),
+        ),
+        migrations.AddField(
             model_name="transaction",
             name="contract",
             field=models.ForeignKey(
@@ -2062,6 +2107,40 @@ class Migration(migrations.Migration):
                     operation="DELETE",
                     pgid="pgtrigger_no_delete_30bf3",
                     table="billing_sharedcost",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="signaturefile",
+            constraint=models.UniqueConstraint(
+                fields=("document", "sha256"), name="signature_file_once"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="signaturefile",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="ffe0425ad761e9caacba36f3e0fbfc0badaba2c6",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_c7129",
+                    table="billing_signaturefile",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="signaturefile",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="260bcd21cce7f4e0b77f83333b3c0c6464a2ba5e",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_67813",
+                    table="billing_signaturefile",
                     when="BEFORE",
                 ),
             ),

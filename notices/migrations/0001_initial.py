@@ -1,5 +1,7 @@
 import django.db.models.deletion
 import django.utils.timezone
+import pgtrigger.compiler
+import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
@@ -15,6 +17,75 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Delivery",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "channel",
+                    models.CharField(
+                        choices=[("email", "електронна пошта"), ("sms", "SMS")],
+                        max_length=10,
+                        verbose_name="канал",
+                    ),
+                ),
+                ("address", models.CharField(blank=True, max_length=254, verbose_name="адреса")),
+                ("text", models.TextField(blank=True, verbose_name="текст SMS")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("queued", "у черзі"),
+                            ("sent", "надіслано"),
+                            ("delivered", "доставлено"),
+                            ("failed", "не доставлено"),
+                            ("expired", "застаріло"),
+                        ],
+                        default="queued",
+                        max_length=10,
+                        verbose_name="стан",
+                    ),
+                ),
+                ("attempts", models.PositiveSmallIntegerField(default=0, verbose_name="спроб")),
+                (
+                    "earlier_attempts",
+                    models.PositiveSmallIntegerField(
+                        default=0, verbose_name="спроб до повернення в чергу"
+                    ),
+                ),
+                (
+                    "request",
+                    models.PositiveSmallIntegerField(
+                        default=1, verbose_name="номер запиту до SMS-шлюзу"
+                    ),
+                ),
+                (
+                    "message_id",
+                    models.TextField(blank=True, verbose_name="ідентифікатор повідомлення"),
+                ),
+                (
+                    "is_dismissed",
+                    models.BooleanField(default=False, verbose_name="знято з контролю"),
+                ),
+                (
+                    "next_attempt_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="наступна спроба"
+                    ),
+                ),
+                ("sent_at", models.DateTimeField(blank=True, null=True, verbose_name="надіслано")),
+                ("error", models.TextField(blank=True, verbose_name="помилка")),
+            ],
+            options={
+                "verbose_name": "надсилання",
+                "verbose_name_plural": "надсилання",
+            },
+        ),
         migrations.CreateModel(
             name="Wording",
             fields=[
@@ -65,6 +136,57 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Attempt",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.PositiveSmallIntegerField(verbose_name="спроба")),
+                ("made_at", models.DateTimeField(verbose_name="час")),
+                ("address", models.CharField(blank=True, max_length=254, verbose_name="адреса")),
+                (
+                    "outcome",
+                    models.CharField(
+                        choices=[
+                            ("accepted", "сервер прийняв"),
+                            ("transient", "тимчасова помилка"),
+                            ("permanent", "остаточна відмова"),
+                            ("interrupted", "перервано"),
+                            ("delivered", "доставлено"),
+                            ("undelivered", "не доставлено"),
+                            ("expired", "застаріло"),
+                            ("requeued", "повернуто в чергу"),
+                            ("dismissed", "знято з контролю"),
+                        ],
+                        max_length=12,
+                        verbose_name="результат",
+                    ),
+                ),
+                ("answer", models.TextField(blank=True, verbose_name="відповідь")),
+                (
+                    "message_id",
+                    models.TextField(blank=True, verbose_name="ідентифікатор повідомлення"),
+                ),
+                (
+                    "delivery",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="log",
+                        to="notices.delivery",
+                        verbose_name="надсилання",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "спроба надсилання",
+                "verbose_name_plural": "журнал спроб надсилання",
+                "ordering": ("pk",),
+            },
+        ),
+        migrations.CreateModel(
             name="Notice",
             fields=[
                 (
@@ -99,6 +221,109 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "повідомлення",
                 "verbose_name_plural": "повідомлення",
+            },
+        ),
+        migrations.AddField(
+            model_name="delivery",
+            name="notice",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="deliveries",
+                to="notices.notice",
+                verbose_name="повідомлення",
+            ),
+        ),
+        migrations.CreateModel(
+            name="Preference",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "topic",
+                    models.CharField(
+                        choices=[
+                            ("documents", "Рахунки, акти й інші документи"),
+                            ("payments", "Строки оплати й отримані платежі"),
+                            ("forecasts", "Прогнози й обсяги"),
+                            ("contract", "Зміни в договорі"),
+                            ("news", "Оголошення постачальника"),
+                        ],
+                        max_length=20,
+                        verbose_name="група подій",
+                    ),
+                ),
+                ("by_email", models.BooleanField(default=True, verbose_name="електронною поштою")),
+                (
+                    "sms",
+                    models.CharField(
+                        choices=[
+                            ("none", "не надсилати"),
+                            ("alerts", "лише термінові"),
+                            ("all", "усі"),
+                        ],
+                        default="alerts",
+                        max_length=10,
+                        verbose_name="SMS",
+                    ),
+                ),
+                (
+                    "membership",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="preferences",
+                        to="contracts.membership",
+                        verbose_name="доступ",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "вибір каналів",
+                "verbose_name_plural": "вибір каналів",
+            },
+        ),
+        migrations.CreateModel(
+            name="ReadMark",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "read_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="прочитано"
+                    ),
+                ),
+                (
+                    "notice",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="read_marks",
+                        to="notices.notice",
+                        verbose_name="повідомлення",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="користувач",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "позначка про прочитання",
+                "verbose_name_plural": "позначки про прочитання",
             },
         ),
         migrations.CreateModel(
@@ -157,166 +382,68 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
-        migrations.CreateModel(
-            name="Delivery",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="attempt",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="aca47ed5355af7e9fdb25946d1f04c17d1ed59c3",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_2f9e0",
+                    table="notices_attempt",
+                    when="BEFORE",
                 ),
-                (
-                    "channel",
-                    models.CharField(
-                        choices=[("email", "електронна пошта"), ("sms", "SMS")],
-                        max_length=10,
-                        verbose_name="канал",
-                    ),
-                ),
-                ("address", models.CharField(blank=True, max_length=254, verbose_name="адреса")),
-                ("text", models.TextField(blank=True, verbose_name="текст SMS")),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("queued", "у черзі"),
-                            ("sent", "надіслано"),
-                            ("failed", "не доставлено"),
-                        ],
-                        default="queued",
-                        max_length=10,
-                        verbose_name="стан",
-                    ),
-                ),
-                ("attempts", models.PositiveSmallIntegerField(default=0, verbose_name="спроб")),
-                (
-                    "next_attempt_at",
-                    models.DateTimeField(
-                        default=django.utils.timezone.now, verbose_name="наступна спроба"
-                    ),
-                ),
-                ("sent_at", models.DateTimeField(blank=True, null=True, verbose_name="надіслано")),
-                ("error", models.TextField(blank=True, verbose_name="помилка")),
-                (
-                    "notice",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="deliveries",
-                        to="notices.notice",
-                        verbose_name="повідомлення",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "надсилання",
-                "verbose_name_plural": "надсилання",
-                "indexes": [
-                    models.Index(
-                        condition=models.Q(("status", "queued")),
-                        fields=["next_attempt_at"],
-                        name="outbox",
-                    )
-                ],
-            },
+            ),
         ),
-        migrations.CreateModel(
-            name="Preference",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="attempt",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="c79244789fb070e105a65574de627619b4410955",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_185e5",
+                    table="notices_attempt",
+                    when="BEFORE",
                 ),
-                (
-                    "topic",
-                    models.CharField(
-                        choices=[
-                            ("documents", "Рахунки, акти й інші документи"),
-                            ("payments", "Строки оплати й отримані платежі"),
-                            ("forecasts", "Прогнози й обсяги"),
-                            ("contract", "Зміни в договорі"),
-                            ("news", "Оголошення постачальника"),
-                        ],
-                        max_length=20,
-                        verbose_name="група подій",
-                    ),
-                ),
-                ("by_email", models.BooleanField(default=True, verbose_name="електронною поштою")),
-                (
-                    "sms",
-                    models.CharField(
-                        choices=[
-                            ("none", "не надсилати"),
-                            ("alerts", "лише термінові"),
-                            ("all", "усі"),
-                        ],
-                        default="alerts",
-                        max_length=10,
-                        verbose_name="SMS",
-                    ),
-                ),
-                (
-                    "membership",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="preferences",
-                        to="contracts.membership",
-                        verbose_name="доступ",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "вибір каналів",
-                "verbose_name_plural": "вибір каналів",
-                "constraints": [
-                    models.UniqueConstraint(fields=("membership", "topic"), name="one_preference")
-                ],
-            },
+            ),
         ),
-        migrations.CreateModel(
-            name="ReadMark",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+        migrations.AddIndex(
+            model_name="delivery",
+            index=models.Index(
+                condition=models.Q(("status", "queued")), fields=["next_attempt_at"], name="outbox"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="delivery",
+            index=models.Index(
+                condition=models.Q(
+                    ("channel", "sms"),
+                    ("status", "sent"),
+                    models.Q(("message_id", ""), _negated=True),
                 ),
-                (
-                    "read_at",
-                    models.DateTimeField(
-                        default=django.utils.timezone.now, verbose_name="прочитано"
-                    ),
-                ),
-                (
-                    "notice",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="read_marks",
-                        to="notices.notice",
-                        verbose_name="повідомлення",
-                    ),
-                ),
-                (
-                    "user",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                        verbose_name="користувач",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "позначка про прочитання",
-                "verbose_name_plural": "позначки про прочитання",
-                "constraints": [
-                    models.UniqueConstraint(fields=("notice", "user"), name="one_read_mark")
-                ],
-            },
+                fields=["next_attempt_at"],
+                name="sms_on_their_way",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="delivery",
+            index=models.Index(
+                condition=models.Q(("is_dismissed", False), ("status", "failed")),
+                fields=["id"],
+                name="flagged_deliveries",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="preference",
+            constraint=models.UniqueConstraint(
+                fields=("membership", "topic"), name="one_preference"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="readmark",
+            constraint=models.UniqueConstraint(fields=("notice", "user"), name="one_read_mark"),
         ),
     ]

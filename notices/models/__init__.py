@@ -5,4 +5,13 @@ from notices.models.notices import Notice, ReadMark
 from notices.models.preferences import Preference
 from notices.models.wording import Wording
 
-__all__ = ["Broadcast", "CalendarFeed", "Attempt", "Delivery", "Notice", "Preference", "ReadMark", "Wording"]
+__all__ = [
+    "Attempt",
+    "Broadcast",
+    "CalendarFeed",
+    "Delivery",
+    "Notice",
+    "Preference",
+    "ReadMark",
+    "Wording",
+]

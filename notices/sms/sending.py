@@ -1,6 +1,5 @@
 """Sends the outbox's SMS by day, and follows each until its fate is known."""
 
-import re
 from collections import Counter
 from datetime import datetime, timedelta
 
@@ -12,6 +11,7 @@ from django.utils import timezone
 from notices import attempts
 from notices.leases import Clock
 from notices.models import Delivery
+from notices.recipients import mobile_number
 from notices.results import Outcome, Result
 from notices.sms.backend import Backend, Sms, current_backend
 
@@ -53,10 +53,10 @@ def is_night(now: datetime) -> bool:
 
 
 def gateway_number(phone: str) -> str:
-    match = re.fullmatch(r"(?:\+?38)?(0[0-9]{9})", re.sub(r"[\s()-]", "", phone))
-    if match is None:
-        raise ValidationError("Потрібен український номер: +380 і дев'ять цифр.", code="phone")
-    return f"38{match[1]}"
+    number = mobile_number(phone)
+    if not number:
+        raise ValidationError("Потрібен мобільний номер: +380 і дев'ять цифр.", code="phone")
+    return number
 
 
 def _send(delivery: Delivery, backend: Backend) -> Result:

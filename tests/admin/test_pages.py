@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.documents.reviews import accept_act
+from billing.documents.signatures import attach_signature
 from billing.models import OutgoingPayment
 from billing.payments.moves import Grounds, set_aside
 from billing.pdf.store import pdf_of
@@ -16,13 +17,11 @@ from contracts.tokens import create_token
 from market.models import CalendarDay
 from market.operations import store_months
 from notices.inbox import mark_read
+from notices.sending import send_due
 from tests.billing.charged import add_fines_and_charges
 from tests.money_out import refund_and_schedule
 from tests.notices.scenes import add_own_settings_and_a_broadcast
-from tests.uploads import upload
 from tests.uploads import signature, upload
-from billing.documents.signatures import attach_signature
-from notices.sending import send_due
 from tests.world import day, packed
 
 OUR_APPS = ("billing", "contracts", "notices", "offers", "market")

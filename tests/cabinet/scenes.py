@@ -6,11 +6,11 @@ from django.utils import timezone
 
 from billing.documents.reviews import dispute_act
 from billing.documents.signatures import attach_signature
-from tests.uploads import signature
 from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
 from contracts.tokens import create_token
 from market.hours import KYIV, add_months
+from tests.uploads import signature
 from tests.world import day
 
 

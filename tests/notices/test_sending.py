@@ -1,58 +1,19 @@
-import socket
 from datetime import timedelta
-from email import message_from_bytes, policy
 
 import pytest
-from aiosmtpd.controller import Controller
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from billing.models import PendingPdf, StoredPdf
 from billing.pdf.store import pdf_of
 from billing.tasks import render_pdfs
+from notices.attempts import LEASE
 from notices.leases import claim
 from notices.models import Delivery
-from notices.attempts import LEASE
 from notices.sending import send_due
 from notices.tasks import send_outbox
+from tests.notices.mail import read
 from tests.waiting import within
-
-
-def read(content):
-    return message_from_bytes(content, policy=policy.default)
-
-
-class MailServer:
-    def __init__(self):
-        self.letters, self.refusals = [], {}
-
-    async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
-        envelope.rcpt_tos.append(address)
-        return self.refusals.get(address, "250 OK")
-
-    async def handle_DATA(self, server, session, envelope):  # noqa: N802
-        self.letters.append(read(envelope.content))
-        return "250 OK"
-
-
-@pytest.fixture
-def closed_port(settings):
-    """Mail goes to a loopback port that is ours, and where nothing listens."""
-    with socket.socket() as reserved:
-        reserved.bind(("127.0.0.1", 0))
-        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-        settings.EMAIL_HOST, settings.EMAIL_PORT = reserved.getsockname()
-        yield reserved
-
-
-@pytest.fixture
-def smtp(closed_port):
-    server, (host, port) = MailServer(), closed_port.getsockname()
-    closed_port.close()
-    controller = Controller(server, hostname=host, port=port, server_hostname="localhost")
-    controller.start()
-    yield server
-    controller.stop()
 
 
 def invoiced(world, count=1):
