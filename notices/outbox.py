@@ -47,7 +47,7 @@ def withdraw_from(*, email: str, phone: str, contract_ids: Collection[int]) -> N
         kept = {each for p in people for each in (p.email.lower(), mobile_number(p.phone))}
         own = waiting.filter(notice__contract=contract_id).alias(to=Lower("address"))
         own.exclude(to__in=kept).update(
-            status="expired", error="Одержувач утратив доступ до кабінету"
+            status=Delivery.Status.EXPIRED, error="Одержувач утратив доступ до кабінету"
         )
 
 
