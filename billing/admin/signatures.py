@@ -26,25 +26,26 @@ ATTACH_SIGNATURE = Operation(
 )
 
 
-@admin.display(description="файл")
-def download(row: SignatureFile) -> str:
-    url = reverse("admin:billing_signaturefile_file", args=[row.pk])
-    return format_html('<a href="{}">Завантажити</a>', url)
+class DownloadLink:
+    @admin.display(description="файл")
+    def download(self, row: SignatureFile) -> str:
+        url = reverse("admin:billing_signaturefile_file", args=[row.pk])
+        return format_html('<a href="{}">Завантажити</a>', url)
 
 
-class SignatureFileInline(ReadOnlyInline):
+class SignatureFileInline(DownloadLink, ReadOnlyInline):
     model = SignatureFile
-    fields = ("author", "is_suppliers", "created_at", "sha256", download)
-    readonly_fields = (download,)
+    fields = ("author", "is_suppliers", "created_at", "sha256", "download")
+    readonly_fields = ("download",)
 
 
 @admin.register(SignatureFile)
-class SignatureFileAdmin(ReadOnlyAdmin):
-    list_display = ("name", "document", "author", "is_suppliers", "created_at", download)
+class SignatureFileAdmin(DownloadLink, ReadOnlyAdmin):
+    list_display = ("name", "document", "author", "is_suppliers", "created_at", "download")
     list_filter = ("is_suppliers",)
     list_select_related = ("document", "author")
     fields = (*list_display, "sha256")
-    readonly_fields = (download,)
+    readonly_fields = ("download",)
     search_fields = ("document__number", "document__contract__number", "=sha256")
 
     def get_urls(self) -> list[URLPattern]:

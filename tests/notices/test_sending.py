@@ -88,6 +88,9 @@ def test_an_outage_is_retried_for_over_two_days(world, closed_port):
 
     assert delivery.next_attempt_at > after(days=2, hours=4)()
     assert "недоступний" in delivery.error
+    first, *rest = delivery.log.values_list("message_id", flat=True)
+    assert first.endswith("@localhost>")
+    assert rest == [first] * 23
 
 
 def test_a_dead_workers_letter_goes_out_when_its_lease_ends(world, smtp):
@@ -96,6 +99,7 @@ def test_a_dead_workers_letter_goes_out_when_its_lease_ends(world, smtp):
 
     assert not send_due(clock=after(minutes=9))
     assert send_due(clock=after(minutes=11)) == {"sent": 1}
+    assert [row.outcome for row in Delivery.objects.get().log.all()] == ["interrupted", "accepted"]
 
 
 def test_a_demo_trickles_into_the_folder_even_with_a_server(world, smtp, settings, tmp_path):
