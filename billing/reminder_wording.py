@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from billing.models import Demand, Purse
-from billing.reminders import DUE_SOON, OVERDUE, Reminder
+from billing.models import Purse
+from billing.reminders import DUE_SOON, OVERDUE, Due, Reminder
 from contracts.models import Supplier
 from market.formats import format_date, format_month, format_uah
 from notices.events import Draft, Event, Topic
@@ -46,11 +46,11 @@ PAYMENT_OVERDUE = Event(
 
 
 def reminder_draft(reminder: Reminder, supplier: Supplier) -> Draft:
-    demands = reminder.demands
+    dues = reminder.dues
     accounts = (
         f"IBAN для оплати {name}: {getattr(supplier, f'{purse}_iban')}."
         for purse, name in PURSE_NAMES.items()
-        if any(demand.purse == purse for demand in demands)
+        if any(due.demand.purse == purse for due in dues)
     )
     return Draft(
         event=PAYMENT_OVERDUE if reminder.overdue else PAYMENT_DUE,
@@ -59,20 +59,23 @@ def reminder_draft(reminder: Reminder, supplier: Supplier) -> Draft:
         values={
             "total": format_uah(reminder.total),
             "overdue": format_uah(reminder.overdue),
-            "due": format_date(demands[0].due_date),
-            "invoices": "\n\n".join(_demand(demand, reminder.day) for demand in demands),
+            "due": format_date(dues[0].due_date),
+            "invoices": "\n\n".join(_due(due, reminder.day) for due in dues),
             "accounts": "\n\n".join(accounts),
         },
-        useful_until=None if reminder.overdue else demands[0].due_date,
+        useful_until=None if reminder.overdue else dues[0].due_date,
     )
 
 
-def _demand(demand: Demand, day: date) -> str:
-    text = f"{demand.document} за {format_month(demand.month)}: {format_uah(demand.outstanding)}"
-    if demand.paid:
+def _due(part: Due, day: date) -> str:
+    demand = part.demand
+    text = f"{demand.document} за {format_month(demand.month)}: {format_uah(part.amount)}"
+    if demand.steps:
+        text += " за графіком погашення"
+    elif demand.paid:
         text += f" (решта після вашої оплати {format_uah(demand.paid)})"
-    due = format_date(demand.due_date)
-    if demand.is_overdue(day):
+    due = format_date(part.due_date)
+    if part.is_overdue(day):
         return f"{text}, строк оплати минув {due}."
     lapse = " Без оплати збільшення обсягу не набуде чинності." if demand.is_conditional else ""
     return f"{text}, сплатити до {due}.{lapse}"

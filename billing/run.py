@@ -10,6 +10,10 @@ from django.utils import timezone
 from billing.agenda import contracts_due, mark_stale_months
 from billing.books.batch import Batch
 from billing.books.book import Book, describe_fault
+from billing.debt.proposals import propose_warnings
+from billing.debt.receipts import deem_warnings_received
+from billing.debt.warnings import withdraw_paid_warnings
+from billing.ending.renewal import announce_terms
 from billing.forecast_reminders import forecast_reminders
 from billing.models import Hold, Run
 from billing.payments.matching import match_payments
@@ -39,7 +43,10 @@ DUTIES: tuple[Duty, ...] = (
     match_payments,
     settle_from_statements,
     cancel_uncovered_refunds,
+    announce_terms,
 )
+# These need the day's payments booked.
+DEBT_DUTIES: tuple[Duty, ...] = (withdraw_paid_warnings, deem_warnings_received, propose_warnings)
 STEPS: tuple[Callable[[Book], None], ...] = (
     book_payments,
     invoice_acts,
@@ -118,6 +125,7 @@ def queue_reminders(day: date) -> None:
         enqueue(drafts, day=day)
     for reminders in reminders_for(day, settings):
         enqueue([reminder_draft(reminder, supplier) for reminder in reminders], day=day)
+    do_duties(DEBT_DUTIES, day)
 
 
 def run_contracts(contract_ids: Sequence[int], day: date) -> int:

@@ -2,6 +2,7 @@ from billing.admin import (
     broadcasts,
     charges,
     documents,
+    endings,
     fines,
     money,
     money_out,
@@ -10,12 +11,14 @@ from billing.admin import (
     reviews,
     schedules,
     signatures,
+    warnings,
 )
 
 __all__ = [
     "broadcasts",
     "charges",
     "documents",
+    "endings",
     "fines",
     "money",
     "money_out",
@@ -24,4 +27,5 @@ __all__ = [
     "reviews",
     "schedules",
     "signatures",
+    "warnings",
 ]

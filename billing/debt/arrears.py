@@ -1,19 +1,23 @@
 """What is overdue, once agreed repayment schedules are taken into account."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Q, Sum
+from pydantic import TypeAdapter
 
 from billing.models import Demand, Document, Purse
+from billing.models.documents import BULKY
 from billing.queries import unpaid_demands
 from contracts.models import Contract
 from contracts.rules import load_rules
 from contracts.supply import load_agreements
 from market.exact import ZERO
+from market.formats import format_month
 from market.hours import add_months, month_of
 
 Kind = Document.Kind
@@ -27,37 +31,76 @@ class ExcessiveDebt:
     months: int
 
 
-def payable_by(demand: Demand, day: date) -> Decimal:
-    """What is unpaid of all that falls due through `day`. A schedule's dates replace its own."""
-    if not demand.steps:
-        return demand.outstanding if demand.due_date <= day else ZERO
-    may_remain = [Decimal(left) for when, left in demand.steps if when <= day.isoformat()]
-    return max(demand.outstanding - min(may_remain), ZERO) if may_remain else ZERO
+@dataclass(frozen=True)
+class Debt:
+    """One overdue invoice, as a warning names it."""
+
+    document_id: int
+    title: str
+    month: date
+    is_advance: bool
+    due_date: date
+    amount: Decimal
+
+    def as_json(self) -> dict[str, Any]:
+        return dict(_DEBT.dump_python(self, mode="json"))
+
+    @staticmethod
+    def from_json(stored: dict[str, Any]) -> "Debt":
+        return _DEBT.validate_python(stored)
+
+
+_DEBT = TypeAdapter(Debt)
+
+
+def unpaid_parts(demand: Demand) -> Iterator[tuple[date, Decimal]]:
+    """Each with its due date. A schedule's dates replace the invoice's own."""
+    left = demand.outstanding
+    for when, may_remain in demand.steps or [(demand.due_date.isoformat(), ZERO)]:
+        if (part := left - Decimal(may_remain)) > 0:
+            yield date.fromisoformat(when), part
+            left -= part
 
 
 def arrears(demand: Demand, day: date) -> Decimal:
-    return ZERO if demand.is_conditional else payable_by(demand, day - date.resolution)
+    return sum((part for due_date, part in unpaid_parts(demand) if due_date < day), ZERO)
 
 
-def late_energy_demands(day: date) -> QuerySet[Demand]:
-    """An act's debt is asked for by its invoice. A schedule may still excuse any of these."""
-    late = unpaid_demands().filter(purse=Purse.ENERGY, due_date__lt=day, is_conditional=False)
-    return late.exclude(kind=Kind.ACT)
+def total_of(debts: Iterable[Debt]) -> Decimal:
+    return sum((debt.amount for debt in debts), ZERO)
 
 
-def energy_arrears(day: date, *, among: Collection[int] | None = None) -> dict[int, Decimal]:
-    """By contract id, for those that have any."""
-    owed = defaultdict[int, Decimal](Decimal)
-    for demand in late_energy_demands(day).filter(Q() if among is None else Q(contract__in=among)):
-        owed[demand.contract_id] += arrears(demand, day)
-    return {pk: amount for pk, amount in owed.items() if amount}
+def energy_debts(day: date, *, among: Collection[int] | None = None) -> dict[int, list[Debt]]:
+    """By contract id, for those that have any. An act's debt is asked for by its invoice."""
+    late = (
+        unpaid_demands()
+        .filter(Q(due_date__lt=day) | ~Q(schedule=None), purse=Purse.ENERGY, is_conditional=False)
+        .filter(Q() if among is None else Q(contract__in=among))
+        .exclude(kind=Kind.ACT)
+        .select_related("document")
+        .defer(*(f"document__{name}" for name in BULKY))
+    )
+    owed = defaultdict(list)
+    for demand in late.order_by("due_date", "document_id"):
+        if amount := arrears(demand, day):
+            debt = Debt(
+                document_id=demand.document_id,
+                title=f"{demand.document} за {format_month(demand.month)}",
+                month=demand.month,
+                is_advance=demand.kind == Kind.ADVANCE,
+                due_date=next(unpaid_parts(demand))[0],
+                amount=amount,
+            )
+            owed[demand.contract_id].append(debt)
+    return dict(owed)
 
 
 def debts_past_termination_limit(
     day: date, *, among: Collection[int] | None = None
 ) -> list[ExcessiveDebt]:
     """Running contracts whose offer lets the supplier end them for the debt that they have."""
-    owed, month, found = energy_arrears(day, among=among), month_of(day), []
+    owed = {pk: total_of(debts) for pk, debts in energy_debts(day, among=among).items()}
+    month, found = month_of(day), []
     running = Contract.objects.filter(pk__in=owed).exclude(end_date__lt=day).order_by("number")
     agreements = load_agreements(running.select_related("consumer"), load_rules())
     billed = _monthly_totals(agreements, since=add_months(month, -13))

@@ -4,20 +4,33 @@ from billing.ending.term import Term
 from billing.models import Ending
 from contracts.models import Contract
 from market.formats import format_date
-from notices.outbox import Draft
+from notices.events import Draft, Event
 
-TERM_ENDS, RENEWED, ENDS = "term_ending", "contract_renewed", "contract_ending"
+_TEXT = {"text": ("обставини, дати й суми", "Останній день постачання — 31.12.2026.")}
 
 
-def letter(contract: Contract, *paragraphs: str, key: str, event: str, subject: str) -> Draft:
-    return Draft(
-        contract_id=contract.pk,
-        key=key,
-        event=event,
+def legal_event(name: str, subject: str, *, is_subject_fixed: bool = False) -> Event:
+    """Staff may add words around its facts."""
+    return Event(
+        name=name,
+        title=subject.replace(" № $contract", ""),
         subject=subject,
-        body="\n\n".join(filter(None, paragraphs)),
-        email=contract.consumer.email,
+        body="$text",
+        placeholders=_TEXT,
+        is_legal=True,
+        is_subject_fixed=is_subject_fixed,
     )
+
+
+TERM_ENDS = legal_event("term_ending", "Спливає строк дії договору № $contract")
+RENEWED = legal_event("contract_renewed", "Договір № $contract продовжено")
+ENDS = legal_event("contract_ending", "Договір № $contract припиняється")
+GOES_ON = legal_event("ending_withdrawn", "Припинення договору № $contract відкликано")
+
+
+def letter(contract: Contract, *paragraphs: str, key: str, event: Event) -> Draft:
+    text = "\n\n".join(filter(None, paragraphs))
+    return Draft(event=event, contract_id=contract.pk, key=key, values={"text": text})
 
 
 def ending_draft(ending: Ending) -> Draft:
@@ -34,7 +47,6 @@ def ending_draft(ending: Ending) -> Draft:
         " для остаточних розрахунків. Подбайте про нового постачальника з наступного дня.",
         key=f"ending:{ending.pk}",
         event=ENDS,
-        subject=f"Договір № {contract.number} припиняється після {last_day}",
     )
 
 
@@ -46,8 +58,7 @@ def withdrawal_draft(ending: Ending) -> Draft:
         f"Повідомлення від {format_date(ending.notice_date)} про припинення договору"
         f" № {contract.number} відкликано. Постачання триває{until}.",
         key=f"ending:{ending.pk}:withdrawn",
-        event=ENDS,
-        subject=f"Припинення договору № {contract.number} відкликано",
+        event=GOES_ON,
     )
 
 
@@ -61,7 +72,6 @@ def term_draft(contract: Contract, term: Term) -> Draft:
         " включно.",
         key=f"term:{contract.pk}:{term.last_day}",
         event=TERM_ENDS,
-        subject=f"Строк дії договору № {contract.number} спливає {last_day}",
     )
 
 
@@ -73,5 +83,4 @@ def renewal_draft(contract: Contract, term: Term) -> Draft:
         f" по {last_day} на тих самих умовах.",
         key=f"renewal:{contract.pk}:{term.last_day}",
         event=RENEWED,
-        subject=f"Договір № {contract.number} продовжено по {last_day}",
     )

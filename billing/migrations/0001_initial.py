@@ -15,6 +15,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("contracts", "0001_initial"),
+        ("notices", "0001_initial"),
         ("offers", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
@@ -743,6 +744,139 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "вимога до оплати",
                 "verbose_name_plural": "вимоги до оплати",
+            },
+        ),
+        migrations.CreateModel(
+            name="DisconnectionWarning",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("proposed", "чекає на рішення"),
+                            ("dismissed", "відхилено"),
+                            ("lapsed", "підстава відпала до надсилання"),
+                            ("issued", "чинне"),
+                            ("withdrawn", "відкликано"),
+                        ],
+                        default="proposed",
+                        max_length=10,
+                        verbose_name="стан",
+                    ),
+                ),
+                ("proposed_date", models.DateField(verbose_name="запропоновано")),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="прострочений борг",
+                    ),
+                ),
+                ("debts", models.JSONField(default=list, verbose_name="рахунки")),
+                (
+                    "decided_date",
+                    models.DateField(blank=True, null=True, verbose_name="дата рішення"),
+                ),
+                ("decision_note", models.TextField(blank=True, verbose_name="підстава рішення")),
+                (
+                    "is_protection_confirmed",
+                    models.BooleanField(
+                        default=False, verbose_name="підтверджено для захищеного споживача"
+                    ),
+                ),
+                (
+                    "working_days",
+                    models.PositiveSmallIntegerField(
+                        default=0, verbose_name="робочих днів від отримання"
+                    ),
+                ),
+                (
+                    "deemed_days",
+                    models.PositiveSmallIntegerField(
+                        default=0, verbose_name="днів від надсилання до отримання"
+                    ),
+                ),
+                (
+                    "named_date",
+                    models.DateField(
+                        blank=True, null=True, verbose_name="дата відключення в попередженні"
+                    ),
+                ),
+                ("received_date", models.DateField(blank=True, null=True, verbose_name="отримано")),
+                (
+                    "receipt",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("reply", "відповідь споживача"),
+                            ("read_receipt", "сповіщення про прочитання"),
+                            ("handed", "вручено особисто або поштою"),
+                            ("cabinet", "відкрито в кабінеті"),
+                            ("deemed", "минув строк від надсилання листа"),
+                        ],
+                        max_length=20,
+                        verbose_name="як отримано",
+                    ),
+                ),
+                (
+                    "receipt_note",
+                    models.CharField(blank=True, max_length=300, verbose_name="доказ отримання"),
+                ),
+                (
+                    "disconnection_date",
+                    models.DateField(blank=True, null=True, verbose_name="відключати можна з"),
+                ),
+                (
+                    "withdrawn_date",
+                    models.DateField(blank=True, null=True, verbose_name="відкликано"),
+                ),
+                (
+                    "withdrawal_note",
+                    models.TextField(blank=True, verbose_name="причина відкликання"),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="warnings",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто вирішив",
+                    ),
+                ),
+                (
+                    "notice",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="notices.notice",
+                        verbose_name="повідомлення",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "попередження про відключення",
+                "verbose_name_plural": "попередження про відключення",
             },
         ),
         migrations.CreateModel(
@@ -1719,6 +1853,14 @@ class Migration(migrations.Migration):
                 related_name="entries",
                 to="billing.transaction",
                 verbose_name="операція",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="disconnectionwarning",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status__in", ["proposed", "issued"])),
+                fields=("contract",),
+                name="one_open_warning",
             ),
         ),
         pgtrigger.migrations.AddTrigger(

@@ -10,6 +10,7 @@ from billing.models.progress import Account, BillingMonth, Hold, Run
 from billing.models.reviews import Remark
 from billing.models.schedules import RepaymentSchedule
 from billing.models.signatures import SignatureFile
+from billing.models.warnings import DisconnectionWarning
 
 __all__ = [
     "Account",
@@ -17,6 +18,7 @@ __all__ = [
     "BillingMonth",
     "Demand",
     "Disbursement",
+    "DisconnectionWarning",
     "Document",
     "EarlyLeaving",
     "Ending",

@@ -237,6 +237,20 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "warning_threshold",
+                    models.PositiveIntegerField(
+                        default=1000,
+                        verbose_name="прострочений борг, понад який пропонувати попередження про відключення, грн",
+                    ),
+                ),
+                (
+                    "warning_after_days",
+                    models.PositiveSmallIntegerField(
+                        default=14,
+                        verbose_name="через скільки днів прострочення пропонувати попередження",
+                    ),
+                ),
+                (
                     "rounding",
                     models.CharField(
                         choices=[("half_away", "від нуля"), ("half_even", "до парного")],

@@ -79,6 +79,12 @@ class BillingSettings(models.Model):
         validators=[MaxValueValidator(52)],
         help_text="0 — не нагадувати.",
     )
+    warning_threshold = models.PositiveIntegerField(
+        "прострочений борг, понад який пропонувати попередження про відключення, грн", default=1000
+    )
+    warning_after_days = models.PositiveSmallIntegerField(
+        "через скільки днів прострочення пропонувати попередження", default=14
+    )
     rounding = models.CharField(
         "округлення половини",
         max_length=20,

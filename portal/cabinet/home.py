@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
 from billing.deadlines import deadlines_by_contract, deadlines_of
+from billing.debt.warnings import standing_warning
 from billing.previews import month_so_far
 from billing.queries import Dues, account_of, documents_of, dues_by_contract, dues_of
 from billing.sanctions.late_charges import accrued_so_far
@@ -68,6 +69,7 @@ def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
         "account": account_of(contract),
         "dues": dues,
         "accrual": accrued_so_far(contract, today=today) if dues.overdue else None,
+        "warned": standing_warning(contract, today=today),
         "tasks": tasks_of(request, agenda, today=today),
         "upcoming": upcoming(agenda, today=today),
         "so_far": month_so_far(contract, today=today),

@@ -2,7 +2,9 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
+from django.utils import timezone
 
+from billing.debt.receipts import note_opening
 from contracts.access import Action
 from contracts.models import Contract
 from notices import inbox
@@ -27,6 +29,8 @@ def notices(request: CabinetRequest, contract: Contract) -> HttpResponse:
 def notice(request: CabinetRequest, contract: Contract, notice_id: int) -> HttpResponse:
     opened = get_object_or_404(contract.notices, pk=notice_id)
     inbox.mark_read(contract_id=contract.pk, user_id=request.user.pk, notice_ids=[opened.pk])
+    if request.membership:
+        note_opening(opened, user=request.user, today=timezone.localdate())
     document = contract.documents.filter(number=opened.document_number).first()
     return render(request, "cabinet/notice.html", {"notice": opened, "document": document})
 

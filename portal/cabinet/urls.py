@@ -19,6 +19,7 @@ CONTRACT_AREAS = [
     "meter_reports",
     "notices",
     "contract",
+    "ending",
     "settings",
     "channels",
     "calendar",

@@ -69,6 +69,8 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     accept_act(contract.documents.filter(kind="act")[0], user=world.user(contract), today=month)
     add_fines_and_charges(world)
     refund_and_schedule(world)
+    contract.warnings.create(proposed_date=month, amount=1, status="lapsed")
+    contract.endings.create(reason="early", last_day=month, notice_date=month, withdrawn_date=month)
     clerk = User.objects.get(is_superuser=True)
     set_aside(world.pay(contract, "1", month), grounds=Grounds(by=clerk, reason="-", today=month))
     OutgoingPayment.objects.create(date=month, amount=1, purse="energy")
