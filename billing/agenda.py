@@ -100,15 +100,18 @@ def _to_close(latest_month: date) -> list[int]:
 
 def _to_advance(month: date, day: date, rules: Rules) -> Iterator[int]:
     due = {
-        version.offer_id: shares_due(version.terms, rules.timetable, month=month, day=day)
-        for version in rules.catalogue.versions(month)
+        version.pk: shares_due(version.terms, rules.timetable, month=month, day=day)
+        for version in rules.catalogue.all_versions()
     }
     if not any(due.values()):
         return
-    issued = dict(BillingMonth.objects.filter(month=month).values_list("contract", "shares_issued"))
+    rows = BillingMonth.objects.filter(month=month, shares_issued__gt=0)
+    begun = rows.values_list("contract", "advance__version", "shares_issued")
+    left = {pk: due[version_id] - issued for pk, version_id, issued in begun}
+    whole = {version.offer_id: due[version.pk] for version in rules.catalogue.versions(month)}
     supplied = Subscription.objects.filter(
         Q(contract__end_date=None) | Q(contract__end_date__gte=month),
         start_date__lte=last_day_of(month),
     )
     offers = dict(supplied.order_by("start_date").values_list("contract", "offer"))
-    yield from (pk for pk, offer in offers.items() if due.get(offer, 0) > issued.get(pk, 0))
+    yield from (pk for pk, offer in offers.items() if left.get(pk, whole.get(offer, 0)) > 0)

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import cast
 
-from contracts.models import BillingSettings
+from contracts.models import BillingSettings, TariffDelay
 from market.exact import Arithmetic, Rounding, Spreading
 from market.hours import add_months, last_day_of, month_of
 from market.queries import load_calendar
+from market.rates import Delay
 from offers.catalogue import Catalogue
 from offers.deadlines import Timetable
 
@@ -18,6 +20,17 @@ class Rules:
     catalogue: Catalogue
     timetable: Timetable
     arithmetic: Arithmetic
+
+    @cached_property
+    def tariff_delays(self) -> dict[int, tuple[Delay, ...]]:
+        """By offer id. A date set again for a corrected rate replaces the earlier one."""
+        rows = TariffDelay.objects.select_related("rate").order_by("rate")
+        delays: dict[int, tuple[Delay, ...]] = {}
+        for row in {(row.offer_id, row.rate.key): row for row in rows}.values():
+            rate = row.rate.as_dated()
+            delay = Delay(rate.name, rate.network, rate.valid_from, row.start_date)
+            delays[row.offer_id] = (*delays.get(row.offer_id, ()), delay)
+        return delays
 
     def latest_closable_month(self, day: date) -> date:
         return add_months(month_of(day), -1 if day.day >= self.settings.close_day else -2)

@@ -63,12 +63,15 @@ class Agreement:
         # A new individual price on the same offer does not restart the offer.
         while earlier and earlier[-1].offer_id == current.offer_id:
             since = earlier.pop().start_date
+        terms = self.version(month).terms
+        may_delay = terms.contract.tariff_notice_days
         return Deal(
-            terms=self.version(month).terms,
+            terms=terms,
             since=since,
             pays_transmission=current.transmission == Subscription.PaidThrough.SUPPLIER,
             pays_distribution=current.distribution == Subscription.PaidThrough.SUPPLIER,
             parameters=current.agreed_values,
+            tariff_delays=self.rules.tariff_delays.get(current.offer_id, ()) if may_delay else (),
         )
 
     def _subscriptions_through(self, month: date) -> Sequence[Subscription]:

@@ -1,8 +1,8 @@
 """Dated tariffs, taxes and indices, looked up by day."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -48,15 +48,47 @@ class DatedRate:
         return self.valid_from <= day <= (last_day or date.max)
 
 
+@dataclass(frozen=True, slots=True)
+class Delay:
+    """The tariff that starts on `since` is not charged before `until`; the one before it is."""
+
+    name: str
+    network: Network
+    since: date
+    until: date
+
+    def holds_back(self, rate: DatedRate) -> bool:
+        return (self.name, self.network, self.since) == (rate.name, rate.network, rate.valid_from)
+
+    def as_json(self) -> list[str]:
+        days = (self.since.isoformat(), self.until.isoformat())
+        return [self.name, self.network.operator, self.network.voltage_class, *days]
+
+    @staticmethod
+    def from_json(stored: Sequence[str]) -> "Delay":
+        name, operator, voltage_class, *days = stored
+        return Delay(name, Network(operator, voltage_class), *map(date.fromisoformat, days))
+
+
 class RateTable:
     """Where two rows overlap, the later start wins."""
 
     def __init__(self, rates: Iterable[DatedRate], *, version: int = 0) -> None:
         self.version = version
         self._found: dict[tuple[str, date, Network], Decimal | None] = {}
+        self._delayed: dict[tuple[Delay, ...], RateTable] = {(): self}
         self._latest_first: dict[tuple[str, Network], list[DatedRate]] = defaultdict(list)
         for rate in sorted(rates, key=lambda rate: rate.valid_from, reverse=True):
             self._latest_first[rate.name, rate.network].append(rate)
+
+    def delayed(self, delays: tuple[Delay, ...]) -> "RateTable":
+        if delays not in self._delayed:
+            rates = [rate for rows in self._latest_first.values() for rate in rows]
+            for delay in sorted(delays, key=lambda each: each.since, reverse=True):
+                if any(map(delay.holds_back, rates)):  # The tariff may have been withdrawn.
+                    rates = [_postponed(rate, delay) for rate in rates]
+            self._delayed[delays] = RateTable(rates, version=self.version)
+        return self._delayed[delays]
 
     def find(self, name: str, day: date, network: Network = ANY_NETWORK) -> Decimal | None:
         key = (name, day, network)
@@ -76,6 +108,15 @@ class RateTable:
         rows = self._latest_first.get((name, network), ())
         ends = (row.valid_to + DAY for row in rows if row.valid_to and row.valid_to in period)
         return {day for day in (*(row.valid_from for row in rows), *ends) if day in period}
+
+
+def _postponed(rate: DatedRate, delay: Delay) -> DatedRate:
+    if delay.holds_back(rate):
+        return replace(rate, valid_from=delay.until)
+    is_same_tariff = (rate.name, rate.network) == (delay.name, delay.network)
+    if is_same_tariff and rate.valid_to and rate.holds_on(delay.since - DAY):
+        return replace(rate, valid_to=max(rate.valid_to, delay.until - DAY))
+    return rate
 
 
 def _describe_gap(name: str, day: date, network: Network) -> str:

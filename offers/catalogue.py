@@ -47,7 +47,10 @@ class Catalogue:
         return next((v for v in versions if v.valid_from <= month), versions[-1])
 
     def by_id(self, version_id: int) -> OfferVersion:
-        return next(v for own in self._latest_first.values() for v in own if v.pk == version_id)
+        return next(version for version in self.all_versions() if version.pk == version_id)
+
+    def all_versions(self) -> list[OfferVersion]:
+        return [version for own in self._latest_first.values() for version in own]
 
     def versions(self, month: date) -> list[OfferVersion]:
         return [self.version(offer_id, month) for offer_id in sorted(self._latest_first)]

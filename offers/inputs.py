@@ -8,7 +8,7 @@ from decimal import Decimal
 from market.exact import Arithmetic
 from market.hours import Period
 from market.prices import MarketMonth
-from market.rates import Network, RateTable
+from market.rates import Delay, Network, RateTable
 from market.series import Series
 from offers.terms import Terms
 
@@ -22,6 +22,7 @@ class Deal:
     pays_transmission: bool = True  # through the supplier
     pays_distribution: bool = False
     parameters: Mapping[str, Decimal] = field(default_factory=dict)  # agreed individually
+    tariff_delays: tuple[Delay, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -67,3 +68,8 @@ class MonthInputs:
     rates: RateTable
     purchases: Sequence[Bought] = ()
     arithmetic: Arithmetic = field(default_factory=Arithmetic)
+
+    @property
+    def deal_rates(self) -> RateTable:
+        """The rates from the dates on which this contract pays them."""
+        return self.rates.delayed(self.deal.tariff_delays)

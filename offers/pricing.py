@@ -187,9 +187,9 @@ def _tariffs(month: MonthInputs, site: SiteMonth, day: date) -> Tariffs:
 
 def _tariff_spans(month: MonthInputs, site: SiteMonth) -> dict[Period, Tariffs]:
     """The site's supplied days, cut wherever a tariff may change."""
-    starts = {site.period.start, *month.rates.changes("transmission", site.period)}
+    starts = {site.period.start, *month.deal_rates.changes("transmission", site.period)}
     if month.deal.pays_distribution:
-        starts.update(month.rates.changes("distribution", site.period, site.network))
+        starts.update(month.deal_rates.changes("distribution", site.period, site.network))
     edges = [*sorted(starts), site.period.end]
     return {Period(start, end): _tariffs(month, site, start) for start, end in pairwise(edges)}
 

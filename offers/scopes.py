@@ -24,7 +24,7 @@ KWH_PER_MWH = 1000
 def rate_per_kwh(
     month: MonthInputs, name: str, day: date, network: Network = ANY_NETWORK
 ) -> Fraction:
-    return Fraction(month.rates.get(name, day, network)) / KWH_PER_MWH
+    return Fraction(month.deal_rates.get(name, day, network)) / KWH_PER_MWH
 
 
 def closing_scope(month: MonthInputs, sites: Sequence[SiteVolumes]) -> Scope:

@@ -14,7 +14,7 @@ from market.exact import Arithmetic
 from market.hours import Period
 from market.prices import MarketMonth
 from market.queries import load_market, load_rates
-from market.rates import Network, RateTable
+from market.rates import Delay, Network, RateTable
 from market.series import Series, unpack
 from offers.inputs import Bought, Deal, MonthInputs, SiteMonth
 
@@ -42,6 +42,7 @@ class Evidence:
             "pays_transmission": deal.pays_transmission,
             "pays_distribution": deal.pays_distribution,
             "parameters": {name: str(value) for name, value in deal.parameters.items()},
+            "tariff_delays": [delay.as_json() for delay in deal.tariff_delays],
             "period": _period_as_json(self.supply.period),
             "arithmetic": [self.arithmetic.rounding, self.arithmetic.spreading],
             "rates": self.rates.version,
@@ -129,6 +130,7 @@ class Archive:
                 pays_transmission=record["pays_transmission"],
                 pays_distribution=record["pays_distribution"],
                 parameters={name: Decimal(value) for name, value in record["parameters"].items()},
+                tariff_delays=tuple(map(Delay.from_json, record["tariff_delays"])),
             ),
             period=_period_from_json(record["period"]),
             sites=sites,

@@ -12,6 +12,7 @@ from billing.steps.estimates import forecasts_for
 from contracts.supply import Supply
 from market.hours import Period, add_months, month_of
 from offers.lines import Line, Quote, UnitPrice
+from offers.models import OfferVersion
 from offers.pricing import price_advance
 
 
@@ -19,6 +20,7 @@ from offers.pricing import price_advance
 class AdvancePlan:
     """The mappings are by EIC."""
 
+    version_id: int  # of the offer. A later switch leaves the advance to run its course.
     market_month: date
     previous_energy: Mapping[str, Fraction]  # by pool
     prices: Mapping[str, UnitPrice]
@@ -27,6 +29,7 @@ class AdvancePlan:
 
     def as_json(self) -> dict[str, Any]:
         return {
+            "version": self.version_id,
             "market_month": self.market_month.isoformat(),
             "previous_energy": {pool: str(e) for pool, e in self.previous_energy.items()},
             "prices": {eic: price.as_json() for eic, price in self.prices.items()},
@@ -37,6 +40,7 @@ class AdvancePlan:
     @staticmethod
     def from_json(stored: Mapping[str, Any]) -> "AdvancePlan":
         return AdvancePlan(
+            version_id=stored["version"],
             market_month=date.fromisoformat(stored["market_month"]),
             previous_energy={pool: Fraction(e) for pool, e in stored["previous_energy"].items()},
             prices={eic: UnitPrice.from_json(price) for eic, price in stored["prices"].items()},
@@ -54,6 +58,14 @@ class AdvancePlan:
         return Quote.of(parts, book.rules.arithmetic)
 
 
+def advance_version(book: Book, month: date) -> OfferVersion:
+    """The terms that the month's advance began under, else those now in force for it."""
+    row = book.months.get(month)
+    if row and row.advance:
+        return book.rules.catalogue.by_id(row.advance["version"])
+    return book.agreement.version(month)
+
+
 def plan_advance(
     book: Book, supply: Supply, *, like: AdvancePlan | None = None
 ) -> tuple[AdvancePlan, Evidence]:
@@ -69,7 +81,8 @@ def plan_advance(
     )
     prices = price_advance(evidence.inputs, previous).site_prices
     volumes = {site.eic: site.plan.total_wh for site in evidence.inputs.sites if site.plan}
-    return AdvancePlan(market_month, previous, prices, volumes, volumes), evidence
+    plan = AdvancePlan(supply.version.pk, market_month, previous, prices, volumes, volumes)
+    return plan, evidence
 
 
 def previous_energy(book: Book, supply: Supply) -> dict[str, Fraction]:

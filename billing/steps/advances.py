@@ -7,7 +7,7 @@ from functools import partial
 from billing.books.book import Book
 from billing.books.evidence import Evidence
 from billing.models import Document, Hold
-from billing.steps.advance_plan import AdvancePlan, plan_advance
+from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
 from billing.steps.corrections import decide
 from billing.steps.estimates import keep_estimates
 from contracts.models import Forecast
@@ -36,7 +36,7 @@ def shares_due(terms: Terms, timetable: Timetable, *, month: date, day: date) ->
 
 def issue_advances(book: Book) -> None:
     for month in months_open_to_advances(book.day):
-        terms = book.agreement.version(month).terms
+        terms = advance_version(book, month).terms
         due = shares_due(terms, book.rules.timetable, month=month, day=book.day)
         issued = book.months[month].shares_issued if month in book.months else 0
         if due > issued and (supply := book.agreement.supply(month)):
@@ -47,7 +47,8 @@ def issue_advances(book: Book) -> None:
 
 
 def _work_out(book: Book, supply: Supply, indices: range) -> Advance:
-    month, shares = supply.month, supply.terms.advance.shares if supply.terms.advance else ()
+    month, version = supply.month, advance_version(book, supply.month)
+    shares = version.terms.advance.shares if version.terms.advance else ()
     if indices.start:
         plan, evidence = AdvancePlan.from_json(book.month(month).advance), None
     else:
@@ -66,7 +67,7 @@ def _work_out(book: Book, supply: Supply, indices: range) -> Advance:
             inputs=evidence.record if evidence else {},
             details={"market_month": plan.market_month.isoformat()},
         )
-        invoice.claim = invoice.total
+        invoice.claim, invoice.offer_version = invoice.total, version
         if len(shares) > 1:
             invoice.volume_wh = None  # A share is of the value; its lines show the whole forecast.
             invoice.details["share"] = {"number": index + 1, "percent": str(shares[index].percent)}

@@ -8,7 +8,7 @@ from functools import partial
 
 from billing.books.book import Book
 from billing.models import BillingMonth, Document, Hold
-from billing.steps.advance_plan import AdvancePlan, plan_advance
+from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
 from billing.steps.estimates import keep_estimates
 from contracts.models import Forecast
 from market.exact import ZERO
@@ -87,7 +87,8 @@ def _work_out(book: Book, row: BillingMonth, *, only_down: bool) -> Correction |
         fresh, evidence = plan_advance(book, supply, like=plan)
         wanted, forecasts = fresh.volumes, evidence.forecasts
         plan = replace(plan, prices={**fresh.prices, **plan.prices})  # A new site needs a price.
-        if supply.terms.advance and supply.terms.advance.follows_rates and not only_down:
+        terms = supply.terms.advance if supply.version.pk == plan.version_id else None
+        if terms and terms.follows_rates and not only_down:
             stale, plan = plan, replace(plan, prices={**plan.prices, **fresh.prices})
             documents.append(_corrective(book, month, stale, plan))
     change = {eic: wanted.get(eic, 0) - plan.invoiced.get(eic, 0) for eic in plan.prices}
@@ -126,7 +127,7 @@ def _for_volumes(
 
 
 def _has_shares_to_come(book: Book, row: BillingMonth) -> bool:
-    terms = book.agreement.version(row.month).terms.advance
+    terms = advance_version(book, row.month).terms.advance
     return terms is not None and row.shares_issued < len(terms.shares)
 
 

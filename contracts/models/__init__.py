@@ -1,5 +1,6 @@
 from contracts.models.activity import Activity
 from contracts.models.agreements import Contract, Site, Subscription
+from contracts.models.changing import ContractChange, TariffChange, TariffDelay, TermsNotice
 from contracts.models.forecasts import Forecast
 from contracts.models.invitations import Invitation
 from contracts.models.meter_reports import MeterReport
@@ -14,6 +15,7 @@ __all__ = [
     "BillingSettings",
     "Consumer",
     "Contract",
+    "ContractChange",
     "Forecast",
     "Invitation",
     "Membership",
@@ -24,5 +26,8 @@ __all__ = [
     "Site",
     "Subscription",
     "Supplier",
+    "TariffChange",
+    "TariffDelay",
+    "TermsNotice",
     "User",
 ]

@@ -1,0 +1,41 @@
+"""An objection to new terms ends the contract on their eve, with no fine."""
+
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from billing.books.batch import lock_books
+from billing.ending import end_contract
+from contracts.activity import record
+from contracts.changing.records import locked_agreement
+from contracts.changing.versions import is_changed_by
+from contracts.models import TermsNotice, User
+from market.formats import format_date
+from market.hours import DAY
+
+
+@transaction.atomic
+def object_to_terms(
+    notice: TermsNotice, *, today: date, user: User, received_date: date | None = None
+) -> TermsNotice:
+    """`received_date` is for a letter that staff enter after it came."""
+    lock_books([notice.contract_id])
+    agreement = locked_agreement(notice.contract_id)
+    notice, received = TermsNotice.objects.get(pk=notice.pk), received_date or today
+    contract, start = agreement.contract, notice.version.valid_from
+    if notice.objected_date:
+        raise ValidationError("Заперечення вже прийнято.", code="repeated")
+    if notice.deadline is None or not is_changed_by(agreement, notice.version):
+        raise ValidationError("Ця зміна не стосується чинних умов договору.", code="unaffected")
+    if not notice.sent_date <= received <= today:
+        raise ValidationError("Вкажіть день між повідомленням і сьогодні.", code="bad_day")
+    if not notice.is_open_on(received):
+        message = f"Строк для заперечення минув {format_date(notice.deadline)}: умови прийнято."
+        raise ValidationError(message, code="late")
+    notice.objected_date, notice.objected_by = received, user
+    notice.save()
+    text = f"Подано заперечення проти нових умов з {format_date(start)}"
+    record(user=user, consumer=contract.consumer, contract=contract, text=text)
+    end_contract(contract, last_day=start - DAY, reason="objection", today=today, user=user)
+    return notice

@@ -1,0 +1,1 @@
+"""Changes to a running contract. Those that need its books are in `billing.changing`."""
