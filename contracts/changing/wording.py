@@ -8,80 +8,113 @@ from contracts.models import Contract, ContractChange, TermsNotice
 from market.formats import format_date, format_number
 from market.hours import DAY
 from market.models import Rate
-from notices.outbox import Draft
+from notices.events import Draft, Event
 from offers.description import Difference
 
-_SERVICES = {"transmission": "передачу", "distribution": "розподіл"}
+DECISION = Event(
+    name="contract_change",
+    title="Рішення щодо зміни договору",
+    is_legal=True,
+    subject="$change: $verdict",
+    body="$change за договором № $contract: $verdict.\n$details",
+    placeholders={
+        "change": ("що змінюється", "Додавання об’єкта"),
+        "verdict": ("підтверджено, відхилено чи скасовано", "підтверджено"),
+        "details": ("зміст, дата й коментар", "Діє з 01.03.2026."),
+    },
+)
+NEW_TERMS = Event(
+    name="terms_change",
+    title="Нова версія комерційної пропозиції",
+    is_legal=True,
+    by_sms=True,
+    subject="Зміна умов договору з $start",
+    body="З $start змінюються умови пропозиції «$offer».\n\n$differences\n\n$rights",
+    sms="Договір $contract: нові умови з $start. Подробиці в кабінеті",
+    placeholders={
+        "start": ("перший день нових умов", "01.04.2026"),
+        "offer": ("назва пропозиції", "Фіксована ціна"),
+        "differences": ("що змінюється", "Договірна ціна: було «6,60», стане «7,00»."),
+        "rights": ("як і доки можна заперечити", "Заперечити можна по 10.03.2026 включно."),
+    },
+)
+NEW_TARIFF = Event(
+    name="tariff_change",
+    title="Зміна регульованого тарифу",
+    is_legal=True,
+    subject="Новий тариф на $service з $start",
+    body="Регульований тариф на $service змінюється з $old на $new грн/МВт·год без ПДВ."
+    " За договором № $contract він застосовується з $start."
+    " Відповідати на це повідомлення не потрібно.",
+    placeholders={
+        "service": ("послуга", "передачу"),
+        "old": ("попередній тариф", "500,00"),
+        "new": ("новий тариф", "600,00"),
+        "start": ("з якого дня його платить споживач", "01.04.2026"),
+    },
+)
 
 
 def decision_notice(change: ContractChange) -> Draft:
-    lines = [change.summary]
+    details = [change.summary]
     if change.status == ContractChange.Status.CONFIRMED:
         is_removal = change.kind == ContractChange.Kind.REMOVE_SITE
         when = "Останній день постачання —" if is_removal else "Діє з"
-        lines.append(f"{when} {format_date(change.effective_date)}.")
+        details.append(f"{when} {format_date(change.effective_date)}.")
     if change.decision_note:
-        lines.append(f"Коментар постачальника: {change.decision_note}")
-    return _draft(
-        change.contract,
+        details.append(f"Коментар постачальника: {change.decision_note}")
+    return Draft(
+        event=DECISION,
+        contract_id=change.contract_id,
         key=f"change:{change.pk}:{change.status}",
-        event="contract_change",
-        subject=f"{change.get_kind_display()}: {change.get_status_display()}",
-        lines=lines,
+        values={
+            "change": change.get_kind_display(),
+            "verdict": change.get_status_display(),
+            "details": "\n".join(details),
+        },
     )
 
 
 def terms_notice(notice: TermsNotice, differences: Sequence[Difference]) -> Draft:
-    start, title = notice.version.valid_from, notice.previous.terms.title
-    lines = [
-        f"З {format_date(start)} змінюються умови пропозиції «{title}».",
-        *(f"{each.label}: було «{each.old}», стане «{each.new}»." for each in differences),
-    ]
-    if notice.deadline:
-        lines.append(
-            f"Якщо ви не згодні, подайте заперечення по {format_date(notice.deadline)} включно"
-            " в розділі «Договір» кабінету. Тоді договір припиниться без штрафу, а останнім днем"
-            f" постачання буде {format_date(start - DAY)}."
-            " Без заперечення нові умови вважаються прийнятими."
-        )
-    else:
-        lines.append("Постачання за цією пропозицією почнеться для вас уже на нових умовах.")
-    return _draft(
-        notice.contract,
+    lines = (f"{each.label}: було «{each.was}», стане «{each.now}»." for each in differences)
+    return Draft(
+        event=NEW_TERMS,
+        contract_id=notice.contract_id,
         key=f"terms:{notice.version_id}:{notice.contract_id}",
-        event="terms_change",
-        subject=f"Зміна умов договору з {format_date(start)}",
-        lines=lines,
+        values={
+            "start": format_date(notice.version.valid_from),
+            "offer": notice.previous.terms.title,
+            "differences": "\n".join(lines) or "Ціни, строки й санкції залишаються тими самими.",
+            "rights": _rights(notice),
+        },
     )
 
 
 def tariff_notice(contract: Contract, rate: Rate, *, old: Decimal, start: date) -> Draft:
-    service = _SERVICES[rate.name]
-    network = f" ({rate.operator}, клас напруги {rate.voltage_class})" if rate.operator else ""
-    return _draft(
-        contract,
+    network = f"розподіл ({rate.operator}, клас напруги {rate.voltage_class})"
+    return Draft(
+        event=NEW_TARIFF,
+        contract_id=contract.pk,
         key=f"tariff:{rate.pk}:{start}:{contract.pk}",
-        event="tariff_change",
-        subject=f"Новий тариф на {service} з {format_date(start)}",
-        lines=[
-            f"Регульований тариф на {service}{network} змінюється з {_figure(old)}"
-            f" на {_figure(rate.value)} грн/МВт·год без ПДВ.",
-            f"За вашим договором він застосовується з {format_date(start)}."
-            " Відповідати на це повідомлення не потрібно.",
-        ],
+        values={
+            "service": network if rate.name == "distribution" else "передачу",
+            "old": _figure(old),
+            "new": _figure(rate.value),
+            "start": format_date(start),
+        },
+    )
+
+
+def _rights(notice: TermsNotice) -> str:
+    if notice.deadline is None:
+        return "Постачання за цією пропозицією почнеться для вас уже на нових умовах."
+    return (
+        f"Якщо ви не згодні, подайте заперечення по {format_date(notice.deadline)} включно"
+        " в розділі «Договір» кабінету. Тоді договір припиниться без штрафу, а останнім днем"
+        f" постачання буде {format_date(notice.version.valid_from - DAY)}."
+        " Без заперечення нові умови вважаються прийнятими."
     )
 
 
 def _figure(value: Decimal) -> str:
     return format_number(value, 2 if value == round(value, 2) else None)
-
-
-def _draft(contract: Contract, *, key: str, event: str, subject: str, lines: list[str]) -> Draft:
-    return Draft(
-        contract_id=contract.pk,
-        key=key,
-        event=event,
-        subject=subject,
-        body="\n".join(lines),
-        email=contract.consumer.email,
-    )

@@ -1,0 +1,208 @@
+"""Staff's side of changing a contract. The buttons also go on the pages of lower layers."""
+
+from typing import Any, cast
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.widgets import AdminDateWidget
+from django.db.models import Model
+from django.http import HttpRequest
+from django.utils import timezone
+
+from billing.changing.objections import object_to_terms
+from billing.changing.switching import (
+    cancel_switch,
+    first_free_month,
+    is_cancellable,
+    switch_offer,
+)
+from contracts.admin.agreements import ContractAdmin
+from contracts.admin.search import by_contract
+from contracts.changing.prices import agree_price
+from contracts.changing.requests import confirm_change, refuse_change
+from contracts.changing.tariffs import NETWORK_TARIFFS, delay_tariff
+from contracts.changing.versions import publish_version
+from contracts.models import Contract, ContractChange, TariffChange, TariffDelay, TermsNotice
+from market.admin import RateAdmin
+from market.admin_tools import Admin, MonthField, Operation, ParsedField, ReadOnlyAdmin, ReasonForm
+from market.models import Rate
+from offers.admin import OfferVersionAdmin
+from offers.catalogue import Catalogue
+from offers.models import Offer, OfferVersion
+from tables.numbers import Number
+
+PUBLISHED = Offer.objects.filter(versions__published_at__isnull=False).distinct()
+
+
+def _who(request: HttpRequest) -> dict[str, Any]:
+    return {"user": request.user, "today": timezone.localdate()}
+
+
+def _negotiable() -> list[tuple[str, str]]:
+    labels = {
+        name: ", ".join(filter(None, [parameter.label, parameter.unit]))
+        for version in reversed(Catalogue().all_versions())
+        for name, parameter in version.terms.parameters.items()
+        if parameter.negotiable
+    }
+    return sorted(labels.items())
+
+
+class SwitchForm(forms.Form):
+    offer = forms.ModelChoiceField(
+        PUBLISHED,
+        label="Пропозиція",
+        help_text="Розпочата передоплата залишиться за старою пропозицією; різницю врахує акт.",
+    )
+    month = MonthField(label="З місяця")
+
+
+class PriceForm(forms.Form):
+    name = forms.ChoiceField(label="Умова", choices=_negotiable)
+    value = ParsedField(
+        Number(5), label="Значення", required=False, help_text="Порожнє — як у пропозиції."
+    )
+    month = MonthField(label="З місяця")
+
+    def clean_value(self) -> Any:
+        return None if self.cleaned_data["value"] == "" else self.cleaned_data["value"]
+
+
+class SiteDateForm(forms.Form):
+    effective_date = forms.DateField(
+        label="Дата",
+        widget=AdminDateWidget,
+        help_text="Перший день постачання нового об’єкта або останній — вилученого.",
+    )
+
+
+class ObjectionForm(forms.Form):
+    received_date = forms.DateField(label="Коли надійшло заперечення", widget=AdminDateWidget)
+
+
+class DelayForm(forms.Form):
+    offer = forms.ModelChoiceField(PUBLISHED, label="Пропозиція")
+    start_date = forms.DateField(label="Застосовувати тариф з", widget=AdminDateWidget)
+
+
+def _may_cancel(change: ContractChange) -> bool:
+    free_month = first_free_month(change.contract, timezone.localdate())
+    return is_cancellable(change, free_month=free_month)
+
+
+@admin.register(ContractChange)
+class ContractChangeAdmin(ReadOnlyAdmin):
+    list_display = ("created_date", "contract", "kind", "summary", "effective_date", "status")
+    list_filter = ("status", "kind")
+    list_select_related = ("contract",)
+    search_fields = by_contract()
+    operations = (
+        Operation(
+            name="confirm-site",
+            title="Підтвердити з датою",
+            form=SiteDateForm,
+            initial=lambda row: {"effective_date": row.effective_date},
+            perform=lambda request, row, data: confirm_change(row, **data, **_who(request)),
+            done="Зміну підтверджено, споживача повідомлено.",
+            applies_to=lambda row: row.is_waiting and row.kind != ContractChange.Kind.DETAILS,
+        ),
+        Operation(
+            name="confirm",
+            title="Підтвердити реквізити",
+            perform=lambda request, row, _: confirm_change(row, **_who(request)),
+            done="Реквізити змінено. Видані документи залишаються з попередніми.",
+            applies_to=lambda row: row.is_waiting and row.kind == ContractChange.Kind.DETAILS,
+        ),
+        Operation(
+            name="refuse",
+            title="Відхилити",
+            form=ReasonForm,
+            perform=lambda request, row, data: refuse_change(row, **data, **_who(request)),
+            done="Заяву відхилено, споживача повідомлено.",
+            applies_to=lambda row: row.is_waiting,
+        ),
+        Operation(
+            name="cancel",
+            title="Скасувати перехід",
+            perform=lambda request, row, _: cancel_switch(row, **_who(request)),
+            done="Перехід скасовано.",
+            applies_to=_may_cancel,
+        ),
+    )
+
+
+@admin.register(TermsNotice)
+class TermsNoticeAdmin(ReadOnlyAdmin):
+    list_display = ("contract", "version", "sent_date", "deadline", "objected_date")
+    list_filter = ("version__offer", ("objected_date", admin.EmptyFieldListFilter))
+    list_select_related = ("contract", "version__offer")
+    search_fields = by_contract()
+    operations = (
+        Operation(
+            name="object",
+            title="Внести заперечення споживача",
+            form=ObjectionForm,
+            perform=lambda request, row, data: object_to_terms(row, **data, **_who(request)),
+            done="Заперечення внесено: договір припиниться без штрафу.",
+            applies_to=lambda row: bool(row.deadline and not row.objected_date),
+        ),
+    )
+
+
+@admin.register(TariffChange)
+class TariffChangeAdmin(ReadOnlyAdmin):
+    list_display = ("rate", "announced_date")
+    list_select_related = ("rate",)
+
+
+@admin.register(TariffDelay)
+class TariffDelayAdmin(ReadOnlyAdmin):
+    list_display = ("rate", "offer", "start_date")
+    list_select_related = ("rate", "offer")
+
+
+def _add_buttons(page: type[Admin], *operations: Operation) -> None:
+    page.operations = (*page.operations, *operations)
+
+
+_add_buttons(
+    ContractAdmin,
+    Operation(
+        name="switch",
+        title="Змінити пропозицію",
+        form=SwitchForm,
+        perform=lambda request, row, data: switch_offer(
+            row, by_staff=True, **data, **_who(request)
+        ),
+        done="Пропозицію змінено, споживача повідомлено.",
+    ),
+    Operation(
+        name="price",
+        title="Погодити індивідуальну ціну",
+        form=PriceForm,
+        perform=lambda request, row, data: agree_price(row, **data, **_who(request)),
+        done="Умови змінено, споживача повідомлено.",
+    ),
+)
+_add_buttons(
+    OfferVersionAdmin,
+    Operation(
+        name="publish",
+        title="Опублікувати й повідомити споживачів",
+        perform=lambda request, row, _: publish_version(row, **_who(request)),
+        done="Версію опубліковано.",
+        applies_to=lambda row: row.published_at is None,
+    ),
+)
+_add_buttons(
+    RateAdmin,
+    Operation(
+        name="delay",
+        title="Відстрочити для пропозиції",
+        form=DelayForm,
+        permission="add",
+        perform=lambda request, row, data: delay_tariff(row, **data, **_who(request)),
+        done="Дату змінено, споживачів пропозиції повідомлено.",
+        applies_to=lambda row: row.name in NETWORK_TARIFFS and row.is_current,
+    ),
+)

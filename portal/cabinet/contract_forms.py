@@ -1,0 +1,130 @@
+"""The forms that change a contract. Each carries out one operation and gives its receipt."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from billing.changing.objections import object_to_terms
+from billing.changing.switching import Option, cancel_switch, switch_offer
+from contracts.changing import requests
+from contracts.models import Consumer, Contract, ContractChange, Site
+from market.admin_tools import ParsedField
+from market.formats import format_date
+from market.hours import DAY
+from portal.cabinet.fields import KwhField
+from tables import identifiers
+from tables.numbers import Number
+
+SENT = "Заяву надіслано. Про рішення постачальника ми вас повідомимо."
+
+
+def _day(label: str, help_text: str) -> forms.DateField:
+    widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    return forms.DateField(label=label, help_text=help_text, widget=widget)
+
+
+class ChangeForm(forms.Form):
+    def __init__(self, contract: Contract, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.contract = contract
+
+    def carry_out(self, **who: Any) -> str:
+        raise NotImplementedError
+
+
+class SwitchForm(ChangeForm):
+    month = forms.TypedChoiceField(label="З якого дня", coerce=date.fromisoformat)
+    is_eligible = forms.BooleanField(label="Умови пропозиції прочитано, ми відповідаємо їм")
+
+    def __init__(self, *args: Any, option: Option, months: Mapping[date, str]) -> None:
+        super().__init__(*args, prefix=option.version.offer.code)
+        self.option = option
+        choices = [(month.isoformat(), label) for month, label in months.items()]
+        self.fields["month"].choices = choices  # type: ignore[attr-defined]
+
+    def carry_out(self, **who: Any) -> str:
+        offer, month = self.option.version.offer, self.cleaned_data["month"]
+        switch_offer(self.contract, offer=offer, month=month, **who)
+        return f"З {format_date(month)} діятиме пропозиція «{offer}»."
+
+
+class AddSiteForm(ChangeForm):
+    eic = ParsedField(identifiers.eic, label="EIC-код точки обліку")
+    address = forms.CharField(label="Адреса", max_length=255)
+    region = forms.CharField(label="Область", max_length=100)
+    group = forms.ChoiceField(label="Група обліку", choices=Site.Group.choices)
+    operator = forms.CharField(label="Оператор системи розподілу", max_length=100)
+    voltage_class = forms.CharField(label="Клас напруги", max_length=10)
+    power_kw = ParsedField(Number(3, most=10**8), label="Договірна потужність, кВт")
+    expected_wh = KwhField(label="Очікуваний обсяг на місяць, кВт·год")
+    is_storage = forms.BooleanField(label="Це установка зберігання енергії", required=False)
+    first_day = _day("Бажаний перший день постачання", "Остаточну дату підтвердить постачальник.")
+
+    def carry_out(self, **who: Any) -> str:
+        values = dict(self.cleaned_data)
+        first_day = values.pop("first_day")
+        requests.ask_to_add_site(self.contract, values=values, first_day=first_day, **who)
+        return SENT
+
+
+class RemoveSiteForm(ChangeForm):
+    site = forms.ModelChoiceField(Site.objects.none(), label="Об’єкт", empty_label=None)
+    last_day = _day("Бажаний останній день постачання", "Остаточну дату підтвердить постачальник.")
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        sites = self.contract.sites.filter(end_date=None).order_by("pk")
+        self.fields["site"].queryset = sites  # type: ignore[attr-defined]
+
+    def carry_out(self, **who: Any) -> str:
+        requests.ask_to_remove_site(**self.cleaned_data, **who)
+        return SENT
+
+
+class DetailsForm(ChangeForm):
+    name = forms.CharField(label="Назва", max_length=255)
+    tax_status = forms.ChoiceField(label="Податковий статус", choices=Consumer.TaxStatus.choices)
+    vat_number = ParsedField(identifiers.vat_number, label="ІПН платника ПДВ", required=False)
+    address = forms.CharField(label="Адреса", max_length=255, required=False)
+    email = forms.EmailField(label="Електронна пошта для документів", max_length=254)
+    phone = ParsedField(identifiers.phone, label="Телефон", required=False)
+    signer_name = forms.CharField(label="Підписант", max_length=255, required=False)
+    signer_position = forms.CharField(label="Посада підписанта", max_length=255, required=False)
+    changed_date = _day("Коли відбулися зміни", "Нові дані діють після підтвердження.")
+
+    def carry_out(self, **who: Any) -> str:
+        values, changed_date = self.cleaned_data, self.cleaned_data["changed_date"]
+        requests.report_details(self.contract, values=values, changed_date=changed_date, **who)
+        return SENT
+
+
+class CancelForm(ChangeForm):
+    change = forms.IntegerField()
+
+    def carry_out(self, **who: Any) -> str:
+        change = self.contract.changes.filter(pk=self.cleaned_data["change"], is_by_staff=False)
+        if (own := change.first()) is None:
+            raise ValidationError("Такої заяви немає.", code="unknown")
+        if own.kind == ContractChange.Kind.OFFER:
+            cancel_switch(own, **who)
+            return "Перехід скасовано."
+        requests.withdraw_request(own, **who)
+        return "Заяву скасовано."
+
+
+class ObjectionForm(ChangeForm):
+    notice = forms.IntegerField()
+    is_sure = forms.BooleanField(
+        error_messages={"required": "Підтвердьте, що розумієте: договір припиниться."}
+    )
+
+    def carry_out(self, **who: Any) -> str:
+        notice = self.contract.terms_notices.filter(pk=self.cleaned_data["notice"]).first()
+        if notice is None:
+            raise ValidationError("Такого повідомлення немає.", code="unknown")
+        object_to_terms(notice, **who)
+        last_day = format_date(notice.version.valid_from - DAY)
+        return f"Заперечення прийнято. Останній день постачання — {last_day}, штрафу немає."
