@@ -28,6 +28,8 @@ from billing.steps.lateness import charge_for_lateness
 from billing.steps.leaving import review_leaving_fine
 from billing.transfers.disbursements import settle_from_statements
 from billing.transfers.refunds import cancel_uncovered_refunds
+from contracts.changing.tariffs import announce_tariffs
+from contracts.changing.versions import announce_versions
 from contracts.models import BillingSettings, Supplier
 from contracts.rules import load_rules
 from market.database import lock
@@ -44,6 +46,8 @@ DUTIES: tuple[Duty, ...] = (
     settle_from_statements,
     cancel_uncovered_refunds,
     announce_terms,
+    announce_versions,
+    announce_tariffs,
 )
 # These need the day's payments booked.
 DEBT_DUTIES: tuple[Duty, ...] = (withdraw_paid_warnings, deem_warnings_received, propose_warnings)

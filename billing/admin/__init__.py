@@ -1,5 +1,6 @@
 from billing.admin import (
     broadcasts,
+    changing,
     charges,
     documents,
     endings,
@@ -16,6 +17,7 @@ from billing.admin import (
 
 __all__ = [
     "broadcasts",
+    "changing",
     "charges",
     "documents",
     "endings",

@@ -1,11 +1,10 @@
 """Staff's side of changing a contract. The buttons also go on the pages of lower layers."""
 
-from typing import Any, cast
+from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AdminDateWidget
-from django.db.models import Model
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -22,13 +21,12 @@ from contracts.changing.prices import agree_price
 from contracts.changing.requests import confirm_change, refuse_change
 from contracts.changing.tariffs import NETWORK_TARIFFS, delay_tariff
 from contracts.changing.versions import publish_version
-from contracts.models import Contract, ContractChange, TariffChange, TariffDelay, TermsNotice
+from contracts.models import ContractChange, TariffChange, TariffDelay, TermsNotice
 from market.admin import RateAdmin
 from market.admin_tools import Admin, MonthField, Operation, ParsedField, ReadOnlyAdmin, ReasonForm
-from market.models import Rate
 from offers.admin import OfferVersionAdmin
 from offers.catalogue import Catalogue
-from offers.models import Offer, OfferVersion
+from offers.models import Offer
 from tables.numbers import Number
 
 PUBLISHED = Offer.objects.filter(versions__published_at__isnull=False).distinct()

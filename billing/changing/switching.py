@@ -158,9 +158,7 @@ def _check_in_time(contract: Contract, terms: Terms, month: date, today: date) -
         raise ValidationError(message, code="too_soon")
 
 
-def _applicant(
-    agreement: Agreement, month: date, today: date
-) -> Applicant:
+def _applicant(agreement: Agreement, month: date, today: date) -> Applicant:
     contract = agreement.contract
     earlier = contract.consumer.contracts.filter(end_date__lt=today)
     owes = any(dues_of(each, today=today).overdue for each in earlier)

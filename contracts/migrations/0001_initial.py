@@ -13,6 +13,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("auth", "0012_alter_user_first_name_max_length"),
+        ("market", "0001_initial"),
         ("offers", "0001_initial"),
     ]
 
@@ -962,6 +963,102 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ContractChange",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("offer", "Зміна пропозиції"),
+                            ("price", "Індивідуальні умови"),
+                            ("add_site", "Додавання об’єкта"),
+                            ("remove_site", "Вилучення об’єкта"),
+                            ("details", "Зміна реквізитів"),
+                        ],
+                        max_length=12,
+                        verbose_name="зміна",
+                    ),
+                ),
+                ("summary", models.TextField(verbose_name="зміст")),
+                ("values", models.JSONField(blank=True, default=dict, verbose_name="нові дані")),
+                ("effective_date", models.DateField(verbose_name="дата зміни")),
+                ("created_date", models.DateField(verbose_name="подано")),
+                (
+                    "is_by_staff",
+                    models.BooleanField(default=False, verbose_name="внесено постачальником"),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "на розгляді"),
+                            ("confirmed", "підтверджено"),
+                            ("refused", "відхилено"),
+                            ("cancelled", "скасовано"),
+                        ],
+                        default="waiting",
+                        max_length=10,
+                        verbose_name="стан",
+                    ),
+                ),
+                (
+                    "decided_date",
+                    models.DateField(blank=True, null=True, verbose_name="дата рішення"),
+                ),
+                ("decision_note", models.TextField(blank=True, verbose_name="коментар до рішення")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="changes",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто подав",
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто вирішив",
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="contracts.site",
+                        verbose_name="об’єкт",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "зміна договору",
+                "verbose_name_plural": "зміни договорів",
+            },
+        ),
+        migrations.CreateModel(
             name="Subscription",
             fields=[
                 (
@@ -1112,6 +1209,136 @@ class Migration(migrations.Migration):
                 "constraints": [
                     models.CheckConstraint(condition=models.Q(("id", 1)), name="one_supplier")
                 ],
+            },
+        ),
+        migrations.CreateModel(
+            name="TariffChange",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("announced_date", models.DateField(verbose_name="повідомлено")),
+                (
+                    "rate",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="change",
+                        to="market.rate",
+                        verbose_name="тариф",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "зміна тарифу",
+                "verbose_name_plural": "зміни тарифів",
+            },
+        ),
+        migrations.CreateModel(
+            name="TariffDelay",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("start_date", models.DateField(verbose_name="застосовується з")),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто вніс",
+                    ),
+                ),
+                (
+                    "offer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="offers.offer",
+                        verbose_name="пропозиція",
+                    ),
+                ),
+                (
+                    "rate",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="market.rate",
+                        verbose_name="тариф",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "відстрочення тарифу",
+                "verbose_name_plural": "відстрочення тарифів",
+            },
+        ),
+        migrations.CreateModel(
+            name="TermsNotice",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("sent_date", models.DateField(verbose_name="повідомлено")),
+                (
+                    "deadline",
+                    models.DateField(blank=True, null=True, verbose_name="заперечити можна по"),
+                ),
+                (
+                    "objected_date",
+                    models.DateField(blank=True, null=True, verbose_name="дата заперечення"),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="terms_notices",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "objected_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто вніс заперечення",
+                    ),
+                ),
+                (
+                    "previous",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="offers.offerversion",
+                        verbose_name="попередня версія",
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="offers.offerversion",
+                        verbose_name="нова версія",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "повідомлення про нові умови",
+                "verbose_name_plural": "повідомлення про нові умови",
             },
         ),
         migrations.AddConstraint(
@@ -1389,6 +1616,45 @@ class Migration(migrations.Migration):
             model_name="subscription",
             constraint=models.UniqueConstraint(
                 fields=("contract", "start_date"), name="one_offer_at_a_time"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="tariffdelay",
+            constraint=models.UniqueConstraint(fields=("rate", "offer"), name="one_tariff_delay"),
+        ),
+        migrations.AddConstraint(
+            model_name="termsnotice",
+            constraint=models.UniqueConstraint(
+                fields=("contract", "version"), name="one_terms_notice"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="termsnotice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."contract_id" IS DISTINCT FROM (NEW."contract_id") OR OLD."deadline" IS DISTINCT FROM (NEW."deadline") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."previous_id" IS DISTINCT FROM (NEW."previous_id") OR OLD."sent_date" IS DISTINCT FROM (NEW."sent_date") OR OLD."version_id" IS DISTINCT FROM (NEW."version_id"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="0a21064c8ee8f5e1b0b47604bf7d155af271de24",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_eeedb",
+                    table="contracts_termsnotice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="termsnotice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="6c4ab106becfb2bdfaa024702a76f1768a2bd450",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_e1cc0",
+                    table="contracts_termsnotice",
+                    when="BEFORE",
+                ),
             ),
         ),
     ]

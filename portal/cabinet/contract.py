@@ -6,6 +6,7 @@ from django.shortcuts import render
 from django.urls import path
 from django.utils import timezone
 
+from contracts.changing.versions import coming_terms
 from contracts.models import Contract, Subscription
 from contracts.rules import load_rules
 from contracts.supply import Agreement, load_agreement
@@ -28,6 +29,8 @@ def contract_details(request: CabinetRequest, contract: Contract) -> HttpRespons
     context = {"contract": contract, "today": today, "sites": agreement.sites}
     if agreement.subscriptions:
         context |= _offer(agreement, month_of(min(today, contract.end_date or today)))
+        context["new_terms"] = coming_terms(agreement, today=today)
+        context["is_running"] = today <= (contract.end_date or today)
     return render(request, "cabinet/contract.html", context)
 
 

@@ -11,8 +11,8 @@ from billing.deadlines import Deadline, DeadlineKind
 from billing.documents.reviews import acts_awaiting_answer
 from contracts.access import Action, may
 from contracts.meter_reports import refused_reports
-from contracts.models import Contract
-from market.formats import format_month, plural
+from contracts.models import Contract, ContractChange
+from market.formats import format_date, format_month, plural
 from market.hours import add_months, month_of
 from notices.inbox import unread_count
 from portal.cabinet.guard import CabinetRequest
@@ -83,6 +83,8 @@ def tasks_of(request: CabinetRequest, agenda: list[Errand], *, today: date) -> l
         tasks += _unsent(agenda, DeadlineKind.FORECAST, today)
     if may(request.membership, Action.REVIEW_DOCUMENTS):
         tasks += _unanswered_acts(contract, today)
+    if may(request.membership, Action.CHANGE_CONTRACT):
+        tasks = [*_objections(contract, today), *tasks, *_waiting_changes(contract)]
     if unread := unread_count(contract_id=contract.pk, user_id=request.user.pk):
         words = plural(unread, "нове повідомлення", "нові повідомлення", "нових повідомлень")
         url = reverse("cabinet:notices", args=[contract.pk])
@@ -107,6 +109,20 @@ def _unsent(agenda: list[Errand], kind: DeadlineKind, today: date) -> Iterator[T
                 note=errand.progress or ("за бажанням" if deadline.is_optional else ""),
                 due_date=deadline.date,
             )
+
+
+def _objections(contract: Contract, today: date) -> Iterator[Task]:
+    url = reverse("cabinet:new_terms", args=[contract.pk])
+    notices = contract.terms_notices.filter(objected_date=None, deadline__gte=today)
+    for notice in notices.select_related("version"):
+        title = f"Перегляньте нові умови з {format_date(notice.version.valid_from)}"
+        yield Task(title, url, "contract", "можна заперечити", notice.deadline)
+
+
+def _waiting_changes(contract: Contract) -> Iterator[Task]:
+    url = reverse("cabinet:changes", args=[contract.pk])
+    for change in contract.changes.filter(status=ContractChange.Status.WAITING).order_by("pk"):
+        yield Task(str(change), url, "contract", "чекає на рішення постачальника")
 
 
 def _refusals(contract: Contract, today: date) -> list[Task]:

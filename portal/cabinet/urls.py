@@ -20,6 +20,7 @@ CONTRACT_AREAS = [
     "notices",
     "contract",
     "ending",
+    "contract_changes",
     "settings",
     "channels",
     "calendar",

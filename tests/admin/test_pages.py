@@ -19,6 +19,7 @@ from market.operations import store_months
 from notices.inbox import mark_read
 from notices.sending import send_due
 from tests.billing.charged import add_fines_and_charges
+from tests.changing.scenes import every_kind_of_change
 from tests.money_out import refund_and_schedule
 from tests.notices.scenes import add_own_settings_and_a_broadcast
 from tests.uploads import signature, upload
@@ -75,6 +76,8 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     set_aside(world.pay(contract, "1", month), grounds=Grounds(by=clerk, reason="-", today=month))
     OutgoingPayment.objects.create(date=month, amount=1, purse="energy")
     add_own_settings_and_a_broadcast(world, contract, by=clerk)
+
+    every_kind_of_change(world)
 
     for model in our_models():
         assert admin.site.is_registered(model), model
