@@ -122,5 +122,6 @@ def test_many_contracts_take_as_many_queries_as_one(world):
         world.contract("fixed-price", end="2025-02-28")
     world.run("2025-01-22")
 
-    assert queries("2025-01-28") == for_one
+    # Overdue debt brings two more, for warnings, however many owe it.
+    assert queries("2025-01-28") == for_one + 2
     assert reminders().filter(created_date="2025-01-28").count() == 6
