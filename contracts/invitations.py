@@ -56,6 +56,15 @@ def resend(invitation: Invitation, *, by: User, now: datetime) -> None:
 
 
 @transaction.atomic
+def mail_again(invitation: Invitation, *, now: datetime) -> None:
+    """For a letter that never left. Its secret was not kept, so the link is a new one."""
+    lock_people(invitation.consumer)
+    invitation.refresh_from_db()
+    if invitation.status == Status.OPEN and not invitation.is_sent:
+        _issue(invitation, invitation.invited_by, now)
+
+
+@transaction.atomic
 def revoke(invitation: Invitation, *, by: User) -> None:
     _lock_open(invitation, by)
     invitation.status = Status.REVOKED

@@ -1,0 +1,1 @@
+"""The part of joining that needs the books or the PDF renderer."""

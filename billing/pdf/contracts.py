@@ -1,0 +1,44 @@
+"""The text of a contract that came from an application. It is rendered once, like a document."""
+
+from hashlib import sha256
+
+from django.core.files.base import ContentFile
+from django.db import transaction
+from django.template.loader import render_to_string
+
+from billing.pdf.rendering import to_pdf
+from billing.pdf.store import content_of
+from contracts.models import Application, Contract, ContractPdf, Supplier
+from market.database import lock
+from offers.description import describe
+
+
+def contract_pdf(contract: Contract) -> bytes:
+    return content_of(_stored(contract))
+
+
+def store_new_contracts() -> None:
+    """Soon after conclusion, before either party's details can change."""
+    for contract in Contract.objects.filter(application__isnull=False, pdf=None):
+        _stored(contract)
+
+
+@transaction.atomic
+def _stored(contract: Contract) -> ContractPdf:
+    lock(f"contract-pdf:{contract.pk}")
+    if found := ContractPdf.objects.filter(contract=contract).first():
+        return found
+    content = _render(Application.objects.get(contract=contract))
+    stored = ContractPdf(contract=contract, sha256=sha256(content).hexdigest())
+    stored.file.save(f"{contract.pk}.pdf", ContentFile(content))
+    return stored
+
+
+def _render(application: Application) -> bytes:
+    context = {
+        "application": application,
+        "contract": application.contract,
+        "supplier": Supplier.objects.first(),
+        "sections": describe(application.terms),
+    }
+    return to_pdf(render_to_string("billing/pdf/contract.html", context))
