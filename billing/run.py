@@ -15,6 +15,7 @@ from billing.debt.receipts import deem_warnings_received
 from billing.debt.warnings import withdraw_paid_warnings
 from billing.ending.renewal import announce_terms
 from billing.forecast_reminders import forecast_reminders
+from billing.joining.silence import review_applications
 from billing.models import Hold, Run
 from billing.payments.matching import match_payments
 from billing.reminder_wording import reminder_draft
@@ -42,6 +43,7 @@ BATCH_SIZE = 500
 Duty = Callable[[date], object]
 # Done before any book is opened. Each is set-based, cheap on a quiet night and safe to repeat.
 DUTIES: tuple[Duty, ...] = (
+    review_applications,
     match_payments,
     settle_from_statements,
     cancel_uncovered_refunds,

@@ -8,6 +8,8 @@ from django.utils import timezone
 from billing import run
 from billing.models import Run
 from billing.pdf.backlog import render_pending
+from billing.pdf.contracts import store_new_contracts
+from contracts.joining.letters import retry_letters
 from contracts.models import Supplier
 
 STALLED_AFTER = timedelta(minutes=30)
@@ -39,3 +41,9 @@ def render_pdfs() -> None:
         render_pending(limit=DEMO_PDFS_PER_TASK, clock=timezone.now)
     elif render_pending(limit=PDFS_PER_TASK, clock=timezone.now) == PDFS_PER_TASK:
         render_pdfs.delay()
+
+
+@shared_task
+def serve_applicants() -> None:
+    retry_letters(now=timezone.now())
+    store_new_contracts()

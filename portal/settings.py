@@ -110,7 +110,7 @@ ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"  # nobody chooses their own address
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
-ACCOUNT_RATE_LIMITS = {"login_failed": "10/m/ip,5/5m/key"}
+ACCOUNT_RATE_LIMITS = {"application": "20/h/ip,8/h/key", "login_failed": "10/m/ip,5/5m/key"}
 ACCOUNT_REAUTHENTICATION_METHODS = ("password", "mfa")
 PASSWORD_RESET_TIMEOUT = 2 * 60 * 60
 MFA_ADAPTER = "portal.cabinet.signin.SecondStepAdapter"
@@ -219,6 +219,11 @@ CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     "daily-run": {"task": "billing.tasks.start_daily_run", "schedule": crontab("30", "1-23")},
     # A call that waited past the next one is dropped: the work itself is listed in PostgreSQL.
     "pdfs": {"task": "billing.tasks.render_pdfs", "schedule": 60, "options": {"expires": 60}},
+    "applicants": {
+        "task": "billing.tasks.serve_applicants",
+        "schedule": 300,
+        "options": {"expires": 300},
+    },
     "outbox": {"task": "notices.tasks.send_outbox", "schedule": 30, "options": {"expires": 30}},
     "sms": {"task": "notices.tasks.send_sms", "schedule": 60, "options": {"expires": 60}},
     "sms-statuses": {

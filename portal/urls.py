@@ -17,5 +17,6 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("favicon.ico", login_not_required(favicon), name="favicon"),  # the admin names none
     path("api/v1/", include("portal.api.urls")),
+    path("join/", include("portal.joining.urls")),
     path("healthz", healthz, name="healthz"),
 ]

@@ -9,6 +9,7 @@ from django.db import transaction
 from billing.models import Document, StoredPdf
 from billing.pdf.rendering import render
 from billing.pdf.sealing import seal
+from contracts.models import ContractPdf
 from market.database import lock
 
 
@@ -20,7 +21,7 @@ def pdf_of(document: Document) -> bytes:
     return content_of(ensure_stored(document))
 
 
-def content_of(stored: StoredPdf) -> bytes:
+def content_of(stored: StoredPdf | ContractPdf) -> bytes:
     with stored.file.open("rb") as file:
         content: bytes = file.read()
     if sha256(content).hexdigest() != stored.sha256:

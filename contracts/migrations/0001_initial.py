@@ -158,6 +158,244 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Application",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=255, verbose_name="повна назва або ПІБ")),
+                ("edrpou", models.CharField(max_length=10, verbose_name="ЄДРПОУ або РНОКПП")),
+                (
+                    "tax_status",
+                    models.CharField(
+                        choices=[
+                            ("vat", "платник ПДВ"),
+                            ("no_vat", "не платник ПДВ"),
+                            ("individual", "фізична особа"),
+                        ],
+                        max_length=10,
+                        verbose_name="податковий статус",
+                    ),
+                ),
+                (
+                    "vat_number",
+                    models.CharField(blank=True, max_length=12, verbose_name="ІПН платника ПДВ"),
+                ),
+                (
+                    "activity",
+                    models.CharField(blank=True, max_length=5, verbose_name="основний КВЕД"),
+                ),
+                ("address", models.CharField(max_length=255, verbose_name="юридична адреса")),
+                (
+                    "iban",
+                    models.CharField(
+                        blank=True, max_length=29, verbose_name="рахунок для виплат (IBAN)"
+                    ),
+                ),
+                ("signer_name", models.CharField(max_length=255, verbose_name="ПІБ підписанта")),
+                (
+                    "signer_position",
+                    models.CharField(blank=True, max_length=255, verbose_name="посада підписанта"),
+                ),
+                ("email", models.EmailField(max_length=254, verbose_name="електронна пошта")),
+                ("phone", models.CharField(max_length=40, verbose_name="телефон")),
+                (
+                    "distribution",
+                    models.CharField(
+                        choices=[
+                            ("supplier", "через постачальника"),
+                            ("direct", "безпосередньо оператору"),
+                        ],
+                        max_length=10,
+                        verbose_name="оплата розподілу",
+                    ),
+                ),
+                (
+                    "transmission",
+                    models.CharField(
+                        choices=[
+                            ("supplier", "через постачальника"),
+                            ("direct", "безпосередньо оператору"),
+                        ],
+                        max_length=10,
+                        verbose_name="оплата передачі",
+                    ),
+                ),
+                (
+                    "wished_date",
+                    models.DateField(
+                        blank=True, null=True, verbose_name="бажаний початок постачання"
+                    ),
+                ),
+                (
+                    "uses_sites_lawfully",
+                    models.BooleanField(
+                        default=False, verbose_name="об’єкти у власності або користуванні"
+                    ),
+                ),
+                (
+                    "has_distribution_contract",
+                    models.BooleanField(default=False, verbose_name="є договір про розподіл"),
+                ),
+                (
+                    "is_on_occupied_territory",
+                    models.BooleanField(
+                        default=False, verbose_name="є об’єкти на окупованій території"
+                    ),
+                ),
+                (
+                    "is_household",
+                    models.BooleanField(default=False, verbose_name="побутовий споживач"),
+                ),
+                (
+                    "is_protected",
+                    models.BooleanField(default=False, verbose_name="захищений споживач"),
+                ),
+                (
+                    "has_universal_service",
+                    models.BooleanField(
+                        default=False, verbose_name="споживач універсальної послуги"
+                    ),
+                ),
+                (
+                    "is_supply_suspended",
+                    models.BooleanField(default=False, verbose_name="постачання призупинено"),
+                ),
+                (
+                    "debt_elsewhere",
+                    models.CharField(
+                        choices=[
+                            ("none", "немає"),
+                            ("current", "є, але строк оплати не настав"),
+                            ("restructured", "є, погашаємо за узгодженим графіком"),
+                            ("overdue", "є прострочений борг"),
+                        ],
+                        max_length=20,
+                        verbose_name="борг перед іншим постачальником",
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("unconfirmed", "очікує підтвердження пошти"),
+                            ("received", "на розгляді"),
+                            ("refused", "відхилено"),
+                            ("accepted", "прийнято"),
+                            ("concluded", "договір укладено"),
+                            ("void", "договір не набув чинності"),
+                        ],
+                        default="unconfirmed",
+                        max_length=20,
+                        verbose_name="стан",
+                    ),
+                ),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="заповнено"
+                    ),
+                ),
+                ("received_date", models.DateField(blank=True, null=True, verbose_name="надійшла")),
+                (
+                    "silence_date",
+                    models.DateField(
+                        blank=True, null=True, verbose_name="останній день для відмови"
+                    ),
+                ),
+                (
+                    "start_date",
+                    models.DateField(blank=True, null=True, verbose_name="постачання не раніше"),
+                ),
+                (
+                    "decided_date",
+                    models.DateField(blank=True, null=True, verbose_name="дата рішення"),
+                ),
+                ("refusal_reason", models.TextField(blank=True, verbose_name="причина відмови")),
+                (
+                    "is_letter_due",
+                    models.BooleanField(
+                        default=False, verbose_name="лист заявникові ще не надіслано"
+                    ),
+                ),
+                (
+                    "letter_attempts",
+                    models.PositiveIntegerField(
+                        default=0, verbose_name="невдалих спроб надіслати лист"
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто вирішив",
+                    ),
+                ),
+                (
+                    "submitted_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто заповнив",
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="offers.offerversion",
+                        verbose_name="пропозиція",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "заява-приєднання",
+                "verbose_name_plural": "заяви-приєднання",
+            },
+        ),
+        migrations.CreateModel(
+            name="ApplicationFile",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("title", models.CharField(max_length=255, verbose_name="назва")),
+                (
+                    "file",
+                    models.FileField(max_length=200, upload_to="applications", verbose_name="файл"),
+                ),
+                ("sha256", models.CharField(max_length=64, verbose_name="SHA-256")),
+                (
+                    "application",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="files",
+                        to="contracts.application",
+                        verbose_name="заява",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "додаток до заяви",
+                "verbose_name_plural": "додатки до заяв",
+                "ordering": ("pk",),
+            },
+        ),
+        migrations.CreateModel(
             name="BillingSettings",
             fields=[
                 (
@@ -327,6 +565,17 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "договори",
             },
         ),
+        migrations.AddField(
+            model_name="application",
+            name="contract",
+            field=models.OneToOneField(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                to="contracts.contract",
+                verbose_name="договір",
+            ),
+        ),
         migrations.CreateModel(
             name="Activity",
             fields=[
@@ -379,6 +628,35 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "запис журналу дій",
                 "verbose_name_plural": "журнал дій",
+            },
+        ),
+        migrations.CreateModel(
+            name="ContractPdf",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "file",
+                    models.FileField(max_length=200, upload_to="contracts", verbose_name="файл"),
+                ),
+                ("sha256", models.CharField(max_length=64, verbose_name="SHA-256")),
+                (
+                    "contract",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="pdf",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "PDF договору",
+                "verbose_name_plural": "PDF договорів",
             },
         ),
         migrations.CreateModel(
@@ -454,6 +732,18 @@ class Migration(migrations.Migration):
                 "verbose_name": "запрошення",
                 "verbose_name_plural": "запрошення",
             },
+        ),
+        migrations.AddField(
+            model_name="application",
+            name="invitation",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="contracts.invitation",
+                verbose_name="запрошення",
+            ),
         ),
         migrations.CreateModel(
             name="Membership",
@@ -1059,6 +1349,110 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ApplicationSite",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("eic", models.CharField(max_length=16, verbose_name="EIC-код")),
+                ("address", models.CharField(max_length=255, verbose_name="адреса об’єкта")),
+                ("region", models.CharField(max_length=100, verbose_name="область")),
+                (
+                    "group",
+                    models.CharField(
+                        choices=[("a", "«а» (погодинний облік)"), ("b", "«б» (місячний облік)")],
+                        max_length=1,
+                        verbose_name="група обліку",
+                    ),
+                ),
+                (
+                    "operator",
+                    models.CharField(max_length=100, verbose_name="оператор системи розподілу"),
+                ),
+                (
+                    "voltage_class",
+                    models.CharField(
+                        choices=[("1", "1"), ("2", "2")], max_length=10, verbose_name="клас напруги"
+                    ),
+                ),
+                (
+                    "power_kw",
+                    models.DecimalField(
+                        decimal_places=3, max_digits=12, verbose_name="договірна потужність, кВт"
+                    ),
+                ),
+                (
+                    "expected_wh",
+                    models.PositiveBigIntegerField(
+                        verbose_name="очікуваний обсяг на місяць, Вт·год"
+                    ),
+                ),
+                (
+                    "generation_kw",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=12,
+                        null=True,
+                        verbose_name="потужність генерації, кВт",
+                    ),
+                ),
+                (
+                    "meters_export",
+                    models.BooleanField(
+                        default=False, verbose_name="лічильник обліковує відпуск у мережу"
+                    ),
+                ),
+                (
+                    "is_storage",
+                    models.BooleanField(default=False, verbose_name="установка зберігання енергії"),
+                ),
+                (
+                    "is_disconnected",
+                    models.BooleanField(default=False, verbose_name="відключений на день заяви"),
+                ),
+                (
+                    "registered_date",
+                    models.DateField(blank=True, null=True, verbose_name="зареєстровано за нами з"),
+                ),
+                (
+                    "refusal_reason",
+                    models.TextField(blank=True, verbose_name="причина відмови адміністратора"),
+                ),
+                (
+                    "reconnected_date",
+                    models.DateField(blank=True, null=True, verbose_name="живлення відновлено"),
+                ),
+                (
+                    "application",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="sites",
+                        to="contracts.application",
+                        verbose_name="заява",
+                    ),
+                ),
+                (
+                    "site",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="contracts.site",
+                        verbose_name="об’єкт договору",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "об’єкт заяви",
+                "verbose_name_plural": "об’єкти заяв",
+                "ordering": ("pk",),
+            },
+        ),
+        migrations.CreateModel(
             name="Subscription",
             fields=[
                 (
@@ -1392,6 +1786,34 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="contractpdf",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="bb383d70666c2b256869dabd29fa91df8112b30a",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_f6d4c",
+                    table="contracts_contractpdf",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="contractpdf",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="fdfcb7201bde8aa80f37cbd415c872a89153cf74",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_76a2a",
+                    table="contracts_contractpdf",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="invitation",
             constraint=models.UniqueConstraint(
@@ -1610,6 +2032,12 @@ class Migration(migrations.Migration):
                     table="contracts_forecast",
                     when="BEFORE",
                 ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="applicationsite",
+            constraint=models.UniqueConstraint(
+                fields=("application", "eic"), name="eic_applied_for_once"
             ),
         ),
         migrations.AddConstraint(

@@ -1,7 +1,7 @@
 from contracts.models.activity import Activity
 from contracts.models.agreements import Contract, Site, Subscription
-from contracts.models.changing import ContractChange, TariffChange, TariffDelay, TermsNotice
 from contracts.models.applications import Application, ApplicationFile, ApplicationSite, ContractPdf
+from contracts.models.changing import ContractChange, TariffChange, TariffDelay, TermsNotice
 from contracts.models.forecasts import Forecast
 from contracts.models.invitations import Invitation
 from contracts.models.meter_reports import MeterReport

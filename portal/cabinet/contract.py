@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.urls import path
 from django.utils import timezone
@@ -14,6 +14,7 @@ from market.hours import month_of
 from offers.explanation import definitions_behind, in_words
 from offers.terms import Price, Terms
 from portal.cabinet.guard import CabinetRequest, contract_page
+from portal.joining.contract_text import contract_download
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ class PriceInWords:
 
 
 @contract_page()
-def contract_details(request: CabinetRequest, contract: Contract) -> HttpResponse:
+def contract_details(request: CabinetRequest, contract: Contract) -> HttpResponseBase:
+    if request.GET.get("format") == "pdf":
+        return contract_download(contract)
     today, agreement = timezone.localdate(), load_agreement(contract, load_rules())
     context = {"contract": contract, "today": today, "sites": agreement.sites}
     if agreement.subscriptions:

@@ -15,6 +15,7 @@ from market.hours import DAY, Period, add_months
 from market.models import DayAheadPrices, ImbalancePrices, Profile, Rate
 from notices.models import Delivery
 from portal.demo import logins, parties, payments, prices, volumes
+from portal.demo.applications import receive_application
 from portal.demo.cast import SUPPLIER_CODE
 from portal.demo.fines import fine_for_refused_access
 from tables.progress import tracked
@@ -48,6 +49,7 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
         _live_through(Period(first_run, today + DAY), rules)
         payments.pay_out(today)
         fine_for_refused_access(today=today)
+        receive_application(today=today)
         _drop_old_mail(today)
 
 

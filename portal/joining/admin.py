@@ -126,9 +126,7 @@ class ApplicationAdmin(DownloadingAdmin):
         """Staff fill in the public form."""
         if not self.has_add_permission(request):
             raise PermissionDenied
-        if request.method == "POST":
-            raise PermissionDenied
-        return HttpResponse(status=303, headers={"Location": reverse("joining:apply")})
+        return redirect("joining:apply")
 
     @admin.display(description="перевірка")
     def findings(self, application: Application) -> str:

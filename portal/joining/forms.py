@@ -93,6 +93,10 @@ class ApplicationForm(forms.ModelForm):
     def sections(self) -> dict[str, list[forms.BoundField]]:
         return {key: [self[name] for name in names] for key, names in _SECTIONS.items()}
 
+    @property
+    def last_field(self) -> forms.BoundField:
+        return self["agrees" if "agrees" in self.fields else "received_date"]
+
     def clean_activity(self) -> str:
         code: str = self.cleaned_data["activity"].replace(",", ".")
         if code and not re.fullmatch(r"[0-9]{2}\.[0-9]{2}", code):

@@ -37,7 +37,8 @@ def apply(request: HttpRequest) -> HttpResponse:
         raise Http404
     form, site_forms = _forms(request, version, today)
     context = _page(version, today) | {"form": form, "site_forms": site_forms}
-    if form.is_bound and all([form.is_valid(), site_forms.is_valid()]):
+    # Someone who switches to another offer reads its page before applying.
+    if form.is_bound and "switch" not in request.POST and form.is_valid() & site_forms.is_valid():
         sites = [each.instance for each in site_forms if each.has_changed()]
         try:
             return _submit(request, form, sites, today)

@@ -9,6 +9,7 @@ from billing.documents.reviews import accept_act
 from billing.documents.signatures import attach_signature
 from billing.models import OutgoingPayment
 from billing.payments.moves import Grounds, set_aside
+from billing.pdf.contracts import contract_pdf
 from billing.pdf.store import pdf_of
 from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
@@ -18,6 +19,7 @@ from market.models import CalendarDay
 from market.operations import store_months
 from notices.inbox import mark_read
 from notices.sending import send_due
+from tests.applicants import join
 from tests.billing.charged import add_fines_and_charges
 from tests.changing.scenes import every_kind_of_change
 from tests.money_out import refund_and_schedule
@@ -72,6 +74,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     refund_and_schedule(world)
     contract.warnings.create(proposed_date=month, amount=1, status="lapsed")
     contract.endings.create(reason="early", last_day=month, notice_date=month, withdrawn_date=month)
+    contract_pdf(join(world, "cost-plus", on="2025-04-10", files=[upload()]))
     clerk = User.objects.get(is_superuser=True)
     set_aside(world.pay(contract, "1", month), grounds=Grounds(by=clerk, reason="-", today=month))
     OutgoingPayment.objects.create(date=month, amount=1, purse="energy")
@@ -86,7 +89,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
         assert staff.get(url(model, "changelist"), {"q": "1"}, follow=True).status_code == 200
         assert staff.get(url(model, "changelist"), follow=True).status_code == 200
         assert staff.get(url(model, "change", row.pk)).status_code == 200
-        assert staff.get(url(model, "add")).status_code in (200, 403)
+        assert staff.get(url(model, "add"), follow=True).status_code in (200, 403)
         if model._meta.app_label == "billing":
             adding = [] if admin.site.get_model_admin(model).add_operation else [("add",)]
             for page, *args in [*adding, ("change", row.pk), ("delete", row.pk)]:

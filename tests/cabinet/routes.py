@@ -52,6 +52,9 @@ PUBLIC = {
     "cabinet:invitation",
     "favicon",
     "healthz",
+    "joining:apply",
+    "joining:confirm",
+    "joining:status",
 }
 
 
