@@ -1,5 +1,6 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import Any
 
 from django.db.models import Q
 
@@ -26,23 +27,47 @@ def load_rates(*, version: int | None = None) -> RateTable:
 
 def load_market(month: date, *, row_ids: Mapping[str, int] | None = None) -> MarketMonth:
     """A month's current data, or the versions that a document recorded."""
+    return load_markets([(month, row_ids)])[0]
 
-    def wanted(source: str) -> Q:
-        if row_ids is None:
-            return Q(month=month, is_current=True)
-        return Q(pk__in=[pk for name, pk in row_ids.items() if name.startswith(source)])
 
-    day_ahead = DayAheadPrices.objects.filter(wanted("day_ahead")).first()
-    imbalance = ImbalancePrices.objects.filter(wanted("imbalance")).first()
-    profiles = list(Profile.objects.filter(wanted("profile:")))
-    rows = {"day_ahead": day_ahead, "imbalance": imbalance}
-    ids = {name: row.pk for name, row in rows.items() if row}
+def load_markets(wanted: Sequence[tuple[date, Mapping[str, int] | None]]) -> list[MarketMonth]:
+    """`load_market` for each pair of arguments, in three queries however many there are."""
+    current = Q(month__in=[month for month, ids in wanted if ids is None], is_current=True)
+
+    def stored(source: str) -> Q:
+        named = (item for _, ids in wanted for item in (ids or {}).items())
+        return current | Q(pk__in=[pk for name, pk in named if name.startswith(source)])
+
+    rows: list[tuple[str, Any]] = [
+        *(("day_ahead", row) for row in DayAheadPrices.objects.filter(stored("day_ahead"))),
+        *(("imbalance", row) for row in ImbalancePrices.objects.filter(stored("imbalance"))),
+        *((f"profile:{row.operator}", row) for row in Profile.objects.filter(stored("profile:"))),
+    ]
+    return [
+        _as_market(
+            month,
+            {
+                name: row
+                for name, row in rows
+                if (
+                    row.is_current and row.month == month
+                    if ids is None
+                    else ids.get(name) == row.pk
+                )
+            },
+        )
+        for month, ids in wanted
+    ]
+
+
+def _as_market(month: date, rows: Mapping[str, Any]) -> MarketMonth:
+    day_ahead, imbalance = rows.get("day_ahead"), rows.get("imbalance")
     return MarketMonth(
         month=month,
         day_ahead=unpack(day_ahead.prices) if day_ahead else None,
         traded=unpack(day_ahead.volumes) if day_ahead else None,
         positive=unpack(imbalance.positive) if imbalance else None,
         negative=unpack(imbalance.negative) if imbalance else None,
-        profiles={row.operator: unpack(row.volumes) for row in profiles},
-        row_ids=ids | {f"profile:{row.operator}": row.pk for row in profiles},
+        profiles={r.operator: unpack(r.volumes) for r in rows.values() if isinstance(r, Profile)},
+        row_ids={name: row.pk for name, row in rows.items()},
     )

@@ -110,7 +110,11 @@ ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"  # nobody chooses their own address
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
-ACCOUNT_RATE_LIMITS = {"application": "20/h/ip,8/h/key", "login_failed": "10/m/ip,5/5m/key"}
+ACCOUNT_RATE_LIMITS = {
+    "application": "20/h/ip,8/h/key",
+    "compare_offers": "10/m/ip,100/h/ip",
+    "login_failed": "10/m/ip,5/5m/key",
+}
 ACCOUNT_REAUTHENTICATION_METHODS = ("password", "mfa")
 PASSWORD_RESET_TIMEOUT = 2 * 60 * 60
 MFA_ADAPTER = "portal.cabinet.signin.SecondStepAdapter"

@@ -11,6 +11,7 @@ favicon = RedirectView.as_view(url=f"{settings.STATIC_URL}cabinet/favicon.svg")
 
 urlpatterns = [
     path("", include("portal.cabinet.urls")),
+    path("", include("portal.public.catalogue")),
     path("accounts/", include("portal.cabinet.signin")),
     # Staff use the same form as everyone, with its rate limits.
     path("admin/login/", login_not_required(secure_admin_login(admin.site.login))),

@@ -13,7 +13,7 @@ from contracts.supply import Supply
 from market.exact import Arithmetic
 from market.hours import Period
 from market.prices import MarketMonth
-from market.queries import load_market, load_rates
+from market.queries import load_markets, load_rates
 from market.rates import Delay, Network, RateTable
 from market.series import Series, unpack
 from offers.inputs import Bought, Deal, MonthInputs, SiteMonth
@@ -106,9 +106,9 @@ class Archive:
             {pk for document in documents for pk in document.inputs["purchases"]}
         )
         self._rates = cache(lambda version: load_rates(version=version))
-        self._market = cache(
-            lambda month, rows: load_market(date.fromisoformat(month), row_ids=dict(rows))
-        )
+        keys = list({_market_key(document.inputs) for document in documents})
+        markets = load_markets([(month, dict(rows)) for month, rows in keys])
+        self._markets = dict(zip(keys, markets, strict=True))
 
     def inputs_of(self, document: Document) -> MonthInputs:
         record = document.inputs
@@ -134,7 +134,7 @@ class Archive:
             ),
             period=_period_from_json(record["period"]),
             sites=sites,
-            market=self._market(record["market_month"], tuple(record["market"].items())),
+            market=self._markets[_market_key(record)],
             rates=self._rates(record["rates"]),
             purchases=_bought([self._purchases[pk] for pk in record["purchases"]]),
             arithmetic=arithmetic,
@@ -144,6 +144,10 @@ class Archive:
 def recorded_inputs(document: Document) -> MonthInputs:
     """Exactly what the document was priced from. It must have `inputs`."""
     return Archive([document]).inputs_of(document)
+
+
+def _market_key(record: Mapping[str, Any]) -> tuple[date, tuple[tuple[str, int], ...]]:
+    return date.fromisoformat(record["market_month"]), tuple(record["market"].items())
 
 
 def _site_month(

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.template.loader import render_to_string
 
 from billing.pdf.rendering import to_pdf
+from billing.pdf.sealing import seal
 from billing.pdf.store import content_of
 from contracts.models import Application, Contract, ContractPdf, Supplier
 from market.database import lock
@@ -28,7 +29,7 @@ def _stored(contract: Contract) -> ContractPdf:
     lock(f"contract-pdf:{contract.pk}")
     if found := ContractPdf.objects.filter(contract=contract).first():
         return found
-    content = _render(Application.objects.get(contract=contract))
+    content = seal(_render(Application.objects.get(contract=contract)))
     stored = ContractPdf(contract=contract, sha256=sha256(content).hexdigest())
     stored.file.save(f"{contract.pk}.pdf", ContentFile(content))
     return stored

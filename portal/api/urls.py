@@ -11,6 +11,7 @@ from portal.api import (
     metering,
     money_out,
     notices,
+    offers,
     reconciliation,
 )
 from portal.api.base import Endpoint
@@ -32,6 +33,9 @@ endpoints = [
     path("me/", contracts.Me.as_view(), name="me"),
     path("contracts/", contracts.ContractList.as_view(), name="contracts"),
     _in_contract("", contracts.ContractDetail, "contract"),
+    path("offers/", offers.OfferList.as_view(), name="offers"),
+    path("offers/<slug:code>/pdf/", offers.OfferPdf.as_view(), name="offer_pdf"),
+    _in_contract("comparison/", offers.OfferComparison, "comparison"),
     _in_contract("sites/", contracts.SiteList, "sites"),
     _in_contract(SITE, contracts.SiteDetail, "site"),
     _in_contract("forecasts/", forecasts.ForecastList, "forecasts"),

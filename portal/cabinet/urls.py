@@ -21,6 +21,7 @@ CONTRACT_AREAS = [
     "contract",
     "ending",
     "contract_changes",
+    "comparison",
     "settings",
     "channels",
     "calendar",

@@ -52,6 +52,7 @@ def real_ids(contract):
         "contract_id": contract.pk,
         "site_id": contract.site.pk,
         "month": "2025-02",
+        "code": "hourly-market",
         "document_id": contract.documents.filter(kind="act").earliest("pk").pk,
         "forecast_id": contract.site.forecasts.earliest("pk").pk,
         "notice_id": contract.notices.earliest("pk").pk,

@@ -33,6 +33,7 @@ SAMPLES = {
     "version": lambda contract: 1,
     "number": lambda contract: 1,  # of a day in its month
     "extension": lambda contract: "csv",
+    "code": lambda contract: "hourly-market",
     "key": lambda contract: "key",
 }
 
@@ -55,6 +56,10 @@ PUBLIC = {
     "joining:apply",
     "joining:confirm",
     "joining:status",
+    "public:comparison",
+    "public:offer",
+    "public:offer_pdf",
+    "public:offers",
 }
 
 

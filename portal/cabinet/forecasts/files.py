@@ -51,9 +51,7 @@ def _kwh(hours: Series, day: date) -> list[Decimal | None]:
 
 def read_upload(file: IO[bytes], *, name: str, month: date) -> tuple[list[HourCell], list[Problem]]:
     """The hours and any warnings, from a matrix or a list. Raises `FileRefused`."""
-    content = io.BytesIO(file.read(MAX_FILE_BYTES + 1))
-    if len(content.getvalue()) > MAX_FILE_BYTES or _unpacked_size(content) > MAX_UNPACKED_BYTES:
-        raise FileRefused([Problem(name, "файл завеликий: прогноз на місяць уміщається в 1 МБ")])
+    content = read_limited(file, name=name, advice="прогноз на місяць уміщається в 1 МБ")
     with open_source(content, name=name) as source:
         if has_matrix(source):
             hours = list(read_matrix(source, month=month, number=KWH, hours_in_day=hours_in_day))
@@ -65,6 +63,13 @@ def read_upload(file: IO[bytes], *, name: str, month: date) -> tuple[list[HourCe
                 " або зі стовпцями «Дата», «Година», «кВт·год»"
             )
     return hours, source.warnings
+
+
+def read_limited(file: IO[bytes], *, name: str, advice: str) -> IO[bytes]:
+    content = io.BytesIO(file.read(MAX_FILE_BYTES + 1))
+    if len(content.getvalue()) > MAX_FILE_BYTES or _unpacked_size(content) > MAX_UNPACKED_BYTES:
+        raise FileRefused([Problem(name, f"файл завеликий: {advice}")])
+    return content
 
 
 def _unpacked_size(content: IO[bytes]) -> int:

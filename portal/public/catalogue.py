@@ -1,0 +1,76 @@
+"""Offers and their comparison, for anyone. What is shown depends on who asks, so none is cached."""
+
+from allauth.core import ratelimit
+from django.contrib.auth.decorators import login_not_required
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods, require_safe
+
+from billing.pdf.offer import download_offer
+from contracts.queries import offers_visible_to
+from market.hours import month_of
+from offers.description import describe
+from offers.models import OfferVersion
+from portal.public.comparison_display import comparison_context
+from portal.public.comparison_forms import VisitorForm
+
+app_name = "public"
+
+
+def _visible(request: HttpRequest) -> list[OfferVersion]:
+    return offers_visible_to(request.user, month=month_of(timezone.localdate()))
+
+
+def offer_or_404(versions: list[OfferVersion], code: str) -> OfferVersion:
+    for version in versions:
+        if version.offer.code == code:
+            return version
+    raise Http404
+
+
+@login_not_required
+@never_cache
+@require_safe
+def offers(request: HttpRequest) -> HttpResponse:
+    cards = [(version.terms, describe(version.terms)[:2]) for version in _visible(request)]
+    return render(request, "public/offers.html", {"cards": cards})
+
+
+@login_not_required
+@never_cache
+@require_safe
+def offer(request: HttpRequest, code: str) -> HttpResponse:
+    terms = offer_or_404(_visible(request), code).terms
+    return render(request, "public/offer.html", {"terms": terms, "sections": describe(terms)})
+
+
+@login_not_required
+@never_cache
+@require_safe
+def offer_pdf(request: HttpRequest, code: str) -> FileResponse:
+    return download_offer(offer_or_404(_visible(request), code))
+
+
+@login_not_required
+@never_cache
+@require_http_methods(["GET", "HEAD", "POST"])
+def comparison(request: HttpRequest) -> HttpResponse:
+    if request.method != "POST":
+        return render(request, "public/comparison.html", {"form": VisitorForm()})
+    if not ratelimit.consume(request, action="compare_offers"):
+        return render(request, "429.html", status=429)
+    form, context = VisitorForm(request.POST, request.FILES), {}
+    if form.is_valid():
+        context = comparison_context(form.compare(_visible(request), today=timezone.localdate()))
+    return render(request, "public/comparison.html", context | {"form": form})
+
+
+urlpatterns = [
+    path("offers/", offers, name="offers"),
+    path("offers/<slug:code>/", offer, name="offer"),
+    path("offers/<slug:code>/pdf/", offer_pdf, name="offer_pdf"),
+    path("compare/", comparison, name="comparison"),
+]
