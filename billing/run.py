@@ -1,7 +1,9 @@
 """The daily run. `nightly` does the batches here; Celery spreads the same ones over workers."""
 
+import gc
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date
 
 from django.db import InterfaceError, OperationalError, transaction
@@ -150,6 +152,17 @@ def run_contracts(contract_ids: Sequence[int], day: date) -> int:
         return 0
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A batch's objects all live until it ends, so looking for garbage before then is wasted."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@_without_collection()
 @transaction.atomic
 def _run_together(contract_ids: Sequence[int], day: date) -> int:
     batch = Batch(contract_ids, day=day)

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from contracts.models import Contract, Site, Subscription
 from contracts.rules import Rules
 from market.hours import Period
+from market.quick import Ids
 from offers.inputs import Deal
 from offers.models import OfferVersion
 from offers.terms import Terms
@@ -41,9 +42,16 @@ class Agreement:
     subscriptions: Sequence[Subscription]  # oldest first
     sites: Sequence[Site]
     rules: Rules
+    _supplies: dict[date, Supply | None] = field(default_factory=dict, init=False)
+    _versions: dict[date, OfferVersion] = field(default_factory=dict, init=False)
 
     def supply(self, month: date) -> Supply | None:
         """None for a month in which nothing is supplied."""
+        if month not in self._supplies:
+            self._supplies[month] = self._supply(month)
+        return self._supplies[month]
+
+    def _supply(self, month: date) -> Supply | None:
         period = Period.of_month(month).clip(self.contract.start_date, self.contract.end_date)
         sites = [site for site in self.sites if site.supplied_in(period)]
         if not (sites and self.subscriptions):
@@ -55,7 +63,10 @@ class Agreement:
         return self._subscriptions_through(month)[-1]
 
     def version(self, month: date) -> OfferVersion:
-        return self.rules.catalogue.version(self.subscription(month).offer_id, month)
+        if month not in self._versions:
+            offer_id = self.subscription(month).offer_id
+            self._versions[month] = self.rules.catalogue.version(offer_id, month)
+        return self._versions[month]
 
     def deal(self, month: date) -> Deal:
         *earlier, current = self._subscriptions_through(month)
@@ -83,9 +94,9 @@ def load_agreements(contracts: Iterable[Contract], rules: Rules) -> dict[int, Ag
     """By contract id, in two queries however many there are."""
     by_id = {contract.pk: contract for contract in contracts}
     subscriptions, sites = defaultdict(list), defaultdict(list)
-    for subscription in Subscription.objects.filter(contract__in=by_id).order_by("start_date"):
+    for subscription in Subscription.objects.filter(contract__in=Ids(by_id)).order_by("start_date"):
         subscriptions[subscription.contract_id].append(subscription)
-    for site in Site.objects.filter(contract__in=by_id).order_by("pk"):
+    for site in Site.objects.filter(contract__in=Ids(by_id)).order_by("pk"):
         site.contract = by_id[site.contract_id]
         sites[site.contract_id].append(site)
     return {pk: Agreement(c, subscriptions[pk], sites[pk], rules) for pk, c in by_id.items()}

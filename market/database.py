@@ -1,12 +1,13 @@
 """PostgreSQL features that the ORM lacks: fast bulk writes, named locks, append-only tables."""
 
-import json
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
+import orjson
 import pgtrigger
 from django.db import connection, models, transaction
 
@@ -25,6 +26,16 @@ def lock(name: str, *, shared: bool = False) -> None:
     function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT {function}(%s)", [zlib.crc32(name.encode())])
+
+
+def prefer_indexes() -> None:
+    """For a transaction that reaches rows by id, and may grow a table that was nearly empty.
+
+    PostgreSQL keeps the plans of its triggers and key checks, and one chosen for a small table
+    would read the whole of it again for every new row.
+    """
+    with connection.cursor() as cursor:
+        cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL jit = off")
 
 
 @contextmanager
@@ -82,40 +93,44 @@ def _assign_ids(rows: Sequence[models.Model], table: str) -> None:
             [table, len(rows)],
         )
         for row, (new_id,) in zip(rows, cursor.fetchall(), strict=True):
-            row.pk = new_id
+            row.__dict__["id"] = new_id
 
 
 def _copy(
     table: str, fields: Sequence["models.Field[Any, Any]"], rows: Sequence[models.Model]
 ) -> None:
-    readers = [_reader(field) for field in fields]
+    columns = [_column(field, rows) for field in fields]
     with (
         connection.cursor() as cursor,
         connection.wrap_database_errors,
         cursor.copy(f"COPY {table} ({_columns(fields)}) FROM STDIN") as copy,
     ):
-        for row in rows:
-            copy.write_row([read(row) for read in readers])
+        for values in zip(*columns, strict=True):
+            copy.write_row(values)
 
 
 def _columns(fields: Sequence["models.Field[Any, Any]"]) -> str:
     return ", ".join(f'"{field.column}"' for field in fields)
 
 
-def _reader(field: "models.Field[Any, Any]") -> Callable[[models.Model], object]:
-    read = attrgetter(field.attname)
-    if isinstance(field, models.JSONField):
-        encode = (field.encoder or json.JSONEncoder)(ensure_ascii=False).encode
-        return lambda row: encode(read(row))
+def _column(field: "models.Field[Any, Any]", rows: Sequence[models.Model]) -> list[object]:
     if isinstance(field, models.ForeignKey):
-        return lambda row: read(row) or _adopt_id(row, field)
-    return read
+        _adopt_ids(field, rows)
+    values = list(map(attrgetter(field.attname), rows))
+    if isinstance(field, models.JSONField):
+        return [orjson.dumps(value, default=_decimal_as_text).decode() for value in values]
+    return values
 
 
-def _adopt_id(row: models.Model, link: "models.ForeignKey[Any, Any]") -> object:
-    """Takes the id of a related row that had none when it was linked."""
-    related = link.get_cached_value(row, default=None)
-    if related is None:
-        return None
-    setattr(row, link.name, related)
-    return related.pk
+def _decimal_as_text(value: object) -> str:
+    if not isinstance(value, Decimal):
+        raise TypeError(f"{type(value).__name__} cannot be stored as JSON")
+    return str(value)
+
+
+def _adopt_ids(link: "models.ForeignKey[Any, Any]", rows: Sequence[models.Model]) -> None:
+    """Takes the ids of related rows that had none when they were linked."""
+    name, column = link.name, link.attname
+    for row in rows:
+        if row.__dict__[column] is None and (related := row._state.fields_cache.get(name)):
+            row.__dict__[column] = related.pk

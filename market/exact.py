@@ -19,7 +19,10 @@ Spreading = Literal["running_sum", "largest_remainder"]
 
 
 def round_to(value: Fraction, places: int, rounding: Rounding = "half_away") -> Decimal:
-    numerator, denominator = value.as_integer_ratio()
+    return _round_ratio(*value.as_integer_ratio(), places, rounding)
+
+
+def _round_ratio(numerator: int, denominator: int, places: int, rounding: Rounding) -> Decimal:
     units, remainder = divmod(abs(numerator) * 10**places, denominator)
     past_half = 2 * remainder - denominator
     if past_half > 0 or (past_half == 0 and (rounding == "half_away" or units % 2)):
@@ -50,10 +53,12 @@ class Arithmetic:
         return round_to(value, 2, self.rounding)
 
     def amount(self, volume_wh: int, price: Decimal) -> Decimal:
-        return self.money(Fraction(price) * volume_wh / WH_PER_KWH)
+        numerator, denominator = price.as_integer_ratio()
+        return _round_ratio(numerator * volume_wh, denominator * WH_PER_KWH, 2, self.rounding)
 
     def percent(self, amount: Decimal, percent: Decimal) -> Decimal:
-        return self.money(Fraction(amount) * Fraction(percent) / 100)
+        (a, b), (c, d) = amount.as_integer_ratio(), percent.as_integer_ratio()
+        return _round_ratio(a * c, b * d * 100, 2, self.rounding)
 
     def whole_kwh(self, wh: Fraction) -> int:
         return int(round_to(wh / WH_PER_KWH, 0, self.rounding)) * WH_PER_KWH

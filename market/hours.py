@@ -68,6 +68,12 @@ def clock_hours(month: date) -> tuple[int, ...]:
     return tuple((start + HOUR * i).astimezone(KYIV).hour for i in range(hours_in_month(month)))
 
 
+@cache
+def _hours_between(start: date, end: date) -> slice:
+    last = end - DAY
+    return slice(first_hour_index(start), first_hour_index(last) + hours_in_day(last))
+
+
 @dataclass(frozen=True, slots=True)
 class Period:
     """The days from `start` up to, but not including, `end`."""
@@ -101,14 +107,15 @@ class Period:
     @property
     def hours(self) -> slice:
         """This period's place in its month's series. It must lie inside one month."""
-        last = self.last_day
-        return slice(first_hour_index(self.start), first_hour_index(last) + hours_in_day(last))
+        return _hours_between(self.start, self.end)
 
     def days(self) -> list[date]:
         return [self.start + DAY * offset for offset in range(len(self))]
 
     def clip(self, first_day: date | None, last_day: date | None) -> "Period":
         """The part between two inclusive bounds; None is no bound. It may be empty."""
+        if (not first_day or first_day <= self.start) and (not last_day or last_day >= self.end):
+            return self
         start = max(self.start, first_day) if first_day else self.start
         end = last_day + DAY if last_day and last_day < self.end else self.end
         return Period(start, end)

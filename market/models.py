@@ -7,10 +7,11 @@ from django.utils import timezone
 
 from market.database import append_only
 from market.formats import format_date, format_month
+from market.quick import QuickModel
 from market.rates import RATE_LABELS, DatedRate, Network
 
 
-class VersionedMonth(models.Model):
+class VersionedMonth(QuickModel):
     """A month of hourly series in one row. A change adds a version; the old one stays."""
 
     key_fields: ClassVar[tuple[str, ...]] = ()  # with the month, what the row is about

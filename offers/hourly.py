@@ -12,7 +12,7 @@ from market.exact import widen
 from market.series import Series
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Hourly:
     units: Series
     scale: Fraction  # what one unit is worth; always above zero
@@ -48,6 +48,11 @@ def combine(
     """Adds, subtracts or picks between two values, hour by hour if either is a series."""
     if not isinstance(left, Hourly) and not isinstance(right, Hourly):
         return for_numbers(left, right)
+    if isinstance(left, Hourly) and _shares_scale(left, right):
+        # By far the commonest case, and it needs no rescaling.
+        units, bound = (right.units, right.bound) if isinstance(right, Hourly) else (0, 0)
+        bound += left.bound
+        return Hourly(for_hours(widen(left.units, bound), units), left.scale, bound)
     first, second = (v.scale if isinstance(v, Hourly) else v for v in (left, right))
     scale = Fraction(
         gcd(first.numerator, second.numerator), lcm(first.denominator, second.denominator)
@@ -57,3 +62,7 @@ def combine(
     bound = sum(abs(n) * (v.bound if isinstance(v, Hourly) else 1) for v, n in pairs)
     operands = [widen(v.units, bound) * n if isinstance(v, Hourly) else n for v, n in pairs]
     return Hourly(for_hours(*operands), scale, bound)
+
+
+def _shares_scale(series: Hourly, other: Value) -> bool:
+    return other.scale == series.scale if isinstance(other, Hourly) else not other

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from typing import cast
 
 import numpy as np
@@ -24,7 +25,12 @@ KWH_PER_MWH = 1000
 def rate_per_kwh(
     month: MonthInputs, name: str, day: date, network: Network = ANY_NETWORK
 ) -> Fraction:
-    return Fraction(month.deal_rates.get(name, day, network)) / KWH_PER_MWH
+    return _per_kwh(month.deal_rates.get(name, day, network))
+
+
+@lru_cache(maxsize=1024)
+def _per_kwh(per_mwh: Decimal) -> Fraction:
+    return Fraction(per_mwh) / KWH_PER_MWH
 
 
 def closing_scope(month: MonthInputs, sites: Sequence[SiteVolumes]) -> Scope:
@@ -91,9 +97,10 @@ def _scope(month: MonthInputs, **sources: Source) -> Scope:
 
 
 def _added(month: MonthInputs, parts: Iterable[Series]) -> Hourly:
+    if series := list(parts):
+        return Hourly.of(reduce(np.add, series), WH)
     hours = month.period.hours
-    nothing = np.zeros(hours.stop - hours.start, dtype=np.int64)
-    return Hourly.of(reduce(np.add, parts, nothing), WH)
+    return Hourly(np.zeros(hours.stop - hours.start, dtype=np.int64), WH, 1)
 
 
 def _shape(month: MonthInputs, sites: Sequence[SiteVolumes]) -> Hourly:

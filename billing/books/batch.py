@@ -30,7 +30,8 @@ from billing.queries import account_of
 from contracts.models import Contract, Forecast
 from contracts.rules import load_rules
 from contracts.supply import load_agreements
-from market.database import insert_all, lock, update_all
+from market.database import insert_all, lock, prefer_indexes, update_all
+from market.quick import Ids
 from notices.outbox import enqueue
 
 # Open books share this lock. Marking months stale takes it alone, so it never misses a close.
@@ -51,6 +52,7 @@ class Batch:
 
     def __init__(self, contract_ids: Sequence[int], *, day: date) -> None:
         lock(BOOKS_LOCK, shared=True)
+        prefer_indexes()
         self.day = day
         # Books never go back in time: a contract already run for a later day sits this one out.
         accounts = [a for a in _lock_accounts(contract_ids) if (a.booked_date or day) <= day]
@@ -118,7 +120,7 @@ def read_book(contract: Contract, *, today: date) -> Book:
 
 
 def _read_books(accounts: Sequence[Account], day: date) -> list[Book]:
-    ids = [account.pk for account in accounts]
+    ids = Ids(account.pk for account in accounts)
     rules = load_rules()
     contracts = Contract.objects.filter(pk__in=ids).select_related("consumer")
     agreements = load_agreements(contracts, rules)
@@ -147,10 +149,10 @@ def _lock_accounts(contract_ids: Sequence[int]) -> list[Account]:
             " SELECT id, 0, 0 FROM unnest(%s::bigint[]) AS id ON CONFLICT DO NOTHING",
             [sorted(contract_ids)],
         )
-    return list(Account.objects.filter(pk__in=contract_ids).order_by("pk").select_for_update())
+    return list(Account.objects.filter(pk__in=Ids(contract_ids)).order_by("pk").select_for_update())
 
 
-def _months_in_work(contract_ids: Sequence[int]) -> Iterable[BillingMonth]:
+def _months_in_work(contract_ids: Ids) -> Iterable[BillingMonth]:
     return BillingMonth.objects.filter(
         Q(contract__account__open_month=None)
         | Q(month__gte=F("contract__account__open_month"))

@@ -28,6 +28,7 @@ from contracts.rules import Rules
 from contracts.supply import Agreement
 from market.hours import month_of
 from market.queries import load_market, load_rates
+from market.quick import Ids
 from market.rates import RateTable
 
 
@@ -43,8 +44,8 @@ class Sources:
         agreements = list(agreements)
         self.rules = rules
         self.day = day
-        self._contract_ids = [agreement.contract.pk for agreement in agreements]
-        self._site_ids = [site.pk for agreement in agreements for site in agreement.sites]
+        self._contract_ids = Ids(agreement.contract.pk for agreement in agreements)
+        self._site_ids = Ids(site.pk for agreement in agreements for site in agreement.sites)
         # Each takes a month.
         self.market = cache(load_market)
         self.readings = cache(self._readings)

@@ -2325,8 +2325,8 @@ class Migration(migrations.Migration):
                 name="balances",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     constraint="CONSTRAINT",
-                    func="\n            IF (SELECT ROW(sum(amount), count(*)) FROM billing_entry\n                WHERE transaction_id = NEW.id)\n               IS DISTINCT FROM\n               (SELECT ROW(0::numeric, entry_count::bigint) FROM billing_transaction\n                WHERE id = NEW.id)\n            THEN\n                RAISE EXCEPTION 'ledger transaction % does not balance', NEW.id\n                USING ERRCODE = 'check_violation';\n            END IF;\n            RETURN NULL;\n        ",
-                    hash="6290750ea3631ddaa32508d777270d576c7d3342",
+                    func="\n        IF (SELECT sum(amount) = 0 AND count(*) = NEW.entry_count\n            FROM billing_entry WHERE transaction_id = NEW.id) IS NOT TRUE\n        THEN\n            RAISE EXCEPTION 'ledger transaction % does not balance', NEW.id\n            USING ERRCODE = 'check_violation';\n        END IF;\n        RETURN NULL;\n    ",
+                    hash="8169fc89d205d685987bde071a1778f1bb4f5893",
                     operation="INSERT",
                     pgid="pgtrigger_balances_7ff40",
                     table="billing_transaction",
@@ -2372,15 +2372,15 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name="entry",
             trigger=pgtrigger.compiler.Trigger(
-                name="balances",
+                name="no_extra_entries",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    constraint="CONSTRAINT",
-                    func="\n            IF (SELECT ROW(sum(amount), count(*)) FROM billing_entry\n                WHERE transaction_id = NEW.transaction_id)\n               IS DISTINCT FROM\n               (SELECT ROW(0::numeric, entry_count::bigint) FROM billing_transaction\n                WHERE id = NEW.transaction_id)\n            THEN\n                RAISE EXCEPTION 'ledger transaction % does not balance', NEW.transaction_id\n                USING ERRCODE = 'check_violation';\n            END IF;\n            RETURN NULL;\n        ",
-                    hash="56e275b8a72ae84b1e910cb2d3b70d162267358f",
+                    func="\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT transaction_id AS id FROM added) AS touched\n            WHERE (SELECT count(*) FROM billing_entry WHERE transaction_id = touched.id)\n                > (SELECT entry_count FROM billing_transaction WHERE id = touched.id))\n        THEN\n            RAISE EXCEPTION 'a ledger transaction with extra entries does not balance'\n            USING ERRCODE = 'check_violation';\n        END IF;\n        RETURN NULL;\n    ",
+                    hash="a22838f262459a3bff60017b300e9c9c0faf1b83",
+                    level="STATEMENT",
                     operation="INSERT",
-                    pgid="pgtrigger_balances_8a527",
+                    pgid="pgtrigger_no_extra_entries_bd5ff",
+                    referencing="REFERENCING NEW TABLE AS added ",
                     table="billing_entry",
-                    timing="DEFERRABLE INITIALLY DEFERRED",
                     when="AFTER",
                 ),
             ),

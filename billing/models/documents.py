@@ -8,6 +8,7 @@ from django.utils import timezone
 from billing.models.fields import money_field
 from contracts.models import Contract
 from market.database import append_only
+from market.quick import QuickModel
 from offers.lines import Quote
 from offers.models import OfferVersion
 
@@ -28,7 +29,7 @@ class Purse(models.TextChoices):
     SANCTIONS = "sanctions", "санкції та інші платежі"
 
 
-class Document(models.Model):
+class Document(QuickModel):
     """Issued once and never changed. It holds everything that its PDF shows."""
 
     class Kind(models.TextChoices):
@@ -113,12 +114,15 @@ class Document(models.Model):
             return "Рахунок на повернення скасованої компенсації"
         amends = self.details.get("corrects") or self.details.get("is_corrective")
         if amends and self.kind != self.Kind.ADJUSTMENT:
-            return f"{self.get_kind_display()} (коригування)"
-        return self.get_kind_display()
+            return f"{_TITLES[self.kind]} (коригування)"
+        return _TITLES[self.kind]
 
     @cached_property
     def quote(self) -> Quote:
         return Quote.from_json(self.lines)
+
+
+_TITLES = dict(Document.Kind.choices)
 
 
 class NumberCounter(models.Model):
@@ -152,7 +156,7 @@ class StoredPdf(models.Model):
         return self.file.name or ""
 
 
-class PendingPdf(models.Model):
+class PendingPdf(QuickModel):
     """Written with the document and deleted once its PDF is stored, so the table stays short."""
 
     document = models.OneToOneField(

@@ -6,9 +6,10 @@ from billing.models.fields import money_field
 from contracts.models import Contract, User
 from market.database import append_only
 from market.formats import format_date, format_month, format_uah
+from market.quick import QuickModel
 
 
-class Fine(models.Model):
+class Fine(QuickModel):
     """A proposal. It has no number and touches no balance until staff approve it."""
 
     class Status(models.TextChoices):

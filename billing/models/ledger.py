@@ -8,31 +8,45 @@ from billing.models.payments import Payment
 from contracts.models import Contract
 from market.database import append_only
 from market.formats import format_date, format_uah
+from market.quick import QuickModel
+
+BALANCES_AT_COMMIT = pgtrigger.Trigger(
+    name="balances",
+    when=pgtrigger.After,
+    operation=pgtrigger.Insert,
+    timing=pgtrigger.Deferred,
+    func="""
+        IF (SELECT sum(amount) = 0 AND count(*) = NEW.entry_count
+            FROM billing_entry WHERE transaction_id = NEW.id) IS NOT TRUE
+        THEN
+            RAISE EXCEPTION 'ledger transaction % does not balance', NEW.id
+            USING ERRCODE = 'check_violation';
+        END IF;
+        RETURN NULL;
+    """,
+)
+# So that nothing can be added to a transaction that has passed the check above.
+NO_EXTRA_ENTRIES = pgtrigger.Trigger(
+    name="no_extra_entries",
+    when=pgtrigger.After,
+    operation=pgtrigger.Insert,
+    level=pgtrigger.Statement,
+    referencing=pgtrigger.Referencing(new="added"),
+    func="""
+        IF EXISTS (
+            SELECT FROM (SELECT DISTINCT transaction_id AS id FROM added) AS touched
+            WHERE (SELECT count(*) FROM billing_entry WHERE transaction_id = touched.id)
+                > (SELECT entry_count FROM billing_transaction WHERE id = touched.id))
+        THEN
+            RAISE EXCEPTION 'a ledger transaction with extra entries does not balance'
+            USING ERRCODE = 'check_violation';
+        END IF;
+        RETURN NULL;
+    """,
+)
 
 
-def _balances_at_commit(transaction_id: str) -> pgtrigger.Trigger:
-    # The count also stops anyone from adding a balanced pair to an old transaction.
-    return pgtrigger.Trigger(
-        name="balances",
-        when=pgtrigger.After,
-        operation=pgtrigger.Insert,
-        timing=pgtrigger.Deferred,
-        func=f"""
-            IF (SELECT ROW(sum(amount), count(*)) FROM billing_entry
-                WHERE transaction_id = {transaction_id})
-               IS DISTINCT FROM
-               (SELECT ROW(0::numeric, entry_count::bigint) FROM billing_transaction
-                WHERE id = {transaction_id})
-            THEN
-                RAISE EXCEPTION 'ledger transaction % does not balance', {transaction_id}
-                USING ERRCODE = 'check_violation';
-            END IF;
-            RETURN NULL;
-        """,
-    )
-
-
-class Transaction(models.Model):
+class Transaction(QuickModel):
     class Kind(models.TextChoices):
         BANK = "bank", "надходження на рахунок"
         PAYMENT = "payment", "оплата"
@@ -61,13 +75,13 @@ class Transaction(models.Model):
         verbose_name = "операція"
         verbose_name_plural = "журнал операцій"
         indexes = (models.Index(fields=["contract", "date"]),)
-        triggers = (*append_only(), _balances_at_commit("NEW.id"))
+        triggers = (*append_only(), BALANCES_AT_COMMIT)
 
     def __str__(self) -> str:
         return f"{format_date(self.date)}: {self.get_kind_display()}"
 
 
-class Entry(models.Model):
+class Entry(QuickModel):
     """A debit if positive, a credit if negative."""
 
     class Account(models.TextChoices):
@@ -94,7 +108,7 @@ class Entry(models.Model):
         constraints = (
             models.CheckConstraint(condition=~models.Q(amount=0), name="entry_not_zero"),
         )
-        triggers = (*append_only(), _balances_at_commit("NEW.transaction_id"))
+        triggers = (*append_only(), NO_EXTRA_ENTRIES)
 
     def __str__(self) -> str:
         return f"{self.get_account_display()}: {format_uah(self.amount)}"

@@ -12,9 +12,10 @@ from billing.models.payments import Payment
 from contracts.models import Contract
 from market.exact import ZERO
 from market.formats import format_date, format_uah
+from market.quick import QuickModel
 
 
-class Demand(models.Model):
+class Demand(QuickModel):
     """What a document asks the consumer to pay, and how far that has come."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, "demands", verbose_name="договір")
@@ -62,7 +63,7 @@ class Demand(models.Model):
         return bool(self.outstanding) and self.due_date < today and not self.is_conditional
 
 
-class Fund(models.Model):
+class Fund(QuickModel):
     """Money on a contract: its share of a payment, or what a document gave back."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, "funds", verbose_name="договір")
@@ -95,7 +96,7 @@ class Fund(models.Model):
         return f"{format_uah(self.amount)} від {format_date(self.date)}"
 
 
-class Allocation(models.Model):
+class Allocation(QuickModel):
     """A fall in a demand's debt. With no fund, a document caused it: an act, a note."""
 
     demand = models.ForeignKey(Demand, models.PROTECT, "allocations", verbose_name="вимога")

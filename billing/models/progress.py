@@ -8,9 +8,10 @@ from billing.models.documents import Document
 from billing.models.fields import money_field
 from contracts.models import Contract
 from market.formats import format_date, format_month
+from market.quick import QuickModel
 
 
-class Account(models.Model):
+class Account(QuickModel):
     """A contract's balances, positive in credit. Whoever changes its books locks this row."""
 
     class Surplus(models.TextChoices):
@@ -40,7 +41,7 @@ class Account(models.Model):
         return f"Особовий рахунок {self.contract.number}"
 
 
-class BillingMonth(models.Model):
+class BillingMonth(QuickModel):
     contract = models.ForeignKey(
         Contract, models.PROTECT, "billing_months", verbose_name="договір", db_index=False
     )

@@ -13,7 +13,7 @@ from billing.books import postings
 from billing.models import Document, Fund, Payment, Purse
 from billing.payments.purposes import fold, read_purpose
 from contracts.models import Contract, Supplier
-from market.database import insert_all, update_all
+from market.database import insert_all, prefer_indexes, update_all
 
 # What «рахунок» means when money comes to each account.
 _INVOICES: dict[str, tuple[str, ...]] = {
@@ -35,6 +35,7 @@ def match_payments(day: date) -> None:
     payments = list(waiting.order_by("pk").select_for_update(no_key=True))
     if not payments:
         return
+    prefer_indexes()
     postings.store([postings.for_arrival(p) for p in payments if p.status == Payment.Status.NEW])
     directory = Directory(payments)
     funds = []

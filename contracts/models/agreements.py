@@ -7,6 +7,7 @@ from django.db.models import F, Q
 from contracts.models.parties import Consumer
 from market.formats import format_date
 from market.hours import Period
+from market.quick import QuickModel
 from market.rates import Network
 from offers.catalogue import Catalogue
 from offers.models import Offer
@@ -20,7 +21,7 @@ def _ends_after_start(name: str) -> models.CheckConstraint:
     )
 
 
-class Contract(models.Model):
+class Contract(QuickModel):
     number = models.CharField("номер", max_length=40, unique=True)
     consumer = models.ForeignKey(Consumer, models.PROTECT, "contracts", verbose_name="споживач")
     start_date = models.DateField("перший день постачання")
@@ -35,7 +36,7 @@ class Contract(models.Model):
         return f"Договір № {self.number}"
 
 
-class Subscription(models.Model):
+class Subscription(QuickModel):
     """The offer that a contract is on, from a date until its next subscription starts."""
 
     class PaidThrough(models.TextChoices):
@@ -93,7 +94,7 @@ def _are_numbers(parameters: object) -> bool:
         return False
 
 
-class Site(models.Model):
+class Site(QuickModel):
     """A metering point under one contract. Its EIC may pass to another once supply ends."""
 
     class Group(models.TextChoices):

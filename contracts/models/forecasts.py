@@ -10,13 +10,14 @@ from market.database import append_only
 from market.exact import Arithmetic
 from market.formats import format_month
 from market.hours import DAY, Period
+from market.quick import QuickModel
 from offers.estimates import METHOD_LABELS, Figure
 from offers.inputs import Plan
 
 ESTIMATE_VERSION = 0  # so that the run and a consumer never compete for a version number
 
 
-class Forecast(models.Model):
+class Forecast(QuickModel):
     """One version of a site's forecast. Even a correction holds the whole month."""
 
     class Source(models.TextChoices):

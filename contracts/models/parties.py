@@ -2,6 +2,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 
+from market.quick import QuickModel
+
 
 class Supplier(models.Model):
     """The one supplier that this installation serves."""
@@ -115,7 +117,7 @@ class BillingSettings(models.Model):
         return "Правила розрахунків"
 
 
-class Consumer(models.Model):
+class Consumer(QuickModel):
     class TaxStatus(models.TextChoices):
         VAT = "vat", "платник ПДВ"
         NO_VAT = "no_vat", "не платник ПДВ"

@@ -5,12 +5,13 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from market.database import append_only
+from market.quick import QuickModel
 from notices.models.notices import Notice
 
 SMS_LIFE = timedelta(days=2)  # after its notice's day
 
 
-class Delivery(models.Model):
+class Delivery(QuickModel):
     """The outbox: one notice on its way to one address."""
 
     class Channel(models.TextChoices):

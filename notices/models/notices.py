@@ -1,8 +1,10 @@
 from django.db import models
 from django.utils import timezone
 
+from market.quick import QuickModel
 
-class Notice(models.Model):
+
+class Notice(QuickModel):
     """Something that a consumer was told. It stands in the cabinet's inbox."""
 
     contract = models.ForeignKey(
