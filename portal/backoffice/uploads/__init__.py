@@ -1,0 +1,1 @@
+"""Importing from the admin: keep the files, preview them, and import on confirmation."""
