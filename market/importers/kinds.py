@@ -8,6 +8,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
 
 from market.database import lock
+from market.importers.options import NO_OPTIONS, ImportOptions
 from market.operations import Tally
 from tables.columns import Column
 from tables.problems import Problem
@@ -49,6 +50,15 @@ class Layout:
 
 
 @dataclass(frozen=True)
+class AskingLayout:
+    """A layout that leaves something unsaid, such as the site or the year."""
+
+    title: str
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, ImportOptions], Iterator[Record]]
+
+
+@dataclass(frozen=True)
 class Kind:
     """`store` complains to the source of whatever it refuses; `unit` is what its tally counts."""
 
@@ -58,7 +68,7 @@ class Kind:
     store: Callable[[Source, Iterator[Record]], Tally]
     rows: Callable[[], Rows]
     unit: str
-    layouts: Sequence[Layout] = ()
+    layouts: Sequence[Layout | AskingLayout] = ()
     extras: Extras = Extras()
 
     @property
@@ -71,7 +81,7 @@ class Kind:
 class Report:
     file: str
     kind: Kind
-    layout: Layout | None
+    layout: Layout | AskingLayout | None
     tally: Tally
     warnings: Sequence[Problem]
 
@@ -84,12 +94,20 @@ class Report:
 
 
 @transaction.atomic
-def import_file(kind: Kind, file: File, *, name: str = "") -> Report:
-    """Stores the whole of a path or an upload, or raises `FileRefused` and stores nothing."""
+def import_file(
+    kind: Kind, file: File, *, name: str = "", options: ImportOptions = NO_OPTIONS
+) -> Report:
+    """Stores the whole of a path or an upload, or raises `FileRefused` and stores nothing.
+
+    The refusal is an `OptionsNeeded` when all that the file lacks is some of the `options`.
+    """
     lock("import")  # Two copies of one file, loaded at once, must not both count as new.
     with open_source(file, name=name) as source:
         layout = next((layout for layout in kind.layouts if layout.recognises(source)), None)
-        records = layout.read(source) if layout else read_records(source, kind.columns)
+        if isinstance(layout, AskingLayout):
+            records = layout.read(source, options)
+        else:
+            records = layout.read(source) if layout else read_records(source, kind.columns)
         tally = kind.store(source, records)
     if tally == Tally():
         source.warn("у файлі немає рядків із даними")
