@@ -35,6 +35,16 @@ def format_price(price: Decimal | str) -> str:
     return format_number(price, 5)
 
 
+def format_short_price(price: Decimal) -> str:
+    """Kopecks always, and finer digits only if it has them: 6,10 and 6,125."""
+    return format_number(price, 2 if price == round(price, 2) else None)
+
+
+def format_quantity(value: Decimal, unit: str) -> str:
+    figure = format_short_price(value) if unit.startswith("грн") else format_number(value)
+    return f"{figure} {unit}".strip()
+
+
 def format_kwh(wh: int, places: int | None = None) -> str:
     return format_number(Decimal(wh).scaleb(-3), places)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from market.formats import format_number
+from market.formats import format_number, format_quantity
 from offers.eligibility import conditions
 from offers.explanation import definitions_behind, in_words
 from offers.terms import CorrectionWindow, LeavingFine, PaidThrough, Price, Terms
@@ -112,7 +112,7 @@ def _price(terms: Terms) -> Rows:
     yield from _formula(terms, terms.act.price)
     for each in terms.parameters.values():
         note = " (можна погодити індивідуально)" if each.negotiable else ""
-        yield each.label, f"{format_number(each.value)} {each.unit}".strip() + note
+        yield each.label, format_quantity(each.value, each.unit) + note
     if terms.act.pools == "metering":
         yield "Кілька об’єктів", "одна ціна для групи «а»; для групи «б» — своя в кожного оператора"
     else:

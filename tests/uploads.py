@@ -1,3 +1,6 @@
+from io import BytesIO
+from zipfile import ZipFile, ZipInfo
+
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 SCAN = b"%PDF-1.7 a scanned report"
@@ -5,6 +8,16 @@ SCAN = b"%PDF-1.7 a scanned report"
 
 def upload(name="report.pdf", content=SCAN):
     return SimpleUploadedFile(name, content)
+
+
+def container(member="META-INF/signature001.p7s"):
+    """An ASiC-E archive around a scan."""
+    content = BytesIO()
+    with ZipFile(content, "w") as archive:
+        archive.writestr(ZipInfo("mimetype"), "application/vnd.etsi.asic-e+zip")
+        archive.writestr(ZipInfo("act.pdf"), SCAN)
+        archive.writestr(ZipInfo(member), signature().read())
+    return upload("акт.asice", content.getvalue())
 
 
 def signature(name="акт.pdf.p7s"):

@@ -46,12 +46,13 @@ class ReverseForm(ReasonForm):
     amount = _part_field()
     field_order: Any = ("source", "amount")
 
-    def __init__(self, *args: Any, initial: dict[str, Any], **options: Any) -> None:
-        super().__init__(*args, initial=initial, **options)
-        places = {f"{place.contract.pk}-{place.purse}": place for place in initial["shares"]}
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        shares = self.initial["shares"]
+        places = {f"{place.contract.pk}-{place.purse}": place for place in shares}
         self.fields["source"] = forms.TypedChoiceField(
             label="Звідки",
-            choices=[(key, initial["shares"][place]) for key, place in places.items()],
+            choices=[(key, shares[place]) for key, place in places.items()],
             coerce=places.__getitem__,
         )
 

@@ -124,7 +124,7 @@ def _what_is_issued(document: Document) -> str:
         return _with_its_cause(issued, document)
     amount = f"{issued} на суму {format_uah(abs(document.total))}."
     if document.details.get("is_corrective"):
-        return f"{amount} Це різниця через зміну тарифу після виставлення передоплати."
+        return f"{amount} Це різниця через зміну ціни після виставлення передоплати."
     return amount
 
 

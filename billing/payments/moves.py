@@ -24,7 +24,7 @@ from billing.payments.matching import Directory
 from billing.steps.booking import book_payments
 from billing.steps.closing import invoice_acts
 from contracts.models import Contract, User
-from market.exact import ZERO, round_to
+from market.exact import ZERO
 from market.formats import format_date, format_uah
 
 Action, Status = PaymentDecision.Action, Payment.Status
@@ -122,7 +122,7 @@ def _lock(payment: Payment) -> Shares:
 def _part(amount: Decimal | None, *, of: Decimal) -> Decimal:
     if not of:
         raise ValidationError("Цих коштів уже немає: платіж рознесено інакше.", code="no_money")
-    if amount is not None and not (0 < amount <= of and amount == round_to(amount, 2)):
+    if amount is not None and not (0 < amount <= of and amount == round(amount, 2)):
         message = f"Сума має бути від 0,01 до {format_uah(of)}, у цілих копійках."
         raise ValidationError(message, code="bad_amount")
     return of if amount is None else amount

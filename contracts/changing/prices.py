@@ -14,7 +14,7 @@ from contracts.changing.records import (
     settle,
 )
 from contracts.models import Contract, ContractChange, User
-from market.formats import format_number
+from market.formats import format_quantity
 from market.hours import month_of
 
 
@@ -41,12 +41,12 @@ def agree_price(
     subscription.parameters = others if value is None else others | {name: str(value)}
     save_subscription(subscription)
     note_change(contract.pk, first=month)
-    figure = f"{format_number(parameter.value if value is None else value)} {parameter.unit}"
+    figure = format_quantity(parameter.value if value is None else value, parameter.unit)
     basis = "За умовами пропозиції" if value is None else "Погоджено індивідуально"
     change = ContractChange(
         contract=contract,
         kind=ContractChange.Kind.PRICE,
-        summary=f"{basis}: {parameter.label} — {figure.strip()}.",
+        summary=f"{basis}: {parameter.label} — {figure}.",
         values=subscription.parameters,
         effective_date=start,
         created_date=today,

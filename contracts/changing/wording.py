@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from contracts.models import Contract, ContractChange, TermsNotice
-from market.formats import format_date, format_number
+from market.formats import format_date, format_short_price
 from market.hours import DAY
 from market.models import Rate
 from notices.events import Draft, Event
@@ -98,8 +98,8 @@ def tariff_notice(contract: Contract, rate: Rate, *, old: Decimal, start: date) 
         key=f"tariff:{rate.pk}:{start}:{contract.pk}",
         values={
             "service": network if rate.name == "distribution" else "передачу",
-            "old": _figure(old),
-            "new": _figure(rate.value),
+            "old": format_short_price(old),
+            "new": format_short_price(rate.value),
             "start": format_date(start),
         },
     )
@@ -114,7 +114,3 @@ def _rights(notice: TermsNotice) -> str:
         f" постачання буде {format_date(notice.version.valid_from - DAY)}."
         " Без заперечення нові умови вважаються прийнятими."
     )
-
-
-def _figure(value: Decimal) -> str:
-    return format_number(value, 2 if value == round(value, 2) else None)

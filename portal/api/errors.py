@@ -11,6 +11,9 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
+from notices.certificate import CertificateError
+from portal.seal_outage import APOLOGY
+
 logger = logging.getLogger(__name__)
 
 
@@ -35,6 +38,10 @@ class Conflict(Refused):
     status_code = 409
 
 
+class Unavailable(exceptions.APIException):
+    status_code = 503
+
+
 def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
     known = _translate(error)
     response = exception_handler(known, context)
@@ -54,6 +61,9 @@ def _translate(error: Exception) -> exceptions.APIException:
             return exceptions.PermissionDenied(str(error) or None)
         case django.SuspiciousOperation():
             return exceptions.ParseError("Запит завеликий або неправильно складений.")
+        case CertificateError():
+            logger.error("A PDF could not be sealed: %s", error)
+            return Unavailable(APOLOGY, "seal_unavailable")
         case exceptions.NotAuthenticated():
             error.detail = exceptions.ErrorDetail(
                 "Додайте заголовок «Authorization: Bearer <токен>».", error.default_code

@@ -124,7 +124,7 @@ def _carried_out(request: CabinetRequest, form: ChangeForm) -> bool:
     try:
         messages.success(request, form.carry_out(user=request.user, today=timezone.localdate()))
     except ValidationError as refusal:
-        form.add_error(None, refusal.messages)  # type: ignore[arg-type]
+        form.add_error(None, refusal.messages)
     return not form.errors
 
 

@@ -5,6 +5,7 @@ import pytest
 from billing.ending import end_contract
 from billing.ending.settlement import late_last_invoices, left_to_settle
 from billing.verification import findings
+from tests.applicants import join
 from tests.money_out import refund_and_schedule
 from tests.world import balances, day, holds
 
@@ -19,8 +20,11 @@ PRICES = {
 
 
 @pytest.mark.parametrize("offer", PRICES)
-def test_a_contract_ended_inside_a_month_is_settled_to_the_kopeck(world, offer):
-    contract, today = world.contract(offer, expected_kwh=672), day("2025-01-31")
+def test_an_applicant_is_supplied_leaves_and_settles_to_the_kopeck(world, offer):
+    sites, today = [{"expected_wh": 672_000}], day("2025-01-31")
+    applied = "2025-01-09" if offer == "split-prepayment" else "2025-01-31"  # 21 days ahead
+    contract = join(world, offer, on=applied, registered="2025-02-01", sites=sites)
+    assert contract.start_date == day("2025-02-01")
     world.prices("2024-11", "2024-12", "2025-01", "2025-02")
     world.run(today)
     end_contract(contract, last_day=day("2025-02-10"), reason="objection", today=today, user=None)

@@ -126,4 +126,4 @@ def test_a_corrective_advance_names_both_prices(world):
     *texts, letter = readings(world, contract.documents.latest("pk"))
 
     assert all("попередньою ціною" in text and "новою ціною" in text for text in texts)
-    assert "зміну тарифу" in letter
+    assert "зміну ціни" in letter

@@ -26,7 +26,7 @@ def test_silence_accepts_and_each_month_has_its_own_version(world, published, de
     world.run("2025-02-15", "2025-04-05")
 
     assert notice.deadline == day(deadline)
-    assert "стане «7" in contract.notices.get(event="terms_change").body
+    assert "стане «7,00 грн" in contract.notices.get(event="terms_change").body
     assert not other.terms_notices.exists()
     # 672 kWh at 6.60 and 743 at 7.00, with VAT
     assert [row.split()[-1] for row in documents(contract, "act")] == ["5322.24", "6241.20"]

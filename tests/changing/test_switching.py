@@ -97,4 +97,4 @@ def test_an_individual_price_holds_from_its_month(world):
     world.run("2025-02-15")
 
     assert [row.split()[-1] for row in documents(contract, "advance")] == ["7920.00", "7320.00"]
-    assert "6,1 грн" in contract.notices.get(event="contract_change").body
+    assert "6,10 грн" in contract.notices.get(event="contract_change").body

@@ -18,8 +18,9 @@ from contracts.models import User
 from notices.certificate import CertificateError, self_signed
 from notices.models import Attempt, Notice
 from notices.sending import send_due
+from portal.api.errors import error_response
 from tests.notices.test_sending import invoiced
-from tests.uploads import signature, upload
+from tests.uploads import container, signature, upload
 
 
 def configure(settings, folder, key, *, days=1):
@@ -64,6 +65,40 @@ def test_an_unusable_certificate_stores_nothing(world, settings, tmp_path):
         with pytest.raises(CertificateError, match=cause):
             pdf_of(Document.objects.get())
     assert not StoredPdf.objects.exists()
+
+
+def test_a_download_apologises_for_a_broken_certificate(world, settings, tmp_path, client):
+    configure(settings, tmp_path, ec.generate_private_key(ec.SECP256R1()), days=-1)
+    (contract,) = invoiced(world)
+    document = Document.objects.get()
+    client.force_login(world.user(contract))
+    page = client.get(reverse("cabinet:document_pdf", args=[contract.pk, document.pk]))
+    assert page.status_code == 503
+    assert "тимчасово недоступний" in page.text
+    assert "SEAL_CERTIFICATE" not in page.text
+
+    client.force_login(User.objects.create_superuser("staff@supplier.example"))
+    assert "строк його дії" in client.get(f"/admin/billing/document/{document.pk}/pdf/").text
+    answer = error_response(CertificateError("строк його дії минув"), {})
+    assert (answer.status_code, answer.data["errors"][0]["code"]) == (503, "seal_unavailable")
+
+
+def test_staff_attach_a_container_and_the_consumer_downloads_it(world, client):
+    (contract,) = invoiced(world)
+    document, staff = Document.objects.get(), User.objects.create_superuser("s@supplier.example")
+    url = f"/admin/billing/document/{document.pk}/do/attach-signature/"
+    client.force_login(staff)
+    assert "не містить підпису" in client.post(url, {"file": container("notes.txt")}).text
+    assert "не перевіряє" in client.post(url, {"file": container()}, follow=True).text
+
+    row = document.signature_files.get()
+    assert (row.author, row.is_suppliers) == (staff, True)
+    client.force_login(world.user(contract, can_sign=False))
+    page = client.get(reverse("cabinet:document", args=[contract.pk, document.pk])).text
+    assert "акт.asice" in page
+    assert staff.email not in page
+    link = reverse("cabinet:signature_file", args=[contract.pk, row.pk])
+    assert client.get(link).getvalue() == container().read()
 
 
 def test_a_warning_arrives_signed(world, smtp, settings, tmp_path):
