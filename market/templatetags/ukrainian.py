@@ -12,6 +12,7 @@ register.filter("money", formats.format_money)
 register.filter("uah", formats.format_uah)
 register.filter("price", formats.format_price)
 register.filter("kwh", formats.format_kwh)
+register.filter("quantity", formats.format_quantity)
 
 
 def _as_date(value: date | str) -> date:
