@@ -124,7 +124,9 @@ def test_an_ended_contract_takes_no_forecasts_and_stays_open(world, client):
         client.force_login(world.user(contract))
         assert "Постачання завершено 28.02.2025" in client.get(page_of(contract, "home")).text
         assert "сплатити за рахунками 7\u00a0920,00" in client.get(page_of(contract)).text
-        assert "Змінити пропозицію" not in client.get(page_of(contract, "contract")).text
+        terms = client.get(page_of(contract, "contract")).text
+        assert "6,60 грн" in terms
+        assert "Змінити пропозицію" not in terms
         forecasts = client.get(page_of(contract, "forecasts")).text
         assert "травень 2025" not in forecasts.lower()
         assert "Подати" not in forecasts

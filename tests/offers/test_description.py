@@ -38,4 +38,4 @@ def test_a_new_price_is_one_row():
 
     [(label, was, now)] = differences(read_terms(source), read_terms(source.replace("6.60", "7")))
 
-    assert (label, was.split()[0], now.split()[0]) == ("Ціна: договірна ціна", "6,6", "7")
+    assert (label, was.split()[0], now.split()[0]) == ("Ціна: договірна ціна", "6,60", "7,00")
