@@ -28,6 +28,20 @@ def lock(name: str, *, shared: bool = False) -> None:
         cursor.execute(f"SELECT {function}(%s)", [zlib.crc32(name.encode())])
 
 
+@contextmanager
+def sole_session(name: str) -> Iterator[bool]:
+    """Whether this connection got the named lock, which it then keeps across transactions."""
+    key = zlib.crc32(name.encode())
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(%s)", [key])
+        (is_ours,) = cursor.fetchone()
+        try:
+            yield is_ours
+        finally:
+            if is_ours:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [key])
+
+
 def prefer_indexes() -> None:
     """For a transaction that reaches rows by id, and may grow a table that was nearly empty.
 

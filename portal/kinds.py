@@ -26,3 +26,19 @@ EXPORTS = {export.name: export for export in (*_REPORTS, *(kind.export for kind 
 # These are made for today, and for a first and a last day.
 DAY_EXPORTS = {"debts": debts_export}
 PERIOD_EXPORTS = {"register": register_export}
+
+# Loading a kind in the admin takes the right to add or to change rows of this model.
+GUARDING_MODELS = {
+    "supplier": "contracts.supplier",
+    "rates": "market.rate",
+    "offers": "offers.offerversion",
+    "market-prices": "market.dayaheadprices",
+    "imbalance-prices": "market.imbalanceprices",
+    "profiles": "market.profile",
+    "contracts": "contracts.contract",
+    "meter-data": "contracts.meterdata",
+    "forecasts": "contracts.forecast",
+    "schedules": "contracts.purchaseschedule",
+    "purchases": "contracts.purchase",
+    "payments": "billing.payment",
+}

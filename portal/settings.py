@@ -229,6 +229,7 @@ CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
         "schedule": 300,
         "options": {"expires": 300},
     },
+    "uploads": {"task": "portal.tasks.process_uploads", "schedule": 15, "options": {"expires": 15}},
     "outbox": {"task": "notices.tasks.send_outbox", "schedule": 30, "options": {"expires": 30}},
     "sms": {"task": "notices.tasks.send_sms", "schedule": 60, "options": {"expires": 60}},
     "sms-statuses": {
