@@ -48,7 +48,9 @@ class QuickModel(models.Model):
         values.update(fields)
 
     @classmethod
-    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
+    def from_db(
+        cls, db: str | None, field_names: Collection[str], values: Collection[Any], **_: Any
+    ) -> Self:
         row, state = cls.__new__(cls), ModelState()
         state.adding, state.db = False, db
         row.__dict__.update(zip(field_names, values, strict=True), _state=state)
@@ -62,5 +64,5 @@ class Ids(models.Expression):
         super().__init__(models.BigIntegerField())
         self._array = f"{{{','.join(map(str, ids))}}}"
 
-    def as_sql(self, compiler: object, connection: object) -> tuple[str, list[Any]]:
-        return "(SELECT unnest(%s::bigint[]))", [self._array]
+    def as_sql(self, compiler: object, connection: object) -> tuple[str, tuple[str]]:
+        return "(SELECT unnest(%s::bigint[]))", (self._array,)

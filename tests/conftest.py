@@ -1,6 +1,8 @@
 import os
+import socket
 
 import pytest
+from aiosmtpd.controller import Controller
 from django.conf import settings
 from django.db import connection
 from hypothesis import settings as hypothesis_settings
@@ -11,6 +13,7 @@ from portal.runtime import services
 from portal.runtime.postgres import Postgres
 from portal.runtime.supervisor import Supervisor
 from portal.runtime.valkey import Valkey
+from tests.notices.mail import MailServer
 from tests.waiting import within
 from tests.world import World
 
@@ -68,3 +71,23 @@ def worker(broker, process_environment):
 @pytest.fixture
 def world(db):
     return World()
+
+
+@pytest.fixture
+def closed_port(settings):
+    """Mail goes to a loopback port that is ours, and where nothing listens."""
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+        settings.EMAIL_HOST, settings.EMAIL_PORT = reserved.getsockname()
+        yield reserved
+
+
+@pytest.fixture
+def smtp(closed_port):
+    server, (host, port) = MailServer(), closed_port.getsockname()
+    closed_port.close()
+    controller = Controller(server, hostname=host, port=port, server_hostname="localhost")
+    controller.start()
+    yield server
+    controller.stop()

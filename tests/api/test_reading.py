@@ -1,3 +1,4 @@
+from django.core.cache import cache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -70,6 +71,7 @@ def test_no_answer_takes_more_queries_as_history_grows(world, contract, api):
     ]
 
     def count(url):
+        cache.clear()  # or so many calls would be throttled
         api.get(url)  # stores the PDF and the token's last use
         with CaptureQueriesContext(connection) as queries:
             assert api.get(url).status_code == 200, url

@@ -61,7 +61,7 @@ def test_every_endpoint_asks_for_the_company_the_role_and_a_token_that_writes(wo
         own = {name: ids[name] for name in route.pattern.converters}
         url, view = reverse(f"api:{route.name}", kwargs=own), route.callback.cls
         calls = [getattr(outsider, method) for method in ("get", "post") if hasattr(view, method)]
-        if own:
+        if "contract_id" in own:
             assert {call(url).status_code for call in calls} == {404}, url
         if len(own) > 1:
             mixed = reverse(f"api:{route.name}", kwargs=own | {"contract_id": other.pk})

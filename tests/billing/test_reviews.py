@@ -2,6 +2,7 @@ import pytest
 from django.contrib.auth import get_user_model
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
+from django.utils import timezone
 
 from billing.documents.reviews import accept_act, acts_awaiting_answer, dispute_act, review_state
 from contracts.models import BillingSettings
@@ -79,7 +80,9 @@ def test_staff_answer_once_and_the_letter_leads_to_the_act(world, client, settin
 
     assert state(act, "2025-04-01") == "answered"
     notice = act.contract.notices.get(event="dispute_answered")
-    letter = compose(notice.deliveries.get(address=act.contract.consumer.email), Sender())
+    letter = compose(
+        notice.deliveries.get(address=act.contract.consumer.email), Sender(), now=timezone.now()
+    )
     assert "Дані підтвердив оператор" in letter.body
     assert (
         settings.SITE_URL + reverse("cabinet:document", args=[act.contract_id, act.pk])

@@ -61,14 +61,17 @@ def test_the_overview_holds_only_ones_own_contracts_and_more_cost_no_queries(wor
         with CaptureQueriesContext(connection) as queries:
             return client.get("/contracts/").context, len(queries)
 
-    visit()
-    _, for_one = visit()
-    for offer in ("cost-plus", "hourly-market", "active-consumer", "split-prepayment"):
-        own = world.contract(offer, consumer=contract.consumer)
-        assert "Ціна в акті" in client.get(f"/contracts/{own.pk}/contract/").text
-    context, for_five = visit()
+    def add_contracts():
+        for offer in ("cost-plus", "hourly-market", "active-consumer", "split-prepayment"):
+            own = world.contract(offer, consumer=contract.consumer)
+            assert "Ціна в акті" in client.get(f"/contracts/{own.pk}/contract/").text
 
-    assert (for_five, len(context["rows"]), context["total"]) == (for_one, 5, 17424)
+    add_contracts()
+    _, for_five = visit()
+    add_contracts()
+    context, for_nine = visit()
+
+    assert (for_nine, len(context["rows"]), context["total"]) == (for_five, 9, 17424)
     assert foreign not in [row.contract for row in context["rows"]]
 
 

@@ -16,7 +16,6 @@ from contracts.activity import record
 from contracts.invitations import accept, accept_as_newcomer
 from contracts.models import Activity, Invitation, User
 from contracts.people import change_member, remove_member
-from tests.notices.test_sending import closed_port  # noqa: F401
 from tests.world import PASSWORD
 
 NEWCOMER = {"name": "Бухгалтерія", "password1": "тиха зелена ріка", "password2": "тиха зелена ріка"}
