@@ -1,18 +1,22 @@
 """What the next run would do, found by running its steps and undoing them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from datetime import date
+from decimal import Decimal
 
 from django.db import DatabaseError, transaction
 
-from billing.agenda import mark_months, months_billed_from, pending_changes
+from billing.agenda import contracts_due, mark_months, months_billed_from, pending_changes
 from billing.books.batch import BOOKS_LOCK, Batch
 from billing.books.book import Book, describe_fault
 from billing.models import Account, BillingMonth, Document, Fine, Hold
 from billing.payments.matching import match_payments
 from billing.run import STEPS
+from contracts.rules import Rules
 from market.database import lock
+from market.exact import ZERO
 from market.hours import month_of
 
 # Locks go with each rollback, so nothing waits longer than this many contracts take.
@@ -26,6 +30,21 @@ class Rehearsal:
     documents: list[Document] = field(default_factory=list)
     fines: list[Fine] = field(default_factory=list)
     holds: list[Hold] = field(default_factory=list)
+
+    def totals(self) -> list[tuple[str, str, int, int, Decimal]]:
+        """For each offer and title of document: their number, volume in Wh and sum."""
+        groups = defaultdict(list)
+        for document in self.documents:
+            groups[document.offer_version.terms.title, document.title].append(document)
+        return [
+            (
+                *key,
+                len(same),
+                sum(d.volume_wh or 0 for d in same),
+                sum((d.total for d in same), ZERO),
+            )
+            for key, same in sorted(groups.items())
+        ]
 
 
 def rehearse(contract_ids: Iterable[int], *, day: date) -> Rehearsal:
@@ -45,6 +64,10 @@ def contracts_awaiting_adjustment(day: date) -> list[int]:
     stale = BillingMonth.objects.filter(is_stale=True)
     months = (stale | months_billed_from(pending_changes(day))).filter(is_closed=True)
     return list(months.order_by("contract_id").values_list("contract_id", flat=True).distinct())
+
+
+def contracts_to_rehearse(day: date, rules: Rules) -> list[int]:
+    return sorted({*contracts_due(day, rules), *contracts_awaiting_adjustment(day)})
 
 
 def _open_books(ids: Sequence[int], day: date) -> list[Book]:
@@ -71,6 +94,6 @@ def _play(book: Book, rehearsal: Rehearsal) -> None:
             fine.contract = book.contract
             rehearsal.fines.append(fine)
     rehearsal.holds.extend(
-        Hold(contract=book.contract, month=month, step=step, reason=reason, since_date=book.day)
-        for (month, step), reason in book.holds.items()
+        Hold(contract=book.contract, month=month, step=step, since_date=book.day, **asdict(why))
+        for (month, step), why in book.holds.items()
     )

@@ -4,6 +4,7 @@ import gc
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from datetime import date
 
 from django.db import InterfaceError, OperationalError, transaction
@@ -11,7 +12,7 @@ from django.utils import timezone
 
 from billing.agenda import contracts_due, mark_stale_months
 from billing.books.batch import Batch
-from billing.books.book import Book, describe_fault
+from billing.books.book import Book, Obstacle, describe_fault
 from billing.debt.proposals import propose_warnings
 from billing.debt.receipts import deem_warnings_received
 from billing.debt.warnings import withdraw_paid_warnings
@@ -33,7 +34,7 @@ from billing.transfers.disbursements import settle_from_statements
 from billing.transfers.refunds import cancel_uncovered_refunds
 from contracts.changing.tariffs import announce_tariffs
 from contracts.changing.versions import announce_versions
-from contracts.models import BillingSettings, Supplier
+from contracts.models import BillingSettings, Contract, Supplier
 from contracts.rules import load_rules
 from market.database import lock
 from market.hours import month_of
@@ -67,7 +68,7 @@ STEPS: tuple[Callable[[Book], None], ...] = (
     charge_for_lateness,
 )
 
-Holds = Mapping[tuple[int, date, str], str]  # (contract id, month, step) → reason
+Holds = Mapping[tuple[int, date, str], Obstacle]  # by contract id, month and step
 
 
 def run_day(day: date) -> int:
@@ -75,6 +76,13 @@ def run_day(day: date) -> int:
     issued = sum(run_batch(batch, day) for batch in start_run(day))
     queue_reminders(day)
     return issued
+
+
+def run_contract(contract: Contract, *, today: date) -> int:
+    """One contract's part of the run, ahead of the rest. Gives the number of documents issued."""
+    do_duties([match_payments], today)
+    mark_stale_months(today)
+    return run_contracts([contract.pk], today)
 
 
 def start_run(day: date) -> list[list[int]]:
@@ -182,10 +190,10 @@ def _replace_holds(contract_ids: Sequence[int], holds: Holds, day: date) -> None
     Hold.objects.filter(pk__in=cured).delete()
     Hold.objects.bulk_create(
         [
-            Hold(contract_id=contract_id, month=month, step=step, reason=reason, since_date=day)
-            for (contract_id, month, step), reason in holds.items()
+            Hold(contract_id=contract_id, month=month, step=step, since_date=day, **asdict(why))
+            for (contract_id, month, step), why in holds.items()
         ],
         update_conflicts=True,
         unique_fields=["contract", "month", "step"],
-        update_fields=["reason"],
+        update_fields=["cause", "reason", "figures"],
     )

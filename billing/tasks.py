@@ -1,9 +1,10 @@
-from datetime import date, timedelta
+from datetime import date, datetime
 
-from celery import shared_task
+from celery import current_app, shared_task
+from django.core.exceptions import ValidationError
 from django.db import InterfaceError, OperationalError
-from django.db.models import Q
 from django.utils import timezone
+from kombu.exceptions import OperationalError as BrokerError
 
 from billing import run
 from billing.models import Run
@@ -12,7 +13,7 @@ from billing.pdf.contracts import store_new_contracts
 from contracts.joining.letters import retry_letters
 from contracts.models import Supplier
 
-STALLED_AFTER = timedelta(minutes=30)
+BROKER_SECONDS = 3
 PDFS_PER_TASK = 50
 DEMO_PDFS_PER_TASK = 5
 
@@ -21,11 +22,40 @@ DEMO_PDFS_PER_TASK = 5
 def start_daily_run() -> None:
     """Beat calls this every hour, so a night that was missed or cut short is caught up."""
     today = timezone.localdate()
-    done_or_going = Q(finished_at__isnull=False) | Q(started_at__gt=timezone.now() - STALLED_AFTER)
-    if not Run.objects.filter(done_or_going, date=today).exists():
+    if not Run.objects.filter(date=today, finished_at__isnull=False).exists():
+        start_run_again()
+    else:
+        run.queue_reminders(today)
+
+
+@shared_task
+def start_run_again() -> None:
+    """Also after today's run has finished, but never beside one that is going."""
+    today = timezone.localdate()
+    if not _is_going(timezone.now()):
         for batch in run.start_run(today):
             run_batch.delay(batch, today.isoformat())
     run.queue_reminders(today)  # A quiet night has no batch to do it.
+
+
+def ask_for_run(*, now: datetime) -> None:
+    """Hands the run to the worker, without waiting for a broker that is down."""
+    if _is_going(now):
+        raise ValidationError("Розрахунок уже триває. Дочекайтеся його кінця.", code="going")
+    try:
+        with current_app.connection_for_write(connect_timeout=BROKER_SECONDS) as broker:
+            broker.ensure_connection(max_retries=0)
+            start_run_again.apply_async(connection=broker, retry=False)
+    except BrokerError:
+        raise ValidationError(
+            "Розрахунок не запущено: черга фонових завдань недоступна. Повідомте адміністратора."
+            " Окремий договір можна розрахувати й без неї.",
+            code="no_broker",
+        ) from None
+
+
+def _is_going(now: datetime) -> bool:
+    return any(each.is_going(now) for each in Run.objects.filter(date=timezone.localdate(now)))
 
 
 @shared_task(autoretry_for=(InterfaceError, OperationalError), retry_backoff=True, max_retries=8)

@@ -100,7 +100,7 @@ class RateTable:
     def get(self, name: str, day: date, network: Network = ANY_NETWORK) -> Decimal:
         value = self.find(name, day, network)
         if value is None:
-            raise MissingDataError(_describe_gap(name, day, network))
+            raise MissingDataError(_describe_gap(name, day, network), cause="rate")
         return value
 
     def changes(self, name: str, period: Period, network: Network = ANY_NETWORK) -> set[date]:

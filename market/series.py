@@ -17,6 +17,10 @@ _STORED = np.dtype("<i8")
 class MissingDataError(Exception):
     """Something that a calculation needs has not been loaded. The message is for staff."""
 
+    def __init__(self, message: str, *, cause: str = "data") -> None:
+        super().__init__(message)
+        self.cause = cause  # tells where staff enter it; hourly data comes in files
+
 
 def blank(month: date) -> Series:
     return np.full(hours_in_month(month), GAP, dtype=np.int64)

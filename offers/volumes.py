@@ -56,7 +56,7 @@ class SiteVolumes:
     def plan(self) -> Plan:
         if self.site.plan is None:
             month = format_month(self.site.period.month)
-            raise MissingDataError(f"Немає прогнозу {self.site.eic} за {month}")
+            raise MissingDataError(f"Немає прогнозу {self.site.eic} за {month}", cause="forecast")
         return self.site.plan
 
     @property

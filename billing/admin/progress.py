@@ -1,18 +1,16 @@
-from typing import Any
-
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils import timezone
 
+from billing.admin.closing import closing_urls
 from billing.admin.money_out import REFUND_OPERATIONS
 from billing.admin.rehearsal import rehearsal_context
 from billing.admin.schedules import AGREE_SCHEDULE
-from billing.models import Account, BillingMonth, Hold, Run
+from billing.models import Account, BillingMonth, Run
 from billing.sanctions.late_charges import bill_inflation_now
 from contracts.admin.search import by_contract
 from contracts.models import Contract
@@ -66,27 +64,10 @@ class BillingMonthAdmin(ReadOnlyAdmin):
         return TemplateResponse(request, "admin/billing/rehearsal.html", context)
 
 
-class SanctionsFilter(admin.SimpleListFilter):
-    title, parameter_name = "чого стосується", "concerns"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("energy", "електроенергії"), ("sanctions", "санкцій")]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        if self.value() == "sanctions":
-            return queryset.filter(step__in=Hold.SANCTION_STEPS)
-        return queryset.exclude(step__in=Hold.SANCTION_STEPS) if self.value() else queryset
-
-
-@admin.register(Hold)
-class HoldAdmin(ReadOnlyAdmin):
-    list_display = ("contract", "month", "step", "reason", "since_date")
-    list_filter = (SanctionsFilter, "step")
-    list_select_related = ("contract",)
-    search_fields = ("reason", *by_contract())
-
-
 @admin.register(Run)
 class RunAdmin(ReadOnlyAdmin):
     list_display = ("date", "started_at", "finished_at", "contract_count")
     ordering = ("-date",)
+
+    def get_urls(self) -> list[URLPattern]:
+        return [*closing_urls(), *super().get_urls()]

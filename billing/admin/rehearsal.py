@@ -1,8 +1,9 @@
 """The page that shows what the next run would issue."""
 
+from datetime import date
 from typing import Any
 
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -18,11 +19,17 @@ def rehearsal_context(request: HttpRequest, contract: Contract | None) -> dict[s
     today = timezone.localdate()
     ids = [contract.pk] if contract else contracts_awaiting_adjustment(today)
     page = Paginator(ids, CONTRACTS_ON_A_PAGE).get_page(request.GET.get("page"))
-    rehearsal = rehearse(page, day=today)
-    return {
+    return page_context(page, today) | {
         "title": "Що видасть наступний розрахунок" if contract else "Очікувані коригування",
         "subtitle": contract and str(contract),
-        "today": today,
+        "contract": contract,
+    }
+
+
+def page_context(page: "Page[int]", day: date) -> dict[str, Any]:
+    rehearsal = rehearse(page, day=day)
+    return {
+        "today": day,
         "page": page,
         "rehearsal": rehearsal,
         "rows": [(d, Correction(d) if is_correction(d) else None) for d in rehearsal.documents],

@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -26,6 +27,15 @@ from offers.lines import Quote
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Why a step is held. Its fields are those of a `Hold`."""
+
+    cause: str
+    reason: str
+    figures: dict[str, Any] = field(default_factory=dict)
 
 
 class Book:
@@ -53,7 +63,7 @@ class Book:
         self.decided: list[Forecast] = []
         self.fines: list[Fine] = []  # new or decided
         self.excesses: list[ExportExcess] = []
-        self.holds: dict[tuple[date, str], str] = {}
+        self.holds: dict[tuple[date, str], Obstacle] = {}
         self.is_replayed = False
 
     def month(self, month: date) -> BillingMonth:
@@ -73,9 +83,10 @@ class Book:
             self._supplier()
             return work()
         except MissingDataError as error:
-            self.holds[month, step] = str(error)
+            self.holds[month, step] = Obstacle(error.cause, str(error))
         except NoValueError as error:
-            self.holds[month, step] = f"Формула пропозиції не дає значення: {error}"
+            reason = f"Формула пропозиції не дає значення: {error}"
+            self.holds[month, step] = Obstacle(Hold.Cause.FORMULA, reason)
         except DatabaseError:
             raise
         except Exception as error:
@@ -156,7 +167,7 @@ class Book:
 
     def _supplier(self) -> Supplier:
         if self.sources.supplier is None:
-            raise MissingDataError("Немає реквізитів постачальника")
+            raise MissingDataError("Немає реквізитів постачальника", cause=Hold.Cause.SUPPLIER)
         return self.sources.supplier
 
     def _statement(self, purse: str) -> dict[str, str]:
@@ -169,5 +180,6 @@ class Book:
         return snapshots.statement(day=self.day, balance=balance, debits=debits, prepaid=prepaid)
 
 
-def describe_fault(error: Exception) -> str:
-    return f"Збій розрахунку, потрібен розробник: {type(error).__name__}: {error}"[:500]
+def describe_fault(error: Exception) -> Obstacle:
+    reason = f"Збій розрахунку, потрібен розробник: {type(error).__name__}: {error}"
+    return Obstacle(Hold.Cause.FAULT, reason[:500])

@@ -19,9 +19,10 @@ from billing.models import (
     Fine,
     Hold,
     IdleCost,
+    Release,
     SharedCost,
 )
-from billing.models.documents import BULKY
+from billing.models.documents import ACT_KINDS, BULKY
 from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Supplier
 from contracts.models.forecasts import ESTIMATE_VERSION
 from contracts.rules import Rules
@@ -158,6 +159,19 @@ class Sources:
         """By contract id and month: whether staff chose to bill the cost."""
         rows = IdleCost.objects.filter(contract__in=self._contract_ids)
         return {(row.contract_id, row.month): row.is_billed for row in rows}
+
+    @cached_property
+    def billed_net(self) -> dict[tuple[int, date], Decimal]:
+        """By contract id and month: the act without VAT, with its adjustments."""
+        acts = Document.objects.filter(contract__in=self._contract_ids, kind__in=ACT_KINDS)
+        sums = acts.values_list("contract", "month").annotate(Sum("net"))
+        return {(contract_id, month): net for contract_id, month, net in sums}
+
+    @cached_property
+    def releases(self) -> dict[tuple[int, date], Release]:
+        """By contract id and month: the latest."""
+        rows = Release.objects.filter(contract__in=self._contract_ids).order_by("pk")
+        return {(row.contract_id, row.month): row for row in rows}
 
     def _excesses(self, month: date) -> dict[int, ExportExcess]:
         rows = ExportExcess.objects.filter(contract__in=self._contract_ids, month=month)

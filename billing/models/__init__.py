@@ -6,7 +6,7 @@ from billing.models.fines import EarlyLeaving, Fine
 from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
 from billing.models.payments import OutgoingPayment, Payment, PaymentDecision
-from billing.models.progress import Account, BillingMonth, Hold, Run
+from billing.models.progress import Account, BillingMonth, Hold, Release, Run
 from billing.models.reviews import Remark
 from billing.models.schedules import RepaymentSchedule
 from billing.models.signatures import SignatureFile
@@ -36,6 +36,7 @@ __all__ = [
     "PaymentDecision",
     "PendingPdf",
     "Purse",
+    "Release",
     "Remark",
     "RepaymentSchedule",
     "Run",

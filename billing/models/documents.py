@@ -122,6 +122,7 @@ class Document(QuickModel):
         return Quote.from_json(self.lines)
 
 
+ACT_KINDS = (Document.Kind.ACT, Document.Kind.ADJUSTMENT)  # together, what a month was billed
 _TITLES = dict(Document.Kind.choices)
 
 

@@ -1,14 +1,19 @@
 """How far the daily run has come."""
 
+from datetime import datetime, timedelta
+
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
 
 from billing.models.documents import Document
 from billing.models.fields import money_field
-from contracts.models import Contract
+from contracts.models import Contract, User
+from market.database import append_only
 from market.formats import format_date, format_month
 from market.quick import QuickModel
+
+STALLED_AFTER = timedelta(minutes=30)
 
 
 class Account(QuickModel):
@@ -81,13 +86,26 @@ class Hold(models.Model):
         INFLATION = "inflation", "інфляційні втрати"
         FAULT = "fault", "збій розрахунку"
 
+    class Cause(models.TextChoices):
+        DATA = "data", "бракує цін, профілю або даних обліку"
+        RATE = "rate", "бракує тарифу або ставки"
+        FORECAST = "forecast", "немає прогнозу"
+        SUPPLIER = "supplier", "немає реквізитів постачальника"
+        IDLE_COST = "idle_cost", "витрати без споживання"
+        SHARED_COST = "shared_cost", "хибний обсяг у спільних витратах"
+        REVIEW = "review", "незвичний рахунок"
+        FORMULA = "formula", "формула не дає значення"
+        FAULT = "fault", "збій розрахунку"
+
     # These leave the month itself billed.
     SANCTION_STEPS = (Step.FINE, Step.CHARGE, Step.LATE_CHARGE, Step.INFLATION)
 
     contract = models.ForeignKey(Contract, models.PROTECT, "holds", verbose_name="договір")
     month = models.DateField("місяць")
     step = models.CharField("що затримано", max_length=20, choices=Step)
+    cause = models.CharField("вид причини", max_length=20, choices=Cause, default=Cause.DATA)
     reason = models.TextField("причина")
+    figures = models.JSONField("показники на перевірці", default=dict)
     since_date = models.DateField("затримано з")
 
     class Meta:
@@ -97,6 +115,26 @@ class Hold(models.Model):
 
     def __str__(self) -> str:
         return f"{format_month(self.month)}: {self.reason}"
+
+
+class Release(models.Model):
+    """Staff's word that an unusual bill is right. It covers these figures and no others."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, "releases", verbose_name="договір")
+    month = models.DateField("місяць")
+    finding = models.TextField("що було незвичним")
+    figures = models.JSONField("погоджені показники")
+    note = models.TextField("примітка", blank=True)
+    released_date = models.DateField("погоджено")
+    released_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name="хто погодив")
+
+    class Meta:
+        verbose_name = "погодження незвичного рахунку"
+        verbose_name_plural = "погодження незвичних рахунків"
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"Погодження рахунку за {format_month(self.month)}"
 
 
 class Run(models.Model):
@@ -114,3 +152,6 @@ class Run(models.Model):
 
     def __str__(self) -> str:
         return f"Розрахунок за {format_date(self.date)}"
+
+    def is_going(self, now: datetime) -> bool:
+        return self.finished_at is None and now - self.started_at < STALLED_AFTER

@@ -53,7 +53,7 @@ def bill_inflation_now(contract: Contract, *, today: date) -> Document:
             raise ValidationError("Немає індексів цін за останні місяці.", code="no_index")
         charges = unbilled_inflation(book, unpaid_too=last_day_of(indexed))
         if book.holds:
-            raise ValidationError(list(book.holds.values()), code="no_index")
+            raise ValidationError([held.reason for held in book.holds.values()], code="no_index")
         if (document := issue_late_charges(book, charges, None)) is None:
             raise ValidationError("Ненарахованих інфляційних втрат немає.", code="nothing")
     return document

@@ -27,7 +27,8 @@ def refuse_unshared(book: Book, month: date, cost: Decimal) -> None:
     if cost and (book.contract.pk, month) not in book.sources.idle_costs:
         raise MissingDataError(
             f"Споживання немає, але є витрати на {format_uah(cost)} без ПДВ:"
-            " виставте їх окремою сумою або спишіть"
+            " виставте їх окремою сумою або спишіть",
+            cause=Hold.Cause.IDLE_COST,
         )
 
 
@@ -55,7 +56,8 @@ def _share(
     if wh > cost.total_wh:
         raise MissingDataError(
             f"{rule.label}: обсяг договору {own} кВт·год більший за внесений"
-            f" обсяг постачальника {whole} кВт·год"
+            f" обсяг постачальника {whole} кВт·год",
+            cause=Hold.Cause.SHARED_COST,
         )
     net = book.rules.arithmetic.money(Fraction(cost.cost) * wh / cost.total_wh)
     words = "витрати постачальника × обсяг за договором / увесь обсяг постачальника"

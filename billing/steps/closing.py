@@ -14,6 +14,7 @@ from billing.steps.excess import export_caps, report_excess
 from billing.steps.fines import review_fines
 from billing.steps.net_billing import NetBilling, draft_net_billing
 from billing.steps.surplus import surplus_refunds
+from billing.steps.unusual import hold_if_unusual
 from contracts.supply import Supply
 from market.exact import ZERO
 from market.hours import add_months, month_of, months_between
@@ -84,7 +85,7 @@ def _close(book: Book, month: date) -> bool:
     if supply is None or book.month(month).is_closed:
         return True
     closing = book.attempt(month, Hold.Step.CLOSE, partial(_work_out, book, supply))
-    if closing is None:
+    if closing is None or hold_if_unusual(book, supply, closing.priced):
         return False
     act = closing.act
     keep_estimates(book, closing.evidence.forecasts)

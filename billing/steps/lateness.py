@@ -12,7 +12,7 @@ from decimal import Decimal
 from functools import partial
 from itertools import pairwise
 
-from billing.books.book import Book
+from billing.books.book import Book, Obstacle
 from billing.models import Demand, Document, Hold, Purse
 from market.exact import ZERO
 from market.hours import DAY, Period, add_months, last_day_of, month_of
@@ -135,7 +135,9 @@ def unbilled_inflation(book: Book, *, unpaid_too: date | None = None) -> list[Ch
             try:
                 loss = inflation_loss(debt, last_day, book.sources.rates, book.rules.arithmetic)
             except MissingDataError as error:
-                book.holds[add_months(month_of(book.day), -1), Hold.Step.INFLATION] = str(error)
+                book.holds[add_months(month_of(book.day), -1), Hold.Step.INFLATION] = Obstacle(
+                    error.cause, str(error)
+                )
                 loss = earlier
             accrued += [loss] if loss else []
     return billed.short_of(accrued, inflation=True)

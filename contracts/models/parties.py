@@ -87,6 +87,18 @@ class BillingSettings(models.Model):
     warning_after_days = models.PositiveSmallIntegerField(
         "через скільки днів прострочення пропонувати попередження", default=14
     )
+    review_volume_percent = models.PositiveSmallIntegerField(
+        "затримувати рахунок, якщо обсяг об’єкта за добу відхилився понад, %",
+        null=True,
+        blank=True,
+        help_text="Від середнього за три останні закриті місяці. Порожньо — не перевіряти.",
+    )
+    review_amount_percent = models.PositiveSmallIntegerField(
+        "затримувати рахунок, якщо сума за добу відхилилася понад, %",
+        null=True,
+        blank=True,
+        help_text="Сума акта без ПДВ, за тим самим правилом. Порожньо — не перевіряти.",
+    )
     rounding = models.CharField(
         "округлення половини",
         max_length=20,

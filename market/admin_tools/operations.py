@@ -33,7 +33,9 @@ class Operation:
 
     def respond(self, owner: admin.ModelAdmin, request: HttpRequest, row: Any) -> HttpResponse:
         data = request.POST if request.method == "POST" else None
-        form = self.form(data, request.FILES or None, initial=self.initial(row))
+        form = self.form(
+            data, request.FILES or None, initial=request.GET.dict() | self.initial(row)
+        )
         if form.is_valid():
             try:
                 return self._carry_out(owner, request, row, form.cleaned_data)

@@ -80,6 +80,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     OutgoingPayment.objects.create(date=month, amount=1, purse="energy")
     add_own_settings_and_a_broadcast(world, contract, by=clerk)
 
+    contract.releases.create(month=month, figures={}, released_date=month, released_by=clerk)
     every_kind_of_change(world)
 
     for model in our_models():

@@ -113,7 +113,7 @@ def test_staff_see_a_failure_and_retry_it_to_another_number(gateway, sms, client
     send()
     Notice.objects.update(created_date=timezone.localdate())
     client.force_login(User.objects.create_superuser("staff@supplier.example"))
-    assert "що потребують уваги: 1" in client.get("/admin/").text
+    assert 'SMS <b class="count">1</b>' in client.get("/admin/").text
     assert "стоп-списку" in client.get("/admin/notices/delivery/?attention=flagged").text
 
     url = reverse("admin:notices_delivery_operation", args=[sms.pk, "retry"])

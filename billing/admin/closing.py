@@ -1,0 +1,136 @@
+"""The pages of a month's close: what is missing, a trial, and the start of the run."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import Any
+
+from django.contrib import admin, messages
+from django.contrib.auth.decorators import permission_required
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path, reverse
+from django.utils import timezone
+
+from billing.admin.fines import ContractForm
+from billing.admin.rehearsal import page_context
+from billing.models import Run
+from billing.models.progress import STALLED_AFTER
+from billing.overview.missing import missing_data, sites_without_meter_data
+from billing.overview.progress import recent_months
+from billing.overview.turnover import turnover_charts
+from billing.rehearsal import contracts_to_rehearse
+from billing.run import BATCH_SIZE, run_contract
+from billing.tasks import ask_for_run
+from contracts.models import Contract
+from contracts.rules import load_rules
+from market.hours import add_months, month_of
+
+CONTRACTS_IN_A_TRIAL = 200
+SITES_ON_A_PAGE = 100
+REFRESH_SECONDS = "3"
+ASKED_AT = "run_asked_at"  # in the session
+
+
+def closing_urls() -> list[URLPattern]:
+    def page(route: str, view: Callable[..., Any], name: str, right: str) -> URLPattern:
+        guarded = permission_required(f"billing.{right}", raise_exception=True)(view)
+        return path(route, admin.site.admin_view(guarded), name=f"billing_{name}")
+
+    return [
+        page("missing/", missing_page, "missing_data", "view_billingmonth"),
+        page("trial/", trial_page, "trial_close", "view_document"),
+        page("start/", start_page, "start_run", "change_run"),
+        page("progress/", progress_page, "run_progress", "view_run"),
+        page("charts/", charts_part, "charts", "view_demand"),
+    ]
+
+
+def missing_page(request: HttpRequest) -> HttpResponse:
+    months = recent_months(timezone.localdate())
+    month = next((m for m in months if f"{m:%Y-%m}" == request.GET.get("month")), months[0])
+    sites = sites_without_meter_data(month).select_related("contract__consumer")
+    return _page(
+        request,
+        "missing",
+        title="Яких даних бракує",
+        months=months,
+        month=month,
+        gaps=missing_data(month, load_rules()),
+        page=Paginator(sites.order_by("pk"), SITES_ON_A_PAGE).get_page(request.GET.get("page")),
+    )
+
+
+def trial_page(request: HttpRequest) -> HttpResponse:
+    """Before the closing day, it shows what that day's run would do."""
+    rules, today = load_rules(), timezone.localdate()
+    day = max(today, today.replace(day=rules.settings.close_day))
+    pages = Paginator(contracts_to_rehearse(day, rules), CONTRACTS_IN_A_TRIAL)
+    context = page_context(pages.get_page(request.GET.get("page")), day)
+    return _page(request, "trial", title="Пробне закриття місяця", **context)
+
+
+def start_page(request: HttpRequest) -> HttpResponse:
+    today = timezone.localdate()
+    form = ContractForm(request.POST if "one" in request.POST else None, initial=request.GET.dict())
+    if form.is_valid():
+        return _run_one(request, form.cleaned_data["contract"], today)
+    if "all" in request.POST:
+        try:
+            return _run_all(request)
+        except ValidationError as refusal:
+            messages.error(request, refusal.message)
+    rules = load_rules()
+    closable = rules.latest_closable_month(today)
+    return _page(
+        request,
+        "start_run",
+        title="Запустити розрахунок",
+        form=form,
+        closable=closable,
+        is_early=closable < add_months(month_of(today), -1),
+        close_day=rules.settings.close_day,
+    )
+
+
+def progress_page(request: HttpRequest) -> HttpResponse:
+    now, run = timezone.now(), Run.objects.order_by("date").last()
+    asked = request.session.get(ASKED_AT)
+    asked_at = datetime.fromisoformat(asked) if asked else None
+    is_queued = asked_at is not None and (run is None or run.started_at < asked_at)
+    is_going = run is not None and run.is_going(now)
+    done = max(run.contract_count - len(run.waiting_batches) * BATCH_SIZE, 0) if run else 0
+    state = {"run": run, "done": done, "is_queued": is_queued, "is_going": is_going}
+    response = _page(request, "run_progress", title="Хід розрахунку", **state)
+    if is_going or (is_queued and asked_at and now - asked_at < STALLED_AFTER):
+        response["Refresh"] = REFRESH_SECONDS
+    return response
+
+
+def charts_part(request: HttpRequest) -> HttpResponse:
+    context = {"charts": turnover_charts(timezone.localdate())}
+    return TemplateResponse(request, "admin/billing/charts.html", context)
+
+
+def _run_all(request: HttpRequest) -> HttpResponse:
+    now = timezone.now()
+    ask_for_run(now=now)
+    request.session[ASKED_AT] = now.isoformat()
+    return redirect("admin:billing_run_progress")
+
+
+def _run_one(request: HttpRequest, contract: Contract, today: date) -> HttpResponse:
+    issued = run_contract(contract, today=today)
+    admin.site.get_model_admin(Contract).log_change(request, contract, "Запущено розрахунок")
+    messages.success(request, f"{contract} розраховано. Видано документів: {issued}.")
+    for hold in contract.holds.order_by("month"):
+        messages.warning(request, f"Затримано {hold}")
+    own = {"contract__id__exact": contract.pk}
+    return redirect(reverse("admin:billing_document_changelist", query=own))
+
+
+def _page(request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
+    context = admin.site.each_context(request) | context
+    return TemplateResponse(request, f"admin/billing/{template}.html", context)

@@ -1,0 +1,160 @@
+"""What waits for staff. A row is shown only if there is work and the user may see its list."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from django.apps import apps
+from django.db.models import Count, Min
+from django.urls import reverse
+from django.utils.text import capfirst
+
+from billing.admin.cures import CURES, Cure
+from billing.documents.reviews import unanswered_disputes
+from billing.ending.settlement import late_last_invoices
+from billing.models import Hold, Payment
+from billing.overview.missing import missing_data
+from billing.overview.progress import Progress
+from billing.overview.rates import stale_rates
+from billing.transfers.obligations import open_transfers
+from contracts.models import User
+from contracts.rules import load_rules
+from market.formats import format_month
+from notices.failures import flagged
+
+
+@dataclass(frozen=True)
+class Row:
+    text: str
+    url: str
+    count: int | None = None
+    note: str = ""
+    cure_label: str = ""
+    cure_url: str = ""
+
+
+@dataclass(frozen=True)
+class Queue:
+    """Without `count`, the list's own lookups say which rows wait."""
+
+    text: str
+    model: str
+    lookups: Mapping[str, str | int]
+    count: Callable[[date], int] | None = None
+
+    def row(self, user: User, today: date) -> Row | None:
+        if not may_view(user, self.model):
+            return None
+        rows = apps.get_model(self.model).objects
+        count = self.count(today) if self.count else rows.filter(**self.lookups).count()
+        return Row(self.text, list_url(self.model, **self.lookups), count) if count else None
+
+
+def _in_status(text: str, model: str, status: str) -> Queue:
+    return Queue(text, model, {"status__exact": status})
+
+
+def _undecided_payments(today: date) -> int:
+    return Payment.objects.filter(
+        status__in=[Payment.Status.UNMATCHED, Payment.Status.HELD]
+    ).count()
+
+
+DECISIONS = (
+    _in_status("Заяви-приєднання", "contracts.application", "received"),
+    _in_status("Зміни договорів", "contracts.contractchange", "waiting"),
+    _in_status("Коригування прогнозів", "contracts.forecast", "awaiting_approval"),
+    _in_status("Звіти про споживання", "contracts.meterreport", "sent"),
+    _in_status("Запропоновані штрафи", "billing.fine", "proposed"),
+    _in_status("Попередження про відключення", "billing.disconnectionwarning", "proposed"),
+    Queue(
+        "Заперечення до актів",
+        "billing.remark",
+        {"state": "unanswered"},
+        lambda today: unanswered_disputes().count(),
+    ),
+)
+MONEY = (
+    Queue("Нерознесені платежі", "billing.payment", {"queue": "waiting"}, _undecided_payments),
+)
+FAILURES = (
+    Queue(
+        "Недоставлені листи й SMS",
+        "notices.delivery",
+        {"attention": "flagged"},
+        lambda today: flagged().count(),
+    ),
+    Queue("PDF, які не вдалося сформувати", "billing.pendingpdf", {"error__gt": ""}),
+    Queue(
+        "Прострочені останні рахунки за припиненими договорами",
+        "billing.ending",
+        {},
+        lambda today: late_last_invoices(today).count(),
+    ),
+)
+
+
+def may_view(user: User, model: str) -> bool:
+    return any(user.has_perm(model.replace(".", f".{verb}_")) for verb in ("view", "change"))
+
+
+def list_url(model: str, **lookups: str | int) -> str:
+    return reverse(f"admin:{model.replace('.', '_')}_changelist", query=lookups)
+
+
+def work_groups(user: User, today: date, months: list[Progress]) -> list[tuple[str, list[Row]]]:
+    def waiting(queues: tuple[Queue, ...]) -> list[Row]:
+        return [row for queue in queues if (row := queue.row(user, today))]
+
+    groups = {
+        "Бракує даних для закриття": list(_gaps(user, months)),
+        "Затримані розрахунки": list(_holds(user)),
+        "Чекають рішення": waiting(DECISIONS),
+        "Гроші": [*waiting(MONEY), *_transfers(user, today)],
+        "Збої та прострочення": waiting(FAILURES),
+        "Тарифи і ставки": list(_rates(user, today)),
+    }
+    return [(title, rows) for title, rows in groups.items() if rows]
+
+
+def _gaps(user: User, months: list[Progress]) -> Iterator[Row]:
+    for month in (each.month for each in months if each.waiting):
+        url = reverse("admin:billing_missing_data", query={"month": f"{month:%Y-%m}"})
+        for gap in missing_data(month, load_rules()):
+            note = f"{capfirst(format_month(month))}, об’єктів: {gap.site_count}"
+            yield Row(gap.what, url, None, note, *_link(user, CURES[gap.cause]))
+
+
+def _holds(user: User) -> Iterator[Row]:
+    if not may_view(user, "billing.hold"):
+        return
+    groups = Hold.objects.values_list("cause").annotate(Count("pk"), Min("month"), Min("reason"))
+    for cause, count, since, reason in groups.order_by("cause"):
+        url = list_url("billing.hold", cause__exact=cause)
+        note = (
+            reason if count == 1 else f"Найдавніший — за {format_month(since)}. Зокрема: {reason}"
+        )
+        label, cure_url = _link(user, CURES.get(cause))
+        if label and cause not in {Hold.Cause.DATA, Hold.Cause.RATE}:  # These go one by one.
+            cure_url = CURES[cause].url_for(Hold.objects.filter(cause=cause).earliest("month"))
+        yield Row(Hold.Cause(cause).label.capitalize(), url, count, note, label, cure_url)
+
+
+def _transfers(user: User, today: date) -> Iterator[Row]:
+    if may_view(user, "billing.obligation") and (due := open_transfers()):
+        late = sum(transfer.is_overdue(today) for transfer in due)
+        url = list_url("billing.obligation", state="open")
+        note = f"З них прострочено: {late}" if late else ""
+        yield Row("Повернення та виплати до перерахування", url, len(due), note)
+
+
+def _rates(user: User, today: date) -> Iterator[Row]:
+    if may_view(user, "market.rate"):
+        label, url = _link(user, CURES[Hold.Cause.RATE])
+        for name, text in stale_rates(today):
+            listed = list_url("market.rate", name__exact=name)
+            yield Row(text, listed, cure_label=label, cure_url=f"{url}?name={name}")
+
+
+def _link(user: User, cure: Cure | None) -> tuple[str, str]:
+    return (cure.label, cure.url) if cure and user.has_perm(cure.permission) else ("", "")
