@@ -8,4 +8,5 @@ __all__ = ["joining_admin", "signin_admin", "uploads_admin"]
 
 admin.site.site_header = admin.site.site_title = "Kabinet"
 admin.site.index_title = "Робоче місце постачальника"
+admin.site.index_template = "admin/worklist.html"
 admin.site.enable_nav_sidebar = False  # Lists of documents and tables of hours need the width.

@@ -463,6 +463,26 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Release",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", models.DateField(verbose_name="місяць")),
+                ("finding", models.TextField(verbose_name="що було незвичним")),
+                ("figures", models.JSONField(verbose_name="погоджені показники")),
+                ("note", models.TextField(blank=True, verbose_name="примітка")),
+                ("released_date", models.DateField(verbose_name="погоджено")),
+            ],
+            options={
+                "verbose_name": "погодження незвичного рахунку",
+                "verbose_name_plural": "погодження незвичних рахунків",
+            },
+        ),
+        migrations.CreateModel(
             name="Remark",
             fields=[
                 (
@@ -1361,7 +1381,27 @@ class Migration(migrations.Migration):
                         verbose_name="що затримано",
                     ),
                 ),
+                (
+                    "cause",
+                    models.CharField(
+                        choices=[
+                            ("data", "бракує цін, профілю або даних обліку"),
+                            ("rate", "бракує тарифу або ставки"),
+                            ("forecast", "немає прогнозу"),
+                            ("supplier", "немає реквізитів постачальника"),
+                            ("idle_cost", "витрати без споживання"),
+                            ("shared_cost", "хибний обсяг у спільних витратах"),
+                            ("review", "незвичний рахунок"),
+                            ("formula", "формула не дає значення"),
+                            ("fault", "збій розрахунку"),
+                        ],
+                        default="data",
+                        max_length=20,
+                        verbose_name="вид причини",
+                    ),
+                ),
                 ("reason", models.TextField(verbose_name="причина")),
+                ("figures", models.JSONField(default=dict, verbose_name="показники на перевірці")),
                 ("since_date", models.DateField(verbose_name="затримано з")),
                 (
                     "contract",
@@ -1758,6 +1798,26 @@ class Migration(migrations.Migration):
                 related_name="decisions",
                 to="billing.payment",
                 verbose_name="платіж",
+            ),
+        ),
+        migrations.AddField(
+            model_name="release",
+            name="contract",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="releases",
+                to="contracts.contract",
+                verbose_name="договір",
+            ),
+        ),
+        migrations.AddField(
+            model_name="release",
+            name="released_by",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+                verbose_name="хто погодив",
             ),
         ),
         migrations.AddField(
@@ -2185,6 +2245,34 @@ class Migration(migrations.Migration):
                     operation="DELETE",
                     pgid="pgtrigger_no_delete_7d840",
                     table="billing_paymentdecision",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="release",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="c3e39fb1b3ef3d4cc1a91bc2bedadf9271614e3b",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_6442c",
+                    table="billing_release",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="release",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="40ccfb7ce972f6819d711aa785910d1953a128ad",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_1cdd3",
+                    table="billing_release",
                     when="BEFORE",
                 ),
             ),

@@ -490,6 +490,24 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "review_volume_percent",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="Від середнього за три останні закриті місяці. Порожньо — не перевіряти.",
+                        null=True,
+                        verbose_name="затримувати рахунок, якщо обсяг об’єкта за добу відхилився понад, %",
+                    ),
+                ),
+                (
+                    "review_amount_percent",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="Сума акта без ПДВ, за тим самим правилом. Порожньо — не перевіряти.",
+                        null=True,
+                        verbose_name="затримувати рахунок, якщо сума за добу відхилилася понад, %",
+                    ),
+                ),
+                (
                     "rounding",
                     models.CharField(
                         choices=[("half_away", "від нуля"), ("half_even", "до парного")],
