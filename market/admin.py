@@ -7,8 +7,18 @@ from django.forms import model_to_dict
 from django.http import HttpRequest
 
 from market.admin_tools import Admin, Operation, ReadOnlyAdmin, SeriesAdmin
-from market.models import CalendarDay, DayAheadPrices, ImbalancePrices, InputChange, Profile, Rate
+from market.admin_tools.fields import ParsedField
+from market.models import (
+    CalendarDay,
+    DayAheadPrices,
+    ImbalancePrices,
+    InputChange,
+    Profile,
+    Rate,
+    SeriesMapping,
+)
 from market.operations import store_rates
+from tables import identifiers
 
 admin.site.register([DayAheadPrices, ImbalancePrices], SeriesAdmin)
 
@@ -17,6 +27,23 @@ admin.site.register([DayAheadPrices, ImbalancePrices], SeriesAdmin)
 class ProfileAdmin(SeriesAdmin):
     list_display = ("month", "operator", "version", "is_current", "created_at")
     list_filter = ("is_current", "operator")
+
+
+class SeriesMappingForm(forms.ModelForm):
+    eic = ParsedField(
+        identifiers.eic,
+        label="EIC-код об’єкта",
+        required=False,
+        help_text="Ряд без об’єкта й оператора пропускають. Зміна діє для наступних файлів.",
+    )
+
+
+@admin.register(SeriesMapping)
+class SeriesMappingAdmin(Admin):
+    form = SeriesMappingForm
+    fields = list_display = ("code", "sender", "is_profile", "eic", "direction", "operator")
+    list_filter = ("is_profile", "direction")
+    search_fields = ("code", "sender", "eic", "operator")
 
 
 class RateForm(forms.ModelForm):

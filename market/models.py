@@ -1,6 +1,7 @@
 from datetime import date
 from typing import ClassVar
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
@@ -118,6 +119,40 @@ class Rate(models.Model):
     def as_dated(self) -> DatedRate:
         network = Network(self.operator, self.voltage_class)
         return DatedRate(self.name, self.valid_from, self.value, self.valid_to, network)
+
+
+class SeriesMapping(models.Model):
+    """Whose a series in a sender's files is. With neither site nor operator, it is skipped."""
+
+    LONGEST = 100
+
+    class Direction(models.TextChoices):
+        IMPORT = "import", "відбір (А+)"
+        EXPORT = "export", "відпуск (А−)"
+
+    sender = models.CharField("відправник", max_length=LONGEST)
+    code = models.CharField("код ряду", max_length=LONGEST)
+    is_profile = models.BooleanField("профіль групи «б»", default=False)
+    # Not a foreign key: an EIC outlives the contract that its site is in.
+    eic = models.CharField("EIC-код об’єкта", max_length=16, blank=True)
+    direction = models.CharField("напрямок", max_length=6, choices=Direction, blank=True)
+    operator = models.CharField("оператор системи розподілу", max_length=LONGEST, blank=True)
+
+    class Meta:
+        verbose_name = "відповідність ряду"
+        verbose_name_plural = "відповідності рядів"
+        constraints = (
+            models.UniqueConstraint(fields=["sender", "code", "is_profile"], name="one_mapping"),
+        )
+
+    def __str__(self) -> str:
+        return f"Ряд {self.code} від {self.sender}"
+
+    def clean(self) -> None:
+        if self.is_profile and (self.eic or self.direction):
+            raise ValidationError("Для профілю вказують лише оператора.")
+        if not self.is_profile and (self.operator or bool(self.eic) != bool(self.direction)):
+            raise ValidationError("Для даних обліку вказують EIC-код і напрямок, без оператора.")
 
 
 class CalendarDay(models.Model):

@@ -8,9 +8,10 @@ from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from contracts.importers.agreements import CONTRACTS
 from contracts.importers.forecasts import FORECASTS
 from contracts.importers.meter_data import METER_DATA
+from contracts.importers.profiles import PROFILES
 from contracts.importers.purchases import PURCHASES, SCHEDULES
 from contracts.importers.supplier import SUPPLIER
-from market.importers.prices import IMBALANCE_PRICES, MARKET_PRICES, PROFILES
+from market.importers.prices import IMBALANCE_PRICES, MARKET_PRICES
 from market.importers.rates import RATES
 from notices.exporters import NOTICES
 

@@ -27,7 +27,7 @@ _BATCH_ROWS = 500
 _NOTATION_ROWS = 5000
 _CACHED_CELLS = 200_000
 _DATES = (dates.day, dates.month)
-_TOTALS = re.compile(
+TOTALS = re.compile(
     r"(разом|всього|усього|підсумок|загалом|сума|итого|всего|(grand |sub)?totals?|sum)"
     r"( (за|по|for) .*)?[:.]?",
     re.IGNORECASE,
@@ -197,7 +197,7 @@ class _Reader:
         """A totals row, the header again, or the columns' units or numbers under it."""
         if all(fold(cell) in self.units for cell in filled):
             return True
-        if _TOTALS.fullmatch(filled[0]):
+        if TOTALS.fullmatch(filled[0]):
             return not any(re.search(r"[^\W\d]", cell) for cell in filled[1:])
         headings = _filled(self.header.cells)
         if len(filled) != len(headings):

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from contracts.forecasting import Submission, submit_forecast
 from contracts.importers.columns import EIC, MONTH_OR_HOUR, MONTH_WH, WHOSE
 from contracts.importers.sites import SiteDirectory, any_site_changed_hands, is_dated, supplied_days
+from contracts.importers.volume_layouts import FORECAST_MATRIX
 from contracts.models import Forecast
 from contracts.rules import load_rules
 from market.exact import to_kwh
@@ -32,7 +33,9 @@ _BLAMED = {
     "short_notice": "effective",
     "not_supplied": "eic",
 }
-_ACCEPT_ANYWAY = " Щоб усе ж прийняти, поясніть причину в стовпці reason («Причина»)."
+_ACCEPT_ANYWAY = (
+    " Щоб усе ж прийняти, поясніть причину в стовпці reason («Причина») або в параметрі імпорту."
+)
 
 
 class _Letter(NamedTuple):
@@ -169,5 +172,6 @@ FORECASTS = Kind(
     store=_store,
     rows=_rows,
     unit="Прогнозів",
+    layouts=(FORECAST_MATRIX,),
     extras=Extras(3, _has_extras),
 )

@@ -1,11 +1,15 @@
 """What sites took from the network and gave to it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
 
 from contracts.forecasting import MAX_HOUR_WH
 from contracts.importers.columns import EIC, HOUR_WH, MONTH_OR_HOUR, MONTH_WH, WHOSE
 from contracts.importers.sites import SiteDirectory, any_site_changed_hands, is_dated
+from contracts.importers.volume_layouts import METER_LAYOUTS, UNSAID
 from contracts.models import MeterData, Site
 from contracts.rules import load_rules
 from contracts.supply import load_agreements
@@ -23,6 +27,8 @@ from tables.source import Source
 # A meter is believed far past the contracted power, but not past this: such a figure is
 # Wh taken for kWh, or a register's reading taken for a volume.
 _MAX_TIMES_POWER = 100
+
+_Exports = dict[tuple[int, date], series.Series]
 
 
 class _MeterFile:
@@ -90,7 +96,10 @@ class _MeterFile:
         self.source.complain(cause, line=line, column=column)
 
     def store(self) -> Tally:
-        tally = self.hours.store(self._hourly_row)
+        tally = Tally()
+        for batch in self.hours.batches():
+            stored = _stored_exports([month for month in batch if self._unsaid(month).any()])
+            tally += store_months([self._hourly_row(month, stored) for month in batch])
         self.source.check()
         totals = [
             MeterData(site=self.sites.by_id[site_id], month=month, total_wh=wh)
@@ -98,15 +107,33 @@ class _MeterFile:
         ]
         return tally + store_months(totals)
 
-    def _hourly_row(self, month: Month[int]) -> MeterData:
+    def _unsaid(self, month: Month[int]) -> NDArray[np.bool_]:
+        """The hours whose export the file leaves alone, having no column or series for it."""
+        has_column = "export_kwh" in self.source.headings
+        unsaid: NDArray[np.bool_] = month.series[1] == (UNSAID if has_column else series.GAP)
+        return unsaid
+
+    def _hourly_row(self, month: Month[int], stored: _Exports) -> MeterData:
         site = self.sites.by_id[month.key]
         imports, exports = month.series
+        unsaid = self._unsaid(month)
+        before = stored.get((site.pk, month.month))
+        exports[unsaid] = series.GAP if before is None else before[unsaid]
         # Where exports are bought, an empty one is missing. Elsewhere it is zero.
         if not self.agreements[site.contract_id].version(month.month).terms.net_billing:
             exports[(exports == series.GAP) & (imports != series.GAP)] = 0
         return MeterData(
             site=site, month=month.month, imports=series.pack(imports), exports=series.pack(exports)
         )
+
+
+def _stored_exports(months: Sequence[Month[int]]) -> _Exports:
+    rows = MeterData.objects.filter(
+        is_current=True,
+        site__in={each.key for each in months},
+        month__in={each.month for each in months},
+    ).values_list("site", "month", "exports")
+    return {(site, month): series.unpack(data) for site, month, data in rows if data}
 
 
 def _most_in_an_hour(site: Site) -> int:
@@ -154,5 +181,6 @@ METER_DATA = Kind(
     store=_store,
     rows=_rows,
     unit="Місяців за об’єктами",
+    layouts=METER_LAYOUTS,
     extras=Extras(1, any_site_changed_hands),
 )

@@ -1,1 +1,1 @@
-"""Files of market prices, profiles and rates, and what all importers share."""
+"""Files of market prices and rates, and what all importers share."""

@@ -61,6 +61,7 @@ class ImportOptions:
     direction: Direction | None = None
     operator: str = ""
     received: datetime.date | None = None
+    reason: str = ""  # Why a late forecast is accepted.
     series: Mapping[str, SeriesTarget] = field(default_factory=dict)
 
 

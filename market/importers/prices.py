@@ -1,16 +1,14 @@
-"""Day-ahead prices, imbalance prices and group-b profiles."""
+"""Day-ahead and imbalance prices."""
 
 from collections.abc import Iterator
 
 from market.importers import market_operator, ukrenergo
 from market.importers.hourly import DATE, HOUR, KOPECKS_PER_MWH, hourly_rows, stored_hours
 from market.importers.kinds import Kind, Rows
-from market.importers.rates import OPERATOR
-from market.models import DayAheadPrices, ImbalancePrices, Profile
+from market.models import DayAheadPrices, ImbalancePrices
 from market.operations import Tally
 from market.series import GAP, pack
-from tables.columns import KWH, MWH, UAH_PER_MWH, Column
-from tables.numbers import Number
+from tables.columns import MWH, UAH_PER_MWH, Column
 from tables.records import Record
 from tables.source import Source
 
@@ -47,20 +45,6 @@ def _imbalance_rows() -> Rows:
         yield from stored_hours(row.month, (row.positive, 2), (row.negative, 2))
 
 
-def _store_profiles(source: Source, records: Iterator[Record]) -> Tally:
-    with hourly_rows(source, "kwh") as hours:
-        for record in records:
-            hours.add(*record)
-        return hours.store(
-            lambda each: Profile(operator=each.key, month=each.month, volumes=pack(each.series[0]))
-        )
-
-
-def _profile_rows() -> Rows:
-    for row in Profile.objects.filter(is_current=True).order_by("operator", "month"):
-        yield from ((row.operator, *hour) for hour in stored_hours(row.month, (row.volumes, 3)))
-
-
 MARKET_PRICES = Kind(
     name="market-prices",
     title="Ціни РДН",
@@ -80,7 +64,7 @@ MARKET_PRICES = Kind(
     store=_store_day_ahead,
     rows=_day_ahead_rows,
     unit="Місяців",
-    layouts=(market_operator.QUARTER,),
+    layouts=(market_operator.DAY, market_operator.QUARTER, market_operator.MONTH),
 )
 IMBALANCE_PRICES = Kind(
     name="imbalance-prices",
@@ -95,17 +79,4 @@ IMBALANCE_PRICES = Kind(
     rows=_imbalance_rows,
     unit="Місяців",
     layouts=(ukrenergo.IMBALANCE,),
-)
-PROFILES = Kind(
-    name="profiles",
-    title="Профілі групи «б»",
-    columns=(
-        OPERATOR,
-        DATE,
-        HOUR,
-        Column("kwh", ["Обсяг", "Споживання", "кВт·год"], Number(3, most=10**8, scaled=True), KWH),
-    ),
-    store=_store_profiles,
-    rows=_profile_rows,
-    unit="Місяців за операторами",
 )

@@ -182,6 +182,46 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="SeriesMapping",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("sender", models.CharField(max_length=100, verbose_name="відправник")),
+                ("code", models.CharField(max_length=100, verbose_name="код ряду")),
+                (
+                    "is_profile",
+                    models.BooleanField(default=False, verbose_name="профіль групи «б»"),
+                ),
+                (
+                    "eic",
+                    models.CharField(blank=True, max_length=16, verbose_name="EIC-код об’єкта"),
+                ),
+                (
+                    "direction",
+                    models.CharField(
+                        blank=True,
+                        choices=[("import", "відбір (А+)"), ("export", "відпуск (А−)")],
+                        max_length=6,
+                        verbose_name="напрямок",
+                    ),
+                ),
+                (
+                    "operator",
+                    models.CharField(
+                        blank=True, max_length=100, verbose_name="оператор системи розподілу"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "відповідність ряду",
+                "verbose_name_plural": "відповідності рядів",
+            },
+        ),
+        migrations.CreateModel(
             name="DayAheadPrices",
             fields=[
                 (
@@ -354,6 +394,12 @@ class Migration(migrations.Migration):
                     table="market_rate",
                     when="BEFORE",
                 ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="seriesmapping",
+            constraint=models.UniqueConstraint(
+                fields=("sender", "code", "is_profile"), name="one_mapping"
             ),
         ),
     ]

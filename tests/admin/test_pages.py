@@ -15,7 +15,7 @@ from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
 from contracts.models import BillingSettings, Purchase, PurchaseSchedule, User
 from contracts.tokens import create_token
-from market.models import CalendarDay
+from market.models import CalendarDay, SeriesMapping
 from market.operations import store_months
 from notices.inbox import mark_read
 from notices.sending import send_due
@@ -62,6 +62,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     rights = {"role": "viewer", "can_sign": False}
     invite(consumer=contract.consumer, email="a@b.example", by=None, now=timezone.now(), **rights)
     CalendarDay.objects.create(date=month)
+    SeriesMapping.objects.create(sender="310004", code="10011")
     send_meter_report(
         site=contract.site, month=day("2025-02"), total_wh=1, file=upload(), user=None, today=month
     )

@@ -37,6 +37,7 @@ _FLAGS: dict[str, tuple[Callable[[str], object], str, str]] = {
     "direction": (parse_direction, "import|export", "the direction, for a file of only one"),
     "operator": (Limited(100, is_code=True), "NAME", "the operator, for a file of one profile"),
     "received": (dates.day, "YYYY-MM-DD", "when a forecast in a matrix was received"),
+    "reason": (Limited(2000), "TEXT", "why a late forecast in a matrix is accepted"),
 }
 
 
