@@ -3,12 +3,14 @@
 import ast
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
 from functools import lru_cache
 
 MAX_LENGTH = 1000
 MAX_DEPTH = 30
+NUMBER_LIMITS = "число має бути не більшим за мільярд і мати до 10 знаків після крапки"
 
 
 class Shape(Enum):
@@ -48,6 +50,7 @@ _COMPARISONS = ("<", "<=", ">", ">=")
 class FormulaError(ValueError):
     def __init__(self, cause: str, position: int) -> None:
         super().__init__(f"символ {position + 1}: {cause}")
+        self.cause, self.position = cause, position
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,9 +64,15 @@ class Node:
     number: Fraction = Fraction(0)
 
 
+def is_reasonable(number: Decimal) -> bool:
+    return number.is_finite() and number.copy_abs() <= 10**9 and int(number.as_tuple()[2]) >= -10
+
+
 @lru_cache(maxsize=2048)
 def parse(formula: str) -> Node:
-    source = formula.replace("\n", " ").strip()
+    source = formula.replace("\n", " ").replace("\t", " ").strip()
+    if not source:
+        raise FormulaError("формула порожня", 0)
     if len(source) > MAX_LENGTH:
         raise FormulaError(f"формула довша за {MAX_LENGTH} символів", MAX_LENGTH)
     for position, character in enumerate(source):
@@ -72,7 +81,8 @@ def parse(formula: str) -> Node:
     try:
         tree = ast.parse(source, mode="eval")
     except SyntaxError as error:
-        raise FormulaError("вираз записано з помилкою", (error.offset or 1) - 1) from None
+        position = (error.offset or len(source) + 1) - 1
+        raise FormulaError("вираз записано з помилкою", position) from None
     except (RecursionError, MemoryError):
         raise FormulaError(f"вкладеність глибша за {MAX_DEPTH} рівнів", 0) from None
     return _convert(tree.body, source, depth=1)
@@ -88,7 +98,7 @@ def _convert(tree: ast.expr, source: str, depth: int) -> Node:
 
     match tree:
         case ast.Constant() if text.replace(".", "", 1).isdigit():
-            return Node("number", text, position, number=Fraction(text))
+            return _number(text, position)
         case ast.Name():
             return node("name")
         case ast.UnaryOp(op=ast.USub()):
@@ -102,6 +112,12 @@ def _convert(tree: ast.expr, source: str, depth: int) -> Node:
         case ast.Call(func=ast.Name(id=name), keywords=[]) if name in FUNCTIONS:
             return node(name, *tree.args)
     raise FormulaError(_why_not(tree, text), position)
+
+
+def _number(text: str, position: int) -> Node:
+    if not is_reasonable(Decimal(text)):
+        raise FormulaError(NUMBER_LIMITS, position)
+    return Node("number", text, position, number=Fraction(text))
 
 
 def _why_not(tree: ast.expr, text: str) -> str:
@@ -129,7 +145,17 @@ def shape_of(node: Node, shape_of_name: Callable[[Node], Shape]) -> Shape:
             raise FormulaError(cause, argument.position)
     if node.kind == "if" and found[1] != found[2]:
         raise FormulaError("обидві гілки умови мають бути числами або рядами", node.position)
+    _check_literals(node)
     return result or (SERIES if SERIES in found else NUMBER)
+
+
+def _check_literals(node: Node) -> None:
+    for argument in node.arguments if node.kind == "clock" else ():
+        if argument.kind == "negate" or argument.number not in range(25):
+            raise FormulaError("година має бути цілим числом від 0 до 24", argument.position)
+    divisor = node.arguments[-1]
+    if node.kind == "/" and divisor.kind == "number" and not divisor.number:
+        raise FormulaError("ділення на нуль", divisor.position)
 
 
 def _signature(kind: str) -> tuple[tuple[Shape | None, ...], Shape | None]:

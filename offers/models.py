@@ -1,5 +1,6 @@
 from datetime import date
 from functools import cached_property
+from hashlib import sha256
 
 import pgtrigger
 from django.core.exceptions import ValidationError
@@ -7,7 +8,7 @@ from django.db import models
 from django.db.models import Q
 
 from offers.terms import Terms
-from offers.validation import InvalidOfferError, read_terms
+from offers.validation import find_flaws, read_terms
 
 ALWAYS = date(1970, 1, 1)  # the start of a version that is valid for any past date
 
@@ -33,6 +34,7 @@ class OfferVersion(models.Model):
     valid_from = models.DateField("діє з місяця")
     source = models.TextField("умови (TOML)")
     published_at = models.DateTimeField("опубліковано", null=True, blank=True)
+    published_by = models.CharField("хто опублікував", max_length=254, blank=True)
 
     class Meta:
         verbose_name = "версія пропозиції"
@@ -57,12 +59,13 @@ class OfferVersion(models.Model):
         return f"{self.offer}, версія {self.number}"
 
     def clean(self) -> None:
-        try:
-            terms = read_terms(self.source)
-        except InvalidOfferError as error:
-            raise ValidationError({"source": error.problems}) from None
-        if self.offer_id and terms.code != self.offer.code:
-            raise ValidationError({"source": f"code: має бути «{self.offer.code}»"})
+        if flaws := find_flaws(self.source, code=self.offer.code):
+            raise ValidationError({"source": [str(flaw) for flaw in flaws]})
+
+    @property
+    def fingerprint(self) -> str:
+        """Tells whether a draft is still the one that somebody saw."""
+        return sha256(f"{self.valid_from}{self.source}".encode()).hexdigest()
 
     @cached_property
     def terms(self) -> Terms:

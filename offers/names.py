@@ -37,6 +37,18 @@ NAMES = {
     "distribution": Name("тариф на розподіл", PRICE_UNIT),
 }
 
+FUNCTION_HELP = {
+    "sum(ряд)": "сума за всі години",
+    "mean(ряд)": "просте середнє за годинами",
+    "average(x, ваги)": "середнє, зважене за погодинним рядом",
+    "max(x, y)": "більше з двох; для рядів — щогодини",
+    "min(x, y)": "менше з двох; для рядів — щогодини",
+    "abs(x)": "значення без знака",
+    "first(x, y)": "x, а якщо він не має значення (як ділення на нуль) — y",
+    "round_price(x)": "округлення до п’яти знаків",
+    "clock(7, 23)": "ряд: 1 з 07:00 до 23:00, решту годин 0; може переходити через північ",
+}
+
 # These change inside a month, so only a price's own components may use them.
 TARIFFS = frozenset({"transmission", "distribution"})
 AT_CLOSE = frozenset(NAMES) - TARIFFS - {"previous_energy"}

@@ -1,19 +1,29 @@
-"""Reads an offer's TOML document, and says where it is wrong."""
+"""Reads an offer's TOML document, and says everything that is wrong with it."""
 
-import tomllib
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from keyword import iskeyword
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from offers.deadlines import Timetable
-from offers.formulas import FUNCTIONS, NUMBER, FormulaError, Node, Shape, parse, shape_of
-from offers.names import AT_CLOSE, IN_ADVANCE, NAMES, TARIFFS
-from offers.terms import Price, Share, Terms
+from offers.deadlines import Timetable, Within
+from offers.flaws import Flaw, InvalidOfferError, Path, located, read_toml
+from offers.formula_checks import check_formulas
+from offers.formulas import FUNCTIONS, NUMBER_LIMITS, is_reasonable
+from offers.names import NAMES
+from offers.terms import Share, Terms
 
+__all__ = ["MAX_CHARACTERS", "InvalidOfferError", "find_flaws", "read_terms"]
+
+MAX_CHARACTERS = 30_000
+MAX_NESTING = 8
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
+# By pydantic's error type, or by its first word.
 _CAUSES = {
     "missing": "обов’язкове поле не заповнено",
     "extra_forbidden": "невідоме поле",
@@ -22,49 +32,109 @@ _CAUSES = {
     "greater_than_equal": "має бути не менше за {ge}",
     "less_than_equal": "має бути не більше за {le}",
     "string_pattern_mismatch": "дозволено лише малі латинські літери, цифри та роздільник",
+    "string_too_short": "не може бути порожнім",
+    "string_too_long": "має бути не довше за {max_length} символів",
     "too_short": "потрібне хоча б одне значення",
+    "too_long": "значень має бути не більше за {max_length}",
     "value_error": "{error}",
+    "string": "потрібен текст у лапках",
+    "int": "потрібне ціле число",
+    "decimal": "потрібне число, з крапкою перед дробовою частиною",
+    "bool": "потрібно true або false",
+    "tuple": "потрібен список у квадратних дужках",
+    "model": "потрібні поля у фігурних дужках або окремий розділ",
 }
-
-
-class InvalidOfferError(ValueError):
-    def __init__(self, problems: list[str]) -> None:
-        super().__init__("\n".join(problems))
-        self.problems = problems
 
 
 @lru_cache(maxsize=256)
 def read_terms(source: str) -> Terms:
-    try:
-        terms = Terms.model_validate(tomllib.loads(source, parse_float=Decimal))
-    except tomllib.TOMLDecodeError as error:
-        raise InvalidOfferError([f"Документ не є коректним TOML: {error}"]) from None
-    except ValidationError as error:
-        raise InvalidOfferError([_describe(problem) for problem in error.errors()]) from None
-    if problems := [*_check_sense(terms), *_check_formulas(terms)]:
-        raise InvalidOfferError(problems)
+    if len(source) > MAX_CHARACTERS:
+        raise InvalidOfferError([Flaw(f"документ довший за {MAX_CHARACTERS} символів")])
+    document = read_toml(source)
+    flaws = list(_check_values(document))
+    if not flaws:  # Even converting an absurd number can take minutes.
+        try:
+            terms = Terms.model_validate(document)
+        except ValidationError as error:
+            flaws += _schema_flaws(error.errors())
+        else:
+            flaws += _check_sense(terms)
+    if flaws := [*flaws, *check_formulas(document)]:
+        raise InvalidOfferError(located(flaws, source))
     return terms
 
 
-def _describe(problem: ErrorDetails) -> str:
-    cause = _CAUSES.get(problem["type"], "значення не підходить для цього поля")
-    return f"{'.'.join(map(str, problem['loc']))}: {cause.format(**problem.get('ctx', {}))}"
+def find_flaws(source: str, *, code: str) -> list[Flaw]:
+    """What stops this text from being a version of the offer with that code."""
+    try:
+        terms = read_terms(source)
+    except InvalidOfferError as error:
+        return error.flaws
+    return [] if terms.code == code else located([Flaw(f"має бути «{code}»", ("code",))], source)
 
 
-def _check_sense(terms: Terms) -> Iterator[str]:
-    if terms.advance and sum(share.percent for share in terms.advance.shares) != 100:
-        yield "advance.shares: частки мають давати разом 100%"
+def _check_values(value: Any, path: Path = ()) -> Iterator[Flaw]:
+    if len(path) > MAX_NESTING:
+        raise InvalidOfferError([Flaw("забагато вкладених дужок", path[:1])])
+    if isinstance(value, dict | list):
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _check_values(inner, (*path, key))
+    elif isinstance(value, str) and _CONTROL.search(value):
+        yield Flaw("текст містить службовий символ", path)
+    elif _is_absurd_number(value, path):
+        yield Flaw(NUMBER_LIMITS, path)
+
+
+def _is_absurd_number(value: Any, path: Path) -> bool:
+    if path and path[-1] in ("title", "summary", "label", "formula"):
+        return False
+    try:  # The schema takes a number in quotes too.
+        return isinstance(value, str | int | Decimal) and not is_reasonable(Decimal(value))
+    except ArithmeticError:
+        return False
+
+
+def _schema_flaws(problems: Sequence[ErrorDetails]) -> Iterator[Flaw]:
+    for problem in problems:
+        kind, place = problem["type"], problem["loc"]
+        if _is_other_form(problem) or (kind == "too_short" and problem["input"]):
+            continue
+        cause = _CAUSES.get(kind) or _CAUSES.get(kind.split("_")[0], "значення тут не підходить")
+        path = tuple(part for part in place if not _is_schema_label(part))
+        yield Flaw(cause.format(**problem.get("ctx", {})).replace("' or '", "' або '"), path)
+
+
+def _is_schema_label(part: str | int) -> bool:
+    return part in ("[key]", "DayRule") or "Within" in str(part)
+
+
+def _is_other_form(problem: ErrorDetails) -> bool:
+    """A share's `due` is a day or a count; only complaints about the one meant are of use."""
+    place, given = problem["loc"], problem["input"]
+    if "DayRule" in place:
+        keys = given if isinstance(given, dict) else place
+        return any(name in keys for name in Within.model_fields)
+    is_count = any("Within" in str(part) for part in place)
+    return is_count and problem["type"] == "extra_forbidden"
+
+
+def _check_sense(terms: Terms) -> Iterator[Flaw]:
+    if terms.advance and (total := sum(share.percent for share in terms.advance.shares)) != 100:
+        yield Flaw(f"частки мають давати разом 100%, а дають {total}%", ("advance", "shares"))
     if terms.advance and not _in_order(terms.advance.shares):
-        yield "advance.shares: частки мають іти в порядку їх виставлення"
+        yield Flaw("частки мають іти в порядку їх виставлення", ("advance", "shares"))
     if terms.forecast.correction and not terms.forecast.deadline:
-        yield "forecast.correction: коригувати можна лише прогноз, що має строк подання"
+        cause = "коригувати можна лише прогноз, що має строк подання"
+        yield Flaw(cause, ("forecast", "correction"))
     if terms.net_billing and "b" in terms.eligibility.groups:
-        yield "eligibility.groups: самовиробництво потребує погодинного обліку (лише група a)"
+        cause = "самовиробництво потребує погодинного обліку (лише група a)"
+        yield Flaw(cause, ("eligibility", "groups"))
     if terms.act.carried_energy and terms.act.carried_energy not in terms.definitions:
-        yield "act.carried_energy: такого імені немає в definitions"
+        yield Flaw("такого імені немає в definitions", ("act", "carried_energy"))
     taken = {*NAMES, *FUNCTIONS}
     for section, names in (("parameters", terms.parameters), ("definitions", terms.definitions)):
-        yield from (f"{section}.{name}: це ім’я вже зайняте" for name in names if name in taken)
+        clashes = [name for name in names if name in taken or iskeyword(name)]
+        yield from (Flaw("це ім’я вже зайняте", (section, name)) for name in clashes)
         taken.update(names)
 
 
@@ -72,66 +142,3 @@ def _in_order(shares: Sequence[Share]) -> bool:
     any_month = date(2025, 6, 1)
     days = [Timetable().supplier_date(share.issue, any_month) for share in shares]
     return days == sorted(days)
-
-
-def _uses(terms: Terms) -> Iterator[tuple[str, str, frozenset[str]]]:
-    """Each formula that must give a number: its place, its text and the names open to it."""
-
-    def components(
-        place: str, price: Price, names: frozenset[str]
-    ) -> list[tuple[str, str, frozenset[str]]]:
-        return [(f"{place}.price.{key}.formula", c.formula, names) for key, c in price.items()]
-
-    yield from components("act", terms.act.price, AT_CLOSE | TARIFFS)
-    if terms.advance:
-        yield from components("advance", terms.advance.price, IN_ADVANCE | TARIFFS)
-    if terms.net_billing:
-        yield from components("net_billing", terms.net_billing.price, AT_CLOSE)
-    if terms.act.shared_cost:
-        yield "act.shared_cost", terms.act.shared_cost, AT_CLOSE
-    if terms.act.carried_energy in terms.definitions:
-        yield "act.carried_energy", terms.act.carried_energy, AT_CLOSE
-    for name, fine in terms.fines.items():
-        yield f"fines.{name}.formula", fine.formula, AT_CLOSE
-
-
-def _check_formulas(terms: Terms) -> Iterator[str]:
-    for place, formula, names in _uses(terms):
-        try:
-            shape = _Checker(terms, names).check(place, formula)
-        except InvalidOfferError as error:
-            yield from error.problems
-        else:
-            if shape != NUMBER:
-                yield f"{place}: формула має давати число, а дає {shape.value}"
-
-
-class _Checker:
-    def __init__(self, terms: Terms, names: frozenset[str]) -> None:
-        self._terms = terms
-        self._names = names
-        self._open: list[str] = []
-        self._shapes: dict[str, Shape] = dict.fromkeys(terms.parameters, NUMBER)
-
-    def check(self, place: str, formula: str) -> Shape:
-        try:
-            return shape_of(parse(formula), self._shape_of_name)
-        except FormulaError as error:
-            raise InvalidOfferError([f"{place}, {error}"]) from None
-
-    def _shape_of_name(self, node: Node) -> Shape:
-        name = node.text
-        if name in self._open:
-            raise FormulaError(f"«{name}» визначено через саме себе", node.position)
-        if name in self._terms.definitions and name not in self._shapes:
-            self._open.append(name)
-            place = f"definitions.{name}.formula"
-            self._shapes[name] = self.check(place, self._terms.formulas[name])
-            self._open.pop()
-        if name in self._shapes:
-            return self._shapes[name]
-        if name not in NAMES:
-            raise FormulaError(f"невідоме ім’я «{name}»", node.position)
-        if name not in self._names or (self._open and name in TARIFFS):
-            raise FormulaError(f"«{name}» тут недоступне", node.position)
-        return NAMES[name].shape

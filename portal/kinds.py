@@ -8,6 +8,7 @@ from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from contracts.importers.agreements import CONTRACTS
 from contracts.importers.forecasts import FORECASTS
 from contracts.importers.meter_data import METER_DATA
+from contracts.importers.offers import OFFERS
 from contracts.importers.profiles import PROFILES
 from contracts.importers.purchases import PURCHASES, SCHEDULES
 from contracts.importers.supplier import SUPPLIER
@@ -18,7 +19,7 @@ from notices.exporters import NOTICES
 # Each depends only on those before it.
 _KINDS = (
     *(SUPPLIER, RATES, MARKET_PRICES, IMBALANCE_PRICES, PROFILES),
-    *(CONTRACTS, METER_DATA, FORECASTS, SCHEDULES, PURCHASES, PAYMENTS),
+    *(OFFERS, CONTRACTS, METER_DATA, FORECASTS, SCHEDULES, PURCHASES, PAYMENTS),
 )
 _REPORTS = (DOCUMENTS, BALANCES, HOLDS, NOTICES, PAYMENT_REGISTER, WITHHELD)
 

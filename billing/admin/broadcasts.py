@@ -35,7 +35,10 @@ def _known(column: str) -> list[tuple[str, str]]:
 class BroadcastForm(TextsForm):
     token = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
     offer = forms.ModelChoiceField(
-        Offer.objects.all(), label="Пропозиція", required=False, empty_label="усі"
+        Offer.objects.filter(versions__published_at__isnull=False).distinct(),
+        label="Пропозиція",
+        required=False,
+        empty_label="усі",
     )
     operator = forms.ChoiceField(
         label="Оператор розподілу", required=False, choices=lambda: _known("operator")

@@ -20,11 +20,9 @@ from contracts.admin.search import by_contract
 from contracts.changing.prices import agree_price
 from contracts.changing.requests import confirm_change, refuse_change
 from contracts.changing.tariffs import NETWORK_TARIFFS, delay_tariff
-from contracts.changing.versions import publish_version
 from contracts.models import ContractChange, TariffChange, TariffDelay, TermsNotice
 from market.admin import RateAdmin
 from market.admin_tools import Admin, MonthField, Operation, ParsedField, ReadOnlyAdmin, ReasonForm
-from offers.admin import OfferVersionAdmin
 from offers.catalogue import Catalogue
 from offers.models import Offer
 from tables.numbers import Number
@@ -180,16 +178,6 @@ _add_buttons(
         form=PriceForm,
         perform=lambda request, row, data: agree_price(row, **data, **_who(request)),
         done="Умови змінено, споживача повідомлено.",
-    ),
-)
-_add_buttons(
-    OfferVersionAdmin,
-    Operation(
-        name="publish",
-        title="Опублікувати й повідомити споживачів",
-        perform=lambda request, row, _: publish_version(row, **_who(request)),
-        done="Версію опубліковано.",
-        applies_to=lambda row: row.published_at is None,
     ),
 )
 _add_buttons(

@@ -6,7 +6,6 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.utils import timezone
 
 from contracts.changing.wording import terms_notice
 from contracts.models import Contract, TermsNotice, User
@@ -17,7 +16,8 @@ from market.formats import format_date
 from market.hours import DAY, add_months, month_of
 from notices.outbox import enqueue
 from offers.description import differences
-from offers.models import Offer, OfferVersion
+from offers.drafts import freeze
+from offers.models import ALWAYS, Offer, OfferVersion
 
 logger = logging.getLogger(__name__)
 
@@ -30,11 +30,11 @@ def publish_version(version: OfferVersion, *, today: date, user: User) -> OfferV
     if version.published_at:
         raise ValidationError("Цю версію вже опубліковано.", code="published")
     version.clean()
-    published = version.offer.versions.exclude(published_at=None)
-    if latest := published.order_by("valid_from", "number").last():
-        _check_start(version, latest, today)
-    version.published_at = timezone.now()
-    version.save()
+    earliest, reason = earliest_start(version.offer, today=today)
+    if version.valid_from < earliest:
+        message = f"Версія може діяти не раніше ніж з {format_date(earliest)}: {reason}."
+        raise ValidationError(message, code="too_soon")
+    freeze(version, by=user.email)
     logger.info("User id %s published offer version id %s", user.pk, version.pk)
     _announce(version, Contract.objects.all(), load_rules(), today)
     return version
@@ -85,19 +85,22 @@ def _consumers(
     return [agreement for agreement in agreements.values() if _will_take(agreement, version)]
 
 
-def _check_start(version: OfferVersion, latest: OfferVersion, today: date) -> None:
-    rules, earliest = load_rules(), latest.valid_from
-    reason = f"з {format_date(earliest)} діє версія {latest.number}"
-    if _consumers(version, Contract.objects.all(), rules):
-        in_force = rules.catalogue.version(version.offer_id, month_of(today))
+def earliest_start(offer: Offer, *, today: date) -> tuple[date, str]:
+    """The first month from which a version published today may run, and why no sooner."""
+    latest = offer.versions.exclude(published_at=None).order_by("valid_from", "number").last()
+    if latest is None:
+        return ALWAYS, ""
+    earliest, reason = latest.valid_from, f"версію {latest.number} вже опубліковано"
+    if earliest != ALWAYS:
+        reason = f"з {format_date(earliest)} діє версія {latest.number}"
+    if offer.subscriptions.exclude(contract__end_date__lt=earliest).exists():
+        in_force = load_rules().catalogue.version(offer.pk, month_of(today))
         days = max(each.terms.contract.change_notice_days for each in (in_force, latest))
         after_notice = add_months(today + DAY * (max(days, 1) - 1), 1)
         earliest = max(add_months(earliest, 1), after_notice)
         if earliest == after_notice:
             reason = f"споживачів попереджають щонайменше за {days} дн"
-    if version.valid_from < earliest:
-        message = f"Версія може діяти не раніше ніж з {format_date(earliest)}: {reason}."
-        raise ValidationError(message, code="too_soon")
+    return earliest, reason
 
 
 def _announce(

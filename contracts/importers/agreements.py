@@ -60,7 +60,11 @@ class _Register:
     def _check_offer(self, row: ContractRow) -> None:
         current = self.subscriptions.get(row.contract)
         since = max(row.start, current.start_date) if current else row.start
-        terms = self.offers.catalogue.version(self.offers.ids[row.offer], since).terms
+        version = self.offers.catalogue.version(self.offers.ids[row.offer], since)
+        terms = version.terms
+        if since < version.valid_from:
+            cause = f"пропозиція «{terms.title}» діє лише з {version.valid_from:%d.%m.%Y}"
+            self.source.complain(cause, line=row.line, column="offer")
         allowed = {
             "distribution": terms.network.distribution,
             "transmission": terms.network.transmission,

@@ -34,6 +34,7 @@ class Export:
     headings: Sequence[str]
     rows: Callable[[], Rows]
     extras: Extras = Extras()
+    text: Callable[[], str] | None = None  # a TOML document in place of the table
 
     def table(self) -> tuple[Sequence[str], Rows]:
         width = len(self.headings) - (0 if self.extras.in_use() else self.extras.count)
@@ -70,11 +71,12 @@ class Kind:
     unit: str
     layouts: Sequence[Layout | AskingLayout] = ()
     extras: Extras = Extras()
+    text: Callable[[], str] | None = None
 
     @property
     def export(self) -> Export:
         headings = [column.name for column in self.columns]
-        return Export(self.name, self.title, headings, self.rows, self.extras)
+        return Export(self.name, self.title, headings, self.rows, self.extras, self.text)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def test_hourly_arithmetic_is_exact_at_any_size(pairs):
         ("0.1 + 0.2", "0.3"),
         ("first(average(b, a - a), mean(b))", "1.5"),
         ("round_price(2 / 3)", "0.66667"),
-        ("1 if sum(a) >= 3 else 1 / 0", "1"),
+        ("1 if sum(a) >= 3 else 1 / (1 - 1)", "1"),
     ],
 )
 def test_functions(formula, value):

@@ -18,8 +18,10 @@ from tables.writing import write_csv, write_xlsx
 
 def output_file(argument: str) -> Path:
     path = Path(argument).expanduser()
-    if path.suffix.lower() not in (".xlsx", ".csv"):
-        raise ArgumentTypeError("назва файлу має закінчуватися на .xlsx або .csv")
+    if path.suffix.lower() not in (".xlsx", ".csv", ".toml"):
+        raise ArgumentTypeError(
+            "назва файлу має закінчуватися на .xlsx або .csv (для offers — .toml)"
+        )
     return path
 
 
@@ -42,6 +44,8 @@ class Command(BaseCommand):
         if output is None:
             self._print(export)
             return
+        if (output.suffix.lower() == ".toml") != bool(export.text):
+            raise CommandError("У файл .toml записують пропозиції (offers), і лише їх.")
         try:
             _save(export, output)
         except OSError as error:
@@ -51,7 +55,10 @@ class Command(BaseCommand):
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
         try:
-            write_csv(self.stdout, *export.table())
+            if export.text:
+                self.stdout.write(export.text(), ending="")
+            else:
+                write_csv(self.stdout, *export.table())
         except BrokenPipeError:  # The reader, such as `head`, has seen enough.
             sys.exit(128 + signal.SIGPIPE)
 
@@ -74,7 +81,9 @@ def _save(export: Export, path: Path) -> None:
     rows = tracked(rows, export.title, unit="рядків")
     unfinished = path.with_name(f".{path.name}.part")
     try:
-        if path.suffix.lower() == ".xlsx":
+        if export.text:
+            unfinished.write_text(export.text(), encoding="utf-8")
+        elif path.suffix.lower() == ".xlsx":
             with unfinished.open("wb") as workbook:
                 write_xlsx(workbook, headings, rows, title=export.title)
         else:
