@@ -105,7 +105,7 @@ class VersionPage:
         return TemplateResponse(request, "admin/offers/editor.html", context)
 
     def _reading(self) -> dict[str, Any]:
-        """A draft is set against the version in force, and a published one against its forerunner."""
+        """A draft is set against the version in force, a published one against the previous."""
         version, catalogue = self.version, Catalogue()
         found: dict[str, Any] = {"sections": describe(version.terms)}
         if any(each.offer_id == version.offer_id for each in catalogue.all_versions()):

@@ -45,6 +45,10 @@ class Migration(migrations.Migration):
                     models.DateTimeField(blank=True, null=True, verbose_name="опубліковано"),
                 ),
                 (
+                    "published_by",
+                    models.CharField(blank=True, max_length=254, verbose_name="хто опублікував"),
+                ),
+                (
                     "offer",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
