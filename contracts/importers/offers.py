@@ -43,8 +43,6 @@ def _read(source: Source) -> Iterator[Record]:
 
 
 def _store(source: Source, records: Iterator[Record]) -> Tally:
-    if not _is_toml(source):
-        source.refuse("це не пропозиція: потрібен текстовий файл TOML із полями code і title")
     lock(Offer._meta.db_table)
     return sum((_store_one(source, line, file) for line, file in records), Tally())
 

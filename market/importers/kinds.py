@@ -106,6 +106,8 @@ def import_file(
     lock("import")  # Two copies of one file, loaded at once, must not both count as new.
     with open_source(file, name=name) as source:
         layout = next((layout for layout in kind.layouts if layout.recognises(source)), None)
+        if kind.text and not layout:
+            source.refuse("потрібен текстовий файл TOML із полями code і title")
         if isinstance(layout, AskingLayout):
             records = layout.read(source, options)
         else:
