@@ -9,3 +9,4 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("portal.celery")  # so that `shared_task` sends to our broker
+        import_module("portal.staff.audit")  # so that it hears what staff do

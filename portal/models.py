@@ -4,6 +4,10 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from portal.staff.models import AuditEntry
+
+__all__ = ["AuditEntry", "Upload", "UploadFile"]
+
 
 class Upload(models.Model):
     """Files loaded together: previewed as a whole, then imported one by one."""

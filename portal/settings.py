@@ -63,6 +63,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "portal.staff.middleware.StaffMiddleware",
     "portal.seal_outage.SealOutageMiddleware",
 ]
 
@@ -127,6 +128,7 @@ MFA_FORMS = {
 MFA_ALLOW_UNVERIFIED_EMAIL = True  # the invitation has verified it
 MFA_TOTP_ISSUER = urlsplit(SITE_URL).hostname
 MFA_TOTP_TOLERANCE = 1
+REQUIRE_STAFF_SECOND_STEP = env.bool("REQUIRE_STAFF_SECOND_STEP", False)
 
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https://")
 if SESSION_COOKIE_SECURE:  # a proxy ends TLS, and tells us the scheme and the visitor's address

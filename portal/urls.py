@@ -15,6 +15,7 @@ urlpatterns = [
     path("accounts/", include("portal.cabinet.signin")),
     # Staff use the same form as everyone, with its rate limits.
     path("admin/login/", login_not_required(secure_admin_login(admin.site.login))),
+    path("admin/", include("portal.staff.urls")),
     path("admin/", admin.site.urls),
     path("favicon.ico", login_not_required(favicon), name="favicon"),  # the admin names none
     path("api/v1/", include("portal.api.urls")),

@@ -27,6 +27,7 @@ class AccountAdmin(ReadOnlyAdmin):
         AGREE_SCHEDULE,
         Operation(
             name="bill-inflation",
+            permission="billing.change_document",
             title="Виставити інфляційні втрати зараз",
             perform=lambda request, account, data: bill_inflation_now(
                 account.contract, today=timezone.localdate()

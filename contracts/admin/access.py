@@ -50,6 +50,7 @@ INVITE = Operation(
     title="Запросити до кабінету",
     perform=_invite,
     form=InvitationForm,
+    permission="contracts.add_invitation",
     done="Запрошення створено.",
     initial=lambda consumer: (
         {} if consumer.memberships.exists() else {"email": consumer.email, "role": "owner"}

@@ -10,6 +10,7 @@ class SiteSeriesAdmin(SeriesAdmin):
     list_display = ("month", "site", "version", "is_current", "created_at")
     list_filter = ("is_current", "site__group")
     list_select_related = ("site",)
+    ordering = ("-pk",)  # by month, millions of rows would be sorted
     search_fields = BY_SITE
 
 

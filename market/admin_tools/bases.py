@@ -12,8 +12,12 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
 
+from market.admin_tools.audit import audit, edits_of, inline_edits_of, values_of
 from market.admin_tools.displays import readable
 from market.admin_tools.operations import Operation
+from market.admin_tools.paging import CappedPaginator
+from market.admin_tools.search import search
+from market.formats import format_number
 
 
 class Admin(admin.ModelAdmin):
@@ -24,7 +28,9 @@ class Admin(admin.ModelAdmin):
     empty_value_display = "—"
     list_per_page = 50
     ordering: ClassVar[Any] = ("-pk",)
+    paginator = CappedPaginator
     show_facets = admin.ShowFacets.NEVER
+    show_full_result_count = False
 
     class Media:
         css = {"all": ("market/admin.css",)}
@@ -32,31 +38,48 @@ class Admin(admin.ModelAdmin):
     def get_list_display(self, request: HttpRequest) -> Any:
         return [readable(self.model, name) for name in self.list_display]
 
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet, search_term: str
+    ) -> tuple[QuerySet, bool]:
+        return search(queryset, self.get_search_fields(request), search_term), False
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        edits = [*edits_of(form), *(edit for each in formsets for edit in inline_edits_of(each))]
+        audit(request, "Змінено" if change else "Додано", form.instance, edits)
+
+    def log_deletions(self, request: HttpRequest, queryset: Any) -> Any:
+        for row in queryset:
+            audit(request, "Видалено", row, values_of(row))
+        return super().log_deletions(request, queryset)
+
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.operation_view)
         name = f"{self.opts.app_label}_{self.opts.model_name}_operation"
         return [path("<path:object_id>/do/<slug:name>/", view, name=name), *super().get_urls()]
 
     def may(self, request: HttpRequest, operation: Operation) -> bool:
+        if "." in operation.permission:
+            return request.user.has_perm(operation.permission)
         codename = get_permission_codename(operation.permission, self.opts)
         return request.user.has_perm(f"{self.opts.app_label}.{codename}")
 
     def operation_view(self, request: HttpRequest, object_id: str, name: str) -> HttpResponse:
         operation = next((each for each in self.operations if each.name == name), None)
-        row = self.get_object(request, unquote(object_id))
-        if operation is None or row is None:
+        if operation is None:
             raise Http404
-        return self._respond(request, operation, row)
-
-    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        if self.add_operation:
-            return self._respond(request, self.add_operation, None)
-        return super().add_view(request, *args, **kwargs)
-
-    def _respond(self, request: HttpRequest, operation: Operation, row: Any) -> HttpResponse:
         if not self.may(request, operation):
             raise PermissionDenied
+        if (row := self.get_object(request, unquote(object_id))) is None:
+            raise Http404
         return operation.respond(self, request, row)
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if self.add_operation is None:
+            return super().add_view(request, *args, **kwargs)
+        if not self.may(request, self.add_operation):
+            raise PermissionDenied
+        return self.add_operation.respond(self, request, None)
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
@@ -70,7 +93,12 @@ class Admin(admin.ModelAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         title = str(self.opts.verbose_name_plural)
         context = {"title": title[0].upper() + title[1:]} | (extra_context or {})
-        return super().changelist_view(request, context)
+        response = super().changelist_view(request, context)
+        shown = getattr(response, "context_data", {})
+        if "cl" in shown and shown["cl"].paginator.is_capped:
+            cap = format_number(CappedPaginator.cap)
+            shown["subtitle"] = f"Показано перші {cap}. Решту знайдете пошуком або фільтром."
+        return response
 
 
 class ReadOnlyAdmin(Admin):

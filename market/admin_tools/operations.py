@@ -1,6 +1,7 @@
 """A button on an admin page that asks for a form and then calls one operation."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 
+from market.admin_tools.audit import audit, inputs_of
+
 
 class ReasonForm(forms.Form):
     reason = forms.CharField(label="Причина", widget=forms.Textarea({"rows": 3}), max_length=2000)
@@ -20,14 +23,17 @@ class ReasonForm(forms.Form):
 
 @dataclass(frozen=True, kw_only=True)
 class Operation:
-    """`perform` gets the request, the row and the cleaned data, and gives the row to show next."""
+    """`perform` gets the request, the row and the cleaned data, and gives what to show next.
+
+    That is a row, a response, or nothing for the same row.
+    """
 
     name: str
     title: str
     perform: Callable[[HttpRequest, Any, dict[str, Any]], Any]
     form: type[forms.BaseForm] = forms.Form  # with no fields, the page only asks to confirm
     done: str = "Виконано."
-    permission: str = "change"
+    permission: str = "change"  # an action on the page's model, or a whole "app.codename"
     applies_to: Callable[[Any], bool] = lambda row: True
     initial: Callable[[Any], dict[str, Any]] = lambda row: {}
 
@@ -38,7 +44,7 @@ class Operation:
         )
         if form.is_valid():
             try:
-                return self._carry_out(owner, request, row, form.cleaned_data)
+                return self._carry_out(owner, request, row, form)
             except ValidationError as refusal:
                 for name, errors in refusal.update_error_dict({}).items():
                     form.add_error(name if name in form.fields else None, ValidationError(errors))
@@ -54,9 +60,15 @@ class Operation:
 
     @transaction.atomic
     def _carry_out(
-        self, owner: admin.ModelAdmin, request: HttpRequest, row: Any, data: dict[str, Any]
+        self, owner: admin.ModelAdmin, request: HttpRequest, row: Any, form: forms.BaseForm
     ) -> HttpResponse:
-        result = self.perform(request, row, data) or row
+        # Taken first: the operation may delete the row and use up the data.
+        before, inputs = copy(row), inputs_of(form)
+        result = self.perform(request, row, form.cleaned_data) or row
+        if isinstance(result, HttpResponse):
+            audit(request, self.title, before, inputs)
+            return result
+        audit(request, self.title, before or result, inputs)
         owner.log_change(request, result, self.title)
         owner.message_user(request, self.done)
         return redirect(

@@ -4,6 +4,9 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.contrib.auth.models import AnonymousUser
+from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -12,6 +15,7 @@ from django.views.decorators.cache import never_cache
 from contracts.access import Action, membership_of, require
 from contracts.models import Contract, Membership, User
 from contracts.queries import contracts_visible_to
+from portal.staff.viewing import viewing_of
 
 LAST_CONTRACT = "last_contract"  # a session key
 READING = ("GET", "HEAD")
@@ -27,6 +31,14 @@ class CabinetRequest(HttpRequest):
     membership: Membership | None
 
 
+def contracts_open_to(request: HttpRequest) -> QuerySet[Contract]:
+    """A person's own contracts, or those of the consumer whom a staff member is viewing."""
+    if viewing := viewing_of(request):
+        return Contract.objects.filter(consumer_id=viewing.consumer_id)
+    # An error page may be rendered before the user is known.
+    return contracts_visible_to(getattr(request, "user", AnonymousUser()))
+
+
 def contract_page(
     *, reads: Action = Action.VIEW, writes: Action | None = None
 ) -> Callable[[View], View]:
@@ -39,8 +51,11 @@ def contract_page(
         @never_cache
         @wraps(view)
         def guarded(request: CabinetRequest, contract_id: int, **kwargs: Any) -> HttpResponseBase:
-            visible = contracts_visible_to(request.user).select_related("consumer")
+            visible = contracts_open_to(request).select_related("consumer")
             request.contract = get_object_or_404(visible, pk=contract_id)
+            if viewing := viewing_of(request):
+                viewing.check(request)
+                return _show_to_staff(view, request, reads, kwargs)
             request.membership = membership_of(request.user, request.contract)
             require(request.membership, reads)
             if request.method not in READING:
@@ -55,3 +70,17 @@ def contract_page(
         return guarded
 
     return decorate
+
+
+@transaction.atomic
+def _show_to_staff(
+    view: View, request: CabinetRequest, reads: Action, kwargs: dict[str, Any]
+) -> HttpResponseBase:
+    """The page as an owner sees it. What opening it would write, such as a receipt, is undone."""
+    request.membership = Membership(
+        user=request.user, consumer=request.contract.consumer, role=Membership.Role.OWNER
+    )
+    require(request.membership, reads)
+    response = view(request, request.contract, **kwargs)
+    transaction.set_rollback(True)
+    return response

@@ -4,14 +4,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.contrib.auth.models import AnonymousUser
 from django.http import HttpRequest
 from django.urls import NoReverseMatch, reverse
 
 from contracts.models import Contract, Supplier
-from contracts.queries import contracts_visible_to
 from notices.inbox import unread_count
-from portal.cabinet.guard import LAST_CONTRACT
+from portal.cabinet.guard import LAST_CONTRACT, contracts_open_to
+from portal.staff.viewing import Viewing, viewing_of
 
 # Route, label and icon. A section is shown once its route exists.
 SECTIONS = (
@@ -45,9 +44,12 @@ class Shell:
         return Supplier.objects.first()
 
     @cached_property
+    def viewing(self) -> Viewing | None:
+        return viewing_of(self.request)
+
+    @cached_property
     def contracts(self) -> list[Contract]:
-        # An error page may be rendered before the user is known.
-        visible = contracts_visible_to(getattr(self.request, "user", AnonymousUser()))
+        visible = contracts_open_to(self.request)
         return list(visible.select_related("consumer").order_by("consumer__name", "number"))
 
     @cached_property

@@ -71,7 +71,11 @@ class SecondStepAdapter(DefaultMFAAdapter):
     error_messages = DefaultMFAAdapter.error_messages | {
         "incorrect_code": "Код не підходить. Перевірте його та спробуйте ще раз.",
         "cannot_generate_recovery_codes": "Спершу увімкніть двоетапний вхід.",
+        "cannot_delete_authenticator": "Двоетапний вхід працівника вимикає лише адміністратор.",
     }
+
+    def can_delete_authenticator(self, authenticator: Any) -> bool:
+        return bool(authenticator.user.is_superuser or not authenticator.user.is_staff)
 
 
 @receiver(signals.user_logged_in)

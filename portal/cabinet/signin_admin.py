@@ -5,6 +5,7 @@ from typing import Any
 from allauth.account.admin import EmailAddress
 from allauth.mfa.admin import Authenticator
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 
 from contracts.activity import record
 from contracts.models import User
@@ -15,6 +16,9 @@ admin.site.unregister([EmailAddress, Authenticator])  # importing them from ther
 
 def _drop(request: Any, authenticator: Authenticator, data: dict[str, Any]) -> User:
     person = authenticator.user
+    if (person.is_staff or person.is_superuser) and not request.user.is_superuser:
+        refusal = "Двоетапний вхід працівника може вимкнути лише адміністратор."
+        raise ValidationError(refusal, code="superuser_only")
     Authenticator.objects.filter(user=person).delete()
     for member in person.memberships.all():
         text = f"Вимкнено двоетапний вхід для {person.email}"

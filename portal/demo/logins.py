@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+from django.contrib.auth.models import Group
+
 from contracts.models import Consumer, Membership, User
 from portal.demo.cast import BAKERS, FACTORY, FARM, SHOPS, STORE, Company
+from portal.staff.roles import Role, update_roles
 
 PASSWORD = "kabinet-demo"
 
@@ -15,6 +18,7 @@ class Login:
     note: str
     role: Membership.Role | None = None  # None: the supplier's staff
     companies: tuple[Company, ...] = ()
+    staff_role: Role | None = None  # staff without one are superusers
 
 
 LOGINS = (
@@ -35,11 +39,24 @@ LOGINS = (
     Login(
         "staff@demo.example", "Працівник постачальника (демо)", "the supplier's staff, at /admin/"
     ),
+    Login(
+        "support@demo.example",
+        "Підтримка (демо)",
+        "staff with the support role, who can view a consumer's cabinet",
+        staff_role=Role.SUPPORT,
+    ),
 )
 
 
 def create_users() -> None:
+    update_roles()
     for login in LOGINS:
+        if login.staff_role:
+            clerk = User.objects.create_user(
+                login.email, PASSWORD, name=login.name, is_demo=True, is_staff=True
+            )
+            clerk.groups.add(Group.objects.get(name=login.staff_role))
+            continue
         if login.role is None:
             User.objects.create_superuser(login.email, PASSWORD, name=login.name, is_demo=True)
             continue

@@ -5,6 +5,7 @@ from django.core.management import BaseCommand, call_command
 
 from offers.catalogue import load_builtin_offers
 from portal.schema import pending_migrations, upgrade_lock
+from portal.staff.roles import update_roles
 
 
 class Command(BaseCommand):
@@ -19,3 +20,4 @@ class Command(BaseCommand):
             call_command("migrate", interactive=False, verbosity=verbosity, stdout=sys.stderr)
             call_command("createcachetable", verbosity=0)
             load_builtin_offers()
+            update_roles()

@@ -1,0 +1,106 @@
+"""What each staff role may do. `init` makes the groups match this table."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from django.contrib.auth.models import Group, Permission
+from django.db import transaction
+
+
+class Role(StrEnum):
+    BILLING = "Розрахунки"
+    PAYMENTS = "Платежі"
+    SUPPORT = "Підтримка"
+    READ_ONLY = "Лише перегляд"
+
+
+# On a row that only operations write, `add` and `change` allow those operations and no editing.
+NONE: tuple[str, ...] = ()
+VIEW = ("view",)
+DECIDE = (*VIEW, "change")
+WORK = (*DECIDE, "add")
+FULL = (*WORK, "delete")
+
+
+@dataclass(frozen=True)
+class Area:
+    """Models, with what each role may do to them. A superuser may do everything."""
+
+    models: str
+    billing: tuple[str, ...] = VIEW
+    payments: tuple[str, ...] = VIEW
+    support: tuple[str, ...] = VIEW
+    read_only: tuple[str, ...] = VIEW
+
+    def permissions(self, role: Role) -> set[str]:
+        names = (label.lower().split(".") for label in self.models.split())
+        actions = getattr(self, role.name.lower())
+        return {f"{app}.{action}_{model}" for app, model in names for action in actions}
+
+
+AREAS = (
+    # The supplier's requisites and rules are a superuser's to change.
+    Area("contracts.Supplier contracts.BillingSettings"),
+    # Contracts
+    Area("contracts.Consumer contracts.Contract contracts.Site billing.Ending", billing=WORK),
+    Area("contracts.Subscription", billing=FULL),
+    Area("contracts.ContractChange contracts.TermsNotice", billing=DECIDE),
+    Area("contracts.TariffChange contracts.TariffDelay contracts.ContractPdf"),
+    Area("contracts.Application contracts.ApplicationSite", billing=WORK, payments=NONE),
+    Area("contracts.ApplicationFile", payments=NONE, read_only=NONE),
+    # Offers, prices and volumes
+    Area("offers.Offer offers.OfferVersion market.Rate", billing=WORK),
+    Area("market.CalendarDay", billing=FULL),
+    Area("market.DayAheadPrices market.ImbalancePrices market.Profile", billing=WORK),
+    Area("contracts.Forecast contracts.MeterReport", billing=WORK, payments=NONE),
+    Area("contracts.MeterData contracts.PurchaseSchedule", billing=WORK, payments=NONE),
+    Area("contracts.Purchase market.InputChange", billing=WORK, payments=NONE, support=NONE),
+    # Uploads. Each kind of file also needs the right to its own rows.
+    Area("portal.Upload", billing=WORK, payments=WORK, support=NONE),
+    Area("portal.UploadFile", NONE, NONE, NONE, NONE),  # shown on its upload's page
+    # Closing a month
+    Area("billing.Run billing.BillingMonth billing.Hold", billing=WORK),
+    Area("billing.Document billing.Remark", billing=DECIDE),
+    Area("billing.SignatureFile billing.StoredPdf billing.PendingPdf billing.NumberCounter"),
+    Area("billing.Fine billing.EarlyLeaving billing.SharedCost", billing=WORK),
+    Area("billing.OtherCharge billing.IdleCost billing.ExportExcess", billing=WORK),
+    # Money
+    Area("billing.Payment", payments=WORK),
+    Area("billing.Account billing.Obligation billing.RepaymentSchedule", payments=DECIDE),
+    Area("billing.DisconnectionWarning", payments=DECIDE),
+    Area("billing.Demand billing.Fund billing.Allocation billing.Disbursement"),
+    Area("billing.Transaction billing.Entry billing.PaymentDecision"),
+    Area("billing.OutgoingPayment", support=NONE),
+    # Consumers' people
+    Area("contracts.Membership", payments=NONE, support=(*DECIDE, "delete")),
+    Area("contracts.Invitation", payments=NONE, support=WORK),
+    Area("contracts.Activity", payments=NONE),
+    Area("contracts.User contracts.ApiToken", NONE, NONE, support=DECIDE, read_only=NONE),
+    Area("mfa.Authenticator", NONE, NONE, support=(*VIEW, "delete"), read_only=NONE),
+    # Notices
+    Area("notices.Notice notices.Attempt notices.ReadMark"),
+    Area("notices.Delivery", support=DECIDE),
+    Area("notices.Broadcast notices.Wording", payments=NONE, support=WORK),
+    Area("notices.Preference notices.CalendarFeed", NONE, NONE, read_only=NONE),
+    # Oversight
+    Area("portal.AuditEntry", NONE, NONE, NONE, read_only=VIEW),
+    Area("auth.Group", NONE, NONE, NONE, NONE),
+)
+VIEW_AS_CONSUMER = "portal.view_as_consumer"
+BEYOND_MODELS = {Role.SUPPORT: {VIEW_AS_CONSUMER}}
+
+
+def permissions_of(role: Role) -> set[str]:
+    return BEYOND_MODELS.get(role, set()).union(*(area.permissions(role) for area in AREAS))
+
+
+@transaction.atomic
+def update_roles() -> None:
+    """Members stay. A right that was added to one of these groups by hand does not."""
+    known = {
+        f"{each.content_type.app_label}.{each.codename}": each
+        for each in Permission.objects.select_related("content_type")
+    }
+    for role in Role:
+        group, _ = Group.objects.get_or_create(name=role.value)
+        group.permissions.set([known[name] for name in permissions_of(role)])
