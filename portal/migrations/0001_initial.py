@@ -1,5 +1,7 @@
 import django.db.models.deletion
 import django.utils.timezone
+import pgtrigger.compiler
+import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
@@ -143,5 +145,76 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "завантажені файли",
                 "default_permissions": (),
             },
+        ),
+        migrations.CreateModel(
+            name="AuditEntry",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        db_index=True, default=django.utils.timezone.now, verbose_name="коли"
+                    ),
+                ),
+                ("email", models.EmailField(max_length=254, verbose_name="працівник")),
+                ("address", models.CharField(blank=True, max_length=45, verbose_name="IP-адреса")),
+                ("action", models.TextField(verbose_name="дія")),
+                ("model", models.CharField(blank=True, max_length=100, verbose_name="таблиця")),
+                (
+                    "row_id",
+                    models.CharField(blank=True, max_length=100, verbose_name="номер запису"),
+                ),
+                ("subject", models.TextField(blank=True, verbose_name="запис")),
+                ("changes", models.JSONField(default=list, verbose_name="зміни")),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "запис аудиту",
+                "verbose_name_plural": "журнал аудиту",
+                "permissions": (("view_as_consumer", "Може переглядати кабінет очима споживача"),),
+                "default_permissions": ("view",),
+                "indexes": [models.Index(fields=["model", "row_id"], name="audit_of_row")],
+            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="auditentry",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="c26b4ec679654c16681c733fa1c77729a6cfe279",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_2fc3c",
+                    table="portal_auditentry",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="auditentry",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="3a0732a4814776c75a6eae45419754b97e35d5a4",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_19359",
+                    table="portal_auditentry",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]

@@ -39,7 +39,8 @@ def test_an_invitation_by_support_is_in_both_logs(client, work_as, contract):
 
     entry = AuditEntry.objects.get()
     assert (entry.model, entry.row_id) == ("contracts.consumer", str(consumer.pk))
-    assert {new for _, _, new in entry.changes} == {"new@consumer.example", "власник", "ні"}
+    inputs = {new for _, _, new in entry.changes}
+    assert inputs == {"new@consumer.example", "Власник: усе, зокрема люди та токени", "ні"}
     assert consumer.activity.latest("pk").user == clerk
 
 

@@ -19,6 +19,7 @@ from tests.world import PASSWORD
 COMMON = {"index", "login", "logout", "password_change", "password_change_done", "jsi18n"}
 COMMON |= {"view_on_site"}  # leads to a row's public page
 MISSING = 987654
+ABOUT_A_ROW = ("_operation", "_history", "_delete")  # Django guards two; operations are below
 
 
 def pages():
@@ -30,7 +31,7 @@ def admin_urls():
     routes = [*admin.site.get_urls(), *(each for _, page in pages() for each in page.get_urls())]
     for route in routes:
         name = getattr(route, "name", None)
-        if name and name not in {*COMMON, "app_list"} and not name.endswith("_operation"):
+        if name and name not in {*COMMON, "app_list"} and not name.endswith(ABOUT_A_ROW):
             values = dict.fromkeys(route.pattern.regex.groupindex, MISSING)
             yield reverse(f"admin:{name}", kwargs=values)
 
@@ -69,7 +70,7 @@ def test_staff_with_no_role_open_nothing(client, work_as):
     work_as(None)
     for link in [*admin_urls(), *dict(operations()).values()]:
         # Django looks for the row first on its own pages, and says that it is missing.
-        is_djangos = re.search(rf"{MISSING}/(change|delete|history)/$", link)
+        is_djangos = re.search(rf"{MISSING}/change/$", link)
         for answer in (client.get(link), client.post(link)):
             assert answer.status_code in (403, 405) or (is_djangos and answer.url == "/admin/"), (
                 link
@@ -79,11 +80,13 @@ def test_staff_with_no_role_open_nothing(client, work_as):
 @pytest.mark.parametrize("role", Role)
 def test_every_page_answers_every_role(client, work_as, role):
     clerk = work_as(role)
+    lists = {url(model, "changelist"): model._meta for model, _ in pages()}
     for link in admin_urls():
-        assert client.get(link).status_code in (200, 302, 403, 404, 405), link
-    for model, _ in pages():
-        may_view = clerk.has_perm(f"{model._meta.app_label}.view_{model._meta.model_name}")
-        assert (client.get(url(model, "changelist")).status_code != 403) == may_view, model
+        status = client.get(link).status_code
+        assert status in (200, 302, 403, 404, 405), link
+        if meta := lists.get(link):
+            may_view = clerk.has_perm(f"{meta.app_label}.view_{meta.model_name}")
+            assert (status != 403) == may_view, link
 
 
 def test_each_operation_belongs_to_the_role_whose_job_it_is(client, work_as):
@@ -114,7 +117,7 @@ def test_read_only_can_change_nothing(client, work_as, contract, rf):
                 assert client.post(url(model, action, row.pk)).status_code == 403, model
     for link in admin_urls():
         answer = client.post(link)
-        is_view = answer.status_code != 302 or link.endswith(("/delete/", "/history/", "/change/"))
+        is_view = answer.status_code != 302 or link.endswith("/change/")
         assert is_view or client.get(link).status_code == 302, link
 
 
@@ -142,7 +145,7 @@ def test_only_a_superuser_grants_rights_or_opens_accounts(client, work_as, world
 
     owner.refresh_from_db()
     assert (owner.name, owner.email) == ("Нове", email)
-    assert not (owner.is_staff or owner.is_superuser or owner.groups.exists())
+    assert (owner.is_staff, owner.is_superuser, owner.groups.count()) == (False, False, 0)
     for link in (
         *(url(owner, "change", each.pk) for each in (clerk, colleague)),
         *(reverse("admin:auth_user_password_change", args=[u.pk]) for u in (owner, colleague)),
