@@ -51,6 +51,7 @@ AREAS = (
     # Offers, prices and volumes
     Area("offers.Offer offers.OfferVersion market.Rate", billing=WORK),
     Area("market.CalendarDay", billing=FULL),
+    Area("market.SeriesMapping", billing=FULL, payments=NONE, support=NONE),
     Area("market.DayAheadPrices market.ImbalancePrices market.Profile", billing=WORK),
     Area("contracts.Forecast contracts.MeterReport", billing=WORK, payments=NONE),
     Area("contracts.MeterData contracts.PurchaseSchedule", billing=WORK, payments=NONE),
@@ -59,7 +60,7 @@ AREAS = (
     Area("portal.Upload", billing=WORK, payments=WORK, support=NONE),
     Area("portal.UploadFile", NONE, NONE, NONE, NONE),  # shown on its upload's page
     # Closing a month
-    Area("billing.Run billing.BillingMonth billing.Hold", billing=WORK),
+    Area("billing.Run billing.BillingMonth billing.Hold billing.Release", billing=WORK),
     Area("billing.Document billing.Remark", billing=DECIDE),
     Area("billing.SignatureFile billing.StoredPdf billing.PendingPdf billing.NumberCounter"),
     Area("billing.Fine billing.EarlyLeaving billing.SharedCost", billing=WORK),
