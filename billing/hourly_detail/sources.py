@@ -85,7 +85,7 @@ class Sources:
     def _own(self, metered: Series | None, supplied: Period) -> Series:
         """The contract's hours, with zero on the days when the site was not supplied."""
         if metered is None:
-            raise MissingDataError
+            raise MissingDataError("Немає погодинних даних")
         own = np.zeros_like(metered)
         own[supplied.hours] = metered[supplied.hours]
         return own[self._month.period.hours]

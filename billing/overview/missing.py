@@ -37,7 +37,7 @@ def missing_data(month: date, rules: Rules) -> list[Gap]:
     market, rates = load_market(month), load_rates()
     found: Counter[tuple[str, str]] = Counter()
     for offer_id, distribution, transmission, group, operator, voltage, count in alike:
-        names = _names_in_act(rules.catalogue.version(offer_id, month).terms)
+        names = _names_in_close(rules.catalogue.version(offer_id, month).terms)
         networks = {"distribution": Network(operator, voltage), "transmission": Network()}
         paid = {"distribution": distribution, "transmission": transmission}
         billed = {n: networks[n] for n in paid if paid[n] == Subscription.PaidThrough.SUPPLIER}
@@ -67,10 +67,11 @@ def _sites_alike(month: date) -> list[tuple[int, str, str, str, str, str, int]]:
     )
 
 
-def _names_in_act(terms: Terms) -> set[str]:
-    """Every name that the month's prices use, directly or through definitions."""
+def _names_in_close(terms: Terms) -> set[str]:
+    """Every name that the month's prices and fines use, directly or through definitions."""
     prices = [terms.act.price, *([terms.net_billing.price] if terms.net_billing else [])]
     formulas = [component.formula for price in prices for component in price.values()]
+    formulas += [fine.formula for fine in terms.fines.values()]
     names: set[str] = set()
     while formulas:
         new = set(re.findall(r"\w+", formulas.pop())) - names

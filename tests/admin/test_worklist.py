@@ -15,6 +15,7 @@ from billing.overview.missing import missing_data
 from billing.overview.progress import progress_of
 from billing.overview.rates import stale_rates
 from billing.overview.turnover import monthly_sums
+from billing.tasks import start_run_again
 from billing.verification import findings
 from contracts.models import BillingSettings, User
 from contracts.rules import load_rules
@@ -44,6 +45,7 @@ def test_missing_data_is_named_before_the_close_and_only_for_offers_that_need_it
 
     assert gaps["Немає даних обліку"] == gaps["Немає цін РДН за лютий 2025"] == 2
     assert gaps["Немає профілю групи «б» оператора north за лютий 2025"] == 1
+    assert gaps["Немає цін негативного небалансу за лютий 2025"] == 1
     assert any("оператор nowhere" in what for what in gaps)
     world.run("2025-03-05")
     progress = progress_of(FEBRUARY)
@@ -104,6 +106,8 @@ def test_a_finished_run_can_be_asked_for_again_but_not_a_going_one(world, staff,
     now = timezone.now()
     run = Run.objects.create(date=timezone.localdate(), started_at=now, finished_at=now)
     assert "у черзі" in staff.post(reverse(START), {"all": "1"}, follow=True).text
+    start_run_again()
+    assert "завершено" in staff.get(reverse("admin:billing_run_progress")).text
     run.finished_at = None
     run.save()
     assert "уже триває" in staff.post(reverse(START), {"all": "1"}).text
