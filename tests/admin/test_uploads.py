@@ -61,7 +61,7 @@ def kinds_of(headings):
         return [kind.name for kind in fitting_kinds(source)]
 
 
-@pytest.mark.parametrize("kind", [kind for kind in IMPORTS.values() if kind.name != "offers"])
+@pytest.mark.parametrize("kind", [kind for kind in IMPORTS.values() if kind.columns])
 def test_a_kinds_own_headings_name_it_alone(kind):
     assert kinds_of(",".join(kind.export.headings)) == [kind.name]
 
