@@ -4,7 +4,7 @@ from datetime import date
 from django.contrib.auth.models import AnonymousUser
 from django.db.models import QuerySet
 
-from contracts.models import Contract, Forecast, User
+from contracts.models import Contract, Forecast, Supplier, User
 from offers.catalogue import Catalogue
 from offers.models import OfferVersion
 
@@ -34,3 +34,7 @@ def offers_visible_to(user: User | AnonymousUser, *, month: date) -> list[OfferV
         return versions
     own = set(contracts_visible_to(user).values_list("subscriptions__offer", flat=True))
     return [each for each in versions if not each.terms.confidential or each.offer_id in own]
+
+
+def is_demo() -> bool:
+    return Supplier.objects.filter(is_demo=True).exists()

@@ -8,6 +8,8 @@ from django.http import HttpRequest
 
 from market.admin_tools import Admin, Operation, ReadOnlyAdmin, SeriesAdmin
 from market.admin_tools.fields import ParsedField
+from market.feeds.admin import FeedAdmin
+from market.feeds.models import Feed
 from market.models import (
     CalendarDay,
     DayAheadPrices,
@@ -21,6 +23,7 @@ from market.operations import store_rates
 from tables import identifiers
 
 admin.site.register([DayAheadPrices, ImbalancePrices], SeriesAdmin)
+admin.site.register(Feed, FeedAdmin)
 
 
 @admin.register(Profile)

@@ -7,6 +7,7 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from market.database import append_only
+from market.feeds.models import Feed as Feed
 from market.formats import format_date, format_month
 from market.quick import QuickModel
 from market.rates import RATE_LABELS, DatedRate, Network

@@ -8,6 +8,7 @@ import django_stubs_ext
 import environ
 from celery.schedules import crontab
 from csp.constants import NONE, SELF
+from django.core.exceptions import ImproperlyConfigured
 
 from portal.api import settings as api
 from portal.runtime.home import find_home, secret_key
@@ -207,6 +208,21 @@ SEAL_CERTIFICATE = env.str("SEAL_CERTIFICATE", "")
 SEAL_KEY = env.str("SEAL_KEY", "")
 SEAL_PASSWORD = env.str("SEAL_PASSWORD", "")
 
+# Feeds
+
+FEEDS = [name.strip() for name in env.list("FEEDS", default=[])]
+if not set(FEEDS) <= {"prices", "nbu", "cpi"}:
+    raise ImproperlyConfigured("FEEDS takes prices, nbu and cpi, with commas between them.")
+MARKET_OPERATOR_URL = env.str("MARKET_OPERATOR_URL", "") or "https://www.oree.com.ua/index.php/"
+NBU_URL = env.str("NBU_URL", "") or "https://bank.gov.ua/NBUStatService/v1/statdirectory/"
+FEED_TIMEOUT = 20
+FEED_RETRY_PAUSE = 3
+
+# What `market` asks of the layers above it
+
+SITE_OPERATORS = "contracts.queries.site_operators"
+IS_DEMO = "contracts.queries.is_demo"
+
 # Tasks
 
 REDIS_URL = env.str("REDIS_URL", "")
@@ -232,6 +248,7 @@ CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
         "options": {"expires": 300},
     },
     "uploads": {"task": "portal.tasks.process_uploads", "schedule": 15, "options": {"expires": 15}},
+    "feeds": {"task": "market.tasks.fetch_feeds", "schedule": 60, "options": {"expires": 60}},
     "outbox": {"task": "notices.tasks.send_outbox", "schedule": 30, "options": {"expires": 30}},
     "sms": {"task": "notices.tasks.send_sms", "schedule": 60, "options": {"expires": 60}},
     "sms-statuses": {

@@ -9,6 +9,7 @@ for variable in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SITE_URL", "PORT", "
     os.environ.pop(variable, None)
 for variable in [name for name in os.environ if name.startswith(("TURBOSMS_", "SMS_", "SEAL_"))]:
     del os.environ[variable]
+os.environ.pop("FEEDS", None)
 os.environ["KABINET_HOME"] = tempfile.mkdtemp(prefix="kabinet-test-")
 atexit.register(shutil.rmtree, os.environ["KABINET_HOME"], ignore_errors=True)
 

@@ -26,17 +26,18 @@ from tables.source import Source
 TRADED_WH = Number(6, most=1_000_000, scaled=True)
 
 # The bought volume equals the sold one, and the declared volumes price nothing.
-_COLUMNS = (
+COLUMNS = (
     DATE,
     HOUR,
     Column("price", ["Ціна"], KOPECKS_PER_MWH, UAH_PER_MWH),
     Column("volume", ["Обсяг продажу"], TRADED_WH, MWH),
 )
+BOUGHT = Column("bought", ["Обсяг купівлі"], units=MWH)
 
 QUARTER = Layout(
     title="файл Оператора ринку",
-    recognises=partial(has_columns, columns=[Column("bought", ["Обсяг купівлі"], units=MWH)]),
-    read=partial(read_records, columns=_COLUMNS, other_columns_expected=True),
+    recognises=partial(has_columns, columns=[BOUGHT]),
+    read=partial(read_records, columns=COLUMNS, other_columns_expected=True),
 )
 
 

@@ -1,0 +1,1 @@
+"""Prices and rates fetched from those who publish them."""

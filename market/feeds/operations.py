@@ -1,0 +1,76 @@
+"""Which feeds are on and due, fetching one, and recording how it went."""
+
+import logging
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db.models import Q
+from django.utils.module_loading import import_string
+
+from market.feeds.day_ahead import fetch_prices
+from market.feeds.download import FeedError
+from market.feeds.models import Feed
+from market.feeds.nbu import fetch_cpi, fetch_policy_rate
+from market.feeds.results import Result
+from market.hours import KYIV
+
+logger = logging.getLogger(__name__)
+
+INTERVAL = timedelta(hours=4)
+RETRY_AFTER = (timedelta(minutes=10), timedelta(minutes=30), timedelta(hours=1), INTERVAL)
+_FETCHERS = {"prices": fetch_prices, "nbu": fetch_policy_rate, "cpi": fetch_cpi}
+
+
+def names_turned_on() -> list[str]:
+    """None in the demo, whose invented figures must not mix with real ones."""
+    return [] if not settings.FEEDS or import_string(settings.IS_DEMO)() else settings.FEEDS
+
+
+def request_fetch(feed: Feed, *, now: datetime) -> None:
+    _require_on(feed)
+    Feed.objects.filter(pk=feed.pk).update(due_at=now)
+
+
+def fetch_due(*, now: datetime) -> None:
+    due = Feed.objects.filter(Q(due_at=None) | Q(due_at__lte=now), name__in=names_turned_on())
+    for feed in due.order_by("pk"):
+        # Moving the time claims the feed. If this worker dies, another takes it then.
+        if due.filter(pk=feed.pk).update(due_at=now + RETRY_AFTER[1]):
+            fetch(feed, now=now)
+
+
+def fetch(feed: Feed, *, now: datetime) -> None:
+    _require_on(feed)
+    result = Result()
+    try:
+        _FETCHERS[feed.name](result, now.astimezone(KYIV).date())
+    except FeedError as error:
+        result.errors.append(str(error))
+    except Exception:  # Staff must not go on seeing an earlier success.
+        logger.exception("The feed %s broke", feed.name)
+        result.errors.append("внутрішня помилка; подробиці — в журналі сервера")
+    _record(feed, result, now)
+
+
+def _require_on(feed: Feed) -> None:
+    if feed.name not in names_turned_on():
+        raise ValidationError(
+            f"Джерело «{feed}» вимкнено. Його вмикає змінна FEEDS, але не в демонстрації.",
+            code="feed_off",
+        )
+
+
+def _record(feed: Feed, result: Result, now: datetime) -> None:
+    new, changed = result.tally.new, result.tally.changed
+    stored = [f"Записів: нових {new}, змінених {changed}"] if new or changed else []
+    feed.details = "\n".join([*result.errors, *stored, *result.notes])
+    feed.attempted_at = now
+    if result.errors:
+        logger.warning("The feed %s failed: %s", feed.name, result.errors[0])
+        feed.due_at = now + RETRY_AFTER[min(feed.failures, len(RETRY_AFTER) - 1)]
+        feed.outcome, feed.failures = Feed.Outcome.FAILED, feed.failures + 1
+    else:
+        feed.outcome = Feed.Outcome.UPDATED if stored else Feed.Outcome.UNCHANGED
+        feed.due_at, feed.succeeded_at, feed.failures = now + INTERVAL, now, 0
+    feed.save()

@@ -1,0 +1,9 @@
+from celery import shared_task
+from django.utils import timezone
+
+from market.feeds.operations import fetch_due
+
+
+@shared_task
+def fetch_feeds() -> None:
+    fetch_due(now=timezone.now())
