@@ -67,13 +67,15 @@ class Source:
 
 
 @contextmanager
-def open_source(file: File, *, name: str = "") -> Iterator[Source]:
+def open_source(
+    file: File, *, name: str = "", size: limits.Size = limits.FOR_STAFF
+) -> Iterator[Source]:
     """Open a path or an upload by its content. Leaving the block raises any `FileRefused`."""
     own_name = file if isinstance(file, str | Path) else getattr(file, "name", None)
     source = Source(name or str(own_name or "файл"))
     try:
         with _seekable(file) as opened:
-            source.sheets = _sheets(opened)
+            source.sheets = _sheets(opened, size)
             yield source
     except Unreadable as error:
         source.refuse(str(error), line=error.row)
@@ -102,10 +104,10 @@ def _open(path: Path) -> IO[bytes]:
         raise Unreadable(f"не вдалося відкрити файл ({error.strerror})") from None
 
 
-def _sheets(file: IO[bytes]) -> list[Sheet]:
+def _sheets(file: IO[bytes], size: limits.Size) -> list[Sheet]:
     file.seek(0, os.SEEK_END)
     if not file.tell():
         raise Unreadable("файл порожній")
-    if file.tell() > limits.FILE_BYTES:
-        raise Unreadable(f"файл більший за {limits.FILE_BYTES // 1024**3} ГБ; поділіть його")
-    return workbook_sheets(file) if is_workbook(file) else [text_sheet(file)]
+    if file.tell() > size.file_bytes:
+        raise Unreadable(f"файл завеликий: можна до {limits.in_words(size.file_bytes)}")
+    return workbook_sheets(file, size) if is_workbook(file) else [text_sheet(file)]

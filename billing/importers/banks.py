@@ -61,8 +61,8 @@ def optional(name: str, headings: Sequence[str], parse: Callable[[Cell], object]
 _SIGNED = Number(2, least=-(10**10), most=10**10, suffix="грн")
 _AMOUNT = Column("amount", ["Сума"], _SIGNED, UAH)
 _ACCOUNT = Column("account", ["Рахунок"], identifiers.iban)
-_DEBIT = Column("debit", ["Дебет"], _SIGNED, UAH, optional=True, default=0)
-_CREDIT = Column("credit", ["Кредит"], _SIGNED, UAH, optional=True, default=0)
+_DEBIT = Column("debit", ["Дебет"], _SIGNED, UAH, optional=True)
+_CREDIT = Column("credit", ["Кредит"], _SIGNED, UAH, optional=True)
 _PURPOSE = optional("purpose", ["Призначення платежу"], Limited(2000))
 _COMMON = (
     Column("date", ["Дата операції"], dates.day),
@@ -122,6 +122,26 @@ def _split(line: str) -> Row:
         return line.split(";")
 
 
+def _mended(sheet: Sheet) -> Iterator[Row]:
+    """Puts together a purpose that `;` has cut up, when other columns follow it."""
+    header = find_header(sheet, _COMMON)
+    [at, *_] = header.positions.get(_PURPOSE.name, [len(header.cells)])
+    headed = _filled_width(header.cells)
+    for index, row in enumerate(sheet.rows()):
+        # Where lines end in `;`, the length tells even if the last cells are empty.
+        longer = len(row) - len(header.cells) if len(header.cells) > headed else 0
+        surplus = max(longer, _filled_width(row) - headed)
+        if index > header.index and at < headed - 1 and surplus > 0:
+            end = at + surplus + 1
+            yield [*row[:at], _joined(row[at:end]), *row[end:]]
+        else:
+            yield row
+
+
+def _filled_width(row: Row) -> int:
+    return max((at + 1 for at, cell in enumerate(row) if as_text(cell)), default=0)
+
+
 def _unquoted(sheet: Sheet) -> Sheet:
     if any(line.count(";") > len(_COMMON) for line in islice(sheet.lines(), HEAD_ROWS)):
         return replace(sheet, rows=lambda: map(_split, sheet.lines()), delimiter=";")
@@ -135,7 +155,8 @@ def _is_privat_csv(source: Source) -> bool:
 
 
 def _read_privat_csv(source: Source) -> Iterator[Record]:
-    source.sheets = [_unquoted(sheet) for sheet in source.sheets]
+    sheets = map(_unquoted, source.sheets)
+    source.sheets = [replace(sheet, rows=partial(_mended, sheet)) for sheet in sheets]
     return (_record(common, *own) for common, own in _records(source, _AMOUNT, _ACCOUNT))
 
 
@@ -159,8 +180,10 @@ def _read_ibank(source: Source) -> Iterator[Record]:
     for common, (debit, credit, account) in _records(source, _DEBIT, _CREDIT, _ACCOUNT):
         if debit and credit:
             source.complain("заповнено і дебет, і кредит", line=common[0], column="debit")
+        elif debit is None and credit is None:
+            source.complain("немає суми ні в дебеті, ні в кредиті", line=common[0], column="credit")
         else:
-            yield _record(common, credit or -abs(debit), account)
+            yield _record(common, credit or -abs(debit or 0), account)
 
 
 PRIVAT_CSV = Layout("Приват24, CSV", _is_privat_csv, _read_privat_csv)

@@ -11,6 +11,7 @@ from market.importers.channels import Router, joined
 from market.importers.hourly import DATE, HOUR, hourly_rows, stored_hours
 from market.importers.kinds import AskingLayout, Kind, Rows
 from market.importers.options import ImportOptions, SeriesTarget, ask
+from market.importers.operators import Operators
 from market.importers.rates import OPERATOR
 from market.models import Profile, Rate
 from market.operations import Tally
@@ -51,9 +52,10 @@ def _read_mms(source: Source, options: ImportOptions) -> Iterator[Record]:
 
 
 def _store_profiles(source: Source, records: Iterator[Record]) -> Tally:
+    operators = Operators(source)
     with hourly_rows(source, "kwh") as hours:
-        for record in records:
-            hours.add(*record)
+        for line, operator, *values in records:
+            hours.add(line, operators.name(operator, line=line), *values)
         return hours.store(
             lambda each: Profile(operator=each.key, month=each.month, volumes=pack(each.series[0]))
         )

@@ -8,9 +8,8 @@ from billing.comparison.visitor import Usage
 from market.formats import format_date
 from market.hours import first_hour_index, hours_in_day, month_of
 from market.series import GAP, Series, blank
-from portal.cabinet.forecasts.files import read_limited
 from portal.cabinet.forecasts.grid import KWH
-from tables import columns, dates
+from tables import columns, dates, limits
 from tables.columns import Column
 from tables.matrix import has_matrix, read_matrix
 from tables.records import read_records
@@ -30,8 +29,7 @@ Hour = tuple[int, date, int, int, int]  # line, day, hour, Wh taken, Wh exported
 def read_usage(file: IO[bytes], *, name: str, month: date | None) -> dict[date, Usage]:
     """`month` is that of a matrix. Raises `FileRefused`."""
     found: dict[date, tuple[Series, Series]] = {}
-    content = read_limited(file, name=name, advice="найбільший розмір — 1 МБ")
-    with open_source(content, name=name) as source:
+    with open_source(file, name=name, size=limits.FOR_PUBLIC) as source:
         hours = _matrix(source, month) if has_matrix(source) else read_records(source, COLUMNS)
         for hour in hours:
             _place(source, found, hour)

@@ -50,6 +50,7 @@ AREAS = (
     Area("contracts.ApplicationFile", payments=NONE, read_only=NONE),
     # Offers, prices and volumes
     Area("offers.Offer offers.OfferVersion market.Rate", billing=WORK),
+    Area("market.Feed", billing=DECIDE),
     Area("market.CalendarDay", billing=FULL),
     Area("market.SeriesMapping", billing=FULL, payments=NONE, support=NONE),
     Area("market.DayAheadPrices market.ImbalancePrices market.Profile", billing=WORK),

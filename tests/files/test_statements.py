@@ -152,3 +152,18 @@ def test_odd_payers_count_and_own_transfers_do_not(books):
 def test_a_bad_statement_is_refused_whole(books, content, expected):
     assert expected in books.refusal("payments", content)
     assert not OutgoingPayment.objects.exists()
+
+
+@pytest.mark.parametrize("added", ["", "примітка"])
+def test_a_purpose_keeps_its_semicolons_in_any_column(books, added):
+    lines = []
+    for number, line in enumerate(privat().decode("cp1251").splitlines()):
+        *cells, purpose = line.removesuffix(";").split(";", 9)
+        lines.append(";".join([*cells[:4], purpose, *cells[4:], added if number else "Тег", ""]))
+    books.load("payments", "\r\n".join(lines).encode("cp1251"))
+    assert_the_statement_is_stored_once()
+
+
+def test_a_bank_row_without_an_amount_is_refused(books):
+    refusal = books.refusal("payments", ibank([FLOUR, (*TWICE[:2], "", *TWICE[3:])]))
+    assert "рядок 3, стовпець «Кредит»: немає суми" in refusal

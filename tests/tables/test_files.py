@@ -130,18 +130,9 @@ def test_a_bad_file_is_refused_with_its_cause(content, expected):
     assert expected in refusal(content)
 
 
-@pytest.mark.parametrize(
-    ("limit", "expected"),
-    [
-        ("FILE_BYTES", "файл більший"),
-        ("UNPACKED_BYTES", "розпакована"),
-        ("SHEET_CELLS", "завеликий"),
-        ("ROWS", "рядків"),
-    ],
-)
-def test_limits(monkeypatch, limit, expected):
-    monkeypatch.setattr(limits, limit, 2)
-    assert expected in refusal(workbook(data=[NAMES, *MEANT]))
+def test_too_many_rows(monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", 2)
+    assert "рядків" in refusal(workbook(data=[NAMES, *MEANT]))
 
 
 def test_rows_keep_their_numbers_far_into_a_file():

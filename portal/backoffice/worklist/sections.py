@@ -13,7 +13,7 @@ SECTIONS = {
     "Документи й санкції": "document remark fine othercharge disconnectionwarning",
     "Гроші": "payment account demand obligation outgoingpayment repaymentschedule transaction",
     "Обсяги": "meterdata meterreport forecast purchaseschedule purchase profile",
-    "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange",
+    "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
     "Повідомлення": "broadcast notice delivery wording",
     "Налаштування й доступ": (
         "supplier billingsettings calendarday user group membership invitation activity logentry"

@@ -1,7 +1,6 @@
 """A site's hourly forecast as a file: the workbook to download, and reading what comes back."""
 
 import io
-import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
@@ -13,17 +12,15 @@ from market.hours import DAY, Period, hours_in_day, month_of
 from market.series import GAP, Series
 from portal.cabinet.forecasts.grid import KWH
 from portal.cabinet.forecasts.months import SiteMonth
-from tables import columns, dates
+from tables import columns, dates, limits
 from tables.columns import Column
 from tables.matrix import HourCell, has_matrix, read_matrix
 from tables.numbers import Notation
-from tables.problems import FileRefused, Problem
+from tables.problems import Problem
 from tables.records import has_columns, read_records
 from tables.source import Source, open_source
 from tables.writing import Value, write_xlsx
 
-MAX_FILE_BYTES = 1024**2
-MAX_UNPACKED_BYTES = 20 * 1024**2
 LIST_COLUMNS = (
     Column("date", ("дата", "день", "доба", "day"), dates.day),
     Column("hour", ("година", "год"), dates.hour),
@@ -51,8 +48,7 @@ def _kwh(hours: Series, day: date) -> list[Decimal | None]:
 
 def read_upload(file: IO[bytes], *, name: str, month: date) -> tuple[list[HourCell], list[Problem]]:
     """The hours and any warnings, from a matrix or a list. Raises `FileRefused`."""
-    content = read_limited(file, name=name, advice="прогноз на місяць уміщається в 1 МБ")
-    with open_source(content, name=name) as source:
+    with open_source(file, name=name, size=limits.FOR_PUBLIC) as source:
         if has_matrix(source):
             hours = list(read_matrix(source, month=month, number=KWH, hours_in_day=hours_in_day))
         elif has_columns(source, LIST_COLUMNS):
@@ -63,21 +59,6 @@ def read_upload(file: IO[bytes], *, name: str, month: date) -> tuple[list[HourCe
                 " або зі стовпцями «Дата», «Година», «кВт·год»"
             )
     return hours, source.warnings
-
-
-def read_limited(file: IO[bytes], *, name: str, advice: str) -> IO[bytes]:
-    content = io.BytesIO(file.read(MAX_FILE_BYTES + 1))
-    if len(content.getvalue()) > MAX_FILE_BYTES or _unpacked_size(content) > MAX_UNPACKED_BYTES:
-        raise FileRefused([Problem(name, f"файл завеликий: {advice}")])
-    return content
-
-
-def _unpacked_size(content: IO[bytes]) -> int:
-    try:
-        with zipfile.ZipFile(content) as archive:
-            return sum(part.file_size for part in archive.infolist())
-    except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        return 0  # Text, or damage that the reader will name.
 
 
 def _read_list(source: Source, month: date) -> Iterator[HourCell]:
