@@ -19,7 +19,9 @@ from tables.problems import BadValue, quoted
 from tables.sheets import Row, Sheet, cell_at, title_of
 from tables.source import Source
 
-_HOUR = re.compile(r"(?:година|год\.?|hour|h)?\s*0?(\d\d?)(?:\s*(?:година|год\.?))?", re.IGNORECASE)
+_HOUR = re.compile(
+    r"(?:година|год\.?|hour|h)?\s*0?(\d\d?)(?:[.,]0+)?(?:\s*(?:година|год\.?))?", re.IGNORECASE
+)
 _TOTAL = re.compile(r"разом|всього|усього|підсумок|загалом|сума|total|sum", re.IGNORECASE)
 _SUMMARY = re.compile(rf"{_TOTAL.pattern}|середн|мін|макс", re.IGNORECASE)
 _DAY = re.compile(r"(дата|день|доба|число|date|day)\b(?! тижня)", re.IGNORECASE)

@@ -21,7 +21,8 @@ from tables.problems import Unreadable
 
 ZIP = b"PK\x03\x04"
 OLE = b"\xd0\xcf\x11\xe0"
-TOO_LARGE = "файл завеликий: видаліть зайві аркуші, рядки та стовпці або збережіть дані як CSV"
+_TOO_LARGE = "файл завеликий: видаліть зайві аркуші, рядки та стовпці або збережіть дані як CSV"
+LOCKED = "книгу захищено паролем; збережіть її без пароля"
 # By row, the columns; both count from 0.
 FailedCells = dict[int, list[range]]
 _Attributes = dict[str, str]
@@ -44,7 +45,7 @@ class Extent:
         if row >= self._rows or column >= self._columns:
             self._rows, self._columns = max(self._rows, row + 1), max(self._columns, column + 1)
             if self.cells > self._most:
-                raise Unreadable(TOO_LARGE)
+                raise Unreadable(_TOO_LARGE)
 
     def fail(self, row: int, column: int, count: int = 1) -> None:
         self.reach(row, column + count - 1)
@@ -69,7 +70,7 @@ def _archive(file: IO[bytes], size: Size) -> Iterator[Extent]:
                 yield sheet.extent
         elif "content.xml" in archive.namelist():
             if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-                return  # calamine says that there is a password.
+                raise Unreadable(LOCKED)
             _parse(archive, "content.xml", book := _OdsBook(size))
             yield from book.sheets
 
@@ -202,7 +203,7 @@ def _xls(file: IO[bytes], size: Size) -> Iterator[Extent]:
     stream, taken = _xls_stream(file), 0
     about = [(kind, body) for kind, body in _records(stream, 0) if kind in (_SHEET, _PASSWORD)]
     if any(kind == _PASSWORD for kind, _ in about):
-        return  # calamine says so.
+        raise Unreadable(LOCKED)
     starts = [int.from_bytes(body[:4], "little") for _, body in about]
     for start, stop in zip(starts, _next_starts(starts, len(stream)), strict=True):
         extent = Extent(size, taken=taken)

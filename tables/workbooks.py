@@ -22,7 +22,7 @@ from tables import trial
 from tables.limits import Size
 from tables.problems import Unreadable
 from tables.sheets import Row, Sheet
-from tables.survey import OLE, ZIP, FailedCells, survey
+from tables.survey import LOCKED, OLE, ZIP, FailedCells, survey
 
 _DAMAGE = (
     *(CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError, ExpatError),
@@ -56,7 +56,7 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except PasswordError:
-        raise Unreadable("книгу захищено паролем; збережіть її без пароля") from None
+        raise Unreadable(LOCKED) from None
     except BaseException as error:
         # A panic inside calamine is no `Exception`, and its class cannot be imported.
         if isinstance(error, _DAMAGE) or type(error).__name__ == "PanicException":

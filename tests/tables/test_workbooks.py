@@ -7,6 +7,7 @@ import pytest
 import xlwt
 
 from tables import limits, workbooks
+from tables.matrix import has_matrix
 from tables.problems import FileRefused
 from tables.source import open_source
 
@@ -127,3 +128,9 @@ def test_a_workbook_cut_anywhere_is_refused_or_whole(make):
         except FileRefused:
             continue
         assert rows == [[1], ["а"]]
+
+
+def test_hour_numbers_may_be_saved_as_decimals():
+    header = ";".join(["Дата", *(f"{hour},00" for hour in range(1, 25))])
+    with open_source(io.BytesIO(header.encode())) as source:
+        assert has_matrix(source)

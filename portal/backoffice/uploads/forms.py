@@ -55,8 +55,8 @@ class FilesForm(forms.Form):
 
     def clean_files(self) -> Any:
         for file in (files := self.cleaned_data["files"]):
-            if file.size > limits.FILE_BYTES:
-                most = limits.FILE_BYTES // 1024**3
+            if file.size > limits.FOR_STAFF.file_bytes:
+                most = limits.FOR_STAFF.file_bytes // 1024**3
                 raise ValidationError(f"Файл «{file.name}» більший за {most} ГБ; поділіть його.")
         return files
 

@@ -58,6 +58,9 @@ def read_upload(file: IO[bytes], *, name: str, month: date) -> tuple[list[HourCe
                 "потрібна таблиця з днями в рядках і годинами 1–24 у стовпцях, як у шаблоні,"
                 " або зі стовпцями «Дата», «Година», «кВт·год»"
             )
+        source.check()
+        if not hours:
+            source.refuse("під заголовками немає жодної години")
     return hours, source.warnings
 
 
