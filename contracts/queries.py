@@ -4,7 +4,7 @@ from datetime import date
 from django.contrib.auth.models import AnonymousUser
 from django.db.models import QuerySet
 
-from contracts.models import Contract, Forecast, Site, Supplier, User
+from contracts.models import Contract, Forecast, Supplier, User
 from offers.catalogue import Catalogue
 from offers.models import OfferVersion
 
@@ -38,7 +38,3 @@ def offers_visible_to(user: User | AnonymousUser, *, month: date) -> list[OfferV
 
 def is_demo() -> bool:
     return Supplier.objects.filter(is_demo=True).exists()
-
-
-def site_operators() -> set[str]:
-    return set(Site.objects.values_list("operator", flat=True).distinct())

@@ -217,10 +217,6 @@ MARKET_OPERATOR_URL = env.str("MARKET_OPERATOR_URL", "") or "https://www.oree.co
 NBU_URL = env.str("NBU_URL", "") or "https://bank.gov.ua/NBUStatService/v1/statdirectory/"
 FEED_TIMEOUT = 20
 FEED_RETRY_PAUSE = 3
-
-# What `market` asks of the layers above it
-
-SITE_OPERATORS = "contracts.queries.site_operators"
 IS_DEMO = "contracts.queries.is_demo"
 
 # Tasks

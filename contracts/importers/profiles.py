@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from contracts.importers.operators import Operators
 from contracts.models import Site
 from market.importers import mms
 from market.importers.channels import Router, joined
 from market.importers.hourly import DATE, HOUR, hourly_rows, stored_hours
 from market.importers.kinds import AskingLayout, Kind, Rows
 from market.importers.options import ImportOptions, SeriesTarget, ask
-from market.importers.operators import Operators
 from market.importers.rates import OPERATOR
 from market.models import Profile, Rate
 from market.operations import Tally

@@ -3,9 +3,9 @@ import io
 import pytest
 from django.core.management import CommandError
 
+from contracts.importers.profiles import PROFILES
 from contracts.models import Site
 from market.importers.kinds import import_file
-from contracts.importers.profiles import PROFILES
 from market.models import Profile
 from portal.kinds import IMPORTS
 from tests.tables.test_workbooks import xls, xlsx

@@ -1,8 +1,6 @@
 """A profile is found by its operator's exact name, so a file's spelling is matched to ours."""
 
-from django.conf import settings
-from django.utils.module_loading import import_string
-
+from contracts.models import Site
 from market.models import Profile, Rate
 from tables.cells import fold
 from tables.problems import quoted
@@ -15,7 +13,7 @@ class Operators:
         self._names: dict[str, str] = {}
         # The sites' spelling comes first: bills look profiles up by it.
         self._known: list[set[str]] = [
-            import_string(settings.SITE_OPERATORS)(),
+            set(Site.objects.values_list("operator", flat=True).distinct()),
             set(Rate.objects.exclude(operator="").values_list("operator", flat=True).distinct()),
         ]
         self._unconfirmed = set(Profile.objects.values_list("operator", flat=True).distinct())
