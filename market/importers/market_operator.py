@@ -47,8 +47,8 @@ def _hour_ending(cell: Cell) -> int:
 
 _DAY_COLUMNS = (
     Column("hour", [*HOUR.aliases, "Години", "Час", "Період"], _hour_ending),
-    replace(_COLUMNS[2], aliases=["Ціна", "Ціна РДН"]),
-    replace(_COLUMNS[3], aliases=["Обсяг продажу", "Обсяг"], optional=True, default=GAP),
+    replace(COLUMNS[2], aliases=["Ціна", "Ціна РДН"]),
+    replace(COLUMNS[3], aliases=["Обсяг продажу", "Обсяг"], optional=True, default=GAP),
 )
 _INTRADAY = re.compile(r"ВДР|IDM")
 

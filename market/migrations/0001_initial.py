@@ -29,6 +29,55 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Feed",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "name",
+                    models.CharField(
+                        choices=[
+                            ("prices", "Ціни РДН від Оператора ринку"),
+                            ("nbu", "Облікова ставка НБУ"),
+                            ("cpi", "Індекс споживчих цін від НБУ"),
+                        ],
+                        max_length=10,
+                        unique=True,
+                        verbose_name="джерело",
+                    ),
+                ),
+                (
+                    "outcome",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("updated", "дані оновлено"),
+                            ("unchanged", "нового немає"),
+                            ("failed", "помилка"),
+                        ],
+                        max_length=10,
+                        verbose_name="результат",
+                    ),
+                ),
+                ("details", models.TextField(blank=True, verbose_name="подробиці")),
+                ("attempted_at", models.DateTimeField(null=True, verbose_name="остання спроба")),
+                (
+                    "succeeded_at",
+                    models.DateTimeField(null=True, verbose_name="остання вдала спроба"),
+                ),
+                ("failures", models.PositiveIntegerField(default=0, verbose_name="невдач поспіль")),
+                ("due_at", models.DateTimeField(null=True, verbose_name="наступна спроба")),
+            ],
+            options={
+                "verbose_name": "джерело даних",
+                "verbose_name_plural": "джерела даних",
+            },
+        ),
+        migrations.CreateModel(
             name="ImbalancePrices",
             fields=[
                 (
