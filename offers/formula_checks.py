@@ -93,7 +93,9 @@ class _Checker:
         self._open: set[str] = set()
         self._known: dict[str, _Checked | None] = {
             name: _Checked(NUMBER, _Bulk(), frozenset()) for name in _table(document, "parameters")
-        } | {name: _Checked(it.shape, _Bulk(), frozenset([name])) for name, it in NAMES.items()}
+        }
+        for name, meaning in NAMES.items():
+            self._known[name] = _Checked(meaning.shape, _Bulk(), frozenset([name]))
 
     def definition(self, name: str) -> None:
         if name not in self._known:
