@@ -85,7 +85,9 @@ def check_page(console_errors):
             path = Path(folder, f"{name}-{width}.png")
             page.screenshot(path=path, full_page=True, caret="initial")
         assert page.evaluate("document.documentElement.scrollWidth") <= width, "scrolls sideways"
-        findings = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+        # Preloading would copy the admin's imported styles inline, which the CSP forbids.
+        options = {"resultTypes": ["violations"], "preload": False}
+        findings = Axe().run(page, options=options).response["violations"]
         serious = [
             (finding["id"], node["html"])
             for finding in findings
