@@ -244,6 +244,6 @@ def _records(stream: memoryview, position: int) -> Iterator[tuple[int, memoryvie
 def _note_value(extent: Extent, kind: int, body: memoryview) -> None:
     row, column = struct.unpack_from("<HH", body)
     extent.reach(row, int.from_bytes(body[-2:], "little") if kind == _NUMBERS else column)
-    is_failed_formula = kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff"
+    is_failed_formula = kind == _FORMULA and body[6] == 2 and body[12] == body[13] == 0xFF
     if is_failed_formula or (kind == _FLAG_OR_ERROR and body[7]):
         extent.fail(row, column)
