@@ -233,8 +233,8 @@ def _numbers_columns(row: Row) -> bool:
 
 def _day(cell: Cell, month: date, day_first: bool | None, seen: set[date]) -> date:
     written = as_text(cell)
-    is_number = re.fullmatch(r"[0-9]{1,2}", written)
-    day = dates.day(f"{written}.{month:%m.%Y}" if is_number else cell, day_first)
+    numbered = re.fullmatch(r"([0-9]{1,2})([.,]0+)?", written)
+    day = dates.day(f"{numbered[1]}.{month:%m.%Y}" if numbered else cell, day_first)
     if day.replace(day=1) != month:
         raise BadValue(f"дата {day:%d.%m.%Y} не належить до місяця {month:%m.%Y}")
     if day in seen:

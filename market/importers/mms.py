@@ -34,6 +34,8 @@ def read_channels(source: Source) -> list[Channel]:
         if (corner := find_cell(sheet, _CORNER))
         for channel in _read_sheet(source, sheet, *corner)
     ]
+    if not channels:
+        source.refuse("немає стовпця, заголовок якого закінчується на KWH або MWH")
     source.check()
     return channels
 
@@ -55,8 +57,8 @@ def _read_sheet(source: Source, sheet: Sheet, index: int, label_at: int) -> Iter
             values = array("q", read_column(source, hours, at, number, heading))
             yield Channel(named[1], slots, values, sender="MMS")
         elif fold(cell) != fold(_CORNER) and any(as_text(cell_at(row, at)) for _, row in hours):
-            cause = f"заголовок {quoted(heading)} має закінчуватися одиницею: KWH або MWH"
-            source.complain(cause, line=header_line)
+            cause = f"стовпець {quoted(heading)} пропущено: у заголовку немає одиниці KWH чи MWH"
+            source.warn(cause, line=header_line)
 
 
 def _notation(hours: Lines, label_at: int) -> Notation:

@@ -139,8 +139,8 @@ def test_a_doubtful_datahub_report_is_refused(books, labels, total, site, cause)
 def test_a_profiles_operator_is_its_area_or_is_asked_once(books):
     books.load("profiles", "operator,date,hour,kwh\nMGA-07000,2025-02-01,1,1")
     content = csv(
-        ["Datapoint Unit", "MGA-07000_X-B_UA-IPS KWH", "MGA-08000_X-B_UA-IPS MWH"],
-        ["01.02.2025 00:00 - 01:00", "1,045.000", "1.500"],
+        ["Datapoint Unit", "MGA-07000_X-B_UA-IPS KWH", "MGA-08000_X-B_UA-IPS MWH", "Примітка"],
+        ["01.02.2025 00:00 - 01:00", "1,045.000", "1.500", "звірено"],
     )
 
     message = refusal(books, "profiles", content)
