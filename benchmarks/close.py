@@ -1,0 +1,124 @@
+"""Closing a month, and the nights around it. Each step is a process of its own, on one home.
+
+close.py prepare HOME COUNT [bare]   invent COUNT contracts, ready to close February
+close.py close HOME                  the baseline, the close, and the quiet night after it
+close.py workers HOME COUNT          the same close, by COUNT Celery worker processes
+close.py history HOME                add 23 months, then time a quiet night again
+close.py profile HOME                where the close's time goes
+"""
+
+import cProfile
+import pstats
+import statistics
+import sys
+import time
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+from harness import kabinet, peak_megabytes, seconds
+
+
+def prepare(count: str, bare: str = "") -> None:
+    from population import ready_to_close
+
+    ready_to_close(int(count), advances=not bare)
+
+
+def baseline() -> None:
+    """Reads the month's meter rows, and multiplies each by the prices."""
+    from population import MONTH
+
+    from contracts.models import MeterData
+    from market.queries import load_market
+
+    prices = load_market(MONTH).day_ahead
+    rows = MeterData.objects.filter(month=MONTH, is_current=True).values_list("imports", flat=True)
+    for packed in rows.iterator(2000):
+        np.frombuffer(packed, dtype="<i8") @ prices
+
+
+def close() -> None:
+    from population import CLOSE_DAY
+
+    from billing.run import run_day
+
+    base = statistics.median(seconds(baseline) for _ in range(3))
+    cpu, took = time.process_time(), seconds(lambda: run_day(CLOSE_DAY))
+    cpu, (acts, documents) = time.process_time() - cpu, issued()
+    print(
+        f"{acts} acts, {documents} documents: {took:.1f} s ({cpu:.1f} s in Python),"
+        f" {acts / took:.0f} a second, {took / base:.0f} × the baseline of {base:.2f} s,"
+        f" {peak_megabytes():.0f} MB"
+    )
+    quiet_night()
+
+
+def issued() -> tuple[int, int]:
+    from population import CLOSE_DAY
+
+    from billing.models import Document, Hold
+    from contracts.models import Contract
+
+    documents = Document.objects.filter(issued_date=CLOSE_DAY)
+    acts = documents.filter(kind="act").count()
+    if Hold.objects.exists() or acts != Contract.objects.count():
+        sys.exit(f"Not every contract was closed: {Hold.objects.first()}")
+    return acts, documents.count()
+
+
+def quiet_night() -> None:
+    from population import CLOSE_DAY, analyse
+
+    from billing.run import run_day
+
+    analyse()
+    took = [seconds(lambda: run_day(CLOSE_DAY + timedelta(days=1))) for _ in range(3)]
+    print(f"A quiet night: {took[0]:.2f} s, and {min(took):.2f} s at best on a repeat")
+
+
+def workers(count: str) -> None:
+    from django.conf import settings
+    from population import CLOSE_DAY
+
+    from billing import run, tasks
+    from billing.models import Run
+    from portal.celery import app
+    from portal.runtime import services
+    from portal.runtime.supervisor import Supervisor
+    from portal.runtime.valkey import Valkey
+
+    home, worker = settings.KABINET_HOME, services.worker(processes=int(count))
+    with Valkey(home).running(), Supervisor([worker], home=home) as supervisor:
+        supervisor.run(until=lambda: bool(app.control.ping(timeout=0.5, limit=1)))
+        started_at = time.perf_counter()
+        for batch in run.start_run(CLOSE_DAY):
+            tasks.run_batch.delay(batch, CLOSE_DAY.isoformat())
+        supervisor.run(until=Run.objects.filter(date=CLOSE_DAY, finished_at__isnull=False).exists)
+        print(f"{issued()[0]} acts by {count} worker(s): {time.perf_counter() - started_at:.1f} s")
+
+
+def history() -> None:
+    from history import add_history
+    from population import MONTH
+
+    add_history(MONTH, 23)
+    quiet_night()
+
+
+def profile() -> None:
+    from population import CLOSE_DAY
+
+    from billing.run import run_day
+
+    with cProfile.Profile() as profiler:
+        run_day(CLOSE_DAY)
+    pstats.Stats(profiler).strip_dirs().sort_stats("cumulative").print_stats(60)
+
+
+if __name__ == "__main__":
+    steps = {step.__name__: step for step in (prepare, close, workers, history, profile)}
+    if len(sys.argv) < 3 or sys.argv[1] not in steps:
+        sys.exit(__doc__)
+    with kabinet(Path(sys.argv[2])):
+        steps[sys.argv[1]](*sys.argv[3:])

@@ -1,0 +1,47 @@
+"""What the benchmarks share: a throw-away home with its own durable PostgreSQL, and a stopwatch."""
+
+import os
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT))
+
+
+@contextmanager
+def kabinet(home: Path | None = None) -> Iterator[Path]:
+    """Starts Django on `home`, or on a temporary one. Import the product's models only inside."""
+    with tempfile.TemporaryDirectory(prefix="kabinet-bench-") as temporary:
+        home = (home or Path(temporary)).resolve()
+        for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL"):
+            os.environ.pop(name, None)
+        os.environ |= {"KABINET_HOME": str(home), "DJANGO_SETTINGS_MODULE": "portal.settings"}
+
+        from django.core.management import call_command
+        from django.db import connections
+
+        from portal.cli import set_up_django
+        from portal.runtime.postgres import Postgres
+
+        set_up_django()
+        with Postgres(home).running():
+            call_command("init", verbosity=0)
+            try:
+                yield home
+            finally:
+                connections.close_all()
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started_at = time.perf_counter()
+    work()
+    return time.perf_counter() - started_at
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
