@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import date
 
+from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
@@ -42,7 +43,6 @@ from notices.outbox import enqueue
 
 logger = logging.getLogger(__name__)
 
-BATCH_SIZE = 500
 Duty = Callable[[date], object]
 # Done before any book is opened. Each is set-based, cheap on a quiet night and safe to repeat.
 DUTIES: tuple[Duty, ...] = (
@@ -91,7 +91,8 @@ def start_run(day: date) -> list[list[int]]:
     do_duties(DUTIES, day)
     mark_stale_months(day)
     due = contracts_due(day, load_rules())
-    batches = [due[start : start + BATCH_SIZE] for start in range(0, len(due), BATCH_SIZE)]
+    size = settings.BATCH_SIZE
+    batches = [due[start : start + size] for start in range(0, len(due), size)]
     Run.objects.update_or_create(
         date=day,
         defaults={
@@ -135,11 +136,11 @@ def queue_reminders(day: date) -> None:
     if latest is None or latest.date != day or latest.finished_at is None:
         return
     supplier = Supplier.objects.first() or Supplier()
-    settings = BillingSettings.objects.first() or BillingSettings()
-    days_before = settings.forecast_reminder_days_before
+    chosen = BillingSettings.objects.first() or BillingSettings()
+    days_before = chosen.forecast_reminder_days_before
     for drafts in forecast_reminders(day, load_rules(), days_before=days_before):
         enqueue(drafts, day=day)
-    for reminders in reminders_for(day, settings):
+    for reminders in reminders_for(day, chosen):
         enqueue([reminder_draft(reminder, supplier) for reminder in reminders], day=day)
     do_duties(DEBT_DUTIES, day)
 

@@ -17,6 +17,10 @@ class FolderBackend(BaseEmailBackend):
         for message in email_messages:
             # Renamed when whole, so that a reader never sees half a message.
             draft = folder / f"{timezone.localtime():%Y%m%d-%H%M%S}-{uuid4().hex[:12]}.part"
-            draft.write_bytes(b"\r\n".join(message.message().as_bytes().splitlines()) + b"\r\n")
-            draft.rename(draft.with_suffix(".eml"))
+            lines = message.message().as_bytes().splitlines()
+            try:
+                draft.write_bytes(b"\r\n".join(lines) + b"\r\n")
+                draft.rename(draft.with_suffix(".eml"))
+            finally:
+                draft.unlink(missing_ok=True)
         return len(email_messages)

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import django
 from django.conf import settings
 from django.core.management import execute_from_command_line, get_commands
-from django.db import OperationalError, connection, connections
+from django.db import InterfaceError, OperationalError, connection, connections
 
 from portal.runtime import StartupError
 from portal.runtime.postgres import Postgres
@@ -34,6 +34,12 @@ def main() -> None:
         sys.stdout.flush()
     except StartupError as error:
         sys.exit(str(error))
+    except (InterfaceError, OperationalError) as error:
+        cause = str(error).partition("\n")[0]
+        sys.exit(
+            f"The database failed before the command finished: {cause}\n"
+            "What was committed is kept. Run the command again when the database is back."
+        )
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
     except BrokenPipeError:  # a reader such as `head` has seen enough

@@ -221,6 +221,10 @@ IS_DEMO = "contracts.queries.is_demo"
 
 # Tasks
 
+BATCH_SIZE = int(env.str("BATCH_SIZE", "") or 500)
+if BATCH_SIZE < 1:
+    raise ImproperlyConfigured("BATCH_SIZE must be at least 1.")
+
 REDIS_URL = env.str("REDIS_URL", "")
 # Celery has its own name for the scheme of a Unix socket.
 CELERY_BROKER_URL = (REDIS_URL or Valkey(KABINET_HOME).url()).replace("unix://", "redis+socket://")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
 
+from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import ValidationError
@@ -22,7 +23,7 @@ from billing.overview.missing import missing_data, sites_without_meter_data
 from billing.overview.progress import recent_months
 from billing.overview.turnover import turnover_charts
 from billing.rehearsal import contracts_to_rehearse
-from billing.run import BATCH_SIZE, run_contract
+from billing.run import run_contract
 from billing.tasks import ask_for_run
 from contracts.models import Contract
 from contracts.rules import load_rules
@@ -101,7 +102,8 @@ def progress_page(request: HttpRequest) -> HttpResponse:
     asked_at = datetime.fromisoformat(asked) if asked else None
     is_queued = asked_at is not None and (run is None or run.started_at < asked_at)
     is_going = run is not None and run.is_going(now)
-    done = max(run.contract_count - len(run.waiting_batches) * BATCH_SIZE, 0) if run else 0
+    waiting = len(run.waiting_batches) * settings.BATCH_SIZE if run else 0
+    done = max(run.contract_count - waiting, 0) if run else 0
     state = {"run": run, "done": done, "is_queued": is_queued, "is_going": is_going}
     response = _page(request, "run_progress", title="Хід розрахунку", **state)
     if is_going or (is_queued and asked_at and now - asked_at < STALLED_AFTER):
