@@ -26,7 +26,7 @@ def to_pdf(html: str) -> bytes:
 
     with _one_at_a_time:
         fonts, stylesheet = _style()
-        page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=()))
+        page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=("data",)))
         return page.write_pdf(stylesheets=[stylesheet], font_config=fonts)
 
 

@@ -4,11 +4,13 @@ from decimal import Decimal
 
 from django import template
 
+from billing.pdf.qr_picture import picture_url
 from billing.pdf.words import sum_in_words
 from market.formats import format_money
 
 register = template.Library()
 register.filter("in_words", sum_in_words)
+register.filter("picture_url", picture_url)
 
 PERSONAL_CODE_LENGTH = 10
 

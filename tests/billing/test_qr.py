@@ -57,7 +57,7 @@ def test_the_printed_invoice_scans_to_its_printed_details(world):
 def test_every_version_scans_with_the_sign_over_it(length, version, circle):
     code = code_for("Ї" * length)
     assert (code.symbol.version, code.diameter) == (version, circle)
-    html = f'<div class="code">{render_to_string("billing/qr.svg", {"code": code})}</div>'
+    html = render_to_string("billing/pdf/parts/code.html", {"code": code})
     assert scan(picture(to_pdf(html)))[5] == "Ї" * length
 
 
