@@ -88,7 +88,7 @@ def run_contract(contract: Contract, *, today: date) -> int:
 def start_run(day: date) -> list[list[int]]:
     """Does what is common to all contracts, and gives the batches of those with work to do."""
     started_at = timezone.now()
-    do_duties(DUTIES, day)
+    failed_duties = do_duties(DUTIES, day)
     mark_stale_months(day)
     due = contracts_due(day, load_rules())
     size = settings.BATCH_SIZE
@@ -100,13 +100,15 @@ def start_run(day: date) -> list[list[int]]:
             "finished_at": None if batches else timezone.now(),
             "contract_count": len(due),
             "waiting_batches": [batch[0] for batch in batches],
+            "failed_duties": failed_duties,
         },
     )
     return batches
 
 
-def do_duties(duties: Sequence[Duty], day: date) -> None:
-    """One duty's fault undoes that duty alone. The next run tries it again."""
+def do_duties(duties: Sequence[Duty], day: date) -> list[str]:
+    """One duty's fault undoes that duty alone, until the next run. Names those that failed."""
+    failed = []
     for duty in duties:
         try:
             with transaction.atomic():
@@ -115,6 +117,8 @@ def do_duties(duties: Sequence[Duty], day: date) -> None:
             raise
         except Exception:
             logger.exception("The run for %s failed in %s", day, duty.__name__)
+            failed.append(duty.__name__)
+    return failed
 
 
 def run_batch(contract_ids: Sequence[int], day: date) -> int:
@@ -142,7 +146,9 @@ def queue_reminders(day: date) -> None:
         enqueue(drafts, day=day)
     for reminders in reminders_for(day, chosen):
         enqueue([reminder_draft(reminder, supplier) for reminder in reminders], day=day)
-    do_duties(DEBT_DUTIES, day)
+    earlier = set(latest.failed_duties) - {duty.__name__ for duty in DEBT_DUTIES}
+    latest.failed_duties = sorted({*earlier, *do_duties(DEBT_DUTIES, day)})
+    latest.save(update_fields=["failed_duties"])
 
 
 def run_contracts(contract_ids: Sequence[int], day: date) -> int:

@@ -1,6 +1,8 @@
 import os
 
-from celery import Celery
+from celery import Celery, signals
+
+from portal.production.startup import exit_unless_fit
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
@@ -8,3 +10,5 @@ app = Celery("kabinet")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.set_default()
 app.autodiscover_tasks()
+signals.celeryd_init.connect(exit_unless_fit)
+signals.beat_init.connect(exit_unless_fit)

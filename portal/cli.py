@@ -9,13 +9,15 @@ from contextlib import ExitStack
 import django
 from django.conf import settings
 from django.core.management import execute_from_command_line, get_commands
-from django.db import InterfaceError, OperationalError, connection, connections
+from django.db import InterfaceError, OperationalError, connections
 
+from portal.production.checks import demo_data, refuse, unsafe_settings
 from portal.runtime import StartupError
 from portal.runtime.postgres import Postgres
-from portal.schema import pending_migrations
+from portal.schema import require_connection, require_tables
 
-NEED_NO_DATABASE = {"check", "collectstatic", "diffsettings", "findstatic", "spectacular"}
+NEED_NO_DATABASE = {"check", "diffsettings", "findstatic", "spectacular"}
+ONLY_TELL = {"help", "version", "--version"}
 NEED_NO_TABLES = {
     "dbshell",
     "init",
@@ -48,9 +50,11 @@ def main() -> None:
 
 
 def run(argv: list[str]) -> None:
-    set_up_django()
     command = argv[1] if len(argv) > 1 else "help"
     asks_for_help = not {"-h", "--help"}.isdisjoint(argv)
+    if command not in NEED_NO_DATABASE | ONLY_TELL and not asks_for_help:
+        refuse(unsafe_settings())
+    set_up_django()
     with ExitStack() as stack:
         if command in get_commands().keys() - NEED_NO_DATABASE and not asks_for_help:
             if not settings.DATABASE_URL:
@@ -60,6 +64,8 @@ def run(argv: list[str]) -> None:
                 require_tables()
             elif command != "makemigrations":
                 require_connection()
+            if command != "dbshell":
+                refuse(demo_data())
         execute_from_command_line(argv)
 
 
@@ -69,20 +75,3 @@ def set_up_django() -> None:
     django.setup()
     gc.freeze()
     gc.enable()
-
-
-def require_connection() -> None:
-    try:
-        connection.ensure_connection()
-    except OperationalError as error:
-        raise StartupError(f"Cannot connect to the database: {error}") from error
-
-
-def require_tables() -> None:
-    require_connection()
-    if pending_migrations():
-        place = "at DATABASE_URL" if settings.DATABASE_URL else f"in {settings.KABINET_HOME}"
-        raise StartupError(
-            f"The database {place} is new or out of date: run init first "
-            "(`./run manage init` or `kabinet init`)."
-        )

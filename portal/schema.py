@@ -3,13 +3,33 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.db import connection
+from django.conf import settings
+from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
+
+from portal.runtime import StartupError
 
 
 def pending_migrations() -> int:
     executor = MigrationExecutor(connection)
     return len(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def require_connection() -> None:
+    try:
+        connection.ensure_connection()
+    except OperationalError as error:
+        raise StartupError(f"Cannot connect to the database: {error}") from error
+
+
+def require_tables() -> None:
+    require_connection()
+    if pending_migrations():
+        place = "at DATABASE_URL" if settings.DATABASE_URL else f"in {settings.KABINET_HOME}"
+        raise StartupError(
+            f"The database {place} is new or out of date: run init first "
+            "(`./run manage init` or `kabinet init`)."
+        )
 
 
 @contextmanager

@@ -11,6 +11,8 @@ from csp.constants import NONE, SELF
 from django.core.exceptions import ImproperlyConfigured
 
 from portal.api import settings as api
+from portal.production.environment import file_storage, is_production
+from portal.runtime import StartupError
 from portal.runtime.home import find_home, secret_key
 from portal.runtime.postgres import Postgres
 from portal.runtime.valkey import Valkey
@@ -19,7 +21,8 @@ django_stubs_ext.monkeypatch()
 env = environ.Env()
 
 KABINET_HOME = find_home()
-SECRET_KEY = env.str("SECRET_KEY", "") or secret_key(KABINET_HOME)
+IS_PRODUCTION = is_production(env)  # portal.production.checks lists what it insists on
+SECRET_KEY = env.str("SECRET_KEY", "") or ("" if IS_PRODUCTION else secret_key(KABINET_HOME))
 DEBUG = env.bool("DEBUG", False)
 
 PORT = env.str("PORT", "") or "8000"
@@ -134,6 +137,9 @@ REQUIRE_STAFF_SECOND_STEP = env.bool("REQUIRE_STAFF_SECOND_STEP", False)
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https://")
 if SESSION_COOKIE_SECURE:  # a proxy ends TLS, and tells us the scheme and the visitor's address
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$", r"^metrics$"]  # asked from behind the proxy
+    SECURE_SSL_HOST = urlsplit(SITE_URL).netloc
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
     ALLAUTH_TRUSTED_PROXY_COUNT = env.int("TRUSTED_PROXIES", 1)
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
@@ -162,16 +168,18 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # In PostgreSQL, so that every web process sees the same rate limits, even while Redis is down.
 CACHES = {
-    "default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "cache"}
+    "default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "cache"},
+    # Which alerts were sent. Apart, so that a flood of sign-ins cannot push them out.
+    "alerts": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "alerts"},
 }
 
 MEDIA_ROOT = KABINET_HOME / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 STATIC_URL = "/static/"
-STATIC_ROOT = KABINET_HOME / "static"
+WHITENOISE_USE_FINDERS = True  # straight from the packages, with nothing to collect
 STORAGES = {
-    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "default": file_storage(env),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 
@@ -180,8 +188,9 @@ STORAGES = {
 EMAIL_BACKEND = "notices.mail_folder.FolderBackend"
 EMAIL_FILE_PATH = KABINET_HOME / "mail"
 EMAIL_TIMEOUT = 30
-DEFAULT_FROM_EMAIL = SERVER_EMAIL = env.str("DEFAULT_FROM_EMAIL", "kabinet@localhost")
-if env.str("EMAIL_URL", ""):
+DEFAULT_FROM_EMAIL = SERVER_EMAIL = env.str("DEFAULT_FROM_EMAIL", "") or "kabinet@localhost"
+EMAIL_URL = env.str("EMAIL_URL", "")
+if EMAIL_URL:
     globals().update(env.email_url("EMAIL_URL"))
 NOTICES_SENDER = "billing.documents.announcements.sender"
 NOTICES_ADDRESSEES = "contracts.addressees.addressees"
@@ -194,8 +203,9 @@ TURBOSMS_TOKEN = env.str("TURBOSMS_TOKEN", "")
 TURBOSMS_SENDER = env.str("TURBOSMS_SENDER", "")
 TURBOSMS_VIBER_SENDER = env.str("TURBOSMS_VIBER_SENDER", "")
 TURBOSMS_URL = env.str("TURBOSMS_URL", "") or "https://api.turbosms.ua"
+_NO_GATEWAY = "notices.sms.absent.NoGateway" if IS_PRODUCTION else "notices.sms.folder.Folder"
 SMS_BACKEND = env.str("SMS_BACKEND", "") or (
-    "notices.sms.turbosms.TurboSms" if TURBOSMS_TOKEN else "notices.sms.folder.Folder"
+    "notices.sms.turbosms.TurboSms" if TURBOSMS_TOKEN else _NO_GATEWAY
 )
 SMS_FILE_PATH = KABINET_HOME / "sms"
 SMS_TIMEOUT = 15
@@ -236,10 +246,11 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ROUTES = {"billing.tasks.render_pdfs": {"queue": "pdf"}}
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_BEAT_SCHEDULE_FILENAME = str(KABINET_HOME / "beat-schedule")
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file: every task catches up by itself
 CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     # Runs at 01:30 Kyiv time. The later calls do nothing unless that one failed or was missed.
     "daily-run": {"task": "billing.tasks.start_daily_run", "schedule": crontab("30", "1-23")},
+    "night": {"task": "portal.tasks.check_night", "schedule": crontab("15")},
     # A call that waited past the next one is dropped: the work itself is listed in PostgreSQL.
     "pdfs": {"task": "billing.tasks.render_pdfs", "schedule": 60, "options": {"expires": 60}},
     "applicants": {
@@ -258,11 +269,21 @@ CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     },
 }
 
+# Monitoring
+
+METRICS_TOKEN = env.str("METRICS_TOKEN", "")
+ALERT_EMAILS = [each.strip() for each in env.list("ALERT_EMAILS", default=[]) if each.strip()]
+LOG_FORMAT = env.str("LOG_FORMAT", "") or "plain"
+if LOG_FORMAT not in {"plain", "json"}:
+    raise StartupError(f"LOG_FORMAT must be plain or json, not {LOG_FORMAT!r}.")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "plain": {"()": "portal.monitoring.logs.PlainFormatter"},
+        "json": {"()": "portal.monitoring.logs.JsonFormatter"},
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
     "root": {"handlers": ["stderr"], "level": env.str("LOG_LEVEL", "WARNING").upper()},
     "loggers": {"django": {"handlers": []}, "fontTools": {"level": "ERROR"}},
 }

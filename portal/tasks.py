@@ -5,6 +5,7 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from portal.backoffice.uploads.work import work_through_uploads
+from portal.monitoring.night import alert_staff, troubles
 
 _AT_ONCE_OR_NEVER = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 2}
 
@@ -12,6 +13,11 @@ _AT_ONCE_OR_NEVER = {"max_retries": 0, "socket_connect_timeout": 2, "socket_time
 @shared_task
 def process_uploads() -> None:
     work_through_uploads(clock=timezone.now)
+
+
+@shared_task
+def check_night() -> None:
+    alert_staff(list(troubles(timezone.now())))
 
 
 def wake_worker() -> None:

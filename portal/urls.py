@@ -6,6 +6,7 @@ from django.urls import include, path
 from django.views.generic import RedirectView
 
 from portal.health import healthz
+from portal.monitoring.metrics import metrics
 
 favicon = RedirectView.as_view(url=f"{settings.STATIC_URL}cabinet/favicon.svg")
 
@@ -21,4 +22,5 @@ urlpatterns = [
     path("api/v1/", include("portal.api.urls")),
     path("join/", include("portal.joining.urls")),
     path("healthz", healthz, name="healthz"),
+    path("metrics", metrics, name="metrics"),
 ]

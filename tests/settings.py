@@ -9,12 +9,12 @@ for variable in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SITE_URL", "PORT", "
     os.environ.pop(variable, None)
 for variable in [name for name in os.environ if name.startswith(("TURBOSMS_", "SMS_", "SEAL_"))]:
     del os.environ[variable]
-os.environ.pop("FEEDS", None)
+for variable in ("FEEDS", "KABINET_ENV", "STORAGE_URL", "METRICS_TOKEN", "ALERT_EMAILS"):
+    os.environ.pop(variable, None)
 os.environ["KABINET_HOME"] = tempfile.mkdtemp(prefix="kabinet-test-")
 atexit.register(shutil.rmtree, os.environ["KABINET_HOME"], ignore_errors=True)
 
 from portal.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
-STATIC_ROOT = None
-WHITENOISE_USE_FINDERS = WHITENOISE_AUTOREFRESH = True
+WHITENOISE_AUTOREFRESH = True

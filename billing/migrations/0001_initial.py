@@ -535,6 +535,7 @@ class Migration(migrations.Migration):
                     models.PositiveIntegerField(default=0, verbose_name="договорів у роботі"),
                 ),
                 ("waiting_batches", models.JSONField(default=list, verbose_name="пакети в черзі")),
+                ("failed_duties", models.JSONField(default=list, verbose_name="кроки зі збоєм")),
             ],
             options={
                 "verbose_name": "щоденний розрахунок",

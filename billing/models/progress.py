@@ -145,6 +145,7 @@ class Run(models.Model):
     finished_at = models.DateTimeField("завершено", null=True)
     contract_count = models.PositiveIntegerField("договорів у роботі", default=0)
     waiting_batches = models.JSONField("пакети в черзі", default=list)
+    failed_duties = models.JSONField("кроки зі збоєм", default=list)
 
     class Meta:
         verbose_name = "щоденний розрахунок"

@@ -56,6 +56,7 @@ PUBLIC = {
     "joining:apply",
     "joining:confirm",
     "joining:status",
+    "metrics",
     "public:comparison",
     "public:offer",
     "public:offer_pdf",

@@ -1,6 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError
 from django.utils import timezone
@@ -23,6 +24,8 @@ class Command(BaseCommand):
         )
 
     def handle(self, *, months: int, **_: Any) -> None:
+        if settings.IS_PRODUCTION:
+            raise CommandError("The demo's passwords are public, so production does not load it.")
         try:
             build_demo(today=timezone.localdate(), months=months)
         except ValidationError as refusal:

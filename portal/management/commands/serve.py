@@ -37,7 +37,6 @@ class Command(BaseCommand):
             servers = [stack.enter_context(server.running()) for server in embedded_servers()]
             call_command("init")
             logins = self.load_demo() if demo else ""
-            call_command("collectstatic", interactive=False, clear=True, verbosity=0)
             connections.close_all()
 
             programs = [services.web(listener), services.worker(), services.beat()]
