@@ -23,6 +23,7 @@ NEED_NO_TABLES = {
     "init",
     "makemigrations",
     "migrate",
+    "restore",
     "serve",
     "showmigrations",
     "sqlmigrate",

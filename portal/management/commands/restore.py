@@ -1,0 +1,26 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, call_command
+
+from portal.backup import BackupError
+from portal.backup.restoring import restore
+
+
+class Command(BaseCommand):
+    help = "Checks a backup, restores it into an empty home or database, and upgrades it."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE", help="an archive made by backup")
+
+    def handle(self, *, file: Path, verbosity: int, **_: Any) -> None:
+        try:
+            manifest = restore(file.expanduser())
+        except (BackupError, OSError) as error:
+            raise CommandError(f"Nothing was restored. {error}") from None
+        self.stdout.write(
+            f"Restored the database and {len(manifest.files)} stored files"
+            f" as of {manifest.made_at}."
+        )
+        call_command("init", verbosity=verbosity)
