@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from django.db import transaction
-from django.db.models import F, Q, QuerySet
-from django.db.models.functions import Coalesce, TruncMonth
+from django.db.models import F, Q, QuerySet, Value
+from django.db.models.functions import Coalesce, Greatest, TruncMonth
 
 from billing.books.batch import BOOKS_LOCK
 from billing.models import Account, BillingMonth, Fund, Hold
@@ -81,7 +81,7 @@ def contracts_due(day: date, rules: Rules) -> list[int]:
             *awaiting.values_list("site__contract_id", flat=True),
             *to_accrue.values_list("contract_id", flat=True),
             *Hold.objects.values_list("contract_id", flat=True),
-            *_to_close(rules.latest_closable_month(day)),
+            *_to_close(rules.billing_start, rules.latest_closable_month(day)),
             *(
                 pk
                 for month in months_open_to_advances(day)
@@ -91,16 +91,18 @@ def contracts_due(day: date, rules: Rules) -> list[int]:
     )
 
 
-def _to_close(latest_month: date) -> list[int]:
+def _to_close(first_month: date, latest_month: date) -> list[int]:
     contracts = Contract.objects.alias(
-        open_month=Coalesce("account__open_month", TruncMonth("start_date"))
+        open_month=Greatest(
+            Coalesce("account__open_month", TruncMonth("start_date")), Value(first_month)
+        )
     ).filter(Q(end_date=None) | Q(end_date__gte=F("open_month")), open_month__lte=latest_month)
     return list(contracts.values_list("pk", flat=True))
 
 
 def _to_advance(month: date, day: date, rules: Rules) -> Iterator[int]:
     due = {
-        version.pk: shares_due(version.terms, rules.timetable, month=month, day=day)
+        version.pk: shares_due(version.terms, rules, month=month, day=day)
         for version in rules.catalogue.all_versions()
     }
     if not any(due.values()):

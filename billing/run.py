@@ -21,6 +21,7 @@ from billing.ending.renewal import announce_terms
 from billing.forecast_reminders import forecast_reminders
 from billing.joining.silence import review_applications
 from billing.models import Hold, Run
+from billing.moving_in.booking import book_opening_balances
 from billing.payments.matching import match_payments
 from billing.reminder_wording import reminder_draft
 from billing.reminders import reminders_for
@@ -47,6 +48,7 @@ Duty = Callable[[date], object]
 # Done before any book is opened. Each is set-based, cheap on a quiet night and safe to repeat.
 DUTIES: tuple[Duty, ...] = (
     review_applications,
+    book_opening_balances,
     match_payments,
     settle_from_statements,
     cancel_uncovered_refunds,
@@ -80,7 +82,7 @@ def run_day(day: date) -> int:
 
 def run_contract(contract: Contract, *, today: date) -> int:
     """One contract's part of the run, ahead of the rest. Gives the number of documents issued."""
-    do_duties([match_payments], today)
+    do_duties([book_opening_balances, match_payments], today)
     mark_stale_months(today)
     return run_contracts([contract.pk], today)
 

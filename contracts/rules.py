@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 from typing import cast
 
-from contracts.models import BillingSettings, TariffDelay
+from contracts.models import BillingSettings, Supplier, TariffDelay
 from market.exact import Arithmetic, Rounding, Spreading
 from market.hours import add_months, last_day_of, month_of
 from market.queries import load_calendar
@@ -31,6 +31,11 @@ class Rules:
             delay = Delay(rate.name, rate.network, rate.valid_from, row.start_date)
             delays[row.offer_id] = (*delays.get(row.offer_id, ()), delay)
         return delays
+
+    @cached_property
+    def billing_start(self) -> date:
+        """The first month that is billed here. Another system billed those before it."""
+        return Supplier.objects.values_list("billing_start", flat=True).first() or date.min
 
     def latest_closable_month(self, day: date) -> date:
         return add_months(month_of(day), -1 if day.day >= self.settings.close_day else -2)

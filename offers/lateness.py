@@ -28,6 +28,7 @@ class Debt:
     falls: Sequence[tuple[date, Decimal]] = ()  # each payment or reduction, with its date
     is_advance: bool = False
     last_day: date | None = None  # after which nothing accrues, paid or not
+    first_day: date = date.min  # before which nothing accrues
 
     def at_end_of(self, day: date) -> Decimal:
         return self.amount - sum(amount for when, amount in self.falls if when <= day)
@@ -107,7 +108,7 @@ def daily_charges(
     debt: Debt, period: Period, rates: RateTable, arithmetic: Arithmetic
 ) -> Iterator[Charge]:
     """A line for each run of days with the same debt, year and rate, rounded once."""
-    overdue = period.clip(debt.due_date + DAY, debt.last_day)
+    overdue = period.clip(max(debt.due_date + DAY, debt.first_day), debt.last_day)
     kinds: dict[ChargeKind, Period] = {
         "penalty": overdue.clip(None, _penalty_limit(debt)),
         "interest": overdue,
@@ -129,7 +130,7 @@ def inflation_loss(
     months = tuple(
         IndexedMonth(day.replace(day=1), debt.at_end_of(day), rates.get("cpi", day))
         for day in tested
-        if debt.due_date < day <= last_day and debt.at_end_of(day)
+        if debt.due_date < day <= last_day and day >= debt.first_day and debt.at_end_of(day)
     )
     loss = Fraction()
     for month in months:

@@ -1,6 +1,7 @@
 """Every kind of file that can be imported or exported, by its public name."""
 
 from billing.exporters import BALANCES, DOCUMENTS, HOLDS
+from billing.importers.openings import OPENING_BALANCES
 from billing.importers.payments import PAYMENTS
 from billing.reports.debts import debts_export
 from billing.reports.register import register_export
@@ -19,7 +20,7 @@ from notices.exporters import NOTICES
 # Each depends only on those before it.
 _KINDS = (
     *(SUPPLIER, RATES, MARKET_PRICES, IMBALANCE_PRICES, PROFILES),
-    *(OFFERS, CONTRACTS, METER_DATA, FORECASTS, SCHEDULES, PURCHASES, PAYMENTS),
+    *(OFFERS, CONTRACTS, METER_DATA, FORECASTS, SCHEDULES, PURCHASES, OPENING_BALANCES, PAYMENTS),
 )
 _REPORTS = (DOCUMENTS, BALANCES, HOLDS, NOTICES, PAYMENT_REGISTER, WITHHELD)
 
@@ -42,5 +43,6 @@ GUARDING_MODELS = {
     "forecasts": "contracts.forecast",
     "schedules": "contracts.purchaseschedule",
     "purchases": "contracts.purchase",
+    "opening-balances": "billing.openingbalance",
     "payments": "billing.payment",
 }

@@ -27,6 +27,7 @@ SERIES: dict[str, str] = {
     Kind.COSTS: "ВТ",
     Kind.LUMP_SUM: "ВТ",
     Kind.COMPENSATION: "КМ",
+    Kind.OPENING: "ВС",
 }
 
 

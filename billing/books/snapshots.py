@@ -11,7 +11,7 @@ from contracts.supply import Agreement
 from market.exact import ZERO
 from market.hours import month_of
 
-SUPPLIER_FIELDS = [field.name for field in Supplier._meta.concrete_fields if field.name != "id"]
+SUPPLIER_FIELDS = [f.name for f in Supplier._meta.fields if f.name not in ("id", "billing_start")]
 CONSUMER_FIELDS = (
     *("name", "edrpou", "tax_status", "vat_number", "address", "email", "phone", "iban"),
     *("signer_name", "signer_position"),
@@ -40,7 +40,8 @@ def statement(
     paid = ZERO - debits.get(Transaction.Kind.PAYMENT, ZERO)
     set_off = ZERO - debits.get(Transaction.Kind.SET_OFF, ZERO)
     refunded = debits.get(Transaction.Kind.REFUND, ZERO)
-    moved = sum(debits.values(), ZERO)
+    # What was brought from an earlier system is part of the opening balance.
+    moved = sum(debits.values(), ZERO) - debits.get(Transaction.Kind.OPENING, ZERO)
     figures = {
         "opening": balance + moved,
         "paid": paid,

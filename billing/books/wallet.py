@@ -43,6 +43,8 @@ class Wallet:
                 self._release_refund(document)
             case Kind.SCHEDULE | Kind.SCHEDULE_END:
                 self._reschedule(document)
+            case Kind.OPENING if document.details["is_prepayment"]:
+                self._hold_prepayment(document)
             case _ if document.claim > 0:
                 self._apply_credit(self._open(document), document.issued_date)
             case _:
@@ -83,6 +85,13 @@ class Wallet:
         self._give_back(act, surplus - kept)
         if kept:  # The refund is the very next document, and takes it.
             self.funds.append(_fund_from(act, kept))
+
+    def _hold_prepayment(self, opening: Document) -> None:
+        """It stands as a paid advance, so that it waits for its month's act."""
+        demand = self._open(opening)
+        demand.kind = Kind.ADVANCE
+        demand.amount = demand.paid = -opening.claim
+        self._record(demand, demand.paid, opening.issued_date)
 
     def _release_refund(self, note: Document) -> None:
         """A refund is a demand that credit covers. Cancelled, it gives that credit back."""
@@ -201,12 +210,17 @@ def _naming_rank(fund: Fund, demand: Demand) -> int:
     return 1 if demand.month.isoformat() in fund.named_months else 2
 
 
+def _is_opening(event: Fund | Document) -> bool:
+    """An opening balance is that of the start of its day."""
+    return isinstance(event, Document) and event.kind == Kind.OPENING
+
+
 def replay(documents: Iterable[Document], payments: Iterable[Fund]) -> Wallet:
     """As if each payment had been booked on its own date, before that day's documents."""
     events: list[tuple[date, Fund | Document]] = [(fund.date, fund) for fund in payments]
     events += [(document.issued_date, document) for document in documents]
     wallet = Wallet()
-    for _, event in sorted(events, key=lambda pair: pair[0]):
+    for _, event in sorted(events, key=lambda pair: (pair[0], not _is_opening(pair[1]))):
         if isinstance(event, Fund):
             event.unspent = event.amount
             wallet.receive(event)

@@ -62,7 +62,7 @@ EXPORT_EXCESS = Event(
 
 def announce(book: Book) -> Iterator[Draft]:
     yield from receipts(book)
-    yield from map(_document_notice, book.documents)
+    yield from (_document_notice(d) for d in book.documents if d.kind != Kind.OPENING)
     yield from (_excess_notice(book, excess) for excess in book.excesses if excess.hours)
     for month in sorted({estimate.month for estimate in book.estimates}):
         if book.agreement.version(month).terms.forecast.deadline:  # Else none was expected.

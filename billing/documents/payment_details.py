@@ -58,6 +58,8 @@ def _purpose(document: Document, amount: Decimal) -> str:
 def _vat_clause(document: Document, amount: Decimal) -> str:
     if document.kind == Document.Kind.OFFSET and document.basis and document.basis.basis:
         document = document.basis.basis  # What a smaller set-off leaves unpaid is the act.
+    if document.kind == Document.Kind.OPENING and document.purse == Purse.ENERGY:
+        return "з ПДВ"  # Only the earlier system's invoice knows how much.
     if not document.vat:
         return "без ПДВ"
     vat = round_to(Fraction(document.vat * amount) / Fraction(document.total), 2)

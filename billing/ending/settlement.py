@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import F, QuerySet
+from django.db.models import F, OuterRef, QuerySet
 from django.db.models.functions import Coalesce
 
 from billing.models import Fine
@@ -11,6 +11,7 @@ from billing.queries import dues_of
 from billing.sanctions.late_charges import accrued_so_far
 from billing.transfers.obligations import transfers_of
 from billing.transfers.refunds import free_credit
+from contracts.billing_start import billing_starts_after
 from contracts.models import Contract
 from market.exact import ZERO
 from market.formats import format_date, format_uah
@@ -49,4 +50,6 @@ def _open_matters(contract: Contract, today: date) -> Iterator[str]:
 
 def _not_billed_to_the_end() -> QuerySet[Contract]:
     contracts = Contract.objects.alias(open_from=Coalesce("account__open_month", "start_date"))
-    return contracts.filter(end_date__gte=F("open_from"))
+    return contracts.filter(
+        ~billing_starts_after(OuterRef("end_date")), end_date__gte=F("open_from")
+    )

@@ -114,6 +114,7 @@ class Migration(migrations.Migration):
                             ("costs", "Рахунок на відшкодування витрат"),
                             ("lump_sum", "Рахунок на витрати за місяць без споживання"),
                             ("compensation", "Повідомлення про компенсацію"),
+                            ("opening", "Довідка про вхідне сальдо"),
                         ],
                         max_length=20,
                         verbose_name="вид",
@@ -305,6 +306,7 @@ class Migration(migrations.Migration):
                             ("vat_out", "податкові зобов’язання з ПДВ"),
                             ("vat_in", "податковий кредит з ПДВ"),
                             ("withheld", "утримані податки"),
+                            ("opening", "введення вхідних залишків"),
                         ],
                         max_length=20,
                         verbose_name="рахунок",
@@ -617,6 +619,7 @@ class Migration(migrations.Migration):
                             ("set_off", "зарахування зустрічних вимог"),
                             ("refund", "повернення переплати"),
                             ("payout", "виплата за відпущену енергію"),
+                            ("opening", "вхідне сальдо"),
                         ],
                         max_length=20,
                         verbose_name="вид",
@@ -671,6 +674,7 @@ class Migration(migrations.Migration):
                             ("costs", "Рахунок на відшкодування витрат"),
                             ("lump_sum", "Рахунок на витрати за місяць без споживання"),
                             ("compensation", "Повідомлення про компенсацію"),
+                            ("opening", "Довідка про вхідне сальдо"),
                         ],
                         max_length=20,
                         verbose_name="вид",
@@ -1466,6 +1470,70 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="OpeningBalance",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="на початок дня")),
+                (
+                    "purse",
+                    models.CharField(
+                        choices=[
+                            ("energy", "електроенергія"),
+                            ("sanctions", "санкції та інші платежі"),
+                        ],
+                        max_length=10,
+                        verbose_name="рахунок",
+                    ),
+                ),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="переплата (+) або борг (−)",
+                    ),
+                ),
+                ("due_date", models.DateField(blank=True, null=True, verbose_name="сплатити до")),
+                ("month", models.DateField(blank=True, null=True, verbose_name="місяць")),
+                (
+                    "old_number",
+                    models.CharField(
+                        blank=True, max_length=40, verbose_name="номер у попередній системі"
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="opening_balances",
+                        to="contracts.contract",
+                        verbose_name="договір",
+                    ),
+                ),
+                (
+                    "document",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="billing.document",
+                        verbose_name="документ",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "вхідне сальдо",
+                "verbose_name_plural": "вхідні сальдо",
+            },
+        ),
+        migrations.CreateModel(
             name="OtherCharge",
             fields=[
                 (
@@ -2135,6 +2203,17 @@ class Migration(migrations.Migration):
                     table="billing_idlecost",
                     when="BEFORE",
                 ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="openingbalance",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("amount__gt", 0), ("due_date", None)),
+                    models.Q(("amount__lt", 0), ("due_date__isnull", False)),
+                    _connector="OR",
+                ),
+                name="only_an_opening_debt_is_due",
             ),
         ),
         pgtrigger.migrations.AddTrigger(

@@ -5,6 +5,7 @@ from billing.models.endings import Ending
 from billing.models.fines import EarlyLeaving, Fine
 from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
+from billing.models.openings import OpeningBalance
 from billing.models.payments import OutgoingPayment, Payment, PaymentDecision
 from billing.models.progress import Account, BillingMonth, Hold, Release, Run
 from billing.models.reviews import Remark
@@ -30,6 +31,7 @@ __all__ = [
     "IdleCost",
     "NumberCounter",
     "Obligation",
+    "OpeningBalance",
     "OtherCharge",
     "OutgoingPayment",
     "Payment",

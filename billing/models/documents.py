@@ -51,6 +51,7 @@ class Document(QuickModel):
         COSTS = "costs", "Рахунок на відшкодування витрат"
         LUMP_SUM = "lump_sum", "Рахунок на витрати за місяць без споживання"
         COMPENSATION = "compensation", "Повідомлення про компенсацію"
+        OPENING = "opening", "Довідка про вхідне сальдо"
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, "documents", verbose_name="договір", db_index=False

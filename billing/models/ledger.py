@@ -55,6 +55,7 @@ class Transaction(QuickModel):
         SET_OFF = "set_off", "зарахування зустрічних вимог"
         REFUND = "refund", "повернення переплати"
         PAYOUT = "payout", "виплата за відпущену енергію"
+        OPENING = "opening", "вхідне сальдо"
 
     kind = models.CharField("вид", max_length=20, choices=Kind)
     date = models.DateField("дата")
@@ -98,6 +99,7 @@ class Entry(QuickModel):
         VAT_OUT = "vat_out", "податкові зобов’язання з ПДВ"
         VAT_IN = "vat_in", "податковий кредит з ПДВ"
         WITHHELD = "withheld", "утримані податки"
+        OPENING = "opening", "введення вхідних залишків"
 
     transaction = models.ForeignKey(Transaction, models.PROTECT, "entries", verbose_name="операція")
     account = models.CharField("рахунок", max_length=20, choices=Account)

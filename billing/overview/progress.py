@@ -6,6 +6,7 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from billing.models import BillingMonth, Hold
+from contracts.billing_start import billing_starts_after
 from contracts.models import Site
 from market.hours import add_months, last_day_of, month_of
 
@@ -46,6 +47,7 @@ def unbilled_sites(month: date) -> QuerySet[Site]:
     closed = BillingMonth.objects.filter(contract=OuterRef("contract"), month=month, is_closed=True)
     return Site.objects.filter(
         ~Exists(closed),
+        ~billing_starts_after(month),
         Q(start_date=None) | Q(start_date__lte=last),
         Q(end_date=None) | Q(end_date__gte=month),
         Q(contract__end_date=None) | Q(contract__end_date__gte=month),

@@ -11,6 +11,7 @@ from django.db.models.functions import Right
 
 from billing.books import postings
 from billing.models import Document, Fund, Payment, Purse
+from billing.moving_in.old_numbers import OldNumbers
 from billing.payments.purposes import fold, read_purpose
 from contracts.models import Contract, Supplier
 from market.database import insert_all, prefer_indexes, update_all
@@ -71,6 +72,7 @@ class Directory:
         self._documents: dict[str, Named] = {}
         self._by_sequence: dict[int, list[Named]] = defaultdict(list)
         self._read_documents()
+        self._old_numbers = OldNumbers()
 
     def _read_documents(self) -> None:
         purposes = self.purposes.values()
@@ -112,6 +114,7 @@ class Directory:
 
     def fund_for(self, payment: Payment, contract_id: int) -> Fund:
         documents = [*self._named_in_full(payment), *self.named_in_short(payment)]
+        old = self._old_numbers.named(contract_id, payment.purpose, self.purposes[payment.pk])
         return Fund(
             contract_id=contract_id,
             purse=payment.purse,
@@ -120,12 +123,15 @@ class Directory:
             unspent=payment.amount,
             payment_id=payment.pk,
             named_months=[month.isoformat() for month in self.purposes[payment.pk].months],
-            named_documents=[each.pk for each in documents if each.contract_id == contract_id],
+            named_documents=old + [d.pk for d in documents if d.contract_id == contract_id],
         )
 
     def _named_in_full(self, payment: Payment) -> list[Named]:
         numbers = self.purposes[payment.pk].documents
-        return [self._documents[number] for number in numbers if number in self._documents]
+        # The earlier system may have numbered the payer's invoice as we did somebody else's.
+        own = self.payers_contracts(payment)
+        ours = (number for number in numbers if not self._old_numbers.has(own, number))
+        return [self._documents[number] for number in ours if number in self._documents]
 
 
 def _the_only(named: Collection[int], payers: Collection[int]) -> int:

@@ -32,6 +32,7 @@ class Closing:
 def close_months(book: Book) -> None:
     """Oldest first. A held month does not stop the later ones."""
     first = book.account.open_month or month_of(book.contract.start_date)
+    first = max(first, book.rules.billing_start)
     last = min(book.rules.latest_closable_month(book.day), book.contract.end_date or date.max)
     held = [month for month in months_between(first, last) if not _close(book, month)]
     book.account.open_month = held[0] if held else max(first, add_months(month_of(last), 1))

@@ -157,9 +157,14 @@ def debts_of(book: Book) -> list[Debt]:
     return [
         _debt(book, demand, falls[demand.document_id])
         for demand in demands
-        if demand.kind in BEARING_CHARGES and not demand.is_conditional
+        if _bears_charges(demand) and not demand.is_conditional
         if demand.due_date <= book.day
     ]
+
+
+def _bears_charges(demand: Demand) -> bool:
+    is_old_energy_debt = demand.kind == Kind.OPENING and demand.purse == Purse.ENERGY
+    return is_old_energy_debt or demand.kind in BEARING_CHARGES
 
 
 def _debt(book: Book, demand: Demand, falls: Sequence[tuple[date, Decimal]]) -> Debt:
@@ -170,7 +175,8 @@ def _debt(book: Book, demand: Demand, falls: Sequence[tuple[date, Decimal]]) -> 
     elif is_advance and demand.closed_date:
         last_day = demand.closed_date - DAY
     number = demand.document.number
-    return Debt(number, demand.amount, demand.due_date, terms, falls, is_advance, last_day)
+    since = date.fromisoformat(demand.document.details.get("charged_from", str(date.min)))
+    return Debt(number, demand.amount, demand.due_date, terms, falls, is_advance, last_day, since)
 
 
 def _billed(book: Book) -> Billed:

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -5,6 +6,7 @@ from django.contrib import admin
 from django.db import models
 
 from contracts.admin.access import INVITE, MembershipInline
+from contracts.billing_start import check_billing_start
 from contracts.models import BillingSettings, Consumer, Contract, Supplier
 from market.admin_tools import Admin, ParsedField, ReadOnlyInline, SingletonAdmin
 from tables import identifiers
@@ -31,6 +33,10 @@ class PartyForm(forms.ModelForm):
 
 class SupplierForm(PartyForm):
     parsers = PartyForm.parsers | dict.fromkeys(("energy_iban", "sanctions_iban"), identifiers.iban)
+
+    def clean_billing_start(self) -> date | None:
+        check_billing_start(self.cleaned_data["billing_start"])
+        return self.cleaned_data["billing_start"]
 
     def clean_sanctions_iban(self) -> str:
         if self.cleaned_data["sanctions_iban"] == self.cleaned_data.get("energy_iban"):

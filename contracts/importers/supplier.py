@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from contracts.billing_start import check_billing_start
 from contracts.importers.columns import ADDRESS, EMAIL, TAX_CODE
 from contracts.models import Supplier
-from market.importers.kinds import Extras, Kind, Rows, agrees
+from market.importers.kinds import Extras, Kind, Rows, agrees, complaints
 from market.operations import Tally
-from tables import identifiers
+from tables import dates, identifiers
 from tables.cells import Cell, Limited
 from tables.columns import Column
 from tables.problems import BadValue
@@ -38,7 +39,7 @@ _DETAILS = (
     Column("signer_name", ["Підписант", "ПІБ підписанта"], Limited(255)),
     Column("signer_position", ["Посада підписанта", "Посада"], Limited(255)),
 )
-# What the law asks an invoice to carry. Left empty, each keeps what staff entered.
+# What the law asks an invoice to carry, and the start of billing. Left empty, each is kept.
 _EXTRAS = (
     Column("energy_bank", ["Банк спецрахунку"], Limited(255), optional=True, default=""),
     Column("sanctions_bank", ["Банк поточного рахунку"], Limited(255), optional=True, default=""),
@@ -46,9 +47,10 @@ _EXTRAS = (
     Column("environment_url", ["Вплив на довкілля"], Limited(200), optional=True, default=""),
     Column("complaints_contact", ["Звернення та скарги"], Limited(255), optional=True, default=""),
     Column("safety_contact", ["Електробезпека"], Limited(255), optional=True, default=""),
+    Column("billing_start", ["Початок розрахунків"], dates.day, optional=True),
 )
 _COLUMNS = (*_DETAILS, *_EXTRAS)
-_NO_EXTRAS = {column.name: "" for column in _EXTRAS}
+_NO_EXTRAS = {column.name: column.default for column in _EXTRAS}
 _FIELDS = [column.name for column in _COLUMNS]
 
 
@@ -64,6 +66,9 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
         source.complain(cause, line=first[0], column="sanctions_iban")
     if Supplier.objects.filter(is_demo=True).exclude(edrpou=details["edrpou"]).exists():
         source.refuse("у цій теці демонстраційні дані; для справжніх задайте інший KABINET_HOME")
+    if details["billing_start"]:
+        with complaints(source, first[0], "billing_start"):
+            check_billing_start(details["billing_start"])
     source.check()
     details = {name: value for name, value in details.items() if value or name not in _NO_EXTRAS}
     if Supplier.objects.filter(**details).exists():

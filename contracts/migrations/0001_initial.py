@@ -1609,6 +1609,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "billing_start",
+                    models.DateField(
+                        blank=True,
+                        help_text="Перше число місяця. За раніші місяці нічого не нараховується.",
+                        null=True,
+                        verbose_name="початок розрахунків у цій системі",
+                    ),
+                ),
+                (
                     "is_demo",
                     models.BooleanField(
                         default=False, editable=False, verbose_name="вигадані демонстраційні дані"

@@ -31,6 +31,12 @@ class Supplier(models.Model):
     safety_contact = models.CharField(
         "контакти для повідомлень про загрозу електробезпеці", max_length=255, blank=True
     )
+    billing_start = models.DateField(
+        "початок розрахунків у цій системі",
+        null=True,
+        blank=True,
+        help_text="Перше число місяця. За раніші місяці нічого не нараховується.",
+    )
     is_demo = models.BooleanField("вигадані демонстраційні дані", default=False, editable=False)
 
     class Meta:

@@ -67,6 +67,7 @@ AREAS = (
     Area("billing.Fine billing.EarlyLeaving billing.SharedCost", billing=WORK),
     Area("billing.OtherCharge billing.IdleCost billing.ExportExcess", billing=WORK),
     # Money
+    Area("billing.OpeningBalance", billing=WORK),
     Area("billing.Payment", payments=WORK),
     Area("billing.Account billing.Obligation billing.RepaymentSchedule", payments=DECIDE),
     Area("billing.DisconnectionWarning", payments=DECIDE),

@@ -11,7 +11,10 @@ SECTIONS = {
         " termsnotice"
     ),
     "Документи й санкції": "document remark fine othercharge disconnectionwarning",
-    "Гроші": "payment account demand obligation outgoingpayment repaymentschedule transaction",
+    "Гроші": (
+        "payment account demand obligation outgoingpayment repaymentschedule transaction"
+        " openingbalance"
+    ),
     "Обсяги": "meterdata meterreport forecast purchaseschedule purchase profile",
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
     "Повідомлення": "broadcast notice delivery wording",

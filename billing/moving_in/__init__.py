@@ -1,0 +1,1 @@
+"""What a supplier brings from the system that it billed in before."""
