@@ -179,7 +179,8 @@ def test_support_turns_off_a_consumers_second_step_but_not_staffs(client, work_a
 def test_a_required_second_step_comes_before_any_admin_page(client, chief, settings):
     settings.REQUIRE_STAFF_SECOND_STEP = True
     for link in ("/admin/", reverse("staff:search"), *admin_urls()):
-        assert client.get(link).url == reverse("mfa_activate_totp")
+        assert client.get(link).url == reverse("mfa_activate_totp"), link
+        client.cookies.pop("messages", None)
     assert client.get(reverse("mfa_activate_totp"), follow=True).status_code == 200
 
     with_second_step(chief)
