@@ -3,12 +3,13 @@
 import gc
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from dataclasses import asdict
 from datetime import date
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
 
 from billing.agenda import contracts_due, mark_stale_months
@@ -75,9 +76,23 @@ Holds = Mapping[tuple[int, date, str], Obstacle]  # by contract id, month and st
 
 def run_day(day: date) -> int:
     """The whole run, in this process. Gives the number of documents issued."""
-    issued = sum(run_batch(batch, day) for batch in start_run(day))
+    issued = sum(run_batches(start_run(day), day))
     queue_reminders(day)
     return issued
+
+
+def run_batches(batches: Sequence[Sequence[int]], day: date) -> Iterator[int]:
+    """Two at a time, so that Python prices one while PostgreSQL reads or stores the other."""
+
+    def on_own_connection(batch: Sequence[int]) -> int:
+        with closing(connection):
+            return run_batch(batch, day)
+
+    if len(batches) < 2 or connection.in_atomic_block:  # Other connections would not see it.
+        yield from (run_batch(batch, day) for batch in batches)
+    else:
+        with ThreadPoolExecutor(2) as pool:
+            yield from pool.map(on_own_connection, batches)
 
 
 def run_contract(contract: Contract, *, today: date) -> int:

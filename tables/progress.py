@@ -22,8 +22,8 @@ def progress(label: str, *, unit: str, total: int | None = None) -> "tqdm[NoRetu
     )
 
 
-def tracked(items: Iterable[T], label: str, *, unit: str) -> Iterator[T]:
-    with progress(label, unit=unit, total=len(items) if isinstance(items, Sized) else None) as bar:
+def tracked(items: Iterable[T], label: str, *, unit: str, total: int | None = None) -> Iterator[T]:
+    with progress(label, unit=unit, total=len(items) if isinstance(items, Sized) else total) as bar:
         for item in items:
             yield item
             bar.update()

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from billing.agenda import contracts_due
 from billing.models import Run
-from billing.run import run_day
+from billing.run import queue_reminders, run_batch, start_run
 from contracts.models import Consumer, Contract, Supplier, User
 from contracts.rules import Rules, load_rules
 from market.database import lock
@@ -78,8 +78,10 @@ def _live_through(days: Period, rules: Rules) -> None:
         paid = [demand for demand in unpaid if payments.is_paid_on(demand, day)]
         if paid or day.day == 1 or day == days.last_day or contracts_due(day, rules):
             payments.pay(paid, day)
-            run_day(day)
+            for batch in start_run(day):
+                run_batch(batch, day)
             unpaid = payments.unanswered_demands()
+    queue_reminders(days.last_day)
 
 
 def _drop_old_mail(today: date) -> None:

@@ -26,7 +26,7 @@ def work_as(client, db):
 
 @pytest.fixture
 def chief(client, db):
-    user = User.objects.create_superuser("chief@supplier.example")
+    user = User.objects.create_superuser("chief@supplier.example", PASSWORD)
     client.force_login(user)
     return user
 

@@ -6,7 +6,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone
 
 from billing.models import Hold
-from billing.run import queue_reminders, run_batch, start_run
+from billing.run import queue_reminders, run_batches, start_run
 from market.hours import DAY, Period
 from tables.progress import tracked
 
@@ -26,8 +26,8 @@ class Command(BaseCommand):
         days = _days(options["date"], options["first"], options["last"])
         issued = 0
         for day in tracked(days, "Розрахунок", unit="дн."):
-            batches = tracked(start_run(day), f"{day:%d.%m.%Y}", unit="пак.")
-            issued += sum(run_batch(batch, day) for batch in batches)
+            done = run_batches(batches := start_run(day), day)
+            issued += sum(tracked(done, f"{day:%d.%m.%Y}", unit="пак.", total=len(batches)))
         queue_reminders(days[-1])  # Those of earlier days would be out of date when sent.
         self.stdout.write(f"Видано документів: {issued}")
         if held := Hold.objects.exclude(step__in=Hold.SANCTION_STEPS).count():
