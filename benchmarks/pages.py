@@ -81,9 +81,8 @@ def fetch(port: int, visit: Visit) -> float | None:
 def report(name: str, times: list[float | None]) -> None:
     good = [each for each in times if each is not None] or [float("nan")]
     median, p95 = np.percentile(good, [50, 95])
-    print(
-        f"{name:34} median {median:5.0f} ms, 95% {p95:5.0f} ms, {times.count(None)} errors of {len(times)}"
-    )
+    errors = f"{times.count(None)} errors of {len(times)}"
+    print(f"{name:34} median {median:5.0f} ms, 95% {p95:5.0f} ms, {errors}")
 
 
 def one_at_a_time(port: int, people: list[list[Visit]]) -> None:
