@@ -1,0 +1,98 @@
+"""The run as Celery does it, with real workers, beats and servers."""
+
+import os
+import signal
+from datetime import timedelta
+
+import pytest
+from django.db.models import F
+from redis import Redis
+
+from billing.models import Document, Run
+from billing.tasks import start_daily_run
+from notices.models import Notice
+from portal.runtime import services
+from tests.faults.scenes import assert_ends_as, is_run_finished
+from tests.faults.tripwire import waiting_for_locks
+from tests.waiting import wait_until
+
+
+@pytest.fixture
+def start_night(broker, spawn):
+    def start_night():
+        start_daily_run.delay()
+        return spawn(services.worker(processes=1).command)
+
+    return start_night
+
+
+def assert_workers_end_as(expected):
+    wait_until(is_run_finished)
+    # Reminders follow the last batch, in a transaction of their own.
+    wait_until(lambda: len(Notice.objects.values("deliveries")) >= len(expected["notices"]))
+    assert_ends_as(expected)
+
+
+def an_hour_passes():
+    Run.objects.update(started_at=F("started_at") - timedelta(hours=1))
+
+
+def test_the_batch_of_a_killed_worker_is_done_an_hour_later(
+    expected, tripwire, mid_run, start_night
+):
+    with tripwire.stopping(start_night, at_write=mid_run) as worker:
+        os.killpg(worker.pid, signal.SIGKILL)
+        worker.wait()
+    assert 0 < Document.objects.count() < len(expected["documents"])
+
+    an_hour_passes()
+    start_night()
+
+    assert_workers_end_as(expected)
+
+
+@pytest.mark.parametrize("fault", ["emptied", "stopped"])
+def test_batches_lost_with_redis_are_done_an_hour_later_by_the_same_worker(
+    expected, tripwire, mid_run, start_night, broker, shut_down, fault
+):
+    with tripwire.stopping(start_night, at_write=mid_run):
+        issued = Document.objects.count()
+        if fault == "stopped":
+            shut_down(broker)
+        else:
+            with Redis.from_url(broker.url()) as redis:
+                redis.flushall()
+    wait_until(lambda: Document.objects.count() > issued)  # The open batch needs no Redis.
+    broker.ensure_started()
+    assert not is_run_finished()
+
+    an_hour_passes()
+    start_daily_run.delay()
+
+    assert_workers_end_as(expected)
+
+
+def test_a_worker_finishes_the_run_by_itself_after_postgresql_restarts(
+    expected, tripwire, mid_run, start_night, postgres, shut_down
+):
+    with tripwire.stopping(start_night, at_write=mid_run):
+        shut_down(postgres)
+    postgres.ensure_started()
+
+    assert_workers_end_as(expected)
+
+
+def test_two_beats_bill_once(expected, tripwire, mid_run, broker, spawn, tmp_path):
+    schedules = [tmp_path / name for name in ("one", "other")]
+
+    def start():
+        spawn(services.worker(processes=2).command)
+        for schedule in schedules:
+            spawn([*services.beat().command, f"--schedule={schedule}"])
+
+    with tripwire.stopping(start, at_write=mid_run):
+        wait_until(lambda: all(any(tmp_path.glob(f"{each.name}*")) for each in schedules))
+        an_hour_passes()  # The run looks stalled, so the beats start it again beside itself.
+        wait_until(lambda: waiting_for_locks() == 2)
+
+    assert_workers_end_as(expected)
