@@ -13,6 +13,7 @@ def production(tmp_path):
     """The environment of a sound installation. The https address alone makes it production."""
     return os.environ | {
         "DJANGO_SETTINGS_MODULE": "portal.settings",
+        "DJANGO_ALLOW_ASYNC_UNSAFE": "",
         "PYTHONPATH": str(SOURCE_ROOT),
         "KABINET_HOME": str(tmp_path / "home"),
         "SITE_URL": "https://cabinet.example",
