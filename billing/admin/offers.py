@@ -1,6 +1,6 @@
 """Offers and their versions. A draft opens in the editor; a published version is only read."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import admin
@@ -101,7 +101,7 @@ def state(version: OfferVersion) -> str:
 
 class VersionInline(ReadOnlyInline):
     model = OfferVersion
-    fields: Any = ("number", start, state, "published_at", "published_by")
+    fields: ClassVar[Any] = ("number", start, state, "published_at", "published_by")
     ordering = ("number",)
 
 

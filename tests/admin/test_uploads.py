@@ -26,7 +26,7 @@ PRICES = "date,hour,price\n" + "".join(f"2025-02-01,{hour},5000\n" for hour in r
 
 def load(client, **files):
     chosen = [SimpleUploadedFile(f"{name}.csv", text.encode()) for name, text in files.items()]
-    client.post(reverse("admin:portal_upload_add"), {"files": chosen})
+    client.post(reverse("admin:portal_upload_add"), {"chosen": chosen})
     process_uploads()
     return Upload.objects.latest("pk")
 

@@ -70,7 +70,7 @@ class UploadAdmin(ReadOnlyAdmin):
         form = FilesForm(request.POST, request.FILES) if request.method == "POST" else FilesForm()
         if not form.is_valid():
             return self._page(request, "add", title="Завантажити файли", form=form, kinds=kinds)
-        files = form.cleaned_data["files"]
+        files = form.cleaned_data["chosen"]
         upload = operations.receive_files(files, by=_clerk(request), now=timezone.now())
         self.log_addition(request, upload, "Завантажено файли")
         transaction.on_commit(wake_worker)

@@ -27,7 +27,7 @@ _OPTION_FIELDS: dict[str, Callable[..., forms.Field]] = {
     "operator": partial(forms.CharField, label="Оператор системи розподілу", max_length=100),
     "received": partial(ParsedField, dates.day, label="Прогноз отримано", help_text=_DAY_HINT),
 }
-_SERIES_USES = {
+_SERIES_USES: dict[str, list[tuple[str, str]]] = {
     "site": [*DIRECTIONS.items()],
     "operator": [("profile", "профіль групи «б»")],
 }
@@ -46,15 +46,15 @@ class _FilesField(forms.FileField):
 
 
 class FilesForm(forms.Form):
-    files = _FilesField(
+    chosen = _FilesField(
         label="Файли",
         allow_empty_file=True,  # refused later, by name and without stopping the others
         max_length=255,
         error_messages={"required": "Оберіть хоча б один файл."},
     )
 
-    def clean_files(self) -> Any:
-        for file in (files := self.cleaned_data["files"]):
+    def clean_chosen(self) -> Any:
+        for file in (files := self.cleaned_data["chosen"]):
             if file.size > limits.FOR_STAFF.file_bytes:
                 most = limits.FOR_STAFF.file_bytes // 1024**3
                 raise ValidationError(f"Файл «{file.name}» більший за {most} ГБ; поділіть його.")
