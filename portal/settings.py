@@ -246,6 +246,7 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ROUTES = {"billing.tasks.render_pdfs": {"queue": "pdf"}}
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_REDIRECT_STDOUTS = False  # or a traceback is logged a character to a line
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file: every task catches up by itself
 CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     # Runs at 01:30 Kyiv time. The later calls do nothing unless that one failed or was missed.
