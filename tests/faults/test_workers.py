@@ -88,7 +88,9 @@ def test_two_beats_bill_once(expected, tripwire, mid_run, broker, spawn, tmp_pat
     def start():
         spawn(services.worker(processes=2).command)
         for schedule in schedules:
-            spawn([*services.beat().command, f"--schedule={schedule}"])
+            # This scheduler's file shows that the beat has started.
+            options = ["--scheduler=celery.beat:PersistentScheduler", f"--schedule={schedule}"]
+            spawn([*services.beat().command, *options])
 
     with tripwire.stopping(start, at_write=mid_run):
         wait_until(lambda: all(any(tmp_path.glob(f"{each.name}*")) for each in schedules))

@@ -102,7 +102,10 @@ def check_web(environment, log):
             url = f"http://127.0.0.1:{port}{path}"
             return session.request(method, url, headers=headers, allow_redirects=False, **more)
 
-    with log.open("w") as errors, servers.running(command, env=environment, stderr=errors):
+    with (
+        log.open("w") as errors,
+        servers.running(command, env=environment, stderr=errors, stop=signal.SIGTERM),
+    ):
         wait_until(lambda: servers.is_open(port))
         assert ask("/healthz").json() == {"status": "ok"}
         assert ask("/offers/").headers["Location"] == "https://cabinet.example/offers/"
