@@ -74,7 +74,9 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     add_fines_and_charges(world)
     refund_and_schedule(world)
     contract.warnings.create(proposed_date=month, amount=1, status="lapsed")
-    contract.opening_balances.create(date=month, purse="energy", amount=1)
+    contract.opening_balances.create(
+        date=month, purse="energy", amount=1, document=contract.documents.first()
+    )
     contract.endings.create(reason="early", last_day=month, notice_date=month, withdrawn_date=month)
     contract_pdf(join(world, "cost-plus", on="2025-04-10", files=[upload()]))
     clerk = User.objects.get(is_superuser=True)
