@@ -24,7 +24,7 @@ def test_an_owner_goes_from_home_through_the_account_to_a_meter_report(
 
         open_section("Повідомлення")
         check_page(page, "notices")
-        page.locator(".list a").first.click()
+        page.locator(".list a", has_text="Акт купівлі-продажу").click()
         expect(page.get_by_role("link", name="Відкрити документ")).to_be_visible()
 
         open_section("Головна")
