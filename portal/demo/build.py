@@ -5,13 +5,12 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from billing.agenda import contracts_due
 from billing.models import Run
 from billing.run import queue_reminders, run_batch, start_run
 from contracts.models import Consumer, Contract, Supplier, User
 from contracts.rules import Rules, load_rules
 from market.database import lock
-from market.hours import DAY, Period, add_months
+from market.hours import DAY, Period, add_months, months_between
 from market.models import DayAheadPrices, ImbalancePrices, Profile, Rate
 from notices.models import Delivery
 from portal.demo import logins, parties, payments, prices, volumes
@@ -72,16 +71,22 @@ def _found(*, today: date, months: int) -> date:
 
 
 def _live_through(days: Period, rules: Rules) -> None:
-    """The daily run, skipping the days on which nothing happens."""
-    unpaid = payments.unanswered_demands()
-    for day in tracked(days.days(), "Демо", unit="дн."):
-        paid = [demand for demand in unpaid if payments.is_paid_on(demand, day)]
-        if paid or day.day == 1 or day == days.last_day or contracts_due(day, rules):
-            payments.pay(paid, day)
-            for batch in start_run(day):
-                run_batch(batch, day)
-            unpaid = payments.unanswered_demands()
+    """The daily run, on the days that issue something. Each books the payments since the last."""
+    for day in tracked(_eventful_days(days, rules), "Демо", unit="дн."):
+        payments.pay_through(day)
+        for batch in start_run(day):
+            run_batch(batch, day)
     queue_reminders(days.last_day)
+
+
+def _eventful_days(days: Period, rules: Rules) -> list[date]:
+    found = {days.start, days.last_day}
+    for month in months_between(days.start, add_months(days.end, 1)):
+        found |= {month, month.replace(day=rules.settings.close_day)}
+        for version in rules.catalogue.versions(month):
+            shares = version.terms.advance.shares if version.terms.advance else ()
+            found |= {rules.timetable.supplier_date(share.issue, month) for share in shares}
+    return sorted(day for day in found if day in days)
 
 
 def _drop_old_mail(today: date) -> None:

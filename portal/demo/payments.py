@@ -8,28 +8,29 @@ from billing.transfers.disbursements import settle
 from billing.transfers.obligations import open_transfers
 from market.formats import format_month
 from market.hours import DAY
+from market.workdays import Calendar
 from portal.demo.cast import DEALS, ENERGY_IBAN, SANCTIONS_IBAN, Company
 from portal.demo.files import feed
 
 _PAYERS = {deal.number: deal.company for deal in DEALS}
 
 
-def unanswered_demands() -> list[Demand]:
+def pay_through(day: date) -> None:
     """Each invoice gets one payment, whose bank reference is the invoice's number."""
     live = Demand.objects.filter(is_live=True, contract__number__in=_PAYERS)
     unanswered = live.exclude(document__number__in=Payment.objects.values("reference"))
-    demands = unanswered.select_related("document", "contract").order_by("pk")
-    return [demand for demand in demands if demand.outstanding]
+    rows = [
+        _payment(demand, _PAYERS[demand.contract.number], _payment_day(demand))
+        for demand in unanswered.select_related("document", "contract").order_by("pk")
+        if demand.outstanding and _payment_day(demand) <= day
+    ]
+    if rows:
+        feed("payments", "date amount payer_edrpou payer_name account purpose reference", rows)
 
 
-def is_paid_on(demand: Demand, day: date) -> bool:
-    habit = _PAYERS[demand.contract.number].habit
-    return day.weekday() < 5 and day >= demand.due_date + DAY * habit.days_after_due
-
-
-def pay(demands: list[Demand], day: date) -> None:
-    rows = (_payment(demand, _PAYERS[demand.contract.number], day) for demand in demands)
-    feed("payments", "date amount payer_edrpou payer_name account purpose reference", rows)
+def _payment_day(demand: Demand) -> date:
+    chosen = demand.due_date + DAY * _PAYERS[demand.contract.number].habit.days_after_due
+    return Calendar().roll_forward(max(chosen, demand.document.issued_date + DAY))
 
 
 def pay_out(today: date) -> None:
