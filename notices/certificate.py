@@ -1,7 +1,7 @@
 """The supplier's certificate, which seals PDFs and signs mail. It is not a qualified one."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
 
@@ -18,7 +18,8 @@ from market.formats import format_date
 from notices.hooks import current_sender
 
 DEMO_NAME = "Kabinet DEMO (self-signed, not for real documents)"
-DEMO_LIFE = timedelta(days=3650)
+# It vouches for nothing, so it has no reason to lapse or to depend on the clock that made it.
+DEMO_TERM = (datetime(2000, 1, 1, tzinfo=UTC), datetime(9999, 12, 31, tzinfo=UTC))
 
 Key = rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey
 
@@ -40,7 +41,7 @@ class Credentials:
 def current_credentials(*, now: datetime) -> Credentials | None:
     """None if no certificate is configured. Invented documents never get the real one."""
     if current_sender().is_demo:
-        credentials = _parse(_demo_pem(now), "")
+        credentials = _parse(_demo_pem(), "")
     elif settings.SEAL_CERTIFICATE:
         paths = filter(None, (settings.SEAL_CERTIFICATE, settings.SEAL_KEY))
         credentials = _parse(b"\n".join(map(_read, paths)), settings.SEAL_PASSWORD)
@@ -102,19 +103,20 @@ def _check_use(certificate: x509.Certificate, now: datetime) -> None:
             raise CertificateError("він не призначений для підписування")
 
 
-def _demo_pem(now: datetime) -> bytes:
+def _demo_pem() -> bytes:
     path = settings.KABINET_HOME / "demo-seal.pem"
     if not path.exists():
         with transaction.atomic():
             lock("demo-seal")
             if not path.exists():
-                _generate(path, now)
+                _generate(path)
     return path.read_bytes()
 
 
-def _generate(path: Path, now: datetime) -> None:
+def _generate(path: Path) -> None:
     key = ec.generate_private_key(ec.SECP256R1())
-    certificate = self_signed(key, name=DEMO_NAME, since=now - timedelta(1), until=now + DEMO_LIFE)
+    since, until = DEMO_TERM
+    certificate = self_signed(key, name=DEMO_NAME, since=since, until=until)
     secret = key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, serialization.NoEncryption())
     draft = path.with_suffix(".part")
     draft.touch(mode=0o600)

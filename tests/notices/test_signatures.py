@@ -15,7 +15,7 @@ from pyhanko_certvalidator import ValidationContext
 from billing.models import Document, StoredPdf
 from billing.pdf.store import pdf_of
 from contracts.models import User
-from notices.certificate import CertificateError, self_signed
+from notices.certificate import CertificateError, current_credentials, self_signed
 from notices.models import Attempt, Notice
 from notices.sending import send_due
 from portal.api.errors import error_response
@@ -56,6 +56,15 @@ def test_a_seal_validates(world, settings, tmp_path, is_demo):
     (tmp_path / "signed").write_bytes(pdf[:end] + pdf[start:])
     options = ("-binary", "-inform", "DER", "-content", tmp_path / "signed")
     assert openssl_accepts(root, bytes.fromhex(pdf[end + 1 : start - 1].decode()), *options)
+
+
+def test_the_demo_seal_holds_whatever_the_clock_said_when_it_was_made(world, settings, tmp_path):
+    settings.KABINET_HOME, world.supplier.is_demo = tmp_path, True
+    world.supplier.save()
+    now = timezone.now()
+    made = current_credentials(now=now)
+    for years in (-5, 30):
+        assert current_credentials(now=now + timedelta(365 * years)) == made
 
 
 def test_an_unusable_certificate_stores_nothing(world, settings, tmp_path):
