@@ -1,29 +1,40 @@
+import os
 import re
+from runpy import run_path
+from unittest.mock import patch
 
 import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import storages
 from django.core.management import CommandError, call_command
-from environ import Env
 
 from contracts.models import Supplier, User
 from portal.production.checks import demo_data
-from portal.production.environment import file_storage, is_production
 from portal.runtime import StartupError
+from portal.runtime.home import SOURCE_ROOT
 from tests.production.servers import stand_in_s3
 
 
-def env(**variables):
-    return type("Given", (Env,), {"ENVIRON": variables})()
+def settings_of(module, **variables):
+    with patch.dict(os.environ, variables):
+        return run_path(SOURCE_ROOT / f"portal/settings/{module}.py")
+
+
+def is_production(**variables):
+    return settings_of("installation", **variables)["IS_PRODUCTION"]
+
+
+def file_storage(**variables):
+    return settings_of("data", **variables)["STORAGES"]["default"]
 
 
 def test_https_means_production_unless_it_is_denied():
-    assert not is_production(env())
-    assert is_production(env(KABINET_ENV="production"))
-    assert is_production(env(SITE_URL="https://cabinet.example"))
-    assert not is_production(env(SITE_URL="https://cabinet.example", KABINET_ENV="development"))
+    assert not is_production()
+    assert is_production(KABINET_ENV="production")
+    assert is_production(SITE_URL="https://cabinet.example")
+    assert not is_production(SITE_URL="https://cabinet.example", KABINET_ENV="development")
     with pytest.raises(StartupError, match="production or development"):
-        is_production(env(KABINET_ENV="prod"))
+        is_production(KABINET_ENV="prod")
 
 
 def test_the_deployment_check_is_clean(kabinet):
@@ -81,14 +92,14 @@ def test_production_has_no_place_for_the_demo(world, settings):
 )
 def test_a_bucket_needs_a_plain_address_and_its_keys(url, cause):
     with pytest.raises(StartupError, match=cause):
-        file_storage(env(STORAGE_URL=url))
+        file_storage(STORAGE_URL=url)
 
 
 def test_a_bucket_never_overwrites_a_file(monkeypatch):
     with stand_in_s3() as (variables, objects):
         for name in ("AWS_EC2_METADATA_DISABLED", "no_proxy"):
             monkeypatch.setenv(name, variables[name])
-        bucket = storages.create_storage(file_storage(env(**variables)))
+        bucket = storages.create_storage(file_storage(**variables))
         names = [bucket.save("acts/1.pdf", ContentFile(each)) for each in (b"first", b"second")]
         assert [bucket.open(name).read() for name in names] == [b"first", b"second"]
         assert objects["/books/kabinet/acts/1.pdf"] == b"first"

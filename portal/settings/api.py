@@ -1,6 +1,6 @@
 """Settings of the REST framework and of its OpenAPI schema."""
 
-import environ
+from portal.settings.installation import env
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["portal.api.authentication.TokenAuthentication"],
@@ -12,7 +12,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PAGINATION_CLASS": "portal.api.paging.Pages",
     "DEFAULT_SCHEMA_CLASS": "portal.api.schema.EndpointSchema",
     "DEFAULT_THROTTLE_CLASSES": ["portal.api.authentication.TokenThrottle"],
-    "DEFAULT_THROTTLE_RATES": {"token": environ.Env().str("API_RATE", "") or "120/min"},
+    "DEFAULT_THROTTLE_RATES": {"token": env.str("API_RATE", "") or "120/min"},
     "EXCEPTION_HANDLER": "portal.api.errors.error_response",
 }
 

@@ -1,23 +1,15 @@
-"""Settings that take more than a line to work out. Imported before Django is set up."""
+"""The database and the stored files."""
 
 from importlib.util import find_spec
 from typing import Any
 from urllib.parse import urlsplit
 
-from environ import Env
-
 from portal.runtime import StartupError
+from portal.runtime.postgres import Postgres
+from portal.settings.installation import KABINET_HOME, env
 
 
-def is_production(env: Env) -> bool:
-    """Whoever serves over HTTPS means it, unless they say otherwise."""
-    name = env.str("KABINET_ENV", "")
-    if name not in {"", "production", "development"}:
-        raise StartupError(f"KABINET_ENV must be production or development, not {name!r}.")
-    return name == "production" if name else env.str("SITE_URL", "").startswith("https://")
-
-
-def file_storage(env: Env) -> dict[str, Any]:
+def _file_storage() -> dict[str, Any]:
     if not env.str("STORAGE_URL", ""):
         return {"BACKEND": "django.core.files.storage.FileSystemStorage"}
     url = urlsplit(env.str("STORAGE_URL"))
@@ -40,3 +32,26 @@ def file_storage(env: Env) -> dict[str, Any]:
             "region_name": env.str("AWS_REGION", "") or "us-east-1",
         },
     }
+
+
+DATABASE_URL = env.str("DATABASE_URL", "")
+DATABASES = {
+    "default": env.db_url_config(DATABASE_URL or Postgres(KABINET_HOME).url())
+    | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# In PostgreSQL, so that every web process sees the same rate limits, even while Redis is down.
+CACHES = {
+    "default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "cache"},
+    # Which alerts were sent. Apart, so that a flood of sign-ins cannot push them out.
+    "alerts": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "alerts"},
+}
+
+MEDIA_ROOT = KABINET_HOME / "files"
+FILE_UPLOAD_PERMISSIONS = 0o600
+FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
+STORAGES = {
+    "default": _file_storage(),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}

@@ -1,0 +1,49 @@
+"""Celery: its broker, its queues and what beat asks for."""
+
+from typing import Any
+
+from celery.schedules import crontab
+
+from portal.runtime import StartupError
+from portal.runtime.valkey import Valkey
+from portal.settings.installation import KABINET_HOME, env
+from portal.settings.site import TIME_ZONE
+
+BATCH_SIZE = int(env.str("BATCH_SIZE", "") or 500)
+if BATCH_SIZE < 1:
+    raise StartupError("BATCH_SIZE must be at least 1.")
+
+REDIS_URL = env.str("REDIS_URL", "")
+# Celery has its own name for the scheme of a Unix socket.
+CELERY_BROKER_URL = (REDIS_URL or Valkey(KABINET_HOME).url()).replace("unix://", "redis+socket://")
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TIMEZONE = TIME_ZONE
+CELERY_TASK_ACKS_LATE = True
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_ROUTES = {"billing.tasks.render_pdfs": {"queue": "pdf"}}
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_REDIRECT_STDOUTS = False  # or a traceback is logged a character to a line
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file: every task catches up by itself
+CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
+    # Runs at 01:30 Kyiv time. The later calls do nothing unless that one failed or was missed.
+    "daily-run": {"task": "billing.tasks.start_daily_run", "schedule": crontab("30", "1-23")},
+    "night": {"task": "portal.tasks.check_night", "schedule": crontab("15")},
+    # A call that waited past the next one is dropped: the work itself is listed in PostgreSQL.
+    "pdfs": {"task": "billing.tasks.render_pdfs", "schedule": 60, "options": {"expires": 60}},
+    "applicants": {
+        "task": "billing.tasks.serve_applicants",
+        "schedule": 300,
+        "options": {"expires": 300},
+    },
+    "uploads": {"task": "portal.tasks.process_uploads", "schedule": 15, "options": {"expires": 15}},
+    "feeds": {"task": "market.tasks.fetch_feeds", "schedule": 60, "options": {"expires": 60}},
+    "outbox": {"task": "notices.tasks.send_outbox", "schedule": 30, "options": {"expires": 30}},
+    "sms": {"task": "notices.tasks.send_sms", "schedule": 60, "options": {"expires": 60}},
+    "sms-statuses": {
+        "task": "notices.tasks.poll_sms",
+        "schedule": 120,
+        "options": {"expires": 120},
+    },
+}
