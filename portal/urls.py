@@ -8,6 +8,7 @@ from django.views.generic import RedirectView
 from portal.health import healthz
 from portal.monitoring.metrics import metrics
 
+admin.autodiscover()
 favicon = RedirectView.as_view(url=f"{settings.STATIC_URL}cabinet/favicon.svg")
 
 urlpatterns = [

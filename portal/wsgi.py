@@ -1,4 +1,5 @@
 import os
+from importlib import import_module
 
 from django.core.wsgi import get_wsgi_application
 
@@ -7,3 +8,4 @@ from portal.production.startup import exit_unless_fit
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 application = get_wsgi_application()
 exit_unless_fit()
+import_module("portal.urls")  # before gunicorn forks, so that no visitor waits for it

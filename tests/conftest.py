@@ -4,6 +4,7 @@ import socket
 import pytest
 from aiosmtpd.controller import Controller
 from django.conf import settings
+from django.contrib import admin
 from django.db import connection
 from hypothesis import settings as hypothesis_settings
 from kombu import pools
@@ -16,6 +17,8 @@ from portal.runtime.valkey import Valkey
 from tests.notices.mail import MailServer
 from tests.waiting import within
 from tests.world import World
+
+admin.autodiscover()  # as the URLs would, for tests that look at the admin without a request
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")

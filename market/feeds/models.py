@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db import models
+from django.db import connections, models
 
 
 class Feed(models.Model):
@@ -34,4 +34,5 @@ class Feed(models.Model):
 
 def create_feeds(*, using: str, **_: Any) -> None:
     rows = [Feed(name=name) for name in Feed.Name]
-    Feed.objects.using(using).bulk_create(rows, ignore_conflicts=True)
+    if Feed._meta.db_table in connections[using].introspection.table_names():
+        Feed.objects.using(using).bulk_create(rows, ignore_conflicts=True)

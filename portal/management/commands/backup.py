@@ -2,14 +2,15 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.utils import timezone
 
 from portal.backup import BackupError
 from portal.backup.saving import back_up
+from portal.management.base import KabinetCommand
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Writes the database and the stored files into one archive. The portal may be running."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -1,12 +1,13 @@
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.utils import timezone
 
+from portal.management.base import KabinetCommand
 from portal.monitoring.night import AlertError, alert_staff, troubles
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Mails staff and exits with an error if the night failed or was missed. Needs no Redis."
 
     def handle(self, *args: Any, **options: Any) -> None:

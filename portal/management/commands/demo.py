@@ -3,14 +3,15 @@ from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.management import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.utils import timezone
 
 from portal.demo.build import MONTHS, build_demo
 from portal.demo.logins import describe_logins
+from portal.management.base import KabinetCommand
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Fills an empty home with invented data, or brings that up to today. Prints the logins."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

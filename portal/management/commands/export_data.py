@@ -6,12 +6,13 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.db import transaction
 from django.utils import timezone
 
 from market.importers.kinds import Export
 from portal.kinds import DAY_EXPORTS, EXPORTS, PERIOD_EXPORTS
+from portal.management.base import KabinetCommand
 from tables.progress import tracked
 from tables.writing import write_csv, write_xlsx
 
@@ -25,9 +26,8 @@ def output_file(argument: str) -> Path:
     return path
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Writes one kind of data as CSV to standard output, or to a file."
-    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         kinds = [*EXPORTS, *DAY_EXPORTS, *PERIOD_EXPORTS]

@@ -3,16 +3,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.utils import timezone
 
 from market.feeds.models import Feed
 from market.feeds.operations import fetch, names_turned_on
+from portal.management.base import KabinetCommand
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Fetches the feeds that are turned on, now and in this process."
-    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--only", action="append", choices=Feed.Name.values)

@@ -4,12 +4,13 @@ from pathlib import Path
 from shlex import quote
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.db import transaction
 
 from market.importers.kinds import Kind, import_file
 from market.importers.options import ImportOptions, OptionsNeeded, SeriesTarget, parse_direction
 from portal.kinds import IMPORTS
+from portal.management.base import KabinetCommand
 from tables import dates, identifiers
 from tables.cells import Limited
 from tables.problems import BadValue, FileRefused, quoted
@@ -74,9 +75,8 @@ def kind_and_file(argument: str) -> tuple[Kind, Path]:
     return IMPORTS[name], Path(path).expanduser()
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Imports files in order. Each is stored whole or not at all; a repeat changes nothing."
-    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(

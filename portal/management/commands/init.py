@@ -1,14 +1,15 @@
 import sys
 from typing import Any
 
-from django.core.management import BaseCommand, call_command
+from django.core.management import call_command
 
 from offers.catalogue import load_builtin_offers
+from portal.management.base import KabinetCommand
 from portal.schema import pending_migrations, upgrade_lock
 from portal.staff.roles import update_roles
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Creates or upgrades the database and loads the built-in offers. Safe to repeat."
 
     def handle(self, *args: Any, **options: Any) -> None:

@@ -2,18 +2,19 @@ from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.utils import timezone
 
 from billing.models import Hold
 from billing.run import queue_reminders, run_batches, start_run
 from market.hours import DAY, Period
+from portal.management.base import KabinetCommand
 from tables.progress import tracked
 
 REASONS_SHOWN = 10
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Does the daily run in this process. PDFs and messages wait for the workers."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

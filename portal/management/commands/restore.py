@@ -2,13 +2,14 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, call_command
+from django.core.management import CommandError, call_command
 
 from portal.backup import BackupError
 from portal.backup.restoring import restore
+from portal.management.base import KabinetCommand
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Checks a backup, restores it into an empty home or database, and upgrades it."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

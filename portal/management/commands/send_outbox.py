@@ -1,16 +1,17 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management import CommandError
 from django.utils import timezone
 
 from notices.models import Delivery
 from notices.sending import send_due
 from notices.sms.sending import POLL_BATCH, poll_statuses, send_due_sms
+from portal.management.base import KabinetCommand
 
 Status = Delivery.Status
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Sends the email and SMS that are due and reads SMS statuses, in this process."
 
     def handle(self, *args: Any, **options: Any) -> None:

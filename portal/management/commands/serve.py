@@ -5,9 +5,10 @@ from io import StringIO
 from typing import Any
 
 from django.conf import settings
-from django.core.management import BaseCommand, CommandError, call_command
+from django.core.management import CommandError, call_command
 from django.db import connections
 
+from portal.management.base import KabinetCommand
 from portal.runtime import services
 from portal.runtime.postgres import Postgres
 from portal.runtime.server import Server
@@ -15,7 +16,7 @@ from portal.runtime.supervisor import STOP_SIGNALS, Supervisor, sole_supervisor
 from portal.runtime.valkey import Valkey
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Runs the whole portal on PORT until Ctrl-C: web server, task worker and scheduler."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

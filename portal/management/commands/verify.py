@@ -1,12 +1,13 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management import CommandError
 
 from billing.verification import findings
 from market.database import snapshot
+from portal.management.base import KabinetCommand
 
 
-class Command(BaseCommand):
+class Command(KabinetCommand):
     help = "Rechecks the books, and exits with an error if anything is wrong. Changes nothing."
 
     def handle(self, *args: Any, **options: Any) -> None:
