@@ -11,11 +11,11 @@ from typing import Any, TypeVar
 from django.db import DatabaseError
 
 from billing.books import postings, snapshots
+from billing.books.history import History, load_histories
 from billing.books.postings import Posting
 from billing.books.sources import Sources
 from billing.books.wallet import Wallet, replay
 from billing.models import Account, BillingMonth, Document, ExportExcess, Fine, Fund, Hold, Purse
-from billing.models.documents import BULKY
 from contracts.models import Forecast, Supplier
 from contracts.supply import Agreement
 from market.exact import ZERO
@@ -150,12 +150,12 @@ class Book:
         self.account.energy -= posting.amounts.get(Purse.ENERGY, ZERO)
         self.account.sanctions -= posting.amounts.get(Purse.SANCTIONS, ZERO)
 
-    def replay(self, *, also: Iterable[Fund] = ()) -> None:
+    def replay(self, *, also: Iterable[Fund] = (), stored: History | None = None) -> None:
         """Allocates the whole history again, with `also` booked besides what is stored."""
-        stored = self.contract.documents.defer(*BULKY).order_by("pk")
-        booked = self.contract.funds.exclude(payment=None).exclude(booked_date=None)
-        payments = {fund.pk: fund for fund in (*booked.filter(reversed_date=None), *also)}
-        self.wallet = replay([*stored, *self.documents], [payments[pk] for pk in sorted(payments)])
+        stored = stored or load_histories([self.contract.pk])[self.contract.pk]
+        payments = {fund.pk: fund for fund in (*stored.payments, *also)}
+        documents = [*stored.documents, *self.documents]
+        self.wallet = replay(documents, [payments[pk] for pk in sorted(payments)])
         self.is_replayed = True
 
     def finish(self) -> None:

@@ -9,6 +9,7 @@ from functools import cache, cached_property
 
 from django.db.models import Exists, F, OuterRef, Q, Sum
 
+from billing.books.history import History, load_histories
 from billing.models import (
     BillingMonth,
     Demand,
@@ -17,6 +18,7 @@ from billing.models import (
     Entry,
     ExportExcess,
     Fine,
+    Fund,
     Hold,
     IdleCost,
     Release,
@@ -112,6 +114,16 @@ class Sources:
         for fine in Fine.objects.filter(self._of_stale_months()).order_by("pk"):
             found[fine.contract_id, fine.month].append(fine)
         return found
+
+    @cached_property
+    def histories_to_replay(self) -> dict[int, History]:
+        """By contract id, for those with a payment that has arrived out of order."""
+        late = Fund.objects.filter(
+            contract__in=self._contract_ids,
+            booked_date=None,
+            date__lt=F("contract__account__in_order_date"),
+        )
+        return load_histories(set(late.values_list("contract", flat=True)))
 
     @cached_property
     def late_demands(self) -> dict[int, list[Demand]]:

@@ -12,7 +12,7 @@ def book_payments(book: Book) -> None:
         book.post(postings.for_booking(fund))
     in_order_date = book.account.in_order_date or funds[0].date
     if funds[0].date < in_order_date:
-        book.replay(also=funds)
+        book.replay(also=funds, stored=book.sources.histories_to_replay.get(book.contract.pk))
     else:
         for fund in funds:
             book.wallet.receive(fund)

@@ -1,6 +1,8 @@
 """Under `fixed-price` at 1000 kWh, every advance is 7920.00, due on the 24th."""
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from billing.models import Payment
 from tests.world import balances, day, documents
@@ -104,3 +106,18 @@ def test_a_payer_with_two_contracts_must_name_one(world, contract):
 
     assert (balances(contract)[0], balances(second)[0]) == ("0.00", "2.00")
     assert "кілька договорів" in Payment.objects.get(status="unmatched").doubt
+
+
+def test_back_dated_payments_take_as_many_queries_for_many_contracts_as_for_one(world):
+    contracts = [world.contract("fixed-price") for _ in range(5)]
+    world.run("2025-01-15")
+
+    def queries(payers, on):
+        for contract in payers:
+            world.pay(contract, "100.00", "2025-01-10")
+        with CaptureQueriesContext(connection) as captured:
+            world.run(on)
+        return len(captured)
+
+    assert queries(contracts[:1], "2025-01-16") == queries(contracts[1:], "2025-01-17")
+    assert {str(contract.demands.get().paid) for contract in contracts} == {"100.00"}
