@@ -69,7 +69,9 @@ def submit_forecast(submission: Submission, *, rules: Rules | None = None) -> tu
     forecast = _draft(submission, window, _whole_month(submission, window, current, rules))
     forecast.version = versions[-1].version + 1 if versions else 1
     forecast.status = _first_status(submission, forecast, current, supply)
-    site.forecasts.filter(month=month, status__in=Forecast.PENDING).update(
+    # A letter that is entered late does not replace what was sent after it.
+    earlier = site.forecasts.filter(month=month, received_date__lte=submission.received_date)
+    earlier.filter(status__in=Forecast.PENDING).update(
         status=Forecast.Status.WITHDRAWN, decided_date=submission.received_date
     )
     forecast.save()
@@ -153,6 +155,8 @@ def _check_timing(submission: Submission, window: Window) -> None:
     if received > deadline:
         month = format_month(submission.month)
         message = f"Строк подання {what} на {month} минув {format_date(deadline)}."
+        if window.takes_correction(received):
+            message += " Ще можна подати коригування, вказавши день, з якого воно діє."
         raise ValidationError(message, code="late")
     earliest = window.earliest_effective_date(received)
     if effective and effective < earliest:

@@ -101,3 +101,12 @@ def test_a_contract_that_ends_before_an_advanced_month_gets_the_advance_back(wor
         "decrease 2025-02 2025-02-16 - -1980.00",  # a week of 28 days
         "decrease 2025-03 2025-02-16 - -7920.00",
     ]
+
+
+def test_a_letter_entered_late_leaves_a_later_increase_waiting(world, market):
+    increase = correct(world, market, 1200, "2025-02-05")
+
+    correct(world, market, 900, "2025-02-03")
+
+    increase.refresh_from_db()
+    assert increase.status == "awaiting_payment"
