@@ -7,8 +7,17 @@ from django.utils import timezone
 
 from billing.admin import payment_forms
 from billing.models import Fund, OutgoingPayment, Payment, PaymentDecision
-from billing.payments import moves as payment_moves
-from billing.payments.moves import Grounds, Place, shares_of, unassigned
+from billing.payments.moves import (
+    Grounds,
+    Place,
+    assign,
+    move,
+    reverse,
+    set_aside,
+    shares_of,
+    split,
+    unassigned,
+)
 from billing.payments.recording import enter_payment
 from billing.payments.suggestions import suggestions_for
 from contracts.models import User
@@ -34,28 +43,28 @@ def _accept(request: HttpRequest, payment: Payment, data: Data) -> None:
         r for each in suggestions_for(payment) if each.contract == contract for r in each.reasons
     ]
     grounds = _grounds(request, f"Прийнято підказку: {'; '.join(reasons)}" if reasons else "")
-    payment_moves.assign(payment, to=Place(contract, payment.purse), grounds=grounds)
+    assign(payment, to=Place(contract, payment.purse), grounds=grounds)
 
 
 def _assign(request: HttpRequest, payment: Payment, data: Data) -> None:
-    payment_moves.assign(payment, to=Place(data["contract"], data["purse"]), **_part(request, data))
+    assign(payment, to=Place(data["contract"], data["purse"]), **_part(request, data))
 
 
 def _move(request: HttpRequest, payment: Payment, data: Data) -> None:
     to = Place(data["contract"] or data["source"].contract, data["purse"])
-    payment_moves.move(payment, source=data["source"], to=to, **_part(request, data))
+    move(payment, source=data["source"], to=to, **_part(request, data))
 
 
 def _split(request: HttpRequest, payment: Payment, data: Data) -> None:
-    payment_moves.split(payment, shares=data["shares"], grounds=_grounds(request, data["reason"]))
+    split(payment, shares=data["shares"], grounds=_grounds(request, data["reason"]))
 
 
 def _reverse(request: HttpRequest, payment: Payment, data: Data) -> None:
-    payment_moves.reverse(payment, source=data["source"], **_part(request, data))
+    reverse(payment, source=data["source"], **_part(request, data))
 
 
 def _set_aside(request: HttpRequest, payment: Payment, data: Data) -> None:
-    payment_moves.set_aside(payment, grounds=_grounds(request, data["reason"]))
+    set_aside(payment, grounds=_grounds(request, data["reason"]))
 
 
 def _enter(request: HttpRequest, _: None, data: Data) -> Payment:
