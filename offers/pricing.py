@@ -60,7 +60,7 @@ def price_month(month: MonthInputs) -> PricedMonth:
         pricer = _Pricer(month, scope, terms.act.price)
         for site in members:
             parts.extend(_act_parts(month, site, pricer))
-        if has_volume and terms.act.carried_energy:
+        if terms.act.carried_energy:
             # A pool that took nothing may have no price, and must not hold the month for one.
             with suppress(NoValueError, MissingDataError):
                 energy[pool] = scope.number(terms.act.carried_energy)

@@ -69,7 +69,7 @@ def _whole_purchase(book: Book, act: Document, export: Quote, first: Document | 
         vat_percent = first.vat_percent
         taxes = {name: Decimal(tax["percent"]) for name, tax in first.details["taxes"].items()}
     elif status == Consumer.TaxStatus.VAT:
-        vat_percent = act.vat_percent
+        vat_percent = book.tax_percent("vat", act.month)
     elif status == Consumer.TaxStatus.INDIVIDUAL and export.net:
         taxes = {name: book.tax_percent(name, act.month) for name in WITHHELD_TAXES}
     withheld = {name: book.rules.arithmetic.percent(export.net, p) for name, p in taxes.items()}
