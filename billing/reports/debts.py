@@ -3,16 +3,18 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import partial
 from typing import Any
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import Case, DecimalField, Expression, F, Func, Q, QuerySet, Sum, Value, When
+from django.db.models.functions import Greatest
 
 from billing.models import Demand, Document, Purse
 from billing.queries import unpaid_demands
 from market.exact import ZERO
 from market.hours import DAY
 from market.importers.kinds import Export, Rows
+
+UNPAID = F("amount") - F("lowered") - F("paid")
 
 
 @dataclass(frozen=True)
@@ -22,10 +24,17 @@ class Age:
     least: int | None = None  # days overdue
     most: int | None = None
 
-    def on(self, today: date) -> Q:
-        old_enough = Q() if self.least is None else Q(due_date__lte=today - DAY * self.least)
-        young_enough = Q() if self.most is None else Q(due_date__gte=today - DAY * self.most)
-        return old_enough & young_enough
+    def on(self, today: date) -> Expression:
+        """The part of a demand that is of this age."""
+        part = UNPAID if self.least is None else _due_by(today - DAY * self.least)
+        return part if self.most is None else part - _due_by(today - DAY * (self.most + 1))
+
+
+class _MayRemain(Func):
+    """What a schedule lets stay unpaid after a day; null before its first instalment."""
+
+    template = "(SELECT min((step ->> 1)::numeric) FROM jsonb_array_elements(%(expressions)s))"
+    arg_joiner = ") AS step WHERE (step ->> 0)::date <= ("
 
 
 AGES = (
@@ -76,10 +85,19 @@ def _owed() -> QuerySet[Demand]:
     return unpaid_demands().filter(is_conditional=False)
 
 
+def _due_by(day: date) -> Expression:
+    """A schedule's dates replace the invoice's own."""
+    may_remain = _MayRemain("steps", Value(day), output_field=DecimalField())
+    return Case(
+        When(schedule__isnull=False, then=Greatest(UNPAID - may_remain, Value(ZERO))),
+        When(due_date__lte=day, then=UNPAID),
+        default=Value(ZERO),
+    )
+
+
 def _sums(today: date) -> dict[str, Sum]:
-    unpaid = partial(Sum, F("amount") - F("lowered") - F("paid"), default=ZERO)
-    return {age.name: unpaid(filter=age.on(today)) for age in AGES} | {
-        "overdue": unpaid(filter=Q(due_date__lt=today)),
-        "total": unpaid(),
-        "advances": unpaid(filter=Q(kind=Document.Kind.ADVANCE)),
+    return {age.name: Sum(age.on(today)) for age in AGES} | {
+        "overdue": Sum(_due_by(today - DAY)),
+        "total": Sum(UNPAID),
+        "advances": Sum(UNPAID, filter=Q(kind=Document.Kind.ADVANCE), default=ZERO),
     }

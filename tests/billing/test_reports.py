@@ -15,6 +15,7 @@ from billing.reports.reconciliation import reconcile
 from contracts.models import Consumer, User
 from tests.api.conftest import Caller
 from tests.cabinet.scenes import billed_contract, kyiv_time
+from tests.money_out import refund_and_schedule
 from tests.pdfs import pages_of
 from tests.world import by_day, day
 
@@ -131,6 +132,16 @@ def test_a_debt_moves_to_the_next_age_on_the_right_day(world):
         assert row[4:9] == tuple(7000 * (each == place) for each in range(5))
     Demand.objects.update(is_conditional=True)
     assert not debts(day("2025-02-01"))
+
+
+def test_a_scheduled_debt_ages_by_its_instalments(world):
+    contract = refund_and_schedule(world)  # 920.00 by 20 March and 7 000.00 by 20 April
+    world.pay(contract, "20", "2025-03-06")
+    world.run("2025-03-06")
+
+    assert debts(day("2025-03-20"))[0][4:11] == (7900, 0, 0, 0, 0, 0, 7900)
+    assert debts(day("2025-03-21"))[0][4:11] == (7000, 900, 0, 0, 0, 900, 7900)
+    assert debts(day("2025-04-21"))[0][4:11] == (0, 7000, 900, 0, 0, 7900, 7900)
 
 
 def test_the_command_exports_debts_and_a_periods_register(contract):
