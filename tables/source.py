@@ -23,6 +23,7 @@ class Source:
 
     def __init__(self, name: str) -> None:
         self.name = name
+        self.layout = ""  # The title of the outside layout that it is in, if any.
         self.sheets: list[Sheet] = []
         self.headings: dict[str, str] = {}  # A column's name, and how this file spells it.
         self.warnings: list[Problem] = []

@@ -53,6 +53,7 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
         number, other_iban = from_bank or ("", "")
         facts = {"date": day, "amount": abs(amount), "purpose": purpose, "number": number}
         facts |= {"iban": iban, "purse": purses.get(iban, ""), "reference": reference}
+        facts["reference_origin"] = (source.layout or "таблиця платежів") if reference else ""
         if other_iban in purses and iban in purses:
             source.warn("переказ між власними рахунками пропущено", line=line)
         elif amount > 0:
@@ -81,6 +82,9 @@ def _record(source: Source, rows: Sequence[tuple[int, Row]]) -> int:
             cause = f"{row.iban} не є рахунком постачальника"
             source.complain(cause, line=lines[id(row)], column="account")
     source.check()
+    for row in result.doubles:
+        cause = "схоже на вже завантажений платіж з іншим ідентифікатором; чекає рішення працівника"
+        source.warn(cause, line=lines[id(row)])
     for row in result.lookalikes:
         cause = (
             "уже є платіж із тими самими датою, сумою й контрагентом, але з іншим призначенням,"

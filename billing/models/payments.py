@@ -13,7 +13,7 @@ class BankRow(models.Model):
     """A movement on one of the supplier's accounts."""
 
     # One statement may lack these and a later one supply them.
-    LABELS = ("number", "reference")
+    LABELS = ("number", "reference", "reference_origin")
 
     amount = money_field("сума")
     iban = models.CharField("наш рахунок", max_length=29)
@@ -21,6 +21,8 @@ class BankRow(models.Model):
     purpose = models.TextField("призначення", blank=True)
     number = models.CharField("номер платіжного документа", max_length=100, blank=True)
     reference = models.CharField("ідентифікатор у банку", max_length=100, blank=True)
+    # A bank may number one payment differently in each layout of its statement.
+    reference_origin = models.CharField("звідки ідентифікатор", max_length=100, blank=True)
     # Of the facts that every statement gives alike, so identical payments share it.
     fingerprint = models.CharField("відбиток", max_length=64, db_index=True, editable=False)
     created_at = models.DateTimeField("завантажено", default=timezone.now, editable=False)
@@ -36,7 +38,7 @@ class Payment(BankRow):
         NEW = "new", "очікує розрахунку"
         MATCHED = "matched", "рознесено"
         UNMATCHED = "unmatched", "не з’ясовано"
-        HELD = "held", "повернуто на з’ясування"  # by staff, so the run leaves it alone
+        HELD = "held", "відкладено до з’ясування"  # for staff, so the run leaves it alone
         FOREIGN = "foreign", "не платіж споживача"
 
     date = models.DateField("дата надходження")

@@ -141,7 +141,8 @@ def _settle(payment: Payment, shares: Shares, action: str, grounds: Grounds) -> 
     }
     if not changed and action != Action.SET_ASIDE:
         raise ValidationError("Платіж уже рознесено саме так.", code="no_change")
-    if payment.status == Status.NEW:
+    # A likely repeat stays out of the ledger until staff put it on a contract.
+    if (shares or payment.status == Status.NEW) and not payment.transactions.exists():
         postings.store([postings.for_arrival(payment)])
     with ExitStack() as stack:
         # All are locked, in the run's order, before any is stored and takes a document's number.

@@ -2,6 +2,7 @@
 
 Stored and reported rows pair off one to one, so identical rows count as often as the fullest
 statement has them. A bank id or a document number tells rows apart only if both have one.
+Ids from different layouts prove nothing either way, so such a payment waits for staff.
 """
 
 import hashlib
@@ -29,6 +30,7 @@ class Reconciled(Generic[Row]):
     new: list[Row] = field(default_factory=list)
     labelled: list[Row] = field(default_factory=list)  # stored, and now given an id or a number
     clashes: list[tuple[Row, str]] = field(default_factory=list)  # with the cause
+    doubles: list[Row] = field(default_factory=list)  # new, but held as likely repeats
     lookalikes: list[Row] = field(default_factory=list)  # new, but much like a stored one
 
     def store(self) -> None:
@@ -52,9 +54,8 @@ def reconcile(rows: Sequence[Row]) -> Reconciled[Row]:
             unpaired[stored.fingerprint].append(stored)
     for is_pair in (_are_equal, _may_be_one):
         _pair_off(left, unpaired, is_pair, result)
-    outlines = {_outline(stored) for group in unpaired.values() for stored in group}
     result.new = [row for row in left if row.pk is None]
-    result.lookalikes = [row for row in result.new if _outline(row) in outlines]
+    _note_likenesses([stored for group in unpaired.values() for stored in group], result)
     return result
 
 
@@ -91,8 +92,39 @@ def _pair_off(
         row.pk = twin.pk
         # Otherwise the twin would also answer for the next payment with another id.
         if (row.number and not twin.number) or (row.reference and not twin.reference):
-            twin.number, twin.reference = twin.number or row.number, twin.reference or row.reference
+            twin.number = twin.number or row.number
+            if not twin.reference:
+                twin.reference, twin.reference_origin = row.reference, row.reference_origin
             result.labelled.append(twin)
+
+
+def _note_likenesses(unpaired: Sequence[Row], result: Reconciled[Row]) -> None:
+    """Between the new rows and the stored ones that the statement lacks."""
+    by_outline: dict[object, list[Row]] = defaultdict(list)
+    for stored in unpaired:
+        by_outline[_outline(stored)].append(stored)
+    for row in result.new:
+        alike = by_outline.get(_outline(row), [])
+        twin = next((stored for stored in alike if _is_renumbered(stored, row)), None)
+        if twin and isinstance(row, Payment):
+            alike.remove(twin)
+            row.status = Payment.Status.HELD
+            row.doubt = (
+                f"Схоже на повтор платежу з ідентифікатором {twin.reference}. Якщо це окремий"
+                " платіж, зарахуйте його; якщо повтор, позначте «Не платіж споживача»"
+            )
+            result.doubles.append(row)
+        elif alike:
+            result.lookalikes.append(row)
+
+
+def _is_renumbered(stored: Row, row: Row) -> bool:
+    """Whether two rows of one date, sum and party may be one payment under two layouts' ids."""
+    if not (stored.reference and row.reference) or stored.reference_origin == row.reference_origin:
+        return False
+    if stored.number and row.number:
+        return _key(stored.number) == _key(row.number)
+    return stored.fingerprint == row.fingerprint
 
 
 def _fingerprint(row: Row) -> str:
@@ -161,10 +193,10 @@ def enter_payment(
     result = reconcile([payment])
     if payment.reference and Payment.objects.filter(iban=iban, reference=payment.reference):
         raise ValidationError("Платіж із цим ідентифікатором уже є.", code="repeated")
-    if (result.lookalikes or not result.new) and not is_another:
+    if (result.doubles or result.lookalikes or not result.new) and not is_another:
         message = "Такий платіж уже є. Якщо це ще один, позначте це у формі."
         raise ValidationError(message, code="repeated")
-    payment.pk = None
+    payment.pk, payment.status, payment.doubt = None, Payment.Status.NEW, ""
     payment.save()
     action = PaymentDecision.Action.ENTER
     payment.decisions.create(action=action, reason=reason, by=by, date=today)

@@ -108,6 +108,7 @@ def import_file(
         layout = next((layout for layout in kind.layouts if layout.recognises(source)), None)
         if kind.text and not layout:
             source.refuse("потрібен текстовий файл TOML із полями code і title")
+        source.layout = layout.title if layout else ""
         if isinstance(layout, AskingLayout):
             records = layout.read(source, options)
         else:

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import ValidationError
 
-from billing.models import Payment
+from billing.models import Entry, Payment
 from billing.payments.matching import match_payments
 from billing.payments.moves import Grounds, Place, assign, move, reverse, set_aside, split
 from billing.statements import payments_of, statement_of
@@ -90,3 +90,16 @@ def test_payments_that_the_run_has_not_booked_can_be_moved(world, paid, grounds)
     world.run("2025-03-07")
 
     assert [balances(p.contract)[0] for p in (first, second)] == ["1.00", "110.00"]
+
+
+def test_a_likely_repeat_reaches_the_ledger_only_if_staff_accept_it(world, grounds):
+    contract = world.contract("fixed-price")
+    repeat, real = (world.pay(contract, amount, "2025-01-10") for amount in ("100", "30"))
+    Payment.objects.update(status="held")
+    world.run("2025-01-10")
+
+    set_aside(repeat, grounds=grounds)
+    assign(real, to=Place(contract, "energy"), grounds=grounds)
+
+    assert [entry.amount for entry in Entry.objects.filter(account="bank_energy")] == [30]
+    assert balances(contract)[0] == "30.00"

@@ -57,12 +57,12 @@ def ibank(rows=ROWS, first_id=100):
     return as_csv(table)
 
 
-def privat_workbook(title=f"Виписка за рахунком {ENERGY_IBAN}"):
+def privat_workbook(title=f"Виписка за рахунком {ENERGY_IBAN}", rows=ROWS):
     headings = (
         "Дата операції;№ документа;Сума;ЄДРПОУ/РНОКПП;Назва контрагента;Призначення платежу;"
         "Рахунок контрагента;Референс"
     )
-    return as_workbook([[title], [], headings.split(";"), *ROWS, ["Вихідний залишок", "", "5.00"]])
+    return as_workbook([[title], [], headings.split(";"), *rows, ["Вихідний залишок", "", "5.00"]])
 
 
 def exchange(rows=ROWS):
@@ -127,6 +127,18 @@ def test_ids_and_numbers_tell_identical_payments_apart(books):
     assert "нових 1" in books.load("payments", ibank([TWICE], first_id=2))
     assert "нових 0" in books.load("payments", exchange([TWICE, TWICE]))
     assert "нових 1" in books.load("payments", exchange([(TWICE[0], "8", *TWICE[2:])]))
+
+
+def test_a_payment_with_another_layouts_id_waits_for_staff(books):
+    books.load("payments", ibank([FLOUR, TWICE]))
+    renumbered = privat_workbook(rows=[(*FLOUR, "A"), (*TWICE, "B"), (*TWICE, "C")])
+
+    assert "нових 3" in books.load("payments", renumbered)
+    assert "нових 0" in books.load("payments", renumbered)
+
+    waiting = Payment.objects.filter(status="held").order_by("reference")
+    assert [payment.reference for payment in waiting] == ["A", "B"]
+    assert "ідентифікатором 100" in waiting[0].doubt
 
 
 def test_odd_payers_count_and_own_transfers_do_not(books):
