@@ -33,7 +33,7 @@ from billing.steps.closing import close_months, invoice_acts
 from billing.steps.corrections import correct_advances, settle_increases
 from billing.steps.lateness import charge_for_lateness
 from billing.steps.leaving import review_leaving_fine
-from billing.transfers.disbursements import settle_from_statements
+from billing.transfers.outgoing import settle_from_statements
 from billing.transfers.refunds import cancel_uncovered_refunds
 from contracts.changing.tariffs import announce_tariffs
 from contracts.changing.versions import announce_versions

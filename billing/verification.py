@@ -95,9 +95,10 @@ def check_payments() -> Iterator[str]:
 def check_disbursements() -> Iterator[str]:
     """Each refund and payout left the bank once, for the sum that is recorded."""
     entries = Entry.objects.filter(
-        transaction__kind__in=[Transaction.Kind.REFUND, Transaction.Kind.PAYOUT], amount__gt=0
-    )
-    posted = dict(entries.values_list("transaction__document__number").annotate(Sum("amount")))
+        transaction__kind__in=[Transaction.Kind.REFUND, Transaction.Kind.PAYOUT]
+    ).exclude(account__in=postings.BANK.values())
+    sums = entries.values_list("transaction__document__number").annotate(Sum("amount"))
+    posted = {number: amount for number, amount in sums if amount}  # An undone one adds up to zero.
     paid = dict(Disbursement.objects.values_list("document__number", "amount"))
     for number in sorted({number for number, _ in posted.items() ^ paid.items()}):
         yield f"Документ № {number}: перерахована сума не відповідає проведенням"

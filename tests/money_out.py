@@ -22,3 +22,17 @@ def refund_and_schedule(world):
     final = contract.documents.get(kind="final")
     agree_schedule(contract, document_ids=[final.pk], instalments=plan, **who)
     return contract
+
+
+def overpaid_export(world):
+    """1 344 kWh at 4.75 were paid out, and then proved to be half as many."""
+    world.prices("2025-02")
+    contract = world.contract("active-consumer", end="2025-02-28", tax_status="no_vat")
+    set_iban(contract.consumer, iban=IBAN, user=None)
+    world.meter(contract.site, "2025-02", 0, export=2)
+    today = day("2025-03-05")
+    world.run(today)
+    settle(contract.documents.get(kind="payout"), paid_date=today, user=None, today=today)
+    world.meter(contract.site, "2025-02", 0, export=1)
+    world.run("2025-03-10")
+    return contract

@@ -11,10 +11,30 @@ from django.http.response import HttpResponseBase
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils import timezone
+from django.utils.text import Truncator
 
-from billing.models import Account, Disbursement, Obligation, Purse
-from billing.transfers.disbursements import settle
-from billing.transfers.obligations import Transfer, open_transfers, transfer_of, transfers_of
+from billing.models import (
+    Account,
+    Disbursement,
+    Obligation,
+    OutgoingPayment,
+    Purse,
+    UndoneDisbursement,
+)
+from billing.transfers.disbursements import (
+    rows_that_may_settle,
+    settle,
+    settle_by_row,
+    undo_settlement,
+)
+from billing.transfers.obligations import (
+    Transfer,
+    open_transfers,
+    overpayments,
+    transfer_of,
+    transfers_of,
+)
+from billing.transfers.reclaims import reclaim
 from billing.transfers.refunds import cancel_refund, choose_surplus, free_credit, request_refund
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from contracts.admin.search import by_contract
@@ -49,6 +69,23 @@ class SettleForm(forms.Form):
     note = forms.CharField(label="Платіжна інструкція", max_length=200, required=False)
 
 
+class RowForm(forms.Form):
+    """Its `initial` has the `rows` to choose from."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["row"] = RowField(
+            self.initial["rows"],
+            label="Списання",
+            help_text="Невикористані рядки виписок на цю суму, не раніші за документ.",
+        )
+
+
+class RowField(forms.ModelChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj}: {Truncator(obj.purpose).chars(80)}"
+
+
 def acting(request: Any) -> dict[str, Any]:
     return {"user": request.user, "today": timezone.localdate()}
 
@@ -80,11 +117,17 @@ class StateFilter(admin.SimpleListFilter):
     parameter_name = "state"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("open", "до перерахування"), ("overdue", "прострочені")]
+        return [
+            ("open", "до перерахування"),
+            ("overdue", "прострочені"),
+            ("overpaid", "виплачено надміру"),
+        ]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
         if not self.value():
             return queryset
+        if self.value() == "overpaid":
+            return queryset.filter(kind=Obligation.Kind.PAYOUT, contract__in=overpayments())
         found = open_transfers()
         if self.value() == "overdue":
             found = [each for each in found if each.is_overdue(timezone.localdate())]
@@ -97,6 +140,15 @@ def _transfer(row: Any) -> Transfer:
     return row.transfer
 
 
+def _rows(row: Obligation) -> QuerySet[OutgoingPayment]:
+    return rows_that_may_settle(_transfer(row), today=timezone.localdate())
+
+
+def _overpaid(row: Obligation) -> Decimal | None:
+    is_payout = row.kind == Obligation.Kind.PAYOUT
+    return overpayments([row.contract_id]).get(row.contract_id) if is_payout else None
+
+
 @admin.register(Obligation)
 class ObligationAdmin(ReadOnlyAdmin):
     change_list_template = "admin/billing/obligations.html"
@@ -104,8 +156,8 @@ class ObligationAdmin(ReadOnlyAdmin):
     list_filter = (StateFilter,)
     list_select_related = ("contract__consumer",)
     search_fields = ("number", *by_contract())
-    fields = (*list_display, "total", "iban", "purpose")
-    readonly_fields = ("recipient", "amount", "state", "iban", "purpose")
+    fields = (*list_display, "total", "iban", "purpose", "overpaid")
+    readonly_fields = ("recipient", "amount", "state", "iban", "purpose", "overpaid")
     operations = (
         Operation(
             name="settle",
@@ -114,6 +166,27 @@ class ObligationAdmin(ReadOnlyAdmin):
             initial=lambda row: {"paid_date": timezone.localdate()},
             perform=lambda request, row, data: settle(row, **data, **acting(request)),
             applies_to=lambda row: _transfer(row).is_open,
+        ),
+        Operation(
+            name="link",
+            title="Пов’язати зі списанням",
+            form=RowForm,
+            initial=lambda row: {"rows": _rows(row)},
+            perform=lambda request, row, data: settle_by_row(row, **data, **acting(request)),
+            applies_to=lambda row: _rows(row).exists(),
+        ),
+        Operation(
+            name="undo",
+            title="Скасувати позначку про перерахування",
+            form=ReasonForm,
+            perform=lambda request, row, data: undo_settlement(row, **data, **acting(request)),
+            applies_to=lambda row: bool(_transfer(row).disbursement),
+        ),
+        Operation(
+            name="reclaim",
+            title="Виставити рахунок на надміру виплачене",
+            perform=lambda request, row, _: reclaim(row.contract, **acting(request)),
+            applies_to=lambda row: bool(_overpaid(row)),
         ),
         Operation(
             name="cancel",
@@ -170,6 +243,11 @@ class ObligationAdmin(ReadOnlyAdmin):
     def purpose(self, row: Obligation) -> str:
         return _transfer(row).purpose
 
+    @admin.display(description="виплачено надміру за договором, грн")
+    def overpaid(self, row: Obligation) -> str:
+        amount = _overpaid(row)
+        return format_money(amount) if amount else self.get_empty_value_display()
+
     @admin.display(description="стан")
     def state(self, row: Obligation) -> str:
         transfer = _transfer(row)
@@ -183,4 +261,11 @@ class ObligationAdmin(ReadOnlyAdmin):
 class DisbursementAdmin(ReadOnlyAdmin):
     list_display = ("date", "amount", "document", "outgoing", "recorded_by")
     list_select_related = ("document", "outgoing", "recorded_by")
+    search_fields = ("document__number", *by_contract("document__contract__"))
+
+
+@admin.register(UndoneDisbursement)
+class UndoneDisbursementAdmin(ReadOnlyAdmin):
+    list_display = ("undone_date", "document", "amount", "reason", "undone_by")
+    list_select_related = ("document", "undone_by")
     search_fields = ("document__number", *by_contract("document__contract__"))

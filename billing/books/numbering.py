@@ -26,6 +26,7 @@ SERIES: dict[str, str] = {
     Kind.SHARE: "ВТ",
     Kind.COSTS: "ВТ",
     Kind.LUMP_SUM: "ВТ",
+    Kind.RECLAIM: "ВТ",
     Kind.COMPENSATION: "КМ",
     Kind.OPENING: "ВС",
 }

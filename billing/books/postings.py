@@ -53,6 +53,9 @@ def for_document(document: Document) -> Posting | None:
         case Kind.OFFSET:
             kind = Transaction.Kind.SET_OFF
             amounts = {Ledger.PAYABLE: document.total, Ledger.ENERGY: -document.total}
+        case Kind.RECLAIM:
+            kind = Transaction.Kind.CHARGE
+            amounts = {document.purse: document.total, Ledger.PAYABLE: -document.total}
         case Kind.OPENING:
             kind = Transaction.Kind.OPENING
             amounts = {document.purse: document.total, Ledger.OPENING: -document.total}

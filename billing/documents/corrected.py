@@ -132,7 +132,10 @@ class Correction:
         if document.kind == Kind.PAYOUT:
             if due:
                 return f"Постачальник перерахує ще {format_uah(document.total)} до {due}."
-            return "Якщо попередню суму вже виплачено, різницю виплачено надміру."
+            return (
+                "Якщо попередню суму вже виплачено, різницю буде утримано з наступних виплат"
+                " або виставлено окремим рахунком."
+            )
         if document.kind == Kind.PURCHASE:
             return "Різницю враховано в зарахуванні зустрічних вимог або у виплаті за цей місяць."
         if to_pay := left_to_pay(document):

@@ -9,7 +9,7 @@ from django.db.models.functions import Coalesce
 from billing.models import Fine
 from billing.queries import dues_of
 from billing.sanctions.late_charges import accrued_so_far
-from billing.transfers.obligations import transfers_of
+from billing.transfers.obligations import overpayments, transfers_of
 from billing.transfers.refunds import free_credit
 from contracts.billing_start import billing_starts_after
 from contracts.models import Contract
@@ -44,6 +44,8 @@ def _open_matters(contract: Contract, today: date) -> Iterator[str]:
         yield "Постачальник чекає на дані, щоб завершити розрахунок."
     if credit := sum(free_credit(contract).values(), ZERO):
         yield f"У вас є переплата {format_uah(credit)}. Замовте її повернення в «Розрахунках»."
+    if excess := overpayments([contract.pk]).get(contract.pk):
+        yield f"Ще не виставлено рахунок на надміру виплачені вам {format_uah(excess)}."
     if coming := sum((t.amount for t in transfers_of([contract.pk]) if t.is_open), ZERO):
         yield f"Постачальник має перерахувати вам {format_uah(coming)}."
 

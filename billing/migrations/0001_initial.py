@@ -103,6 +103,7 @@ class Migration(migrations.Migration):
                             ("purchase", "Акт купівлі відпущеної електричної енергії"),
                             ("offset", "Акт зарахування зустрічних вимог"),
                             ("payout", "Повідомлення про виплату"),
+                            ("reclaim", "Рахунок на повернення надміру виплачених коштів"),
                             ("refund", "Повідомлення про повернення переплати"),
                             ("refund_cancel", "Повідомлення про скасування повернення"),
                             ("schedule", "Графік погашення заборгованості"),
@@ -387,6 +388,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "reference_origin",
+                    models.CharField(
+                        blank=True, max_length=100, verbose_name="звідки ідентифікатор"
+                    ),
+                ),
+                (
                     "fingerprint",
                     models.CharField(
                         db_index=True, editable=False, max_length=64, verbose_name="відбиток"
@@ -416,7 +423,7 @@ class Migration(migrations.Migration):
                             ("new", "очікує розрахунку"),
                             ("matched", "рознесено"),
                             ("unmatched", "не з’ясовано"),
-                            ("held", "повернуто на з’ясування"),
+                            ("held", "відкладено до з’ясування"),
                             ("foreign", "не платіж споживача"),
                         ],
                         default="new",
@@ -644,6 +651,33 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="UndoneDisbursement",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="дата перерахування")),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("0.00"),
+                        max_digits=16,
+                        verbose_name="сума",
+                    ),
+                ),
+                ("reason", models.TextField(verbose_name="причина")),
+                ("undone_date", models.DateField(verbose_name="скасовано")),
+            ],
+            options={
+                "verbose_name": "скасоване перерахування",
+                "verbose_name_plural": "скасовані перерахування",
+            },
+        ),
+        migrations.CreateModel(
             name="Demand",
             fields=[
                 (
@@ -663,6 +697,7 @@ class Migration(migrations.Migration):
                             ("purchase", "Акт купівлі відпущеної електричної енергії"),
                             ("offset", "Акт зарахування зустрічних вимог"),
                             ("payout", "Повідомлення про виплату"),
+                            ("reclaim", "Рахунок на повернення надміру виплачених коштів"),
                             ("refund", "Повідомлення про повернення переплати"),
                             ("refund_cancel", "Повідомлення про скасування повернення"),
                             ("schedule", "Графік погашення заборгованості"),
@@ -1663,6 +1698,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "reference_origin",
+                    models.CharField(
+                        blank=True, max_length=100, verbose_name="звідки ідентифікатор"
+                    ),
+                ),
+                (
                     "fingerprint",
                     models.CharField(
                         db_index=True, editable=False, max_length=64, verbose_name="відбиток"
@@ -1982,6 +2023,38 @@ class Migration(migrations.Migration):
                 related_name="entries",
                 to="billing.transaction",
                 verbose_name="операція",
+            ),
+        ),
+        migrations.AddField(
+            model_name="undonedisbursement",
+            name="document",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="billing.document",
+                verbose_name="документ",
+            ),
+        ),
+        migrations.AddField(
+            model_name="undonedisbursement",
+            name="outgoing",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="undoings",
+                to="billing.outgoingpayment",
+                verbose_name="рядок виписки",
+            ),
+        ),
+        migrations.AddField(
+            model_name="undonedisbursement",
+            name="undone_by",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+                verbose_name="хто скасував",
             ),
         ),
         migrations.AddConstraint(
@@ -2550,6 +2623,34 @@ class Migration(migrations.Migration):
                     referencing="REFERENCING NEW TABLE AS added ",
                     table="billing_entry",
                     when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="undonedisbursement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="d939175048c10c49fda536a0e3623b35bd226984",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_f61f6",
+                    table="billing_undonedisbursement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="undonedisbursement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="d94c55c313b31023e82645de323858e66840f547",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_3a79a",
+                    table="billing_undonedisbursement",
+                    when="BEFORE",
                 ),
             ),
         ),

@@ -1,5 +1,5 @@
 from billing.models.charges import ExportExcess, IdleCost, OtherCharge, SharedCost
-from billing.models.disbursements import Disbursement, Obligation
+from billing.models.disbursements import Disbursement, Obligation, UndoneDisbursement
 from billing.models.documents import Document, NumberCounter, PendingPdf, Purse, StoredPdf
 from billing.models.endings import Ending
 from billing.models.fines import EarlyLeaving, Fine
@@ -46,4 +46,5 @@ __all__ = [
     "SignatureFile",
     "StoredPdf",
     "Transaction",
+    "UndoneDisbursement",
 ]

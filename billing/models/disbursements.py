@@ -58,3 +58,30 @@ class Disbursement(models.Model):
 
     def __str__(self) -> str:
         return f"{format_uah(self.amount)} від {format_date(self.date)}"
+
+
+class UndoneDisbursement(models.Model):
+    """What a disbursement said before staff took it back, and why they did."""
+
+    document = models.ForeignKey(Document, models.PROTECT, "+", verbose_name="документ")
+    date = models.DateField("дата перерахування")
+    amount = money_field("сума")
+    outgoing = models.ForeignKey(
+        "billing.OutgoingPayment",
+        models.PROTECT,
+        "undoings",
+        null=True,
+        blank=True,
+        verbose_name="рядок виписки",
+    )
+    reason = models.TextField("причина")
+    undone_date = models.DateField("скасовано")
+    undone_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name="хто скасував")
+
+    class Meta:
+        verbose_name = "скасоване перерахування"
+        verbose_name_plural = "скасовані перерахування"
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{format_uah(self.amount)} від {format_date(self.date)}"

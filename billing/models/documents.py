@@ -40,6 +40,7 @@ class Document(QuickModel):
         PURCHASE = "purchase", "Акт купівлі відпущеної електричної енергії"
         OFFSET = "offset", "Акт зарахування зустрічних вимог"
         PAYOUT = "payout", "Повідомлення про виплату"
+        RECLAIM = "reclaim", "Рахунок на повернення надміру виплачених коштів"
         REFUND = "refund", "Повідомлення про повернення переплати"
         REFUND_CANCEL = "refund_cancel", "Повідомлення про скасування повернення"
         SCHEDULE = "schedule", "Графік погашення заборгованості"

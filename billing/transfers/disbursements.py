@@ -1,24 +1,20 @@
-"""Settling refunds and payouts: by staff, or by the outgoing rows of a bank statement."""
+"""Recording that a refund or payout was paid, and taking that back."""
 
-from collections import Counter
-from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
 
+import pgtrigger
 from django.core.exceptions import ValidationError
-from django.db.models import Q
+from django.db.models import QuerySet
 
 from billing.books import postings
 from billing.books.batch import open_book
 from billing.books.book import Book
-from billing.models import Disbursement, Document, Obligation, OutgoingPayment
-from billing.payments.purposes import read_purpose
-from billing.transfers.obligations import Transfer, transfer_of, transfers_of
+from billing.books.postings import Posting
+from billing.books.refusals import refusal, required_reason
+from billing.models import Disbursement, Document, OutgoingPayment, Transaction, UndoneDisbursement
+from billing.transfers.obligations import Transfer, transfer_of
 from contracts.models import User
-from market.hours import DAY
-
-# How far the date that staff gave may be from the bank's, for a row that names no document.
-CONFIRMATION_WINDOW = 7 * DAY
+from market.formats import format_date
 
 
 def settle(
@@ -31,7 +27,7 @@ def settle(
             raise ValidationError("За цим документом перераховувати нічого.", code="not_open")
         if not document.issued_date <= paid_date <= book.day:
             message = "Дата має бути не раніше за дату документа і не в майбутньому."
-            raise ValidationError({"paid_date": ValidationError(message, code="bad_date")})
+            raise refusal(message, "bad_date", "paid_date")
         paid = Disbursement(
             document=document, date=paid_date, amount=transfer.amount, recorded_by=user, note=note
         )
@@ -39,70 +35,70 @@ def settle(
     return paid
 
 
-def settle_from_statements(day: date) -> None:
-    """Rows that name their document go first, so that they leave fewer for the others."""
-    for by_number in (True, False):
-        pairs = _pairs(day, by_number=by_number)
-        rivals = Counter(document.pk for _, document in pairs)
-        for row, document in pairs:
-            if by_number or rivals[document.pk] == 1:
-                _settle_by_row(document, row, day)
+def rows_that_may_settle(transfer: Transfer, *, today: date) -> QuerySet[OutgoingPayment]:
+    """Unused rows of the right sum and dates, whoever they name."""
+    return OutgoingPayment.objects.filter(
+        disbursement=None,
+        amount__in=transfer.expected_amounts,
+        date__range=(transfer.document.issued_date, today),
+    ).order_by("date", "pk")
 
 
-def _pairs(day: date, *, by_number: bool) -> list[tuple[OutgoingPayment, Document]]:
-    """Each unused row that fits exactly one document."""
-    rows = OutgoingPayment.objects.filter(disbursement=None, date__lte=day).order_by("date", "pk")
-    if not rows.exists():
-        return []
-    unconfirmed = Q(disbursement__outgoing=None)
-    by_amount: dict[Decimal, list[Transfer]] = {}
-    for transfer in transfers_of(Obligation.objects.filter(unconfirmed).values("contract")):
-        for amount in _payable_amounts(transfer):
-            by_amount.setdefault(amount, []).append(transfer)
-    pairs = []
-    for row in rows.filter(amount__in=by_amount):
-        named = read_purpose(row.purpose, paid_date=row.date).documents
-        fitting = [each for each in by_amount[row.amount] if _fits(row, each, named)]
-        if bool(named) == by_number and len(fitting) == 1:
-            pairs.append((row, fitting[0].document))
-    return pairs
-
-
-def _payable_amounts(transfer: Transfer) -> set[Decimal]:
-    if paid := transfer.disbursement:
-        return set() if paid.outgoing_id else {paid.amount}
-    # The bank may have been told the whole sum before a correction lowered it.
-    return set() if transfer.is_cancelled else {transfer.amount, transfer.document.total}
-
-
-def _fits(row: OutgoingPayment, transfer: Transfer, named: Sequence[str]) -> bool:
-    document, paid = transfer.document, transfer.disbursement
-    consumer = document.contract.consumer
-    if row.date < document.issued_date or row.recipient_edrpou not in ("", consumer.edrpou):
-        return False
-    if named:
-        return document.number in named
-    is_theirs = bool(
-        row.recipient_edrpou or (consumer.iban and row.recipient_iban == consumer.iban)
-    )
-    is_near = paid is None or abs(paid.date - row.date) <= CONFIRMATION_WINDOW
-    return is_theirs and is_near and row.amount == transfer.amount
-
-
-def _settle_by_row(document: Document, row: OutgoingPayment, day: date) -> None:
-    with open_book(document.contract, today=day) as book:
-        transfer = transfer_of(document)  # again, now that the account is locked
-        is_used = Disbursement.objects.filter(outgoing=row).exists()
-        if is_used or transfer is None or row.amount not in _payable_amounts(transfer):
-            return
+def settle_by_row(
+    document: Document, *, row: OutgoingPayment, user: User | None, today: date
+) -> Disbursement:
+    """For a transfer that staff have marked as paid, the row only confirms it."""
+    with open_book(document.contract, today=today) as book:
+        OutgoingPayment.objects.select_for_update(no_key=True).get(pk=row.pk)
+        transfer = transfer_of(document)
+        if not (transfer and rows_that_may_settle(transfer, today=book.day).filter(pk=row.pk)):
+            message = "Це списання вже використано, або його сума чи дата не відповідає документу."
+            raise refusal(message, "does_not_fit", "row")
         if paid := transfer.disbursement:
             paid.outgoing = row
             paid.save(update_fields=["outgoing"])
         else:
-            paid = Disbursement(document=document, date=row.date, amount=row.amount, outgoing=row)
+            paid = Disbursement(
+                document=document, date=row.date, amount=row.amount, outgoing=row, recorded_by=user
+            )
             _book(book, paid, bank=row.purse)
+    return paid
+
+
+def undo_settlement(document: Document, *, reason: str, user: User, today: date) -> None:
+    """The transfer waits again. The ledger keeps both the payment and its reversal."""
+    reason = required_reason(reason)
+    with open_book(document.contract, today=today) as book:
+        paid = Disbursement.objects.filter(document=document).first()
+        if paid is None:
+            raise ValidationError("Цей документ не позначено перерахованим.", code="not_paid")
+        book.post(_reversal(document, day=book.day))
+        UndoneDisbursement.objects.create(
+            document=document,
+            date=paid.date,
+            amount=paid.amount,
+            outgoing=paid.outgoing,
+            reason=reason,
+            undone_date=book.day,
+            undone_by=user,
+        )
+        with pgtrigger.ignore("billing.Disbursement:no_delete"):
+            paid.delete()
 
 
 def _book(book: Book, paid: Disbursement, *, bank: str) -> None:
     paid.save()
     book.post(postings.for_disbursement(paid, bank=bank))
+
+
+def _reversal(document: Document, *, day: date) -> Posting:
+    """On the payment's own date, so that no day's balance shows money that never left."""
+    paid = document.transactions.latest("pk")  # The document itself posts nothing.
+    return Posting.of(
+        Transaction.Kind(paid.kind),
+        {entry.account: -entry.amount for entry in paid.entries.all()},
+        date=paid.date,
+        contract_id=document.contract_id,
+        document=document,
+        memo=f"Позначку про перерахування скасовано {format_date(day)}.",
+    )

@@ -60,6 +60,14 @@ class Transfer:
         return self.document.total - self.amount
 
     @property
+    def expected_amounts(self) -> set[Decimal]:
+        """What a bank row for it may show. None, once it has a row or is cancelled."""
+        if paid := self.disbursement:
+            return set() if paid.outgoing_id else {paid.amount}
+        # The bank may have been told the whole sum before a correction lowered it.
+        return set() if self.is_cancelled else {self.amount, self.document.total}
+
+    @property
     def purse(self) -> str:
         """The supplier's account that pays: a payout is a purchase, from the ordinary one."""
         return self.document.purse if self.is_refund else Purse.SANCTIONS
@@ -79,19 +87,7 @@ class Transfer:
 
 def transfers_of(contract_ids: Any) -> list[Transfer]:
     """Earliest due first. Takes ids, or a query that gives them."""
-    cancellation = Document.objects.filter(basis=OuterRef("pk"), kind=Kind.REFUND_CANCEL)
-    documents = (
-        Document.objects.filter(contract__in=contract_ids, kind__in=[Kind.REFUND, Kind.PAYOUT])
-        .annotate(is_cancelled=Exists(cancellation))
-        .select_related("contract__consumer", "disbursement", "demand")
-        .defer(*BULKY)
-        .order_by("contract_id", "pk")
-    )
-    found = [
-        transfer
-        for _, own in groupby(documents, lambda document: document.contract_id)
-        for transfer in _net_of_corrections(list(own))
-    ]
+    found = [each for _, own in _documents(contract_ids) for each in _net_of_corrections(own)[0]]
     return sorted(found, key=lambda each: (each.document.due_date, each.document.pk))
 
 
@@ -105,8 +101,32 @@ def open_transfers() -> list[Transfer]:
     return [transfer for transfer in transfers_of(owed) if transfer.is_open]
 
 
-def _net_of_corrections(documents: Sequence[Document]) -> list[Transfer]:
-    """A negative correction lowers its own month's unpaid payouts, then the oldest others."""
+def overpayments(contract_ids: Any = None) -> dict[int, Decimal]:
+    """By contract id: what was paid out in excess, and is neither deducted nor invoiced yet."""
+    if contract_ids is None:
+        contract_ids = Document.objects.filter(kind=Kind.PAYOUT, total__lt=0).values("contract")
+    left = {pk: _net_of_corrections(own)[1] for pk, own in _documents(contract_ids)}
+    return {pk: amount for pk, amount in left.items() if amount}
+
+
+def _documents(contract_ids: Any) -> Iterator[tuple[int, list[Document]]]:
+    cancellation = Document.objects.filter(basis=OuterRef("pk"), kind=Kind.REFUND_CANCEL)
+    kinds = (Kind.REFUND, Kind.PAYOUT, Kind.RECLAIM)
+    documents = (
+        Document.objects.filter(contract__in=contract_ids, kind__in=kinds)
+        .annotate(is_cancelled=Exists(cancellation))
+        .select_related("contract__consumer", "disbursement", "demand")
+        .defer(*BULKY)
+        .order_by("contract_id", "pk")
+    )
+    return ((pk, list(own)) for pk, own in groupby(documents, lambda each: each.contract_id))
+
+
+def _net_of_corrections(documents: Sequence[Document]) -> tuple[list[Transfer], Decimal]:
+    """A negative correction lowers its own month's unpaid payouts, then the oldest others.
+
+    Also gives what is left of such corrections.
+    """
     transfers = list(_as_issued(documents))
     payouts = [transfer for transfer in transfers if not transfer.is_refund]
     to_deduct: dict[date, Decimal] = defaultdict(Decimal)
@@ -114,7 +134,7 @@ def _net_of_corrections(documents: Sequence[Document]) -> list[Transfer]:
         to_deduct[document.month] -= min(document.total, ZERO)
     for payout in payouts:
         to_deduct[payout.document.month] -= payout.deducted
-    left = sum(to_deduct.values(), ZERO)
+    left = sum(to_deduct.values(), ZERO) - sum(d.total for d in documents if d.kind == Kind.RECLAIM)
     unpaid = [payout for payout in payouts if not payout.disbursement]
     for own_month_only in (True, False):
         for payout in unpaid:
@@ -124,12 +144,12 @@ def _net_of_corrections(documents: Sequence[Document]) -> list[Transfer]:
             payout.amount -= part
             to_deduct[month] -= part
             left -= part
-    return transfers
+    return transfers, left
 
 
 def _as_issued(documents: Sequence[Document]) -> Iterator[Transfer]:
     for document in documents:
-        if document.total > 0:
+        if document.total > 0 and document.kind != Kind.RECLAIM:
             paid: Disbursement | None = getattr(document, "disbursement", None)
             amount = paid.amount if paid else document.total
             yield Transfer(document, amount, paid, vars(document)["is_cancelled"])

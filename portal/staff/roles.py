@@ -72,7 +72,7 @@ AREAS = (
     Area("billing.Account billing.Obligation billing.RepaymentSchedule", payments=DECIDE),
     Area("billing.DisconnectionWarning", payments=DECIDE),
     Area("billing.Demand billing.Fund billing.Allocation billing.Disbursement"),
-    Area("billing.Transaction billing.Entry billing.PaymentDecision"),
+    Area("billing.Transaction billing.Entry billing.PaymentDecision billing.UndoneDisbursement"),
     Area("billing.OutgoingPayment", support=NONE),
     # Consumers' people
     Area("contracts.Membership", payments=NONE, support=(*DECIDE, "delete")),

@@ -1,8 +1,11 @@
 from django.urls import reverse
 
+from billing.models import OutgoingPayment
+from billing.pdf.store import pdf_of
 from tests.cabinet.scenes import kyiv_time
-from tests.money_out import IBAN, refund_and_schedule
-from tests.world import balances
+from tests.money_out import IBAN, overpaid_export, refund_and_schedule
+from tests.pdfs import pages_of
+from tests.world import balances, day
 
 
 def do(staff, model, pk, name, **data):
@@ -38,3 +41,22 @@ def test_staff_refund_export_and_settle_and_replace_a_schedule(world, staff):
         do(staff, "obligation", refund.pk, "settle", paid_date="19.03.2025")
 
     assert balances(contract) == ("-7920.00", "49.50")
+
+
+def test_staff_undo_a_payout_link_its_row_and_invoice_the_excess(world, staff):
+    contract = overpaid_export(world)
+    payout = contract.documents.filter(kind="payout").earliest("pk")
+    row = OutgoingPayment.objects.create(date=day("2025-03-06"), amount=6384, purse="sanctions")
+
+    with kyiv_time("2025-03-11 10:00"):
+        undone = do(staff, "obligation", payout.pk, "undo", reason="Не та дата")
+        assert "Пов’язати зі списанням" in undone.text
+        do(staff, "obligation", payout.pk, "link", row=row.pk)
+        listed = staff.get(reverse("admin:billing_obligation_changelist"), {"state": "overpaid"})
+        assert payout.number in listed.text
+        do(staff, "obligation", payout.pk, "reclaim")
+
+    (text,) = pages_of(pdf_of(contract.documents.get(kind="reclaim")))
+
+    assert "3 192,00" in text
+    assert world.supplier.sanctions_iban in text

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from billing.documents.reviews import accept_act
 from billing.documents.signatures import attach_signature
-from billing.models import OutgoingPayment
+from billing.models import OutgoingPayment, UndoneDisbursement
 from billing.payments.moves import Grounds, set_aside
 from billing.pdf.contracts import contract_pdf
 from billing.pdf.store import pdf_of
@@ -83,6 +83,9 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     set_aside(world.pay(contract, "1", month), grounds=Grounds(by=clerk, reason="-", today=month))
     OutgoingPayment.objects.create(date=month, amount=1, purse="energy")
     add_own_settings_and_a_broadcast(world, contract, by=clerk)
+    UndoneDisbursement.objects.create(
+        document=contract.documents.first(), date=month, undone_date=month, undone_by=clerk
+    )
 
     contract.releases.create(month=month, figures={}, released_date=month, released_by=clerk)
     every_kind_of_change(world)

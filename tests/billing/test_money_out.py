@@ -5,16 +5,19 @@ from django.core.exceptions import ValidationError
 
 from billing.books.batch import open_book
 from billing.books.postings import Posting
-from billing.models import Disbursement, OutgoingPayment
+from billing.ending.settlement import left_to_settle
+from billing.models import Disbursement, Entry, OutgoingPayment
 from billing.payments.schedules import agree_schedule, end_schedule, progress_of
 from billing.pdf.store import pdf_of
 from billing.queries import open_demands
 from billing.transfers import refunds
-from billing.transfers.disbursements import settle
-from billing.transfers.obligations import open_transfers, transfers_of
+from billing.transfers.disbursements import settle, settle_by_row, undo_settlement
+from billing.transfers.obligations import open_transfers, overpayments, transfers_of
+from billing.transfers.reclaims import reclaim
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from billing.verification import findings
-from tests.money_out import IBAN
+from tests.billing.charged import by_staff
+from tests.money_out import IBAN, overpaid_export
 from tests.world import IBANS, balances, day, documents
 
 
@@ -175,6 +178,51 @@ def test_a_payout_survives_the_new_year_net_of_its_correction(world):
     sent(contract, "2633.40", "2025-01-07", transfer.purpose)
     world.run("2025-01-07")
     assert states(contract) == ["2633.40 paid"]
+
+
+def test_an_overpaid_export_stays_outside_the_balances_until_staff_invoice_it(world):
+    contract = overpaid_export(world)
+    assert (overpayments(), balances(contract)) == ({contract.pk: 3192}, ("0.00", "0.00"))
+    assert "надміру" in left_to_settle(contract, today=day("2025-03-11"))[0]
+
+    reclaim(contract, **on("2025-03-11"))
+
+    assert documents(contract, "reclaim") == ["reclaim 2025-03 2025-03-11 2025-03-18 3192.00"]
+    assert (overpayments(), balances(contract)) == ({}, ("0.00", "-3192.00"))
+    assert sum(entry.amount for entry in Entry.objects.filter(account="payable")) == 0
+    with pytest.raises(ValidationError, match="нічого"):
+        reclaim(contract, **on("2025-03-11"))
+    world.meter(contract.site, "2025-02", 0, export=3)
+    world.run("2025-03-12")
+    assert states(contract) == ["6384.00 paid", "6384.00 waiting"]
+
+
+def test_undoing_a_payout_lets_its_correction_lower_it(world):
+    contract = overpaid_export(world)
+    payout = contract.documents.filter(kind="payout").earliest("pk")
+
+    undo_settlement(payout, reason="Банк повернув", **by_staff("2025-03-11"))
+
+    assert (states(contract), overpayments()) == (["3192.00 waiting"], {})
+    with pytest.raises(ValidationError, match="не позначено"):
+        undo_settlement(payout, reason="Ще раз", **by_staff("2025-03-11"))
+
+
+def test_a_row_that_staff_took_off_waits_until_they_link_it(world):
+    contract = in_credit(world)
+    first, second = ask(contract, "100.00"), ask(contract, "100.00", "2025-01-04")
+    row = sent(contract, "100.00", "2025-01-06", f"Повернення № {first.number}")
+    world.run("2025-01-06")
+
+    undo_settlement(first, reason="Помилка в призначенні", **by_staff("2025-01-07"))
+    world.run("2025-01-07")
+    assert (states(contract), balances(contract)[0]) == (["100.00 waiting"] * 2, "1000.00")
+
+    settle_by_row(second, row=row, **on("2025-01-07"))
+    assert (Disbursement.objects.get().document, balances(contract)[0]) == (second, "900.00")
+    for unfit in (row, sent(contract, "99", "2025-01-06"), sent(contract, "100", "2025-01-02")):
+        with pytest.raises(ValidationError, match="не відповідає"):
+            settle_by_row(first, row=unfit, **on("2025-01-07"))
 
 
 def test_a_schedule_puts_current_invoices_before_later_instalments_until_it_ends(world):

@@ -16,7 +16,7 @@ from billing.models import Hold, Payment
 from billing.overview.missing import missing_data
 from billing.overview.progress import Progress
 from billing.overview.rates import stale_rates
-from billing.transfers.obligations import open_transfers
+from billing.transfers.obligations import open_transfers, overpayments
 from contracts.models import User
 from contracts.rules import load_rules
 from market.formats import format_month
@@ -146,6 +146,9 @@ def _transfers(user: User, today: date) -> Iterator[Row]:
         url = list_url("billing.obligation", state="open")
         note = f"З них прострочено: {late}" if late else ""
         yield Row("Повернення та виплати до перерахування", url, len(due), note)
+    if may_view(user, "billing.obligation") and (overpaid := overpayments()):
+        url = list_url("billing.obligation", state="overpaid")
+        yield Row("Договори, за якими виплачено надміру", url, len(overpaid))
 
 
 def _rates(user: User, today: date) -> Iterator[Row]:
