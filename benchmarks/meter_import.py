@@ -1,32 +1,67 @@
-"""Importing a month of hourly meter data as plain CSV: meter_import.py [SITES]"""
+"""Importing a month of hourly meter data as CSV, in three forms: meter_import.py [SITES]"""
 
 import sys
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from harness import kabinet, peak_megabytes, seconds
 
+Hours = Sequence[tuple[date, int]]
+HEADER = "eic,month,date,hour,import_kwh,export_kwh\n"
+random = np.random.default_rng(1)
+
+
+def volumes(count: int) -> list[str]:
+    return [f"{wh // 1000}.{wh % 1000:03}" for wh in random.integers(0, 100_000, count).tolist()]
+
+
+def by_site(eics: Sequence[str], hours: Hours) -> Iterator[str]:
+    yield HEADER
+    for eic in eics:
+        for (day, hour), kwh in zip(hours, volumes(len(hours)), strict=True):
+            yield f"{eic},,{day},{hour},{kwh},\n"
+
+
+def by_time(eics: Sequence[str], hours: Hours) -> Iterator[str]:
+    yield HEADER
+    for day, hour in hours:
+        for eic, kwh in zip(eics, volumes(len(eics)), strict=True):
+            yield f"{eic},,{day},{hour},{kwh},\n"
+
+
+def from_excel(eics: Sequence[str], hours: Hours) -> Iterator[str]:
+    yield "EIC-код;Дата;Година;Відбір;Відпуск\r\n"
+    when = [f"{day:%d.%m.%Y};{hour}" for day, hour in hours]
+    for eic in eics:
+        for moment, kwh in zip(when, volumes(len(hours)), strict=True):
+            yield f"{eic};{moment};{kwh.rstrip('0').rstrip('.').replace('.', ',')};0\r\n"
+
+
+FORMS: dict[str, Callable[[Sequence[str], Hours], Iterator[str]]] = {
+    "by site": by_site,
+    "by time": by_time,
+    "as Excel saves it": from_excel,
+}
+
 
 def main(home: Path, count: int) -> None:
     from population import MONTH, sign_contracts
 
-    from market.hours import month_hours
+    from market.hours import add_months, month_hours
     from market.importers.kinds import import_file
     from portal.kinds import IMPORTS
 
-    path, hours = home / "meters.csv", month_hours(MONTH)
-    random = np.random.default_rng(1)
-    with path.open("w") as file:
-        file.write("eic,month,date,hour,import_kwh,export_kwh\n")
-        for site in sign_contracts(range(count), None):
-            volumes = random.integers(0, 100_000, len(hours)).tolist()
-            file.writelines(
-                f"{site.eic},,{day},{hour},{wh // 1000}.{wh % 1000:03},\n"
-                for (day, hour), wh in zip(hours, volumes, strict=True)
-            )
-    took = seconds(lambda: import_file(IMPORTS["meter-data"], path))
-    rows = count * len(hours)
-    print(f"{rows} rows: {took:.1f} s, {rows / took:.0f} a second, {peak_megabytes():.0f} MB")
+    path, eics = home / "meters.csv", [site.eic for site in sign_contracts(range(count), None)]
+    for later, (name, form) in enumerate(FORMS.items()):
+        hours = month_hours(add_months(MONTH, later))  # A month each, so that all store new rows.
+        with path.open("w", encoding="cp1251", newline="") as file:
+            file.writelines(form(eics, hours))
+        took = seconds(partial(import_file, IMPORTS["meter-data"], path))
+        rows, peak = count * len(hours), peak_megabytes()
+        print(f"{name}, {rows} rows: {took:.1f} s, {rows / took:.0f} a second, {peak:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -5,14 +5,17 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 from typing import IO
 
 from tables import limits
+from tables.batches import BATCH_ROWS
+from tables.cells import Cell
 from tables.problems import Unreadable
-from tables.sheets import HEAD_ROWS, Row, Sheet
+from tables.sheets import HEAD_ROWS, Block, Row, Rows, Sheet
 
 _CHUNK_BYTES = 256 * 1024
 _MARKS = (
@@ -23,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = "\t;,|"
+_NOT_LINE_BREAKS = "\v\f\x1c\x1d\x1e\x85\u2028\u2029"  # Yet the quick `splitlines` cuts there.
 _UTF8_CYRILLIC = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}")
 # What DOS, Mac and Western code pages look like when read as Windows-1251.
 # Keys of the 1C exchange text, such as ПлательщикОКПО, are no sign of that.
@@ -31,11 +35,11 @@ _SAVE_AS_UTF8 = "збережіть файл як «CSV UTF-8»"
 
 
 def text_sheet(file: IO[bytes]) -> Sheet:
-    encoding = find_encoding(file)
-    delimiter = _find_delimiter(list(islice(lines(file, encoding), HEAD_ROWS)))
-    return Sheet(
-        "", partial(_rows, file, encoding, delimiter), delimiter, partial(lines, file, encoding)
-    )
+    read = partial(lines, file, find_encoding(file))
+    delimiter = _find_delimiter(list(islice(read(), HEAD_ROWS)))
+    sheet = Sheet("", lambda: _rows(read(), delimiter), delimiter, read)
+    sheet.quick_blocks = partial(_blocks, read, delimiter)
+    return sheet
 
 
 def find_encoding(file: IO[bytes]) -> str:
@@ -77,13 +81,13 @@ def _is_utf8(file: IO[bytes]) -> bool:
 
 
 def _legacy_encoding(file: IO[bytes]) -> str:
-    for chunk in _chunks(file):
-        if _UTF8_CYRILLIC.search(chunk):
+    for chunk in filterfalse(bytes.isascii, _chunks(file)):
+        words = b" ".join(re.findall(rb"[\x80-\xff]+", chunk))
+        if _UTF8_CYRILLIC.search(words):
             return "utf-8"  # Damaged or mixed; reading will name the row.
-        if not chunk.isascii():
-            decoded = chunk.decode("cp1251", "replace")
-            if len(_NOT_UKRAINIAN.findall(decoded)) * 100 > len(re.findall("[А-я]", decoded)):
-                raise Unreadable(f"кодування не схоже на UTF-8 чи Windows-1251; {_SAVE_AS_UTF8}")
+        decoded = words.decode("cp1251", "replace")
+        if len(_NOT_UKRAINIAN.findall(decoded)) * 100 > len(re.findall("[А-я]", decoded)):
+            raise Unreadable(f"кодування не схоже на UTF-8 чи Windows-1251; {_SAVE_AS_UTF8}")
     return "cp1251"
 
 
@@ -91,11 +95,17 @@ def _line_batches(file: IO[bytes], encoding: str) -> Iterator[list[str]]:
     # Bad bytes become U+FFFD, which every parser refuses at its own row and column.
     rest = ""
     for decoded in codecs.iterdecode(_chunks(file), encoding, "replace"):
-        *batch, rest = io.StringIO(rest + decoded, newline="").readlines()
+        *batch, rest = _split_lines(rest + decoded)
         if len(rest) > limits.LINE_CHARS:
             raise Unreadable("у файлі є задовгий рядок: це не схоже на таблицю")
         yield batch
     yield [rest.rstrip("\x1a")] if rest else []  # DOS programs end a file with Ctrl-Z.
+
+
+def _split_lines(text: str) -> list[str]:
+    if any(char in text for char in _NOT_LINE_BREAKS):
+        return io.StringIO(text, newline="").readlines()
+    return text.splitlines(keepends=True)
 
 
 def _find_delimiter(top: list[str]) -> str:
@@ -116,12 +126,9 @@ def _regularity(top: list[str], delimiter: str) -> int:
     return max(((width - 1) * rows * rows for width, rows in widths.items()), default=0)
 
 
-def _rows(file: IO[bytes], encoding: str, delimiter: str) -> Iterator[Row]:
+def _rows(lines: Iterable[str], delimiter: str, done: int = 0) -> Iterator[Row]:
     # Strict, because an unclosed quote would otherwise swallow the rows after it.
-    reader = csv.reader(
-        lines(file, encoding), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
-    done = 0
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for row in reader:
             done += 1
@@ -129,3 +136,51 @@ def _rows(file: IO[bytes], encoding: str, delimiter: str) -> Iterator[Row]:
     except csv.Error:
         cause = "лапки не закрито чи не подвоєно, або клітинка задовга"
         raise Unreadable(cause, row=done + 1) from None
+
+
+def _blocks(read: Callable[[], Iterator[str]], delimiter: str, start: int) -> Iterator[Block]:
+    rest = read()
+    done = len(list(islice(_rows(rest, delimiter), start)))
+    while taken := list(islice(rest, BATCH_ROWS)):
+        # A quoted cell may run over several lines, so the rows may need more than were taken.
+        rows = _rows(chain(taken, rest), delimiter, done)
+        block = _PlainLines.of(taken, delimiter) or Rows(islice(rows, len(taken)))
+        yield block
+        done += len(block)
+
+
+@dataclass(frozen=True)
+class _PlainLines:
+    """Lines in which `csv` would find nothing but delimiters. They are cut with no list per row."""
+
+    lines: list[str]
+    delimiter: str
+
+    @classmethod
+    def of(cls, lines: list[str], delimiter: str) -> "_PlainLines | None":
+        text = "".join(lines)
+        is_padded = " " in text and (f"{delimiter} " in text or "\n " in f"\n{text}")
+        is_plain = not is_padded and '"' not in text and delimiter in _DELIMITERS
+        fits = max(map(len, lines)) <= csv.field_size_limit()
+        return cls(lines, delimiter) if is_plain and fits else None
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __iter__(self) -> Iterator[Row]:
+        return _rows(self.lines, self.delimiter)
+
+    def part(self, rows: slice) -> "_PlainLines":
+        return _PlainLines(self.lines[rows], self.delimiter)
+
+    def columns(self, width: int) -> Sequence[Sequence[Cell]] | None:
+        # Each line's ending becomes a cell, so in even rows it comes after every `width` others.
+        text, cut = "".join(self.lines).replace("\r", ""), self.delimiter
+        cells, step = text.replace("\n", f"{cut}\n{cut}").split(cut), width + 1
+        if (
+            cells.pop()
+            or len(cells) != step * len(self)
+            or cells[width::step] != ["\n"] * len(self)
+        ):
+            return Rows(self).columns(width)
+        return [cells[at::step] for at in range(width)]

@@ -1,11 +1,14 @@
 """Exact numbers from cells, whichever decimal mark and digit grouping the file uses."""
 
 import re
+from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import repeat
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from tables.cells import Cell, as_text
 from tables.problems import BadValue, quoted
@@ -23,6 +26,7 @@ _FORMS = {
 _OTHER_MARK = {".": ",", ",": "."}
 _FLOAT_NOISE = Decimal("1e-5")  # Of the last kept place.
 _LONGEST = 40
+_INT64_DIGITS = 18
 
 
 @dataclass(frozen=True)
@@ -84,23 +88,25 @@ class Number:
             raise BadValue(f"неправдоподібне значення {quoted(cell)}: можна {bounds}")
         return units if self.scaled else Decimal(units).scaleb(-self.places)
 
-    def plain_column(self, cells: Sequence[Any], *, empty: int | None) -> list[int] | None:
+    def plain_column(self, cells: Sequence[Any], *, empty: int | None) -> Sequence[int] | None:
         """A text file's column at once, if every cell is like 54.675 and in range.
 
         Meter readings seldom repeat, so no cache makes them quick. Empty cells become `empty`.
         """
-        if not self.scaled or len(self.notation.decimal_marks) != 1:
+        text, scale = "\n".join(cells) + "\n", 10**self.places
+        mark = "," if "," in text else "."
+        is_settled = (
+            mark not in text or self.notation.decimal_mark(mark, places=self.places) == mark
+        )
+        if not (self.scaled and is_settled and _is_plain(text, mark, self.places)):
             return None
-        [mark], places = self.notation.decimal_marks, self.places
-        filled = cells if empty is None else list(filter(None, cells))
-        if not (units := _plain_units(filled, mark, places)):
+        units, filled = _plain_units(text, mark, self.places)
+        # They outnumber the cells if one has a line break of its own.
+        if len(units) != len(cells) or (empty is None and not filled.all()):
             return None
-        if not self.least * 10**places <= min(units) <= max(units) <= self.most * 10**places:
+        if ((units < self.least * scale) | (units > self.most * scale))[filled].any():
             return None
-        if empty is None or len(units) == len(cells):
-            return units
-        remaining = iter(units)
-        return [next(remaining) if cell else empty for cell in cells]
+        return array("q", np.where(filled, units, empty or 0).tobytes())
 
     def _units(self, cell: Cell) -> int:
         exact = self._decimal(cell).scaleb(self.places)
@@ -129,16 +135,22 @@ class Number:
         return Decimal(re.sub(f"[ {_OTHER_MARK[mark]}]", "", written).replace(",", "."))
 
 
-def _plain_units(cells: Sequence[str], mark: str, places: int) -> list[int] | None:
-    lines = "\n".join(cells) + "\n"
-    if lines.count("\n") != len(cells):  # A cell has a line break of its own.
-        return None
-    if re.fullmatch(rf"(?:[0-9]{{1,15}}+[{mark}][0-9]{{{places}}}\n)++", lines):
-        return list(map(int, lines.replace(mark, "").split()))
-    if re.fullmatch(rf"(?:[0-9]{{1,15}}+(?:[{mark}][0-9]{{1,{places}}}+)?+\n)++", lines):
-        parts = map(str.partition, cells, repeat(mark))
-        return [int(whole + fraction.ljust(places, "0")) for whole, _, fraction in parts]
-    return None
+def _is_plain(text: str, mark: str, places: int) -> bool:
+    whole = rf"[0-9]{{1,{_INT64_DIGITS - places}}}+"
+    fraction = rf"(?:[{mark}][0-9]{{1,{places}}}+)?+" if places else ""
+    return bool(re.fullmatch(rf"(?:{whole}{fraction}\n|\n)++", text))
+
+
+def _plain_units(text: str, mark: str, places: int) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """Each line's number in units of the last place, and whether the line has one."""
+    chars = np.frombuffer(text.encode(), np.uint8)
+    ends, marks = np.flatnonzero(chars == ord("\n")), np.flatnonzero(chars == ord(mark))
+    filled = np.diff(ends, prepend=-1) > 1
+    units, decimals = np.zeros((2, len(ends)), np.int64)
+    units[filled] = np.fromstring(text.replace(mark, "").strip(), np.int64, sep="\n")
+    marked = filled if len(marks) == filled.sum() else np.searchsorted(ends, marks)
+    decimals[marked] = ends[marked] - marks - 1
+    return units * 10 ** (places - decimals), filled
 
 
 def _tidy(cell: Cell) -> str:

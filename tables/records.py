@@ -1,29 +1,26 @@
 """Turning the rows under a header into parsed records.
 
 Rows are parsed in batches, a column at a time, through caches, so that a clean file costs no
-Python call per cell. Only a batch with something odd in it is gone through row by row.
+Python call per cell. Only the few rows around something odd are gone through one by one.
 """
 
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain, count, islice, pairwise, repeat
-from typing import Any
+from itertools import chain, islice, pairwise
 
 from tables import dates, limits
+from tables.batches import Batch, Record, Records, as_batch
 from tables.cells import Cell, as_text, fold
 from tables.columns import Column, Header, find_header
 from tables.numbers import Notation, Number
 from tables.problems import BadValue, quoted
 from tables.progress import progress
-from tables.sheets import Row, Sheet
+from tables.sheets import Block, Row, Sheet
 from tables.source import Source
 
-# The line, then a value for each column in the order in which they were asked for.
-Record = tuple[Any, ...]
-
-_BATCH_ROWS = 500
+_FEW_ROWS = 16
 _NOTATION_ROWS = 5000
 _CACHED_CELLS = 200_000
 _DATES = (dates.day, dates.month)
@@ -53,7 +50,7 @@ def read_records(
     if not other_columns_expected:
         for reader in readers:
             reader.warn_of_other_columns()
-    return chain.from_iterable(batch for reader in readers for batch in reader.batches())
+    return Records(chain.from_iterable(reader.batches() for reader in readers))
 
 
 def has_columns(source: Source, columns: Sequence[Column]) -> bool:
@@ -86,6 +83,8 @@ class CellCache(dict[Cell, object]):
         return value
 
     def parse_all(self, cells: Sequence[Cell], *, all_text: bool) -> Sequence[object]:
+        if cells[0] == cells[-1] and cells.count(cells[0]) == len(cells):
+            return [self[cells[0]]] * len(cells)
         if all_text and isinstance(self._parse, Number):
             default = self.column.default
             empty = default if isinstance(default, int) else None
@@ -139,49 +138,56 @@ class _Reader:
             if position not in self.positions and as_text(cell):
                 self.source.warn(f"невідомий стовпець {quoted(cell)} пропущено")
 
-    def batches(self) -> Iterator[Iterator[Record]]:
-        rows = self._start()
-        line = self.header_line + 1
+    def batches(self) -> Iterator[Batch]:
+        notation, line = self._notation(), self.header_line + 1
+        self.caches = [CellCache(column, notation) for column in self.columns]
         with progress(self.source.name, unit="рядків") as bar:
-            while batch := list(islice(rows, _BATCH_ROWS)):
-                yield self._clean_batch(line, batch) or self._row_by_row(line, batch)
-                line += len(batch)
-                bar.update(len(batch))
+            for block in self.sheet.blocks(self.header.index + 1):
+                yield from self._read(line, block)
+                line += len(block)
+                bar.update(len(block))
                 if self.source.row(line - 1) > limits.ROWS:
                     self.source.refuse(f"у файлі понад {limits.ROWS} рядків; поділіть його")
         for line, row in self.notes:
             self.source.warn(f"примітку {quoted(_filled(row)[0])} пропущено", line=line)
 
-    def _start(self) -> Iterator[Row]:
-        """The rows under the header, once the first of them have shown the file's notation."""
-        rows = islice(self.sheet.rows(), self.header.index + 1, None)
-        sample = list(islice(rows, _NOTATION_ROWS))
+    def _notation(self) -> Notation:
+        """As the first rows under the header show it."""
+        start = self.header.index + 1
+        sample = list(islice(self.sheet.rows(), start, start + _NOTATION_ROWS))
         numbers = _cells(sample, self.number_positions)
-        notation = replace(
+        return replace(
             Notation.of(numbers, comma_delimited=self.sheet.delimiter == ","),
             day_first=dates.is_day_first(_cells(sample, self._where(_DATES.__contains__))),
         )
-        self.caches = [CellCache(column, notation) for column in self.columns]
-        return chain(sample, rows)
 
-    def _clean_batch(self, line: int, batch: list[Row]) -> Iterator[Record] | None:
-        if self.notes or set(map(len, batch)) != {self.width}:
+    def _read(self, line: int, block: Block) -> Iterator[Batch]:
+        if batch := self._clean_batch(line, block):
+            yield batch
+        elif len(block) > _FEW_ROWS:
+            half = len(block) // 2
+            yield from self._read(line, block.part(slice(half)))
+            yield from self._read(line + half, block.part(slice(half, None)))
+        elif records := list(self._row_by_row(line, block)):
+            yield as_batch(records)
+
+    def _clean_batch(self, line: int, block: Block) -> Batch | None:
+        if self.notes or not (cells := block.columns(self.width)):
             return None
-        cells = list(zip(*batch, strict=True))
         if self.sheet.delimiter == "," and any(any(cells[at]) for at in self.unheaded):
             return None
-        is_text = bool(self.sheet.delimiter)
+        is_text, absent = bool(self.sheet.delimiter), [""] * len(block)
         try:
             values = [
-                repeat(cache[""]) if at is None else cache.parse_all(cells[at], all_text=is_text)
+                cache.parse_all(absent if at is None else cells[at], all_text=is_text)
                 for cache, at in zip(self.caches, self.positions, strict=True)
             ]
         except BadValue:
             return None
-        return zip(count(line), *values)
+        return [range(line, line + len(block)), *values]
 
-    def _row_by_row(self, first_line: int, batch: list[Row]) -> Iterator[Record]:
-        for line, row in enumerate(batch, start=first_line):
+    def _row_by_row(self, first_line: int, block: Block) -> Iterator[Record]:
+        for line, row in enumerate(block, start=first_line):
             filled = _filled(row)
             if not filled or self._is_decoration(filled):
                 continue

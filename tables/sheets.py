@@ -1,14 +1,37 @@
 """A grid of cells, whatever kind of file it came from."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
+from typing import Protocol
 
+from tables.batches import BATCH_ROWS
 from tables.cells import Cell, as_text, fold
 
 Row = Sequence[Cell]
 HEAD_ROWS = 50
+
+
+class Block(Protocol):
+    """Some rows that follow one another."""
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[Row]: ...
+
+    def part(self, rows: slice) -> "Block": ...
+
+    def columns(self, width: int) -> Sequence[Sequence[Cell]] | None:
+        """The cells by column, if every row has just this many."""
+
+
+class Rows(list[Row]):
+    def part(self, rows: slice) -> "Rows":
+        return Rows(self[rows])
+
+    def columns(self, width: int) -> Sequence[Sequence[Cell]] | None:
+        return list(zip(*self, strict=True)) if set(map(len, self)) == {width} else None
 
 
 @dataclass
@@ -20,11 +43,20 @@ class Sheet:
     delimiter: str = ""
     # A text file as it is written, for layouts that are not proper CSV.
     lines: Callable[[], Iterator[str]] = lambda: iter(())
+    # A quicker way to the same rows. `replace` drops it, so a copy may be given other rows.
+    quick_blocks: Callable[[int], Iterator[Block]] | None = field(default=None, init=False)
 
     @cached_property
     def head(self) -> list[Row]:
         """Enough of the top to find the headings under any title, or to recognise a layout."""
         return list(islice(self.rows(), HEAD_ROWS))
+
+    def blocks(self, start: int) -> Iterator[Block]:
+        """The rows from that index on."""
+        if self.quick_blocks:
+            return self.quick_blocks(start)
+        rows = islice(self.rows(), start, None)
+        return iter(lambda: Rows(islice(rows, BATCH_ROWS)), Rows())
 
 
 def cell_at(row: Row, position: int) -> Cell:

@@ -13,7 +13,7 @@ from market.database import insert_all
 from market.exact import to_kwh
 from market.importers.kinds import Extras, Kind, Rows
 from market.operations import Tally
-from tables.records import Record
+from tables.batches import Record
 from tables.source import Source
 
 # A change to one of these alters no bill.

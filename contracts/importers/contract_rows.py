@@ -12,11 +12,11 @@ from market.importers.kinds import agrees
 from market.importers.rates import OPERATOR, VOLTAGE_CLASS
 from offers.catalogue import Catalogue
 from tables import dates, identifiers
+from tables.batches import Record
 from tables.cells import Choice, Limited, flag
 from tables.columns import KWH, Column
 from tables.numbers import Number
 from tables.problems import BadValue
-from tables.records import Record
 from tables.source import Source
 
 _TAX_STATUS = Choice({value: [str(label)] for value, label in Consumer.TaxStatus.choices})

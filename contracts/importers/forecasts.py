@@ -21,10 +21,10 @@ from market.importers.kinds import Extras, Kind, Rows
 from market.operations import Tally
 from market.series import Series
 from tables import dates
+from tables.batches import Record
 from tables.cells import Limited
 from tables.columns import KWH, Column
 from tables.progress import tracked
-from tables.records import Record
 from tables.source import Source
 
 _BLAMED = {

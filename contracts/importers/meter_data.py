@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import compress, repeat
 
 import numpy as np
 from numpy.typing import NDArray
 
 from contracts.forecasting import MAX_HOUR_WH
 from contracts.importers.columns import EIC, HOUR_WH, MONTH_OR_HOUR, MONTH_WH, WHOSE
-from contracts.importers.sites import SiteDirectory, any_site_changed_hands, is_dated
+from contracts.importers.sites import SiteDirectory, any_site_changed_hands, are_hours, is_dated
 from contracts.importers.volume_layouts import METER_LAYOUTS, UNSAID
 from contracts.models import MeterData, Site
 from contracts.rules import load_rules
@@ -16,12 +17,12 @@ from contracts.supply import load_agreements
 from market import series
 from market.exact import WH_PER_KWH, to_kwh
 from market.formats import format_kwh, format_number
-from market.hours import hours_in_month, month_of
+from market.hours import hours_in_month
 from market.importers.hourly import HourlyRows, Month, hourly_rows, stored_hours
 from market.importers.kinds import Extras, Kind, Rows
 from market.operations import Tally, store_months
+from tables.batches import Batch, Record, in_batches, integers
 from tables.columns import KWH, Column
-from tables.records import Record
 from tables.source import Source
 
 # A meter is believed far past the contracted power, but not past this: such a figure is
@@ -39,23 +40,23 @@ class _MeterFile:
         self.agreements = load_agreements({site.contract for site in sites}, load_rules())
         self.most_wh = {site.pk: _most_in_an_hour(site) for site in sites}
         self.totals: dict[tuple[int, date], tuple[int, int]] = {}
+        simple = [s for s in self.sites.never_moved().values() if s.group == Site.Group.A]
+        self.simple_ids = {site.eic: site.pk for site in simple}
+        self.simple_most_wh = {site.eic: self.most_wh[site.pk] for site in simple}
 
-    def read(self, records: Iterator[Record]) -> None:
-        """Runs once for each of millions of rows, so a sound hour takes the shortest way."""
-        add_hour = self.hours.add
-        hourly_sites = {
-            eic: (site.pk, self.most_wh[site.pk])
-            for eic, site in self.sites.never_moved().items()
-            if site.group == Site.Group.A
-        }
-        for record in records:
-            line, eic, month, day, hour, taken, given, _ = record
-            if day and hour and (not month or month == month_of(day)) and eic in hourly_sites:
-                site_id, most = hourly_sites[eic]
-                if taken <= most and given <= most:
-                    add_hour(line, site_id, day, hour, taken, given)
-                    continue
-            self._add(record)
+    def add_all(self, batch: Batch) -> None:
+        """Sound hours of sites that never moved go in together. `_add` judges every other row."""
+        lines, eics, months, days, hours, taken, given, _ = batch
+        site_ids = list(map(self.simple_ids.get, eics))
+        most = integers(map(self.simple_most_wh.get, eics, repeat(-1)))
+        largest = np.maximum(integers(taken), integers(given)).clip(0)
+        sound = are_hours(months, days, hours) & (largest <= most)
+        columns: Batch = (lines, site_ids, days, hours, taken, given)
+        if not sound.all():
+            for at in np.flatnonzero(~sound).tolist():
+                self._add(tuple(column[at] for column in batch))
+            columns = [list(compress(column, sound.tolist())) for column in columns]
+        self.hours.add_all(columns)
 
     def _add(self, record: Record) -> None:
         line, eic, month, day, hour, taken, given, contract = record
@@ -143,7 +144,8 @@ def _most_in_an_hour(site: Site) -> int:
 def _store(source: Source, records: Iterator[Record]) -> Tally:
     with hourly_rows(source, "import_kwh", "export_kwh") as hours:
         file = _MeterFile(source, hours)
-        file.read(records)
+        for batch in in_batches(records):
+            file.add_all(batch)
         return file.store()
 
 

@@ -16,7 +16,7 @@ from offers.drafts import draft_version, freeze
 from offers.files import OfferFile, read_offer, split_offers, write_offers
 from offers.models import ALWAYS, Offer, OfferVersion
 from offers.validation import InvalidOfferError, find_flaws
-from tables.records import Record
+from tables.batches import Record
 from tables.source import Source
 
 MAX_LINES = 50_000

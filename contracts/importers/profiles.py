@@ -16,9 +16,9 @@ from market.importers.rates import OPERATOR
 from market.models import Profile, Rate
 from market.operations import Tally
 from market.series import pack
+from tables.batches import Record
 from tables.columns import KWH, Column
 from tables.numbers import Number
-from tables.records import Record
 from tables.source import Source
 
 

@@ -9,10 +9,10 @@ from market.importers.hourly import DATE, HOUR, KOPECKS_PER_MWH, hourly_rows, st
 from market.importers.kinds import Kind, Rows
 from market.operations import Tally
 from market.series import pack
+from tables.batches import Record
 from tables.cells import Choice
 from tables.columns import UAH_PER_MWH, Column
 from tables.problems import quoted
-from tables.records import Record
 from tables.source import Source
 
 _SEGMENT = Choice(

@@ -1,7 +1,11 @@
 """Finding the site, and the hour or month, that a row is about."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
 
 from contracts.models import Site
 from market.formats import format_date, format_month
@@ -67,13 +71,30 @@ def is_dated(
     source: Source, line: int, month: date | None, day: date | None, hour: int | None
 ) -> bool:
     """Whether the row is clearly one hour's or one month's. Complains if it is neither."""
+    if problem := _misdating(month, day, hour):
+        column, cause = problem
+        source.complain(cause, line=line, column=column)
+    return not problem
+
+
+def are_hours(
+    months: Sequence[date | None], days: Sequence[date | None], hours: Sequence[int | None]
+) -> NDArray[np.bool_]:
+    """Which of these rows `is_dated` would take as an hour's."""
+    if all(days) and all(hours):
+        named = set(zip(months, days, strict=True)) if any(months) else ()
+        if not any(_misdating(month, day, 1) for month, day in named):
+            return np.full(len(days), True)
+    rows = zip(months, days, hours, strict=True)
+    return np.array([bool(day) and not _misdating(month, day, hour) for month, day, hour in rows])
+
+
+def _misdating(month: date | None, day: date | None, hour: int | None) -> tuple[str, str] | None:
+    """The column to blame and the cause."""
     if day and not hour:
-        column, cause = "hour", "вкажіть годину, а для обсягу за місяць — лише місяць, без дати"
-    elif not day and (hour or not month):
-        column, cause = "date", "вкажіть дату й годину, а для обсягу за місяць — лише місяць"
-    elif day and month and month_of(day) != month:
-        column, cause = "month", f"дата {format_date(day)} належить до іншого місяця"
-    else:
-        return True
-    source.complain(cause, line=line, column=column)
-    return False
+        return "hour", "вкажіть годину, а для обсягу за місяць — лише місяць, без дати"
+    if not day and (hour or not month):
+        return "date", "вкажіть дату й годину, а для обсягу за місяць — лише місяць"
+    if day and month and month_of(day) != month:
+        return "month", f"дата {format_date(day)} належить до іншого місяця"
+    return None

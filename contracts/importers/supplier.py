@@ -8,10 +8,10 @@ from contracts.models import Supplier
 from market.importers.kinds import Extras, Kind, Rows, agrees, complaints
 from market.operations import Tally
 from tables import dates, identifiers
+from tables.batches import Record
 from tables.cells import Cell, Limited
 from tables.columns import Column
 from tables.problems import BadValue
-from tables.records import Record
 from tables.source import Source
 
 

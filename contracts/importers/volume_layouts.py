@@ -22,9 +22,9 @@ from market.importers.options import (
 )
 from market.importers.titles import agreed, named_site
 from market.series import GAP
+from tables.batches import Record
 from tables.matrix import Matrix, find_matrices, has_matrix, require_kwh
 from tables.problems import quoted
-from tables.records import Record
 from tables.source import Source
 
 # An export that the file says nothing of. Unlike an empty cell, it leaves the stored one alone.

@@ -1,14 +1,12 @@
 """Gathering a file's hourly rows into months, in any order and in bounded memory."""
 
 import tempfile
-from array import array
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cache
 from typing import IO, Any, Generic, TypeVar
 
 import numpy as np
@@ -19,6 +17,7 @@ from market.models import VersionedMonth
 from market.operations import Tally, store_months
 from market.series import GAP, Series, unpack
 from tables import dates
+from tables.batches import BATCH_ROWS, Batch, Record, as_batch, integers
 from tables.columns import Column
 from tables.numbers import Number
 from tables.source import Source
@@ -31,7 +30,7 @@ KOPECKS_PER_MWH = Number(2, least=-1_000_000, most=1_000_000, scaled=True)
 
 _LONGEST_MONTH = 745
 _MONTHS_PER_BATCH = 500
-_DAYS_IN_MEMORY = 20_000
+_ROWS_IN_MEMORY = 500_000
 
 
 @dataclass(frozen=True)
@@ -42,41 +41,54 @@ class Month(Generic[Key]):
     series: Sequence[Series]
 
 
+class _Slots(dict[tuple[Key, date], int]):
+    """Numbers the months in the order of first mention."""
+
+    def __missing__(self, month: tuple[Key, date]) -> int:
+        return self.setdefault(month, len(self))
+
+
 class HourlyRows(Generic[Key]):
     """Rows wait in a temporary file, sorted into batches of months, until the file has ended."""
 
     def __init__(self, source: Source, columns: Sequence[str], spool: IO[bytes]) -> None:
         self._source, self._columns, self._spool = source, columns, spool
-        self._slots: dict[tuple[Key, date], int] = {}
-        self._waiting: dict[int, array[int]] = defaultdict(lambda: array("q"))
-        self._waiting_days = 0
+        self._slots = _Slots[Key]()
+        self._loose: list[Record] = []
+        self._waiting: list[Series] = []  # Rows of a line, a place among all slots' hours, values.
+        self._waiting_rows = 0
         self._spooled: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        self._key: Key | None = None
-        self._day: date | None = None
 
     def add(self, line: int, key: Key, day: date, hour: int, *values: int) -> None:
-        if day != self._day or key != self._key:
-            self._turn_to(key, day)
-        if hour > self._hours:
-            cause = f"{format_date(day)} немає години {hour}: у цій добі їх {self._hours}"
-            self._source.complain(cause, line=line, column="hour")
-            return
-        self._numbers.fromlist([line, self._hour_zero + hour, *values])
+        self._loose.append((line, key, day, hour, *values))
+        if len(self._loose) == BATCH_ROWS:
+            self._gather()
 
-    def _turn_to(self, key: Key, day: date) -> None:
-        """Works out where a day's hours go. Most files then give all of them in a row."""
-        self._waiting_days += 1
-        if self._waiting_days == _DAYS_IN_MEMORY:
+    def add_all(self, batch: Batch) -> None:
+        """As `add`, with a column in place of each argument."""
+        self._gather()
+        lines, keys, days, hours, *values = batch
+        months, hours_before, lengths = _places(days)
+        slots = integers(map(self._slots.__getitem__, zip(keys, months, strict=True)))
+        numbers = integers(hours)
+        for at in np.flatnonzero(numbers > lengths).tolist():
+            cause = f"{format_date(days[at])} немає години {hours[at]}: у цій добі їх {lengths[at]}"
+            self._source.complain(cause, line=lines[at], column="hour")
+        cells = slots * _LONGEST_MONTH + hours_before + numbers - 1
+        rows = np.column_stack([integers(lines), cells, *map(integers, values)])
+        self._waiting.append(rows.compress(numbers <= lengths, axis=0))
+        self._waiting_rows += len(rows)
+        if self._waiting_rows >= _ROWS_IN_MEMORY:
             self._spill()
-        month, hours_before, self._hours = _place(day)
-        slot = self._slots.setdefault((key, month), len(self._slots))
-        batch, place = divmod(slot, _MONTHS_PER_BATCH)
-        self._key, self._day = key, day
-        self._numbers = self._waiting[batch]
-        self._hour_zero = place * _LONGEST_MONTH + hours_before - 1
+
+    def _gather(self) -> None:
+        loose, self._loose = self._loose, []
+        if loose:
+            self.add_all(as_batch(loose))
 
     def batches(self) -> Iterator[list[Month[Key]]]:
         """The months in the order of first mention. A file with any complaint is refused here."""
+        self._gather()
         self._spill()
         keys = list(self._slots)
         for batch, start in enumerate(range(0, len(keys), _MONTHS_PER_BATCH)):
@@ -89,10 +101,16 @@ class HourlyRows(Generic[Key]):
         return sum(tallies, Tally())
 
     def _spill(self) -> None:
-        for batch, numbers in self._waiting.items():
-            self._spooled[batch].append((self._spool.tell(), self._spool.write(numbers)))
-        self._waiting.clear()
-        self._waiting_days = 0
+        if not self._waiting:
+            return
+        rows = np.concatenate(self._waiting)
+        self._waiting, self._waiting_rows = [], 0
+        cells = _MONTHS_PER_BATCH * _LONGEST_MONTH
+        batches = rows[:, 1] // cells
+        for batch in np.flatnonzero(np.bincount(batches)).tolist():
+            part = rows.compress(batches == batch, axis=0)
+            part[:, 1] -= batch * cells
+            self._spooled[batch].append((self._spool.tell(), self._spool.write(part.data)))
 
     def _read(self, batch: int) -> Series:
         parts = []
@@ -130,9 +148,15 @@ def hourly_rows(source: Source, *columns: str) -> Iterator[HourlyRows]:
         yield HourlyRows(source, columns, spool)
 
 
-@cache
-def _place(day: date) -> tuple[date, int, int]:
-    return month_of(day), first_hour_index(day), hours_in_day(day)
+def _places(days: Sequence[date]) -> tuple[list[date], Series, Series]:
+    """Each day's month, the hours before it in that month, and the hours in it."""
+    distinct = {day: number for number, day in enumerate(set(days))}
+    which = integers(map(distinct.__getitem__, days))
+    return (
+        np.array([month_of(day) for day in distinct], object)[which].tolist(),
+        integers(map(first_hour_index, distinct))[which],
+        integers(map(hours_in_day, distinct))[which],
+    )
 
 
 def stored_hours(month: date, *packed: tuple[bytes | memoryview, int]) -> Iterator[tuple[Any, ...]]:

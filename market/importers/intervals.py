@@ -104,7 +104,8 @@ def read_column(source: Source, rows: Lines, at: int, number: Number, heading: s
     """An empty cell is a gap, with a warning: it is never taken for zero."""
     cells = [cell_at(row, at) for _, row in rows]
     is_text = all(isinstance(cell, str) for cell in cells)
-    values = (is_text and number.plain_column(cells, empty=GAP)) or [
+    plain = number.plain_column(cells, empty=GAP) if is_text else None
+    values = list(plain or ()) or [
         _value(source, line, cell, number, heading)
         for (line, _), cell in zip(rows, cells, strict=True)
     ]

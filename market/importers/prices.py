@@ -8,8 +8,8 @@ from market.importers.kinds import Kind, Rows
 from market.models import DayAheadPrices, ImbalancePrices
 from market.operations import Tally
 from market.series import GAP, pack
+from tables.batches import Record
 from tables.columns import MWH, UAH_PER_MWH, Column
-from tables.records import Record
 from tables.source import Source
 
 

@@ -9,10 +9,10 @@ from market.models import Rate
 from market.operations import Tally, check_rate, store_rates
 from market.rates import RATE_LABELS
 from tables import dates
+from tables.batches import Record
 from tables.cells import Choice, Limited
 from tables.columns import Column
 from tables.numbers import Number
-from tables.records import Record
 from tables.source import Source
 
 OPERATOR = Column(

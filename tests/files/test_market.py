@@ -54,7 +54,7 @@ def test_one_bad_hour_refuses_the_file(files, rows, expected):
 
 
 def test_rows_in_any_order_survive_the_spool(files, monkeypatch):
-    monkeypatch.setattr(hourly, "_DAYS_IN_MEMORY", 7)
+    monkeypatch.setattr(hourly, "_ROWS_IN_MEMORY", 7)
     monkeypatch.setattr(hourly, "_MONTHS_PER_BATCH", 2)
     rows = [
         f"{operator},2025-{month}-28,{hour},{ord(operator)}{month}.{hour:03}"

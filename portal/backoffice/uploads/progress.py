@@ -10,7 +10,7 @@ from django.db import Error, connection
 
 from market.formats import format_number
 from portal.models import Upload
-from tables.records import Record
+from tables.batches import Record, counted
 
 Clock = Callable[[], datetime]
 REPORT_EVERY_SECONDS = 1
@@ -26,9 +26,10 @@ class Progress:
         self.step, self.records = step, 0
 
     def counting(self, records: Iterator[Record]) -> Iterator[Record]:
-        for record in records:
-            self.records += 1
-            yield record
+        return counted(records, self._count)
+
+    def _count(self, records: int) -> None:
+        self.records += records
 
     def __str__(self) -> str:
         read = f": прочитано записів — {format_number(self.records)}" if self.records else ""

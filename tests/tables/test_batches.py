@@ -1,0 +1,65 @@
+"""The quick ways through a long file give what the slow ones do."""
+
+import csv
+import io
+import random
+
+import pytest
+
+from tables import delimited
+from tables.columns import Column
+from tables.numbers import Notation, Number
+from tables.problems import FileRefused
+from tables.records import read_records
+from tables.source import open_source
+
+
+def test_blocks_hold_the_cells_that_the_csv_module_finds(monkeypatch):
+    monkeypatch.setattr(delimited, "BATCH_ROWS", 3)
+    pick = random.Random(1)
+    cells = ["a", "1,5", "", "ї"] * 9 + [" b", "c d", '"e;\r\nf"', "g\u2028h", "i;j"]
+    endings = ["\n", "\r\n"] * 9 + ["\r", "\n\n", ""]
+    for _ in range(500):
+        lines = (";".join(pick.choices(cells, k=3)) for _ in range(8))
+        text = "sep=;\n" + "".join(f"{line};z{pick.choice(endings)}" for line in lines)
+        try:
+            reader = csv.reader(
+                io.StringIO(text, newline=""), delimiter=";", skipinitialspace=True, strict=True
+            )
+            _, *expected = reader
+        except csv.Error:
+            continue
+
+        found = []
+        for block in delimited.text_sheet(io.BytesIO(text.encode())).blocks(1):
+            columns = block.columns(4)
+            found += map(list, zip(*columns, strict=True) if columns else block)
+
+        assert found == expected
+
+
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize("neighbours", [[], ["0.5"], ["0,5"], ["1,234.5"], ["1.234", "1,234"]])
+def test_a_column_read_at_once_equals_its_cells_read_one_by_one(mark, neighbours):
+    pick = random.Random(1)
+    number = Number(3, most=10**6, scaled=True, notation=Notation.of(neighbours))
+    wholes, fractions = ["0", "7", "054", "999999"], ["", ".0", ".05", ".675"]
+    for _ in range(50):
+        written = (pick.choice(wholes) + pick.choice(fractions) for _ in range(4))
+        cells = [pick.choice([cell, cell, ""]).replace(".", mark) for cell in written]
+
+        if (at_once := number.plain_column(cells, empty=-1)) is not None:
+            assert list(at_once) == [number(cell) if cell else -1 for cell in cells]
+
+
+def test_a_problem_far_down_a_file_keeps_its_row():
+    rows = [f"a;{number}" for number in range(6000)]
+    rows[10], rows[1999], rows[2500], rows[4321] = '"b\nc";1', '"d\ne";1', "", "a;x"
+    content = io.BytesIO("\n".join(["name;count", *rows]).encode())
+    columns = (Column("name"), Column("count", parse=Number(0, scaled=True)))
+
+    with pytest.raises(FileRefused) as refusal, open_source(content, name="f") as source:
+        records = list(read_records(source, columns))
+
+    assert str(refusal.value) == "f, рядок 4323, стовпець «count»: «x» не є числом"
+    assert (len(records), records[-1]) == (5998, (6001, "a", 5999))
