@@ -66,7 +66,11 @@ def deadlines_by_contract(
     contracts: Iterable[Contract], *, today: date, rules: Rules | None = None
 ) -> dict[int, list[Deadline]]:
     """By contract id, in the same few queries however many there are."""
-    agreements = load_agreements(contracts, rules or load_rules())
+    return deadlines_under(load_agreements(contracts, rules or load_rules()).values(), today=today)
+
+
+def deadlines_under(loaded: Iterable[Agreement], *, today: date) -> dict[int, list[Deadline]]:
+    agreements = {agreement.contract.pk: agreement for agreement in loaded}
     first, last = (add_months(month_of(today), n) for n in (-MONTHS_BACK, MONTHS_AHEAD))
     sent = _sent_since(first, agreements)
     found = defaultdict(list)

@@ -1,4 +1,7 @@
-"""Figures that are not bills yet, from the same pricing that bills. Nothing here is stored."""
+"""Figures that are not bills yet, from the same pricing that bills. Nothing here is stored.
+
+Each takes a book from `read_book`, so a page that shows several reads the contract once.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,13 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from billing.books.batch import read_book
 from billing.books.book import Book
 from billing.books.evidence import Evidence
 from billing.steps.advance_plan import AdvancePlan, previous_energy
 from billing.steps.closing import closing_evidence
 from billing.steps.estimates import forecasts_for
-from contracts.models import Contract, Forecast
+from contracts.models import Forecast
 from contracts.supply import Supply
 from market.exact import ZERO
 from market.hours import Period, add_months, month_hours, month_of
@@ -79,18 +81,16 @@ class MonthSoFar:
         return self.export.net
 
 
-def fallback_forecasts(contract: Contract, month: date, *, today: date) -> dict[int, Forecast]:
+def fallback_forecasts(book: Book, month: date) -> dict[int, Forecast]:
     """By site id: the forecast in force, or else the estimate as it would be made today."""
-    book = read_book(contract, today=today)
     supply = book.agreement.supply(month)
     return forecasts_for(book, supply) if supply else {}
 
 
 def preview_advance(
-    contract: Contract, month: date, *, today: date, plans: Mapping[int, Plan] | None = None
+    book: Book, month: date, *, plans: Mapping[int, Plan] | None = None
 ) -> AdvancePreview | None:
     """The advance if `plans`, by site id, were sent. None if it cannot be priced yet."""
-    book = read_book(contract, today=today)
     supply = book.agreement.supply(month)
     if supply is None or supply.terms.advance is None:
         return None
@@ -147,10 +147,9 @@ def _corrected_advance(book: Book, supply: Supply, plans: Mapping[str, Plan]) ->
     )
 
 
-def month_so_far(contract: Contract, *, today: date) -> MonthSoFar | None:
+def month_so_far(book: Book) -> MonthSoFar | None:
     """This month's whole days with hourly data. None if there are none, or no prices for them."""
-    book = read_book(contract, today=today)
-    supply = book.agreement.supply(month_of(today))
+    supply = book.agreement.supply(month_of(book.day))
     if supply is None or not (period := _metered_days(book, supply)):
         return None
     sites = [site for site in supply.sites if site.supplied_in(period)]

@@ -1,10 +1,8 @@
 """What the next run would do, found by running its steps and undoing them."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
-from decimal import Decimal
 
 from django.db import DatabaseError, transaction
 
@@ -16,7 +14,6 @@ from billing.payments.matching import match_payments
 from billing.run import STEPS
 from contracts.rules import Rules
 from market.database import lock
-from market.exact import ZERO
 from market.hours import month_of
 
 # Locks go with each rollback, so nothing waits longer than this many contracts take.
@@ -30,21 +27,6 @@ class Rehearsal:
     documents: list[Document] = field(default_factory=list)
     fines: list[Fine] = field(default_factory=list)
     holds: list[Hold] = field(default_factory=list)
-
-    def totals(self) -> list[tuple[str, str, int, int, Decimal]]:
-        """For each offer and title of document: their number, volume in Wh and sum."""
-        groups = defaultdict(list)
-        for document in self.documents:
-            groups[document.offer_version.terms.title, document.title].append(document)
-        return [
-            (
-                *key,
-                len(same),
-                sum(d.volume_wh or 0 for d in same),
-                sum((d.total for d in same), ZERO),
-            )
-            for key, same in sorted(groups.items())
-        ]
 
 
 def rehearse(contract_ids: Iterable[int], *, day: date) -> Rehearsal:

@@ -29,10 +29,15 @@ def forecast_in_force(
 
 def offers_visible_to(user: User | AnonymousUser, *, month: date) -> list[OfferVersion]:
     """The versions in force. A confidential one is for staff and the offer's own consumers."""
-    versions = Catalogue().versions(month)
     if user.is_active and user.is_staff:
-        return versions
-    own = set(contracts_visible_to(user).values_list("subscriptions__offer", flat=True))
+        return Catalogue().versions(month)
+    return offers_known_to(contracts_visible_to(user), month=month)
+
+
+def offers_known_to(contracts: QuerySet[Contract], *, month: date) -> list[OfferVersion]:
+    """The public versions in force, and those of these contracts' own offers."""
+    versions = Catalogue().versions(month)
+    own = set(contracts.values_list("subscriptions__offer", flat=True))
     return [each for each in versions if not each.terms.confidential or each.offer_id in own]
 
 

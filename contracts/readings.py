@@ -63,6 +63,9 @@ class MonthHours:
         places = enumerate(range(span.start, span.stop), start=1)
         return [self._read(day, slice(place, place + 1), hour) for hour, place in places]
 
+    def actual_by_hour(self, day: date) -> list[int | None]:
+        return [None if wh == GAP else wh for wh in self.actual[_whole(day).hours].tolist()]
+
     def _read(self, day: date, span: slice, hour: int | None = None) -> Reading:
         actual, export, prices = self.actual[span], self.export[span], self.prices[span]
         gaps = actual == GAP

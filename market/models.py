@@ -43,7 +43,7 @@ class VersionedMonth(QuickModel):
 
 def one_current_version(name: str, *key: str) -> models.UniqueConstraint:
     return models.UniqueConstraint(
-        fields=[*key, "month"], condition=Q(is_current=True), name=f"one_current_{name}"
+        fields=["month", *key], condition=Q(is_current=True), name=f"one_current_{name}"
     )
 
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from market.exact import ZERO, round_to
-from market.hours import add_months, last_day_of, month_hours
+from market.hours import add_months, last_day_of
 from market.series import GAP, MissingDataError, blank
 from offers.deadlines import Timetable
 from offers.eligibility import Applicant, unmet_conditions
@@ -240,15 +240,13 @@ def _supposed(month: MonthInputs, deal: Deal, error_percent: int) -> MonthInputs
 
 
 def _plan(site: SiteMonth, error_percent: int, *, is_declared: bool) -> Plan | None:
-    """Too high on odd days and too low on even ones; a monthly figure, by odd and even months."""
-    month, percents = site.period.month, (100 - error_percent, 100 + error_percent)
+    """Too high all through odd months and too low in even ones, so no hours cancel out."""
+    percent = 100 + (error_percent if site.period.month.month % 2 else -error_percent)
     if site.group == "b" and site.total_wh is not None:
-        return Plan(site.total_wh * percents[month.month % 2] // 100, None, is_declared)
+        return Plan(site.total_wh * percent // 100, None, is_declared)
     if site.imports is None:
         return None
-    is_gap = site.imports == GAP
-    by_hour = np.array([percents[day.day % 2] for day, _ in month_hours(month)])
-    hours = np.where(is_gap, 0, site.imports) * by_hour // 100
+    hours = np.where(site.imports == GAP, 0, site.imports) * percent // 100
     return Plan(int(hours[site.period.hours].sum()), hours, is_declared)
 
 

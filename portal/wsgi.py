@@ -1,3 +1,4 @@
+import gc
 import os
 from importlib import import_module
 
@@ -9,3 +10,4 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 application = get_wsgi_application()
 exit_unless_fit()
 import_module("portal.urls")  # before gunicorn forks, so that no visitor waits for it
+gc.freeze()  # or a search for garbage among all that was imported holds up a page now and then

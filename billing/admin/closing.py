@@ -1,51 +1,46 @@
 """The pages of a month's close: what is missing, a trial, and the start of the run."""
 
-from collections.abc import Callable
 from datetime import date, datetime
-from typing import Any
 
 from django.conf import settings
 from django.contrib import admin, messages
-from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 
 from billing.admin.fines import ContractForm
-from billing.admin.rehearsal import page_context
+from billing.admin.pages import staff_page, staff_route
+from billing.admin.trial import trial_documents_page, trial_page
 from billing.models import Run
 from billing.models.progress import STALLED_AFTER
 from billing.overview.missing import missing_data, sites_without_meter_data
 from billing.overview.progress import recent_months
 from billing.overview.turnover import turnover_charts
-from billing.rehearsal import contracts_to_rehearse
 from billing.run import run_contract
 from billing.tasks import ask_for_run
 from contracts.models import Contract
 from contracts.rules import load_rules
 from market.hours import add_months, month_of
 
-CONTRACTS_IN_A_TRIAL = 200
 SITES_ON_A_PAGE = 100
 REFRESH_SECONDS = "3"
 ASKED_AT = "run_asked_at"  # in the session
 
 
 def closing_urls() -> list[URLPattern]:
-    def page(route: str, view: Callable[..., Any], name: str, right: str) -> URLPattern:
-        guarded = permission_required(f"billing.{right}", raise_exception=True)(view)
-        return path(route, admin.site.admin_view(guarded), name=f"billing_{name}")
-
     return [
-        page("missing/", missing_page, "missing_data", "view_billingmonth"),
-        page("trial/", trial_page, "trial_close", "view_document"),
-        page("start/", start_page, "start_run", "change_run"),
-        page("progress/", progress_page, "run_progress", "view_run"),
-        page("charts/", charts_part, "charts", "view_demand"),
+        staff_route("missing/", missing_page, "missing_data", "billing.view_billingmonth"),
+        staff_route("trial/", trial_page, "trial_close", "billing.view_document"),
+        staff_route(
+            "trial/documents/", trial_documents_page, "trial_documents", "billing.view_document"
+        ),
+        staff_route("start/", start_page, "start_run", "billing.change_run"),
+        staff_route("progress/", progress_page, "run_progress", "billing.view_run"),
+        staff_route("charts/", charts_part, "charts", "billing.view_demand"),
     ]
 
 
@@ -53,7 +48,7 @@ def missing_page(request: HttpRequest) -> HttpResponse:
     months = recent_months(timezone.localdate())
     month = next((m for m in months if f"{m:%Y-%m}" == request.GET.get("month")), months[0])
     sites = sites_without_meter_data(month).select_related("contract__consumer")
-    return _page(
+    return staff_page(
         request,
         "missing",
         title="Яких даних бракує",
@@ -62,15 +57,6 @@ def missing_page(request: HttpRequest) -> HttpResponse:
         gaps=missing_data(month, load_rules()),
         page=Paginator(sites.order_by("pk"), SITES_ON_A_PAGE).get_page(request.GET.get("page")),
     )
-
-
-def trial_page(request: HttpRequest) -> HttpResponse:
-    """Before the closing day, it shows what that day's run would do."""
-    rules, today = load_rules(), timezone.localdate()
-    day = max(today, today.replace(day=rules.settings.close_day))
-    pages = Paginator(contracts_to_rehearse(day, rules), CONTRACTS_IN_A_TRIAL)
-    context = page_context(pages.get_page(request.GET.get("page")), day)
-    return _page(request, "trial", title="Пробне закриття місяця", **context)
 
 
 def start_page(request: HttpRequest) -> HttpResponse:
@@ -85,7 +71,7 @@ def start_page(request: HttpRequest) -> HttpResponse:
             messages.error(request, refusal.message)
     rules = load_rules()
     closable = rules.latest_closable_month(today)
-    return _page(
+    return staff_page(
         request,
         "start_run",
         title="Запустити розрахунок",
@@ -105,7 +91,7 @@ def progress_page(request: HttpRequest) -> HttpResponse:
     waiting = len(run.waiting_batches) * settings.BATCH_SIZE if run else 0
     done = max(run.contract_count - waiting, 0) if run else 0
     state = {"run": run, "done": done, "is_queued": is_queued, "is_going": is_going}
-    response = _page(request, "run_progress", title="Хід розрахунку", **state)
+    response = staff_page(request, "run_progress", title="Хід розрахунку", **state)
     if is_going or (is_queued and asked_at and now - asked_at < STALLED_AFTER):
         response["Refresh"] = REFRESH_SECONDS
     return response
@@ -131,8 +117,3 @@ def _run_one(request: HttpRequest, contract: Contract, today: date) -> HttpRespo
         messages.warning(request, f"Затримано {hold}")
     own = {"contract__id__exact": contract.pk}
     return redirect(reverse("admin:billing_document_changelist", query=own))
-
-
-def _page(request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
-    context = admin.site.each_context(request) | context
-    return TemplateResponse(request, f"admin/billing/{template}.html", context)

@@ -2,6 +2,7 @@ from io import BytesIO
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path, reverse
@@ -102,6 +103,10 @@ class NumberCounterAdmin(ReadOnlyAdmin):
 @admin.register(PendingPdf)
 class PendingPdfAdmin(ReadOnlyAdmin):
     list_display = fields = ("document", "attempts", "next_attempt_at", "error")
-    list_select_related = ("document",)
+    list_select_related = ()
     ordering = ("-attempts", "pk")
     search_fields = ("document__number",)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        """A join would read every waiting document before it sorts them."""
+        return super().get_queryset(request).prefetch_related("document")

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet, TextChoices
 
 from billing.models import Document, Remark
+from billing.models.documents import BULKY
 from contracts import activity
 from contracts.access import Action, membership_of, require
 from contracts.models import Contract, User
@@ -73,13 +74,15 @@ def with_reviews(documents: QuerySet[Document]) -> QuerySet[Document]:
     return documents.prefetch_related("remarks", "offer_version")
 
 
-def acts_awaiting_answer(contract: Contract, *, today: date) -> list[Document]:
+def acts_awaiting_answer(
+    contract: Contract, *, today: date, timetable: Timetable | None = None
+) -> list[Document]:
     """Those where it is the consumer's turn, oldest first."""
-    timetable = load_rules().timetable
+    timetable = timetable or load_rules().timetable
     acts = contract.documents.filter(kind__in=ACTS).exclude(remarks__kind=Remark.Kind.ACCEPTANCE)
     return [
         act
-        for act in with_reviews(acts.order_by("issued_date", "pk"))
+        for act in with_reviews(acts.defer(*BULKY).order_by("issued_date", "pk"))
         if review_state(act, today=today, timetable=timetable) in CONSUMERS_TURN
     ]
 

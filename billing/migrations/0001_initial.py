@@ -2065,6 +2065,12 @@ class Migration(migrations.Migration):
                 name="one_open_warning",
             ),
         ),
+        migrations.AddIndex(
+            model_name="pendingpdf",
+            index=models.Index(
+                condition=models.Q(("error__gt", "")), fields=["attempts"], name="failed_pdfs"
+            ),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="storedpdf",
             trigger=pgtrigger.compiler.Trigger(
@@ -2100,6 +2106,17 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="document",
             index=models.Index(fields=["issued_date"], name="billing_doc_issued__217129_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="document",
+            index=models.Index(
+                condition=models.Q(
+                    ("kind__in", ("advance", "act", "final", "purchase", "offset", "penalty")),
+                    _negated=True,
+                ),
+                fields=["kind"],
+                name="rare_documents",
+            ),
         ),
         migrations.AddConstraint(
             model_name="document",
@@ -2183,7 +2200,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="billingmonth",
-            index=models.Index(fields=["month"], name="billing_bil_month_a12b78_idx"),
+            index=models.Index(fields=["month", "is_closed"], name="billing_bil_month_b5c867_idx"),
         ),
         migrations.AddIndex(
             model_name="billingmonth",

@@ -13,6 +13,8 @@ from offers.lines import Quote
 from offers.models import OfferVersion
 
 BULKY = ("lines", "inputs", "parties")  # a document's fields that bulk reads leave out
+# Issued for many contracts every month. The few other documents are indexed by their kind.
+_ROUTINE_KINDS = ("advance", "act", "final", "purchase", "offset", "penalty")
 _CREDITED = {
     "penalty": "нарахувань за прострочення",
     "fine": "штрафу",
@@ -100,6 +102,9 @@ class Document(QuickModel):
         indexes = (
             models.Index(fields=["contract", "month"]),
             models.Index(fields=["issued_date"]),
+            models.Index(
+                fields=["kind"], condition=~Q(kind__in=_ROUTINE_KINDS), name="rare_documents"
+            ),
         )
         triggers = append_only()
 
@@ -172,6 +177,9 @@ class PendingPdf(QuickModel):
     class Meta:
         verbose_name = "PDF у черзі"
         verbose_name_plural = "PDF у черзі"
+        indexes = (
+            models.Index(fields=["attempts"], condition=Q(error__gt=""), name="failed_pdfs"),
+        )
 
     def __str__(self) -> str:
         return str(self.document)

@@ -65,7 +65,7 @@ class BillingMonth(QuickModel):
         verbose_name_plural = "розрахункові місяці"
         constraints = (models.UniqueConstraint(fields=["contract", "month"], name="billing_month"),)
         indexes = (
-            models.Index(fields=["month"]),
+            models.Index(fields=["month", "is_closed"]),
             models.Index(fields=["contract"], condition=Q(is_stale=True), name="stale_months"),
         )
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
-from django.db.models import Count, Exists, OuterRef, QuerySet
+from django.db.models import Count, Exists, FilteredRelation, OuterRef, Q, QuerySet
 
 from billing.models import Hold
 from billing.overview.progress import unbilled_sites
@@ -30,23 +30,44 @@ class Gap:
     site_count: int
 
 
+@dataclass(frozen=True)
+class _Alike:
+    """Unbilled sites that share everything that decides which data they need."""
+
+    offer_id: int
+    distribution: str
+    transmission: str
+    group: str
+    operator: str
+    voltage_class: str
+    site_count: int
+    metered_count: int
+
+    @property
+    def billed_tariffs(self) -> dict[str, Network]:
+        networks = {
+            "distribution": Network(self.operator, self.voltage_class),
+            "transmission": Network(),
+        }
+        supplier = Subscription.PaidThrough.SUPPLIER
+        return {name: net for name, net in networks.items() if getattr(self, name) == supplier}
+
+
 def missing_data(month: date, rules: Rules) -> list[Gap]:
     """Gaps inside one site's hours are left to the trial close, which reads them."""
     if not (alike := _sites_alike(month)):
         return []
     market, rates = load_market(month), load_rates()
     found: Counter[tuple[str, str]] = Counter()
-    for offer_id, distribution, transmission, group, operator, voltage, count in alike:
-        names = _names_in_close(rules.catalogue.version(offer_id, month).terms)
-        networks = {"distribution": Network(operator, voltage), "transmission": Network()}
-        paid = {"distribution": distribution, "transmission": transmission}
-        billed = {n: networks[n] for n in paid if paid[n] == Subscription.PaidThrough.SUPPLIER}
+    for sites in alike:
+        names = _names_in_close(rules.catalogue.version(sites.offer_id, month).terms)
+        profiled_by = sites.operator if sites.group == Site.Group.B else None
         checks = [
-            *_market_checks(market, names, operator if group == Site.Group.B else None),
-            *_rate_checks(rates, month, names, billed),
+            *_market_checks(market, names, profiled_by),
+            *_rate_checks(rates, month, names, sites.billed_tariffs),
         ]
-        found.update(dict.fromkeys(_failures(checks), count))
-    if count := sites_without_meter_data(month).count():
+        found.update(dict.fromkeys(_failures(checks), sites.site_count))
+    if count := sum(sites.site_count - sites.metered_count for sites in alike):
         found[Hold.Cause.DATA, "Немає даних обліку"] = count
     return [Gap(cause, what, count) for (cause, what), count in sorted(found.items())]
 
@@ -56,15 +77,25 @@ def sites_without_meter_data(month: date) -> QuerySet[Site]:
     return unbilled_sites(month).filter(~Exists(data))
 
 
-def _sites_alike(month: date) -> list[tuple[int, str, str, str, str, str, int]]:
-    """The unbilled sites, counted by everything that decides which data they need."""
-    begun = Subscription.objects.filter(start_date__lte=last_day_of(month))
-    later = begun.filter(contract=OuterRef("contract"), start_date__gt=OuterRef("start_date"))
-    current = begun.filter(~Exists(later), contract__sites__in=unbilled_sites(month))
-    site = (f"contract__sites__{name}" for name in ("group", "operator", "voltage_class"))
-    return list(
-        current.values_list("offer", "distribution", "transmission", *site).annotate(Count("pk"))
+def _sites_alike(month: date) -> list[_Alike]:
+    last = last_day_of(month)
+    later = Subscription.objects.filter(
+        contract=OuterRef("contract"),
+        start_date__gt=OuterRef("deal__start_date"),
+        start_date__lte=last,
     )
+    current_data = Q(meter_data__month=month, meter_data__is_current=True)
+    sites = unbilled_sites(month).alias(
+        deal=FilteredRelation("contract__subscriptions"),
+        data=FilteredRelation("meter_data", condition=current_data),
+    )
+    deal = ("deal__offer", "deal__distribution", "deal__transmission")
+    groups = (
+        sites.filter(~Exists(later), Q(deal__start_date__lte=last))
+        .values_list(*deal, "group", "operator", "voltage_class")
+        .annotate(Count("pk"), Count("data__month"))
+    )
+    return [_Alike(*group) for group in groups]
 
 
 def _names_in_close(terms: Terms) -> set[str]:

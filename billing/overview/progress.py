@@ -9,6 +9,7 @@ from billing.models import BillingMonth, Hold
 from contracts.billing_start import billing_starts_after
 from contracts.models import Site
 from market.hours import add_months, last_day_of, month_of
+from market.models import InputChange
 
 RECENT_MONTHS = 3
 
@@ -41,6 +42,16 @@ def progress_of(month: date) -> Progress:
     )
 
 
+def _may_be_open(month: date) -> Q:
+    """As far back as the next run looks. For an old month, this leaves few sites to check."""
+    new_terms = InputChange.objects.filter(last_month=None, contract_id__isnull=False)
+    return (
+        Q(contract__account__open_month=None)
+        | Q(contract__account__open_month__lte=month)
+        | Q(contract__account__pk__in=new_terms.values("contract_id"))
+    )
+
+
 def unbilled_sites(month: date) -> QuerySet[Site]:
     """Supplied in the month, under a contract that has no act for it yet."""
     last = last_day_of(month)
@@ -48,6 +59,7 @@ def unbilled_sites(month: date) -> QuerySet[Site]:
     return Site.objects.filter(
         ~Exists(closed),
         ~billing_starts_after(month),
+        _may_be_open(month),
         Q(start_date=None) | Q(start_date__lte=last),
         Q(end_date=None) | Q(end_date__gte=month),
         Q(contract__end_date=None) | Q(contract__end_date__gte=month),

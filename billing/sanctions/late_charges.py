@@ -7,6 +7,7 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 
 from billing.books.batch import open_book, read_book
+from billing.books.book import Book
 from billing.models import Document, Purse
 from billing.steps.lateness import debts_of, issue_late_charges, unbilled_daily, unbilled_inflation
 from contracts.models import Contract
@@ -28,9 +29,12 @@ class Accrual:
 
 
 def accrued_so_far(contract: Contract, *, today: date, invoice: Document | None = None) -> Accrual:
+    return accrued_in(read_book(contract, today=today), invoice=invoice)
+
+
+def accrued_in(book: Book, *, invoice: Document | None = None) -> Accrual:
     """On all of the contract's debts, or on one invoice."""
-    book = read_book(contract, today=today)
-    tomorrow = Period(today + DAY, today + DAY * 2)
+    tomorrow = Period(book.day + DAY, book.day + DAY * 2)
     try:
         charges = [*unbilled_daily(book, tomorrow.start), *unbilled_inflation(book)]
         rates, arithmetic = book.sources.rates, book.rules.arithmetic

@@ -1857,7 +1857,7 @@ class Migration(migrations.Migration):
             model_name="purchase",
             constraint=models.UniqueConstraint(
                 condition=models.Q(("is_current", True)),
-                fields=("contract", "segment", "month"),
+                fields=("month", "contract", "segment"),
                 name="one_current_purchase",
             ),
         ),
@@ -1911,7 +1911,7 @@ class Migration(migrations.Migration):
             model_name="purchaseschedule",
             constraint=models.UniqueConstraint(
                 condition=models.Q(("is_current", True)),
-                fields=("site", "month"),
+                fields=("month", "site"),
                 name="one_current_schedule",
             ),
         ),
@@ -1985,7 +1985,7 @@ class Migration(migrations.Migration):
             model_name="meterdata",
             constraint=models.UniqueConstraint(
                 condition=models.Q(("is_current", True)),
-                fields=("site", "month"),
+                fields=("month", "site"),
                 name="one_current_meter_data",
             ),
         ),

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 
 from tables.cells import INVISIBLE, TO_LATIN
 
@@ -21,7 +21,8 @@ _CLASSES = {letter: f"[{letters}]" for letters in _ALIKE for letter in letters}
 def search(rows: QuerySet, fields: Iterable[str], query: str) -> QuerySet:
     """Rows that have every word in one of the fields. A field written `=name` must equal it."""
     words = re.findall(r'[^\s№"«»“”]+', query.translate(INVISIBLE))
-    for word in words[:_MOST_WORDS]:
+    # Numbers first: they are quick to look for, and leave few rows for the words.
+    for word in sorted(words[:_MOST_WORDS], key=lambda word: not word.isdecimal()):
         rows = rows.filter(_matching(rows.model, fields, word))
     return rows
 
@@ -38,10 +39,18 @@ def _matching(model: type[Model], fields: Iterable[str], word: str) -> Q:
         elif mark:
             found |= Q((f"{name}__in", {word, word.lower(), word.upper().translate(TO_LATIN)}))
         else:
-            found |= Q((f"{name}__iregex", _pattern(word)))
+            found |= _containing(name, word)
     for name, their_fields in through.items():
         found |= _related(model, name, their_fields, word)
     return found
+
+
+def _containing(name: str, word: str) -> Q:
+    """A regular expression is slow, so it sees only the rows that have the word's digits."""
+    if word.isdecimal():
+        return Q((f"{name}__contains", word))
+    digits = [(f"{name}__contains", run) for run in re.findall("[0-9]+", word)]
+    return Q(*digits, (f"{name}__iregex", _pattern(word)))
 
 
 def _related(model: type[Model], name: str, fields: list[str], word: str) -> Q:
@@ -52,7 +61,10 @@ def _related(model: type[Model], name: str, fields: list[str], word: str) -> Q:
         name, rows = "pk", model._base_manager.filter(Q((f"{name}__in", rows)))
     keys = rows.order_by().values_list("pk", flat=True)
     ids = list(keys[: _MOST_IDS + 1])
-    return Q((f"{name}__in", ids if len(ids) <= _MOST_IDS else keys))
+    if len(ids) <= _MOST_IDS:
+        return Q((f"{name}__in", ids))
+    # A common word. Asked row by row, a page of finds is full long before the table ends.
+    return Q(Exists(rows.filter(pk=OuterRef(name))))
 
 
 def _pattern(word: str) -> str:

@@ -19,6 +19,10 @@ class HeatRow:
     tick: str
     values: Sequence[Decimal | None]  # 23, 24 or 25 of them; None is a gap
 
+    @property
+    def cells(self) -> list[str]:
+        return ["—" if value is None else format_number(value, 3) for value in self.values]
+
 
 @dataclass(frozen=True)
 class HeatMap:
@@ -34,7 +38,7 @@ class HeatMap:
         height = TOP + ROW * len(self.rows) + 2
         return figure(title=self.title, height=height, shapes=self._shapes(), keys=self._keys())
 
-    @property
+    @cached_property
     def hours(self) -> range:
         return range(1, max(len(row.values) for row in self.rows) + 1)
 
@@ -44,6 +48,7 @@ class HeatMap:
 
     def _shapes(self) -> Iterator[str]:
         columns = len(self.hours)
+        lefts, width = [percent(hour, columns) for hour in range(columns)], percent(1, columns)
         for hour in range(0, columns, TICK_EVERY):
             yield label(str(hour + 1), x=percent(2 * hour + 1, 2 * columns), y=12)
         for index, row in enumerate(self.rows):
@@ -52,8 +57,8 @@ class HeatMap:
             for hour, value in enumerate(row.values):
                 told = "немає даних" if value is None else f"{format_number(value)} {self.unit}"
                 tooltip = element("title", f"{row.label}, година {hour + 1}: {told}")
-                box = {"x": percent(hour, columns), "y": y, "width": percent(1, columns)}
-                yield element("rect", tooltip, height=ROW, **box, **self._look(value))
+                box = {"x": lefts[hour], "y": y, "width": width, "height": ROW}
+                yield element("rect", tooltip, **box, **self._look(value))
 
     def _look(self, value: Decimal | None) -> dict[str, str]:
         if value is None:

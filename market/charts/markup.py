@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from html import escape
 
-from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 GREEN, AMBER, BLUE, INK = "#2a9482", "#d99a0b", "#17568c", "#14211f"
@@ -12,9 +12,13 @@ GRID, AXIS, LABEL = "#e2e4dd", "#83908c", "#566562"
 
 def element(name: str, /, *children: str, **attributes: object) -> SafeString:
     """`stroke_width` gives `stroke-width`, and `class_` gives `class`."""
-    pairs = ((key.rstrip("_").replace("_", "-"), str(value)) for key, value in attributes.items())
-    content = format_html_join("", "{}", ((child,) for child in children))
-    return format_html("<{0}{1}>{2}</{0}>", name, format_html_join("", ' {}="{}"', pairs), content)
+    # Django's `format_html` takes ten times as long, and a heat map has 1,500 elements.
+    pairs = [
+        f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
+        for key, value in attributes.items()
+    ]
+    content = [child if isinstance(child, SafeString) else escape(child) for child in children]
+    return SafeString(f"<{name}{''.join(pairs)}>{''.join(content)}</{name}>")
 
 
 def percent(part: Decimal | int, whole: int) -> str:

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.module_loading import import_string
 
 from market.feeds.day_ahead import fetch_prices
@@ -25,6 +25,11 @@ _FETCHERS = {"prices": fetch_prices, "nbu": fetch_policy_rate, "cpi": fetch_cpi}
 def names_turned_on() -> list[str]:
     """None in the demo, whose invented figures must not mix with real ones."""
     return [] if not settings.FEEDS or import_string(settings.IS_DEMO)() else settings.FEEDS
+
+
+def failing_feeds() -> QuerySet[Feed]:
+    failed = Feed.objects.filter(name__in=names_turned_on(), outcome=Feed.Outcome.FAILED)
+    return failed.order_by("pk")
 
 
 def request_fetch(feed: Feed, *, now: datetime) -> None:

@@ -373,7 +373,7 @@ class Migration(migrations.Migration):
             model_name="profile",
             constraint=models.UniqueConstraint(
                 condition=models.Q(("is_current", True)),
-                fields=("operator", "month"),
+                fields=("month", "operator"),
                 name="one_current_profile",
             ),
         ),

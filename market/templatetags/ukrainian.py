@@ -11,7 +11,6 @@ register.filter("number", formats.format_number)
 register.filter("money", formats.format_money)
 register.filter("uah", formats.format_uah)
 register.filter("price", formats.format_price)
-register.filter("quantity", formats.format_quantity)
 register.filter("kwh", formats.format_kwh)
 register.filter("quantity", formats.format_quantity)
 

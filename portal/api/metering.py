@@ -8,6 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from billing.books.batch import read_book
 from billing.previews import month_so_far
 from contracts.models import Contract, MeterData
 from market import series
@@ -96,4 +97,4 @@ class MonthSoFar(Endpoint):
 
     @extend_schema(summary="Оцінка вартості з початку місяця")
     def get(self, request: Request, **path: Any) -> Response:
-        return self.show({"estimate": month_so_far(self.contract, today=self.today)})
+        return self.show({"estimate": month_so_far(read_book(self.contract, today=self.today))})

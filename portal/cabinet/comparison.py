@@ -5,10 +5,8 @@ from django.utils import timezone
 
 from billing.comparison.consumer import compare_for_contract
 from contracts.models import Contract
-from contracts.queries import offers_visible_to
-from market.hours import month_of
 from offers.comparison import DEFAULT_ERROR_PERCENT
-from portal.cabinet.guard import CabinetRequest, contract_page
+from portal.cabinet.guard import CabinetRequest, contract_page, offers_open_to
 from portal.public.comparison_display import comparison_context
 from portal.public.comparison_forms import ErrorForm
 
@@ -18,7 +16,7 @@ def comparison(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today, context = timezone.localdate(), {}
     form = ErrorForm({"error_percent": request.GET.get("error_percent", DEFAULT_ERROR_PERCENT)})
     if form.is_valid():
-        offers = offers_visible_to(request.user, month=month_of(today))
+        offers = offers_open_to(request)
         found = compare_for_contract(contract, offers, today=today, **form.cleaned_data)
         context = comparison_context(found)
     return render(request, "cabinet/comparison.html", context | {"form": form})

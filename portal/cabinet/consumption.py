@@ -12,6 +12,7 @@ from django.shortcuts import render
 from django.urls import path, reverse
 from django.utils import timezone
 
+from billing.books.batch import read_book
 from billing.previews import month_so_far
 from contracts.consumption import MonthUse, latest_metered_month, load_use
 from contracts.models import Contract, Site
@@ -160,7 +161,7 @@ def consumption(request: CabinetRequest, contract: Contract) -> HttpResponse:
         "form": form,
         "table": view.table,
         "heat": heat_map(view.use.hours) if view.scale == "days" and view.use.hours else None,
-        "estimate": month_so_far(contract, today=today) if is_recent else None,
+        "estimate": month_so_far(read_book(contract, today=today)) if is_recent else None,
     }
     return render(request, "cabinet/consumption/page.html", context)
 

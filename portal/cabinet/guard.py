@@ -10,11 +10,14 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
 from contracts.access import Action, membership_of, require
 from contracts.models import Contract, Membership, User
-from contracts.queries import contracts_visible_to
+from contracts.queries import contracts_visible_to, offers_known_to, offers_visible_to
+from market.hours import month_of
+from offers.models import OfferVersion
 from portal.staff.viewing import viewing_of
 
 LAST_CONTRACT = "last_contract"  # a session key
@@ -37,6 +40,14 @@ def contracts_open_to(request: HttpRequest) -> QuerySet[Contract]:
         return Contract.objects.filter(consumer_id=viewing.consumer_id)
     # An error page may be rendered before the user is known.
     return contracts_visible_to(getattr(request, "user", AnonymousUser()))
+
+
+def offers_open_to(request: HttpRequest) -> list[OfferVersion]:
+    """Staff who view a cabinet see the offers that its consumer does, and no others."""
+    month = month_of(timezone.localdate())
+    if viewing_of(request):
+        return offers_known_to(contracts_open_to(request), month=month)
+    return offers_visible_to(request.user, month=month)
 
 
 def contract_page(

@@ -7,11 +7,12 @@ from django.urls import path
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
-from billing.deadlines import deadlines_by_contract, deadlines_of
+from billing.books.batch import read_book
+from billing.deadlines import deadlines_by_contract, deadlines_under
 from billing.debt.warnings import standing_warning
 from billing.previews import month_so_far
-from billing.queries import Dues, account_of, documents_of, dues_by_contract, dues_of
-from billing.sanctions.late_charges import accrued_so_far
+from billing.queries import Dues, documents_of, dues_by_contract, dues_of
+from billing.sanctions.late_charges import accrued_in
 from contracts.models import Contract
 from market.exact import ZERO
 from portal.cabinet.guard import CabinetRequest, contract_page
@@ -62,17 +63,18 @@ def _summaries(contracts: list[Contract], today: date) -> list[ContractSummary]:
 @contract_page()
 def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today = timezone.localdate()
-    agenda = errands(contract, deadlines_of(contract, today=today))
+    book = read_book(contract, today=today)
+    agenda = errands(contract, deadlines_under([book.agreement], today=today)[contract.pk])
     dues = dues_of(contract, today=today)
     context = {
         "today": today,
-        "account": account_of(contract),
+        "account": book.account,
         "dues": dues,
-        "accrual": accrued_so_far(contract, today=today) if dues.overdue else None,
+        "accrual": accrued_in(book) if dues.overdue else None,
         "warned": standing_warning(contract, today=today),
-        "tasks": tasks_of(request, agenda, today=today),
+        "tasks": tasks_of(request, agenda, book.rules.timetable, today=today),
         "upcoming": upcoming(agenda, today=today),
-        "so_far": month_so_far(contract, today=today),
+        "so_far": month_so_far(book),
         "documents": documents_of(contract)[:LATEST_DOCUMENTS],
     }
     return render(request, "cabinet/home.html", context)

@@ -15,6 +15,7 @@ from contracts.models import Contract, ContractChange
 from market.formats import format_date, format_month, plural
 from market.hours import add_months, month_of
 from notices.inbox import unread_count
+from offers.deadlines import Timetable
 from portal.cabinet.guard import CabinetRequest
 
 DAYS_AHEAD = 31  # a forecast due later than this is not yet anyone's task
@@ -74,7 +75,9 @@ def upcoming(agenda: list[Errand], *, today: date) -> list[Errand]:
     return shown[:NEXT_DEADLINES]
 
 
-def tasks_of(request: CabinetRequest, agenda: list[Errand], *, today: date) -> list[Task]:
+def tasks_of(
+    request: CabinetRequest, agenda: list[Errand], timetable: Timetable, *, today: date
+) -> list[Task]:
     """Only what this person's role can do. Payments have the top of the page to themselves."""
     contract, tasks = request.contract, list[Task]()
     if may(request.membership, Action.REPORT_METER):
@@ -82,7 +85,7 @@ def tasks_of(request: CabinetRequest, agenda: list[Errand], *, today: date) -> l
     if may(request.membership, Action.FORECAST):
         tasks += _unsent(agenda, DeadlineKind.FORECAST, today)
     if may(request.membership, Action.REVIEW_DOCUMENTS):
-        tasks += _unanswered_acts(contract, today)
+        tasks += _unanswered_acts(contract, timetable, today)
     if may(request.membership, Action.CHANGE_CONTRACT):
         tasks = [*_objections(contract, today), *tasks, *_waiting_changes(contract)]
     if unread := unread_count(contract_id=contract.pk, user_id=request.user.pk):
@@ -133,9 +136,9 @@ def _refusals(contract: Contract, today: date) -> list[Task]:
     ]
 
 
-def _unanswered_acts(contract: Contract, today: date) -> list[Task]:
+def _unanswered_acts(contract: Contract, timetable: Timetable, today: date) -> list[Task]:
     """One line however many there are. It leads to the newest."""
-    acts = acts_awaiting_answer(contract, today=today)
+    acts = acts_awaiting_answer(contract, today=today, timetable=timetable)
     if not acts:
         return []
     newest = acts[-1]

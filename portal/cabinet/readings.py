@@ -164,7 +164,7 @@ def heat_map(hours: MonthHours) -> HeatMap:
         HeatRow(
             label=format_date(day),
             tick=f"{WEEKDAYS[day.weekday()]} {day.day}" if day.weekday() >= 5 else str(day.day),
-            values=[ACTUAL.read(reading) for reading in hours.hours(day)],
+            values=[None if wh is None else to_kwh(wh) for wh in hours.actual_by_hour(day)],
         )
         for day in hours.period.days()
     ]

@@ -10,18 +10,13 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_safe
 
 from billing.pdf.offer import download_offer
-from contracts.queries import offers_visible_to
-from market.hours import month_of
 from offers.description import describe
 from offers.models import OfferVersion
+from portal.cabinet.guard import offers_open_to
 from portal.public.comparison_display import comparison_context
 from portal.public.comparison_forms import VisitorForm
 
 app_name = "public"
-
-
-def _visible(request: HttpRequest) -> list[OfferVersion]:
-    return offers_visible_to(request.user, month=month_of(timezone.localdate()))
 
 
 def offer_or_404(versions: list[OfferVersion], code: str) -> OfferVersion:
@@ -35,7 +30,7 @@ def offer_or_404(versions: list[OfferVersion], code: str) -> OfferVersion:
 @never_cache
 @require_safe
 def offers(request: HttpRequest) -> HttpResponse:
-    cards = [(version.terms, describe(version.terms)[:2]) for version in _visible(request)]
+    cards = [(version.terms, describe(version.terms)[:2]) for version in offers_open_to(request)]
     return render(request, "public/offers.html", {"cards": cards})
 
 
@@ -43,7 +38,7 @@ def offers(request: HttpRequest) -> HttpResponse:
 @never_cache
 @require_safe
 def offer(request: HttpRequest, code: str) -> HttpResponse:
-    terms = offer_or_404(_visible(request), code).terms
+    terms = offer_or_404(offers_open_to(request), code).terms
     return render(request, "public/offer.html", {"terms": terms, "sections": describe(terms)})
 
 
@@ -51,7 +46,7 @@ def offer(request: HttpRequest, code: str) -> HttpResponse:
 @never_cache
 @require_safe
 def offer_pdf(request: HttpRequest, code: str) -> FileResponse:
-    return download_offer(offer_or_404(_visible(request), code))
+    return download_offer(offer_or_404(offers_open_to(request), code))
 
 
 @login_not_required
@@ -64,7 +59,9 @@ def comparison(request: HttpRequest) -> HttpResponse:
         return render(request, "429.html", status=429)
     form, context = VisitorForm(request.POST, request.FILES), {}
     if form.is_valid():
-        context = comparison_context(form.compare(_visible(request), today=timezone.localdate()))
+        context = comparison_context(
+            form.compare(offers_open_to(request), today=timezone.localdate())
+        )
     return render(request, "public/comparison.html", context | {"form": form})
 
 

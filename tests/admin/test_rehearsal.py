@@ -62,3 +62,23 @@ def test_staff_bill_inflation_early_and_waive_it(world, staff):
 
     assert balances(contract)[1] == "0.00"
     assert not list(findings())
+
+
+def test_a_trial_close_totals_every_contract_over_several_requests(world, staff, monkeypatch):
+    monkeypatch.setattr("billing.admin.trial.CONTRACTS_IN_A_REQUEST", 2)
+    *metered, _ = [world.contract("fixed-price", group="b", end="2025-02-28") for _ in range(5)]
+    for contract in metered:
+        world.meter(contract.site, "2025-02", total_kwh=10)
+    url, counted = reverse("admin:billing_trial_close"), []
+
+    with kyiv_time("2025-03-03 10:00"):
+        while url:
+            page = staff.get(url)
+            counted.append(page.context["trial"].contract_count)
+            url = page.get("Refresh", "").partition("url=")[2]
+        assert "79,20" in staff.get(reverse("admin:billing_trial_documents")).text
+
+    assert counted == [2, 4, 5]
+    assert "316,80" in page.text  # 4 × 10 kWh × 7.92
+    assert "Затримано розрахунків: 1." in page.text
+    assert not Document.objects.exists()

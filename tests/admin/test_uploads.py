@@ -130,6 +130,20 @@ def test_the_year_and_the_series_are_asked_on_the_files_row(world, staff):
     assert str(MeterData.objects.get(site=site).month) == "2025-02-01"
 
 
+def test_a_late_forecast_in_a_matrix_is_taken_with_a_reason(world, staff):
+    site = world.contract("hourly-market").site
+    rows = [["День", *range(1, 25)], *([day, *[5] * 24] for day in range(1, 29))]
+    upload = load(staff, plan="\n".join(";".join(map(str, row)) for row in rows))
+    press(staff, upload, "check", kind="forecasts")
+    press(staff, upload, "check", site=site.eic, month="02.2025", received="20.02.2025")
+    assert statuses(upload) == ["refused"]
+
+    press(staff, upload, "check", reason="Лист затримала пошта")
+    press(staff, upload, "confirm")
+
+    assert site.forecasts.get().late_reason == "Лист затримала пошта"
+
+
 def test_a_clerk_loads_only_the_kinds_of_their_role_and_sees_only_their_own(staff):
     others = load(staff, rates=RATES)
     clerk = User.objects.create_user("clerk@supplier.example", is_staff=True)

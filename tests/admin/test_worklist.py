@@ -19,6 +19,8 @@ from billing.tasks import start_run_again
 from billing.verification import findings
 from contracts.models import BillingSettings, User
 from contracts.rules import load_rules
+from market.feeds.models import Feed
+from offers.models import Offer
 from portal.backoffice.worklist import rows
 from tests.cabinet.scenes import kyiv_time
 from tests.world import day
@@ -50,6 +52,29 @@ def test_missing_data_is_named_before_the_close_and_only_for_offers_that_need_it
     world.run("2025-03-05")
     progress = progress_of(FEBRUARY)
     assert (progress.closed, progress.total, progress.held) == (1, 3, 2)
+
+
+def test_a_site_is_counted_once_under_the_offer_of_that_month(world):
+    contract = world.contract("fixed-price")
+    market = Offer.objects.get(code="hourly-market")
+    contract.subscriptions.create(offer=market, start_date=MARCH, distribution="direct")
+    world.meter(contract.site, FEBRUARY, 1)
+    world.meter(contract.site, FEBRUARY, 2)
+
+    february, march = (
+        {gap.what: gap.site_count for gap in missing_data(month, load_rules())}
+        for month in (FEBRUARY, MARCH)
+    )
+
+    assert february == {}
+    assert march["Немає даних обліку"] == march["Немає цін РДН за березень 2025"] == 1
+
+
+def test_a_failed_feed_waits_on_the_work_list_while_it_is_on(staff, settings):
+    Feed.objects.filter(name="nbu").update(outcome="failed", details="сервер відповів кодом 502")
+    assert "кодом 502" not in staff.get("/admin/").text
+    settings.FEEDS = ["nbu"]
+    assert "кодом 502" in staff.get("/admin/").text
 
 
 def test_every_link_of_the_work_list_opens_and_rows_follow_permissions(world, staff):

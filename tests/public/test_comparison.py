@@ -92,7 +92,7 @@ def test_a_visitor_gets_figures_worked_out_by_hand(world, client, given):
     assert (market.act, market.direct) == (Decimal("47577.60"), Decimal("16128.00"))
     assert market.fines == Decimal("672.00")  # 1 kWh amiss each hour, at a loss of 1.00
     assert offers["active-consumer"].total == Decimal("63504.00")  # 5.175 + 0.70 + 2.00
-    assert fixed.days_early == 35  # 24 January to 28 February
+    assert fixed.days_early == 30  # 90% of it 35 days early, and the rest 12 days late
     assert fixed.barriers == ["Область, де розташовано об’єкти: Чернігівська"]
     assert page.context["comparison"].cheapest.terms.code == "active-consumer"
     assert "split-prepayment" not in offers

@@ -70,3 +70,12 @@ def test_it_ends_with_the_right_to_it(client, viewer, contract):
     viewer.groups.clear()
 
     assert client.get(page("home", contract)).url == "/admin/"
+
+
+def test_it_shows_no_offer_that_is_kept_from_the_consumer(client, viewer, contract):
+    compared = client.get(page("comparison", contract)).context["comparison"]
+
+    codes = {offer.terms.code for offer in compared.offers}
+    assert "hourly-market" in codes
+    assert "split-prepayment" not in codes
+    assert client.get(reverse("public:offer", args=["split-prepayment"])).status_code == 404

@@ -74,6 +74,10 @@ class AnswersForm(forms.Form):
             self.fields["kind"] = forms.ChoiceField(label="Вид", choices=choices)
         for name in file.questions.get("options", ()):
             self.fields[name] = _OPTION_FIELDS[name]()
+        if "received" in self.fields:  # A forecast's date may turn out to be too late.
+            self.fields["reason"] = forms.CharField(
+                label="Причина", help_text="Лише щоб прийняти запізнілий прогноз", max_length=2000
+            )
         for number, series in enumerate(file.questions.get("series", ())):
             self._ask_about_series(number, **series)
         for field in self.fields.values():

@@ -19,6 +19,7 @@ from billing.overview.rates import stale_rates
 from billing.transfers.obligations import open_transfers, overpayments
 from contracts.models import User
 from contracts.rules import load_rules
+from market.feeds.operations import failing_feeds
 from market.formats import format_month
 from notices.failures import flagged
 
@@ -111,16 +112,19 @@ def work_groups(user: User, today: date, months: list[Progress]) -> list[tuple[s
         "Затримані розрахунки": list(_holds(user)),
         "Чекають рішення": waiting(DECISIONS),
         "Гроші": [*waiting(MONEY), *_transfers(user, today)],
-        "Збої та прострочення": waiting(FAILURES),
+        "Збої та прострочення": [*_feeds(user), *waiting(FAILURES)],
         "Тарифи і ставки": list(_rates(user, today)),
     }
     return [(title, rows) for title, rows in groups.items() if rows]
 
 
 def _gaps(user: User, months: list[Progress]) -> Iterator[Row]:
-    for month in (each.month for each in months if each.waiting):
+    if not (unfinished := [each.month for each in months if each.waiting]):
+        return
+    rules = load_rules()
+    for month in unfinished:
         url = reverse("admin:billing_missing_data", query={"month": f"{month:%Y-%m}"})
-        for gap in missing_data(month, load_rules()):
+        for gap in missing_data(month, rules):
             note = f"{capfirst(format_month(month))}, об’єктів: {gap.site_count}"
             yield Row(gap.what, url, None, note, *_link(user, CURES[gap.cause]))
 
@@ -149,6 +153,12 @@ def _transfers(user: User, today: date) -> Iterator[Row]:
     if may_view(user, "billing.obligation") and (overpaid := overpayments()):
         url = list_url("billing.obligation", state="overpaid")
         yield Row("Договори, за якими виплачено надміру", url, len(overpaid))
+
+
+def _feeds(user: User) -> Iterator[Row]:
+    for feed in failing_feeds() if may_view(user, "market.feed") else ():
+        url = reverse("admin:market_feed_change", args=[feed.pk])
+        yield Row(f"Не вдалося отримати: {feed}", url, note=feed.details)
 
 
 def _rates(user: User, today: date) -> Iterator[Row]:

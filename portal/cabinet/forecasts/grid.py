@@ -156,13 +156,13 @@ def _cells(rows: Iterable[Row]) -> list[Cell]:
 
 
 def _day_row(day: date, standing: Series, is_working: bool, *, is_locked: bool) -> Row:
-    hours = Period(day, day + DAY).hours
+    hours, dated = Period(day, day + DAY).hours, format_date(day)
     cells = [
         Cell(
             name=f"h-{day.day}-{number}",
-            label=f"{format_date(day)}, година {number}",
-            text=as_typed(wh),
-            standing=as_typed(wh),
+            label=f"{dated}, година {number}",
+            text=(typed := as_typed(wh)),
+            standing=typed,
             wh=None if wh == GAP else wh,
         )
         for number, wh in enumerate(standing[hours].tolist(), start=1)

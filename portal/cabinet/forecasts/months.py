@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
+from billing.books.batch import read_book
+from billing.books.book import Book
 from billing.models import Document
 from contracts.forecasting import hours_in_force
 from contracts.models import Forecast, Site
@@ -57,6 +60,10 @@ class SiteMonth:
     @property
     def month(self) -> date:
         return self.supply.month
+
+    @cached_property
+    def book(self) -> Book:
+        return read_book(self.supply.contract, today=self.today)
 
     @property
     def terms(self) -> Terms:

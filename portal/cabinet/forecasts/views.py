@@ -113,9 +113,7 @@ def _version(page: SiteMonth, version: int) -> Version:
 
 def _form_context(request: CabinetRequest, editor: Editor) -> dict[str, Any]:
     page = editor.page
-    fallbacks = {}
-    if page.current is None:
-        fallbacks = fallback_forecasts(request.contract, page.month, today=page.today)
+    fallbacks = fallback_forecasts(page.book, page.month) if page.current is None else {}
     return _advance(page, editor.plan()) | {
         "editor": editor,
         "form": editor.form,
@@ -128,5 +126,5 @@ def _form_context(request: CabinetRequest, editor: Editor) -> dict[str, Any]:
 
 def _advance(page: SiteMonth, plan: Plan | None) -> dict[str, Any]:
     plans = {page.site.pk: plan} if plan else {}
-    advance = preview_advance(page.supply.contract, page.month, today=page.today, plans=plans)
+    advance = preview_advance(page.book, page.month, plans=plans)
     return {"page": page, "advance": advance, "is_planned": plan is not None}
