@@ -8,8 +8,15 @@ from django.core.exceptions import ValidationError
 
 from billing.books.batch import open_book, read_book
 from billing.books.book import Book
+from billing.books.refusals import required_reason
 from billing.models import Document, Purse
-from billing.steps.lateness import debts_of, issue_late_charges, unbilled_daily, unbilled_inflation
+from billing.steps.lateness import (
+    billed_so_far,
+    debts_of,
+    issue_late_charges,
+    unbilled_daily,
+    unbilled_inflation,
+)
 from contracts.models import Contract
 from market.exact import ZERO
 from market.hours import DAY, Period, add_months, last_day_of, month_of
@@ -64,19 +71,18 @@ def bill_inflation_now(contract: Contract, *, today: date) -> Document:
 
 
 def waive_late_charges(document: Document, *, reason: str, today: date) -> Document:
-    """Cancels a monthly document in full. Its days are never charged again."""
-    if not reason.strip():
-        raise ValidationError("Вкажіть підставу списання.", code="no_reason")
+    """Credits what stands for a monthly document's days, which are never charged again."""
+    reason = required_reason(reason)
     with open_book(document.contract, today=today) as book:
-        if document.kind != Document.Kind.PENALTY or document.total <= 0:
-            raise ValidationError("У цьому документі немає чого списувати.", code="nothing")
-        if document.followers.exists():
+        if document.followers.filter(kind=Document.Kind.PENALTY).exists():
             raise ValidationError("Ці нарахування вже списано.", code="waived")
+        if not (amount := billed_so_far(book).waivable(document)):
+            raise ValidationError("За дні цього документа немає чого списувати.", code="nothing")
         waiver = book.draft(
             Document.Kind.PENALTY,
             document.month,
-            net=-document.total,
-            claim=-document.total,
+            net=-amount,
+            claim=-amount,
             purse=Purse.SANCTIONS,
             basis=document,
             details={"waiver": reason},

@@ -4,9 +4,8 @@ Working from the whole history means that a payment entered late, or a corrected
 reverses exactly the lines that it made wrong.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -14,6 +13,7 @@ from itertools import pairwise
 
 from billing.books.book import Book, Obstacle
 from billing.models import Demand, Document, Hold, Purse
+from billing.sanctions.billed import Billed
 from market.exact import ZERO
 from market.hours import DAY, Period, add_months, last_day_of, month_of
 from market.series import MissingDataError
@@ -21,51 +21,6 @@ from offers.lateness import Charge, Debt, daily_charges, inflation_loss
 
 Kind = Document.Kind
 BEARING_CHARGES = (Kind.ADVANCE, Kind.FINAL, Kind.ADJUSTMENT, Kind.OFFSET, Kind.LUMP_SUM)
-
-
-@dataclass(frozen=True)
-class Billed:
-    """What earlier documents charged."""
-
-    charges: Counter[Charge]  # those still standing
-    edges: set[date]  # where one document's days end and the next one's begin
-    waived_days: list[Period]
-    waived_inflation: set[str]  # by the debt's document number
-
-    @staticmethod
-    def of(documents: Sequence[Document]) -> "Billed":
-        billed = Billed(Counter(), set(), [], set())
-        waived = {document.basis_id for document in documents if "waiver" in document.details}
-        for document in documents:
-            charges = charges_of(document)
-            for charge in charges:
-                billed.charges[charge.reversed() if charge.is_reversal else charge] += (
-                    -1 if charge.is_reversal else 1
-                )
-            days = [date.fromisoformat(day) for day in document.details.get("period", ())]
-            billed.edges.update(days)
-            if document.pk in waived:
-                billed.waived_days.extend([Period(*days)] if days else [])
-                billed.waived_inflation.update(c.document for c in charges if c.kind == "inflation")
-        return billed
-
-    def is_waived(self, charge: Charge) -> bool:
-        if charge.kind == "inflation":
-            return charge.document in self.waived_inflation
-        return any(charge.first_day in days for days in self.waived_days)
-
-    def short_of(self, accrued: Iterable[Charge], *, inflation: bool) -> list[Charge]:
-        """The lines that take what is billed to `accrued`, reversals first."""
-        due = Counter(accrued)
-        standing = Counter(
-            {c: n for c, n in self.charges.items() if (c.kind == "inflation") == inflation}
-        )
-        lines = [*(c.reversed() for c in (standing - due).elements()), *(due - standing).elements()]
-        return [line for line in lines if not self.is_waived(line)]
-
-
-def charges_of(document: Document) -> list[Charge]:
-    return [Charge.from_json(stored) for stored in document.details.get("charges", ())]
 
 
 def charge_for_lateness(book: Book) -> None:
@@ -107,8 +62,8 @@ def issue_late_charges(
 
 def unbilled_daily(book: Book, until: date) -> list[Charge]:
     """The penalty and interest for the days before `until` that no document has billed."""
-    billed = _billed(book)
-    edges = {date.min, *billed.edges, book.account.accrued_until or date.min}
+    billed = billed_so_far(book)
+    edges = {*billed.edges, book.account.accrued_until or date.min}
     periods = [Period(*pair) for pair in pairwise([*sorted(e for e in edges if e < until), until])]
     accrued = [
         charge
@@ -124,7 +79,7 @@ def unbilled_inflation(book: Book, *, unpaid_too: date | None = None) -> list[Ch
 
     A debt whose index is missing keeps what was billed for it, and leaves a hold.
     """
-    billed, accrued = _billed(book), []
+    billed, accrued = billed_so_far(book), []
     standing = {c.document: c for c in +billed.charges if c.kind == "inflation"}
     for debt in debts_of(book):
         earlier = standing.get(debt.document)
@@ -179,5 +134,5 @@ def _debt(book: Book, demand: Demand, falls: Sequence[tuple[date, Decimal]]) -> 
     return Debt(number, demand.amount, demand.due_date, terms, falls, is_advance, last_day, since)
 
 
-def _billed(book: Book) -> Billed:
+def billed_so_far(book: Book) -> Billed:
     return Billed.of(book.sources.late_charge_documents[book.contract.pk])

@@ -3,8 +3,10 @@
 import pytest
 from django.core.exceptions import ValidationError
 
+from billing.payments.moves import Grounds, Place, reverse
+from billing.sanctions.billed import charges_of
 from billing.sanctions.late_charges import accrued_so_far, bill_inflation_now, waive_late_charges
-from billing.steps.lateness import charges_of
+from tests.billing.charged import by_staff
 from tests.world import balances, day, documents, holds
 
 
@@ -124,6 +126,33 @@ def test_waived_days_are_neither_charged_nor_reversed_again(world, contract):
     world.run("2025-02-04", "2025-03-01")
     assert balances(contract)[1] == "0.00"
     assert not any(demand.outstanding for demand in contract.demands.all())
+
+
+@pytest.mark.parametrize(("waived", "left"), [("2025-01", "-193.76"), ("2025-02", "-50.44")])
+def test_a_waiver_takes_its_own_days_as_they_were_corrected(world, contract, waived, left):
+    world.run("2025-02-01")
+    world.pay(contract, "1000.00", "2025-01-26")
+    world.run("2025-03-01")  # January falls from 55.44 to 50.44, and February is 193.76.
+
+    penalty = contract.documents.get(kind="penalty", month=day(waived))
+    waive_late_charges(penalty, reason="Домовленість", today=day("2025-03-03"))
+    world.run("2025-04-01")
+
+    assert balances(contract)[1] == left
+
+
+def test_a_waiver_covers_earlier_days_that_no_other_document_charged(world, contract):
+    payment = world.pay(contract, "7920.00", "2025-01-20")
+    world.run("2025-02-01")
+    grounds = Grounds(by=by_staff("2025-02-10")["user"], reason="Чужий", today=day("2025-02-10"))
+    reverse(payment, source=Place(contract, "energy"), grounds=grounds)
+    world.run("2025-03-01")
+
+    penalty = contract.documents.get(kind="penalty")
+    waiver = waive_late_charges(penalty, reason="Наша помилка", today=day("2025-03-03"))
+    world.run("2025-04-01")
+
+    assert (str(waiver.total), balances(contract)[1]) == ("-277.20", "0.00")
 
 
 def test_what_has_accrued_so_far_and_what_another_day_costs(world, contract):
