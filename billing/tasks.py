@@ -12,6 +12,7 @@ from billing.pdf.backlog import render_pending
 from billing.pdf.contracts import store_new_contracts
 from contracts.joining.letters import retry_letters
 from contracts.models import Supplier
+from market.database import sole_session
 
 BROKER_SECONDS = 3
 PDFS_PER_TASK = 50
@@ -20,7 +21,7 @@ DEMO_PDFS_PER_TASK = 5
 
 @shared_task
 def start_daily_run() -> None:
-    """Beat calls this every hour, so a night that was missed or cut short is caught up."""
+    """Beat calls this every hour, so a night that was missed is caught up."""
     today = timezone.localdate()
     if not Run.objects.filter(date=today, finished_at__isnull=False).exists():
         start_run_again()
@@ -29,13 +30,30 @@ def start_daily_run() -> None:
 
 
 @shared_task
+def resume_run() -> None:
+    """Beat calls this every minute, in case batches were lost with a worker or with Redis."""
+    if Run.objects.filter(date=timezone.localdate(), finished_at=None).exists():
+        start_run_again()
+
+
+@shared_task
 def start_run_again() -> None:
     """Also after today's run has finished, but never beside one that is going."""
     today = timezone.localdate()
-    if not _is_going(timezone.now()):
-        for batch in run.start_run(today):
-            run_batch.delay(batch, today.isoformat())
+    with sole_session("starting the run") as is_ours:
+        if is_ours and not _is_going(timezone.now()):
+            _send_batches(today)
     run.queue_reminders(today)  # A quiet night has no batch to do it.
+
+
+def _send_batches(day: date) -> None:
+    # Noted first, so that a worker killed among the duties leaves a run to resume.
+    earlier, _ = Run.objects.get_or_create(date=day, defaults={"started_at": timezone.now()})
+    batches = run.start_run(day)
+    if earlier.finished_at is None:  # Or a run that keeps stalling would never look late.
+        Run.objects.filter(date=day).update(started_at=earlier.started_at)
+    for batch in batches:
+        run_batch.delay(batch, day.isoformat())
 
 
 def ask_for_run(*, now: datetime) -> None:

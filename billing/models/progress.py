@@ -13,7 +13,7 @@ from market.database import append_only
 from market.formats import format_date, format_month
 from market.quick import QuickModel
 
-STALLED_AFTER = timedelta(minutes=30)
+STALLED_AFTER = timedelta(minutes=2)  # with no batch finished; one takes seconds
 
 
 class Account(QuickModel):
@@ -142,6 +142,7 @@ class Run(models.Model):
 
     date = models.DateField("день", unique=True)
     started_at = models.DateTimeField("розпочато")
+    progressed_at = models.DateTimeField("останній крок", auto_now=True)
     finished_at = models.DateTimeField("завершено", null=True)
     contract_count = models.PositiveIntegerField("договорів у роботі", default=0)
     waiting_batches = models.JSONField("пакети в черзі", default=list)
@@ -155,4 +156,4 @@ class Run(models.Model):
         return f"Розрахунок за {format_date(self.date)}"
 
     def is_going(self, now: datetime) -> bool:
-        return self.finished_at is None and now - self.started_at < STALLED_AFTER
+        return self.finished_at is None and now - self.progressed_at < STALLED_AFTER

@@ -20,6 +20,7 @@ from market.formats import format_date
 
 # After midnight. The run starts at 01:30, and has had its second chance at 02:30.
 DUE_AFTER = timedelta(hours=3)
+LATE_AFTER = timedelta(minutes=30)  # from its start, however often it was resumed
 REMEMBERED_SECONDS = 7 * 24 * 60 * 60
 CONTRACTS_NAMED = 10
 
@@ -74,7 +75,7 @@ def troubles(now: datetime) -> Iterator[Trouble]:
 
 
 def _troubles_of(run: Run, now: datetime) -> Iterator[Trouble]:
-    if run.finished_at is None and not run.is_going(now):
+    if run.finished_at is None and now - run.started_at >= LATE_AFTER:
         started = f"Розпочато о {timezone.localtime(run.started_at):%H:%M}"
         waiting = f"{started}, пакетів договорів у черзі: {len(run.waiting_batches)}."
         yield Trouble(run.date, Cause.UNFINISHED, f"{waiting} Перевірте worker і Redis.")

@@ -9,6 +9,12 @@ from portal.runtime.valkey import Valkey
 from portal.settings.installation import KABINET_HOME, env
 from portal.settings.site import TIME_ZONE
 
+
+def _every(seconds: int, task: str) -> dict[str, Any]:
+    """A call that waited past the next one is dropped: the work itself is listed in PostgreSQL."""
+    return {"task": task, "schedule": seconds, "options": {"expires": seconds}}
+
+
 BATCH_SIZE = int(env.str("BATCH_SIZE", "") or 500)
 if BATCH_SIZE < 1:
     raise StartupError("BATCH_SIZE must be at least 1.")
@@ -27,23 +33,15 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_REDIRECT_STDOUTS = False  # or a traceback is logged a character to a line
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file: every task catches up by itself
 CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
-    # Runs at 01:30 Kyiv time. The later calls do nothing unless that one failed or was missed.
+    # Runs at 01:30 Kyiv time. The later calls start nothing unless that one was missed.
     "daily-run": {"task": "billing.tasks.start_daily_run", "schedule": crontab("30", "1-23")},
     "night": {"task": "portal.tasks.check_night", "schedule": crontab("15")},
-    # A call that waited past the next one is dropped: the work itself is listed in PostgreSQL.
-    "pdfs": {"task": "billing.tasks.render_pdfs", "schedule": 60, "options": {"expires": 60}},
-    "applicants": {
-        "task": "billing.tasks.serve_applicants",
-        "schedule": 300,
-        "options": {"expires": 300},
-    },
-    "uploads": {"task": "portal.tasks.process_uploads", "schedule": 15, "options": {"expires": 15}},
-    "feeds": {"task": "market.tasks.fetch_feeds", "schedule": 60, "options": {"expires": 60}},
-    "outbox": {"task": "notices.tasks.send_outbox", "schedule": 30, "options": {"expires": 30}},
-    "sms": {"task": "notices.tasks.send_sms", "schedule": 60, "options": {"expires": 60}},
-    "sms-statuses": {
-        "task": "notices.tasks.poll_sms",
-        "schedule": 120,
-        "options": {"expires": 120},
-    },
+    "resume-run": _every(60, "billing.tasks.resume_run"),
+    "pdfs": _every(60, "billing.tasks.render_pdfs"),
+    "applicants": _every(300, "billing.tasks.serve_applicants"),
+    "uploads": _every(15, "portal.tasks.process_uploads"),
+    "feeds": _every(60, "market.tasks.fetch_feeds"),
+    "outbox": _every(30, "notices.tasks.send_outbox"),
+    "sms": _every(60, "notices.tasks.send_sms"),
+    "sms-statuses": _every(120, "notices.tasks.poll_sms"),
 }

@@ -9,7 +9,7 @@ from django.db.models import F
 from redis import Redis
 
 from billing.models import Document, Run
-from billing.tasks import start_daily_run
+from billing.tasks import resume_run, start_daily_run
 from notices.models import Notice
 from portal.runtime import services
 from tests.faults.scenes import assert_ends_as, is_run_finished
@@ -19,8 +19,8 @@ from tests.waiting import wait_until
 
 @pytest.fixture
 def start_night(broker, spawn):
-    def start_night():
-        start_daily_run.delay()
+    def start_night(task=start_daily_run):
+        task.delay()
         return spawn(services.worker(processes=1).command)
 
     return start_night
@@ -33,11 +33,11 @@ def assert_workers_end_as(expected):
     assert_ends_as(expected)
 
 
-def an_hour_passes():
-    Run.objects.update(started_at=F("started_at") - timedelta(hours=1))
+def two_minutes_pass():
+    Run.objects.update(progressed_at=F("progressed_at") - timedelta(minutes=2))
 
 
-def test_the_batch_of_a_killed_worker_is_done_an_hour_later(
+def test_the_batch_of_a_killed_worker_is_done_in_minutes(
     expected, tripwire, mid_run, start_night
 ):
     with tripwire.stopping(start_night, at_write=mid_run) as worker:
@@ -45,14 +45,14 @@ def test_the_batch_of_a_killed_worker_is_done_an_hour_later(
         worker.wait()
     assert 0 < Document.objects.count() < len(expected["documents"])
 
-    an_hour_passes()
-    start_night()
+    two_minutes_pass()
+    start_night(resume_run)
 
     assert_workers_end_as(expected)
 
 
 @pytest.mark.parametrize("fault", ["emptied", "stopped"])
-def test_batches_lost_with_redis_are_done_an_hour_later_by_the_same_worker(
+def test_batches_lost_with_redis_are_done_in_minutes_by_the_same_worker(
     expected, tripwire, mid_run, start_night, broker, shut_down, fault
 ):
     with tripwire.stopping(start_night, at_write=mid_run):
@@ -66,8 +66,8 @@ def test_batches_lost_with_redis_are_done_an_hour_later_by_the_same_worker(
     broker.ensure_started()
     assert not is_run_finished()
 
-    an_hour_passes()
-    start_daily_run.delay()
+    two_minutes_pass()
+    resume_run.delay()
 
     assert_workers_end_as(expected)
 
@@ -94,7 +94,7 @@ def test_two_beats_bill_once(expected, tripwire, mid_run, broker, spawn, tmp_pat
 
     with tripwire.stopping(start, at_write=mid_run):
         wait_until(lambda: all(any(tmp_path.glob(f"{each.name}*")) for each in schedules))
-        an_hour_passes()  # The run looks stalled, so the beats start it again beside itself.
+        two_minutes_pass()  # The run looks stalled, so the beats start it again beside itself.
         wait_until(lambda: waiting_for_locks() == 2)
 
     assert_workers_end_as(expected)
