@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -65,6 +66,7 @@ def _fill(source: ZipFile, names: list[str]) -> None:
         with source.open(DUMP) as dump:
             database.load(dump)
     except BaseException:
-        for name in begun:
-            default_storage.delete(name)
+        with suppress(OSError):  # The first fault is the one to tell. A repeat accepts these files.
+            for name in begun:
+                default_storage.delete(name)
         raise

@@ -10,6 +10,7 @@ import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 from portal.runtime.postgres import NOBODY
 from tests.waiting import wait_until
@@ -79,9 +80,33 @@ class _Objects(BaseHTTPRequestHandler):
     def do_HEAD(self):
         self.answer(self.server.objects.get(self.path))
 
+    def do_DELETE(self):
+        if self.is_ours():
+            self.server.objects.pop(self.path, None)
+        self.answer(b"")
+
     def do_GET(self):
+        if "?" in self.path:
+            self.answer(listing := self.listing())
+            self.wfile.write(listing if self.is_ours() else b"")
+            return
         self.do_HEAD()
         self.wfile.write(self.server.objects.get(self.path, b"") if self.is_ours() else b"")
+
+    def listing(self):
+        bucket, _, query = self.path.partition("?")
+        prefix = dict(parse_qsl(query)).get("prefix", "")
+        folder = f"{bucket.rstrip('/')}/{prefix}"
+        inside = [
+            path.removeprefix(folder) for path in self.server.objects if path.startswith(folder)
+        ]
+        entries = {
+            f"<CommonPrefixes><Prefix>{prefix}{name}/</Prefix></CommonPrefixes>"
+            if is_folder
+            else f"<Contents><Key>{prefix}{name}</Key></Contents>"
+            for name, is_folder, _ in (path.partition("/") for path in inside)
+        }
+        return f"<ListBucketResult>{''.join(entries)}</ListBucketResult>".encode()
 
     def is_ours(self):
         return "Credential=stand-in/" in self.headers.get("Authorization", "")
