@@ -538,6 +538,10 @@ class Migration(migrations.Migration):
                 ),
                 ("date", models.DateField(unique=True, verbose_name="день")),
                 ("started_at", models.DateTimeField(verbose_name="розпочато")),
+                (
+                    "progressed_at",
+                    models.DateTimeField(auto_now=True, verbose_name="останній крок"),
+                ),
                 ("finished_at", models.DateTimeField(null=True, verbose_name="завершено")),
                 (
                     "contract_count",

@@ -17,6 +17,7 @@ from django.urls import include, path, re_path, reverse
 from contracts.models import User
 from contracts.people import record_everywhere
 from notices.personal import send_now
+from portal.production import encryption
 
 # By the last part of allauth's template name. Each is shown, logged and mailed to the person.
 CHANGES = {
@@ -73,6 +74,12 @@ class SecondStepAdapter(DefaultMFAAdapter):
         "cannot_generate_recovery_codes": "Спершу увімкніть двоетапний вхід.",
         "cannot_delete_authenticator": "Двоетапний вхід працівника вимикає лише адміністратор.",
     }
+
+    def encrypt(self, text: str) -> str:
+        return encryption.encrypt(text)
+
+    def decrypt(self, encrypted_text: str) -> str:
+        return encryption.decrypt(encrypted_text)
 
     def can_delete_authenticator(self, authenticator: Any) -> bool:
         return bool(authenticator.user.is_superuser or not authenticator.user.is_staff)

@@ -43,6 +43,7 @@ def without_secrets(text: str) -> str:
 
 def _configured_secrets() -> list[str]:
     secrets = [os.environ.get(name, "") for name in SECRET_VARIABLES]
+    secrets += map(str.strip, os.environ.get("SECRET_KEY_FALLBACKS", "").split(","))
     for name in URL_VARIABLES:
         if found := _URL_PASSWORD.search(os.environ.get(name, "")):
             secrets.append(unquote(found[2]))

@@ -1,4 +1,3 @@
-import runpy
 import time
 
 import pytest
@@ -7,9 +6,9 @@ from allauth.mfa.models import Authenticator
 from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
 from django.test import Client
 
-import portal.settings
 from contracts.models import User
 from tests.cabinet.test_people import link_in
+from tests.environment import settings_under
 from tests.world import PASSWORD
 
 NEW = "тиха зелена ріка"
@@ -129,9 +128,8 @@ def test_a_post_without_the_csrf_token_is_refused(user):
     assert browser.post("/profile/", {"name": "Інше"}).status_code == 403
 
 
-def test_over_https_cookies_are_secure_and_headers_strict(user, client, settings, monkeypatch):
-    monkeypatch.setenv("SITE_URL", "https://cabinet.example")
-    for name, value in runpy.run_path(portal.settings.__file__).items():
+def test_over_https_cookies_are_secure_and_headers_strict(user, client, settings):
+    for name, value in settings_under(SITE_URL="https://cabinet.example").items():
         if name.startswith(("SECURE_", "SESSION_", "CSRF_", "ALLAUTH_")):
             setattr(settings, name, value)
     proxied = {"X-Forwarded-Proto": "https", "X-Forwarded-For": "192.0.2.9, 192.0.2.7"}

@@ -33,19 +33,17 @@ def assert_workers_end_as(expected):
     assert_ends_as(expected)
 
 
-def two_minutes_pass():
-    Run.objects.update(progressed_at=F("progressed_at") - timedelta(minutes=2))
+def minutes_pass():
+    Run.objects.update(progressed_at=F("progressed_at") - timedelta(minutes=3))
 
 
-def test_the_batch_of_a_killed_worker_is_done_in_minutes(
-    expected, tripwire, mid_run, start_night
-):
+def test_the_batch_of_a_killed_worker_is_done_in_minutes(expected, tripwire, mid_run, start_night):
     with tripwire.stopping(start_night, at_write=mid_run) as worker:
         os.killpg(worker.pid, signal.SIGKILL)
         worker.wait()
     assert 0 < Document.objects.count() < len(expected["documents"])
 
-    two_minutes_pass()
+    minutes_pass()
     start_night(resume_run)
 
     assert_workers_end_as(expected)
@@ -66,7 +64,7 @@ def test_batches_lost_with_redis_are_done_in_minutes_by_the_same_worker(
     broker.ensure_started()
     assert not is_run_finished()
 
-    two_minutes_pass()
+    minutes_pass()
     resume_run.delay()
 
     assert_workers_end_as(expected)
@@ -94,7 +92,7 @@ def test_two_beats_bill_once(expected, tripwire, mid_run, broker, spawn, tmp_pat
 
     with tripwire.stopping(start, at_write=mid_run):
         wait_until(lambda: all(any(tmp_path.glob(f"{each.name}*")) for each in schedules))
-        two_minutes_pass()  # The run looks stalled, so the beats start it again beside itself.
+        minutes_pass()  # The run looks stalled, so the beats start it again beside itself.
         wait_until(lambda: waiting_for_locks() == 2)
 
     assert_workers_end_as(expected)

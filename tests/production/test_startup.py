@@ -1,7 +1,4 @@
-import os
 import re
-from runpy import run_path
-from unittest.mock import patch
 
 import pytest
 from django.core.files.base import ContentFile
@@ -11,21 +8,16 @@ from django.core.management import CommandError, call_command
 from contracts.models import Supplier, User
 from portal.production.checks import demo_data
 from portal.runtime import StartupError
-from portal.runtime.home import SOURCE_ROOT
+from tests.environment import settings_under
 from tests.production.servers import stand_in_s3
 
 
-def settings_of(module, **variables):
-    with patch.dict(os.environ, variables):
-        return run_path(SOURCE_ROOT / f"portal/settings/{module}.py")
-
-
 def is_production(**variables):
-    return settings_of("installation", **variables)["IS_PRODUCTION"]
+    return settings_under(**variables)["IS_PRODUCTION"]
 
 
 def file_storage(**variables):
-    return settings_of("data", **variables)["STORAGES"]["default"]
+    return settings_under(**variables)["STORAGES"]["default"]
 
 
 def test_https_means_production_unless_it_is_denied():
@@ -95,7 +87,7 @@ def test_a_bucket_needs_a_plain_address_and_its_keys(url, cause):
         file_storage(STORAGE_URL=url)
 
 
-def test_a_bucket_never_overwrites_a_file(monkeypatch):
+def test_a_bucket_never_overwrites_a_file_and_fails_as_a_disk_would(monkeypatch):
     with stand_in_s3() as (variables, objects):
         for name in ("AWS_EC2_METADATA_DISABLED", "no_proxy"):
             monkeypatch.setenv(name, variables[name])
@@ -105,3 +97,8 @@ def test_a_bucket_never_overwrites_a_file(monkeypatch):
         assert objects["/books/kabinet/acts/1.pdf"] == b"first"
         with pytest.raises(FileNotFoundError):
             bucket.open("acts/2.pdf")
+
+        stranger = storages.create_storage(file_storage(**variables | {"AWS_ACCESS_KEY_ID": "x"}))
+        for operation in (stranger.open, stranger.listdir, stranger.delete):
+            with pytest.raises(OSError, match="The file storage failed"):
+                operation("acts/1.pdf")

@@ -7,6 +7,7 @@ from django.core.management import CommandError, call_command
 from portal.backup import BackupError
 from portal.backup.restoring import restore
 from portal.management.base import KabinetCommand
+from portal.production.encryption import locked_out
 
 
 class Command(KabinetCommand):
@@ -25,3 +26,8 @@ class Command(KabinetCommand):
             f" as of {manifest.made_at}."
         )
         call_command("init", verbosity=verbosity)
+        if emails := locked_out():
+            self.stderr.write(
+                f"People who cannot pass the second step of signing in: {len(emails)}. "
+                "The backup was made under another SECRET_KEY: set that one, or see rotate_key."
+            )
