@@ -1,6 +1,6 @@
-"""Page times through gunicorn, on a home that `close.py` has closed: pages.py HOME
+"""Page times through gunicorn, on a home that `close.py` has closed: pages.py HOME [alone]
 
-First one visitor at a time, then 50 at once while the next month closes.
+First one visitor at a time, then 50 at once while the next month closes, unless `alone` is given.
 """
 
 import random
@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import quote, unquote
 
 import numpy as np
 from harness import ROOT, kabinet
@@ -21,11 +22,17 @@ USERS = 50
 ROUNDS = 12
 PAUSE_SECONDS = (2, 6)  # between one user's clicks
 LOAD_LIMIT_SECONDS = 600
-CABINET = ("", "documents/", "forecasts/", "consumption/", "account/", "notices/")
+CABINET = (
+    *("", "documents/", "forecasts/", "consumption/", "account/", "account/payments/"),
+    *("account/reconciliation/", "notices/", "contract/", "contract/comparison/"),
+)
 ADMIN = (
     "",
     *("contracts/contract/", "contracts/site/", "contracts/consumer/?q=777"),
     *("billing/document/", "billing/payment/", "billing/account/", "notices/notice/"),
+    *("billing/obligation/", "billing/fine/", "billing/ending/", "billing/run/missing/"),
+    *("contracts/contract/1/change/", "billing/document/1/change/", "billing/payment/1/change/"),
+    *("search/?q=777", f"search/?q={quote('споживач 77')}"),
 )
 
 
@@ -46,12 +53,14 @@ def session_of(user: object) -> str:
 def visitors() -> list[list[Visit]]:
     """Each one's pages. The first is staff."""
     from django.urls import reverse
+    from django.utils import timezone
 
     from contracts.models import Contract, User
+    from market.hours import add_months
 
     staff, _ = User.objects.get_or_create(email="staff@x.example", is_staff=True, is_superuser=True)
     session = session_of(staff)
-    found = [[Visit(f"admin/{page}", f"/admin/{page}", session) for page in ADMIN]]
+    found = [[Visit(f"admin/{unquote(page)}", f"/admin/{page}", session) for page in ADMIN]]
     for contract in Contract.objects.order_by("pk")[::101][: USERS - 1]:
         user, _ = User.objects.get_or_create(email=contract.consumer.email)
         user.memberships.get_or_create(consumer=contract.consumer, role="owner")
@@ -59,6 +68,8 @@ def visitors() -> list[list[Visit]]:
         paths = {f"cabinet/{page}": f"/contracts/{contract.pk}/{page}" for page in CABINET}
         for name in ("document", "why"):
             paths[f"cabinet/{name}"] = reverse(f"cabinet:{name}", args=[contract.pk, act.pk])
+        site, month = contract.sites.get(), add_months(timezone.localdate(), 2)
+        paths["cabinet/forecast"] = reverse("cabinet:forecast", args=[contract.pk, month, site.pk])
         session = session_of(user)
         found.append([Visit(name, path, session) for name, path in paths.items()])
     return found
@@ -82,7 +93,7 @@ def report(name: str, times: list[float | None]) -> None:
     good = [each for each in times if each is not None] or [float("nan")]
     median, p95 = np.percentile(good, [50, 95])
     errors = f"{times.count(None)} errors of {len(times)}"
-    print(f"{name:34} median {median:5.0f} ms, 95% {p95:5.0f} ms, {errors}")
+    print(f"{name:38} median {median:5.0f} ms, 95% {p95:5.0f} ms, {errors}")
 
 
 def one_at_a_time(port: int, people: list[list[Visit]]) -> None:
@@ -118,7 +129,7 @@ def during_a_close(port: int, people: list[list[Visit]]) -> None:
     print(f"That run took {time.monotonic() - started_at:.0f} s and exited with {night.returncode}")
 
 
-def main(home: Path) -> None:
+def main(home: Path, *, is_alone: bool) -> None:
     from portal.runtime import services
     from portal.runtime.supervisor import Supervisor
 
@@ -129,9 +140,10 @@ def main(home: Path) -> None:
         supervisor.run(until=lambda: services.answers(listener))
         port, people = listener.getsockname()[1], visitors()
         one_at_a_time(port, people)
-        during_a_close(port, people)
+        if not is_alone:
+            during_a_close(port, people)
 
 
 if __name__ == "__main__":
     with kabinet(Path(sys.argv[1])) as opened:
-        main(opened)
+        main(opened, is_alone=sys.argv[2:] == ["alone"])

@@ -24,6 +24,8 @@ class PortalConfig(AppConfig):
 class AdminOnDemandConfig(admin_apps.SimpleAdminConfig):
     """The admin's pages import nearly everything, so they load with the URLs and not at start."""
 
+    default_site = "portal.backoffice.site.StaffSite"
+
     def ready(self) -> None:
         checks.register(check_dependencies, checks.Tags.admin)
         checks.register(_check_admin_pages, checks.Tags.admin)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -15,7 +15,7 @@ from contracts.models import MeterData, Site, Subscription
 from contracts.rules import Rules
 from market.hours import Period, last_day_of
 from market.prices import MarketMonth
-from market.queries import load_market, load_rates
+from market.queries import load_markets, load_rates
 from market.rates import Network, RateTable
 from market.series import MissingDataError, require
 from offers.terms import Terms
@@ -54,10 +54,17 @@ class _Alike:
 
 
 def missing_data(month: date, rules: Rules) -> list[Gap]:
+    return missing_by_month([month], rules)[month]
+
+
+def missing_by_month(months: Sequence[date], rules: Rules) -> dict[date, list[Gap]]:
     """Gaps inside one site's hours are left to the trial close, which reads them."""
-    if not (alike := _sites_alike(month)):
-        return []
-    market, rates = load_market(month), load_rates()
+    markets, rates = load_markets([(month, None) for month in months]), load_rates()
+    return {market.month: _gaps(market, rates, rules) for market in markets}
+
+
+def _gaps(market: MarketMonth, rates: RateTable, rules: Rules) -> list[Gap]:
+    month, alike = market.month, _sites_alike(market.month)
     found: Counter[tuple[str, str]] = Counter()
     for sites in alike:
         names = _names_in_close(rules.catalogue.version(sites.offer_id, month).terms)

@@ -7,9 +7,8 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from billing.models import BillingMonth, Hold
 from contracts.billing_start import billing_starts_after
-from contracts.models import Site
+from contracts.models import Contract, Site
 from market.hours import add_months, last_day_of, month_of
-from market.models import InputChange
 
 RECENT_MONTHS = 3
 
@@ -34,34 +33,33 @@ def recent_months(today: date) -> list[date]:
 
 
 def progress_of(month: date) -> Progress:
+    supplied = Site.objects.filter(_supplied_in(month), contract=OuterRef("pk"))
     return Progress(
         month=month,
         closed=BillingMonth.objects.filter(month=month, is_closed=True).count(),
-        waiting=unbilled_sites(month).values("contract").distinct().count(),
+        waiting=Contract.objects.filter(_is_unbilled(month), Exists(supplied)).count(),
         held=Hold.objects.filter(month=month, step=Hold.Step.CLOSE).count(),
-    )
-
-
-def _may_be_open(month: date) -> Q:
-    """As far back as the next run looks. For an old month, this leaves few sites to check."""
-    new_terms = InputChange.objects.filter(last_month=None, contract_id__isnull=False)
-    return (
-        Q(contract__account__open_month=None)
-        | Q(contract__account__open_month__lte=month)
-        | Q(contract__account__pk__in=new_terms.values("contract_id"))
     )
 
 
 def unbilled_sites(month: date) -> QuerySet[Site]:
     """Supplied in the month, under a contract that has no act for it yet."""
-    last = last_day_of(month)
-    closed = BillingMonth.objects.filter(contract=OuterRef("contract"), month=month, is_closed=True)
-    return Site.objects.filter(
+    return Site.objects.filter(_supplied_in(month), _is_unbilled(month, "contract__"))
+
+
+def _is_unbilled(month: date, contract: str = "") -> Q:
+    """`contract` is the path to it."""
+    closed = BillingMonth.objects.filter(
+        contract=OuterRef(f"{contract}pk"), month=month, is_closed=True
+    )
+    return Q(
         ~Exists(closed),
         ~billing_starts_after(month),
-        _may_be_open(month),
-        Q(start_date=None) | Q(start_date__lte=last),
-        Q(end_date=None) | Q(end_date__gte=month),
-        Q(contract__end_date=None) | Q(contract__end_date__gte=month),
-        contract__start_date__lte=last,
+        Q((f"{contract}start_date__lte", last_day_of(month))),
+        Q((f"{contract}end_date", None)) | Q((f"{contract}end_date__gte", month)),
     )
+
+
+def _supplied_in(month: date) -> Q:
+    has_begun = Q(start_date=None) | Q(start_date__lte=last_day_of(month))
+    return has_begun & (Q(end_date=None) | Q(end_date__gte=month))

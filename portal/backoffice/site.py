@@ -15,5 +15,5 @@ class StaffSite(admin.AdminSite):
     enable_nav_sidebar = False  # Lists of documents and tables of hours need the width.
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> Any:
-        """Django asks for it on every page, though only the first one shows it."""
+        """Django asks for it on every page, though hardly any shows it."""
         return SimpleLazyObject(partial(super().get_app_list, request, app_label))

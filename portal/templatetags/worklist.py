@@ -18,7 +18,7 @@ def worklist(context: template.Context) -> dict[str, Any]:
     shown = recent_months(today) if user.has_perm("billing.view_billingmonth") else []
     months = [progress for month in shown if (progress := progress_of(month)).total]
     run = Run.objects.order_by("date").last()
-    lists = sections(context["app_list"])
+    lists = sections(context["request"])
     return {
         "months": months,
         "groups": work_groups(user, today, months),

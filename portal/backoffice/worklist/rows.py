@@ -13,14 +13,14 @@ from billing.admin.cures import CURES, Cure
 from billing.documents.reviews import unanswered_disputes
 from billing.ending.settlement import late_last_invoices
 from billing.models import Hold, Payment
-from billing.overview.missing import missing_data
+from billing.overview.missing import missing_by_month
 from billing.overview.progress import Progress
 from billing.overview.rates import stale_rates
 from billing.transfers.obligations import open_transfers, overpayments
 from contracts.models import User
 from contracts.rules import load_rules
 from market.feeds.operations import failing_feeds
-from market.formats import format_month
+from market.formats import format_month, format_number
 from notices.failures import flagged
 
 
@@ -121,11 +121,10 @@ def work_groups(user: User, today: date, months: list[Progress]) -> list[tuple[s
 def _gaps(user: User, months: list[Progress]) -> Iterator[Row]:
     if not (unfinished := [each.month for each in months if each.waiting]):
         return
-    rules = load_rules()
-    for month in unfinished:
+    for month, gaps in missing_by_month(unfinished, load_rules()).items():
         url = reverse("admin:billing_missing_data", query={"month": f"{month:%Y-%m}"})
-        for gap in missing_data(month, rules):
-            note = f"{capfirst(format_month(month))}, об’єктів: {gap.site_count}"
+        for gap in gaps:
+            note = f"{capfirst(format_month(month))}, об’єктів: {format_number(gap.site_count)}"
             yield Row(gap.what, url, None, note, *_link(user, CURES[gap.cause]))
 
 

@@ -1,5 +1,0 @@
-from django.contrib.admin import apps
-
-
-class StaffAdminConfig(apps.AdminConfig):
-    default_site = "portal.backoffice.site.StaffSite"
