@@ -1,9 +1,9 @@
 """Prices and rates fetched from their publishers."""
 
 from portal.runtime import StartupError
-from portal.settings.installation import env
+from portal.settings.installation import env, listed
 
-FEEDS = [name.strip() for name in env.list("FEEDS", default=[])]
+FEEDS = listed("FEEDS")
 if not set(FEEDS) <= {"prices", "nbu", "cpi"}:
     raise StartupError("FEEDS takes prices, nbu and cpi, with commas between them.")
 MARKET_OPERATOR_URL = env.str("MARKET_OPERATOR_URL", "") or "https://www.oree.com.ua/index.php/"

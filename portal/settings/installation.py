@@ -7,6 +7,12 @@ from portal.runtime.home import find_home
 
 env = environ.Env()
 
+
+def listed(name: str) -> list[str]:
+    """A variable's values, which have commas between them."""
+    return [value for each in env.str(name, "").split(",") if (value := each.strip())]
+
+
 KABINET_HOME = find_home()
 DEBUG = env.bool("DEBUG", False)
 PORT = env.str("PORT", "") or "8000"

@@ -1,10 +1,10 @@
 """Metrics, alerts and logs."""
 
 from portal.runtime import StartupError
-from portal.settings.installation import env
+from portal.settings.installation import env, listed
 
 METRICS_TOKEN = env.str("METRICS_TOKEN", "")
-ALERT_EMAILS = [each.strip() for each in env.list("ALERT_EMAILS", default=[]) if each.strip()]
+ALERT_EMAILS = listed("ALERT_EMAILS")
 LOG_FORMAT = env.str("LOG_FORMAT", "") or "plain"
 if LOG_FORMAT not in {"plain", "json"}:
     raise StartupError(f"LOG_FORMAT must be plain or json, not {LOG_FORMAT!r}.")

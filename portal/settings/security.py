@@ -5,15 +5,11 @@ from urllib.parse import urlsplit
 from csp.constants import NONE, SELF
 
 from portal.runtime.home import secret_key
-from portal.settings.installation import IS_PRODUCTION, KABINET_HOME, SITE_URL, env
+from portal.settings.installation import IS_PRODUCTION, KABINET_HOME, SITE_URL, env, listed
 
 SECRET_KEY = env.str("SECRET_KEY", "") or ("" if IS_PRODUCTION else secret_key(KABINET_HOME))
-SECRET_KEY_FALLBACKS = [
-    key.strip() for key in env.list("SECRET_KEY_FALLBACKS", default=[]) if key.strip()
-]
-ALLOWED_HOSTS = env.list(
-    "ALLOWED_HOSTS", default=[urlsplit(SITE_URL).hostname, "127.0.0.1", "localhost"]
-)
+SECRET_KEY_FALLBACKS = listed("SECRET_KEY_FALLBACKS")
+ALLOWED_HOSTS = listed("ALLOWED_HOSTS") or [urlsplit(SITE_URL).hostname, "127.0.0.1", "localhost"]
 
 AUTH_USER_MODEL = "contracts.User"
 AUTH_PASSWORD_VALIDATORS = [

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 from datetime import timedelta
 
 import pytest
@@ -19,8 +20,8 @@ from tests.waiting import wait_until
 
 @pytest.fixture
 def start_night(broker, spawn):
-    def start_night(task=start_daily_run):
-        task.delay()
+    def start_night():
+        start_daily_run.delay()
         return spawn(services.worker(processes=1).command)
 
     return start_night
@@ -37,14 +38,28 @@ def minutes_pass():
     Run.objects.update(progressed_at=F("progressed_at") - timedelta(minutes=3))
 
 
-def test_the_batch_of_a_killed_worker_is_done_in_minutes(expected, tripwire, mid_run, start_night):
+def beat_until_finished():
+    """The batches that are still queued count as progress, so one call may be too early."""
+
+    def beat():
+        minutes_pass()
+        resume_run.delay()
+        time.sleep(0.5)
+        return is_run_finished()
+
+    wait_until(beat)
+
+
+def test_the_batch_of_a_killed_worker_is_done_in_minutes(
+    expected, tripwire, mid_run, start_night, spawn
+):
     with tripwire.stopping(start_night, at_write=mid_run) as worker:
         os.killpg(worker.pid, signal.SIGKILL)
         worker.wait()
     assert 0 < Document.objects.count() < len(expected["documents"])
 
-    minutes_pass()
-    start_night(resume_run)
+    spawn(services.worker(processes=1).command)
+    beat_until_finished()
 
     assert_workers_end_as(expected)
 
@@ -64,8 +79,7 @@ def test_batches_lost_with_redis_are_done_in_minutes_by_the_same_worker(
     broker.ensure_started()
     assert not is_run_finished()
 
-    minutes_pass()
-    resume_run.delay()
+    beat_until_finished()
 
     assert_workers_end_as(expected)
 
