@@ -26,10 +26,10 @@ from billing.moving_in.booking import book_opening_balances
 from billing.payments.matching import match_payments
 from billing.reminder_wording import reminder_draft
 from billing.reminders import reminders_for
-from billing.steps.adjustments import adjust_months
+from billing.steps.adjustments import close_and_adjust_months
 from billing.steps.advances import issue_advances
 from billing.steps.booking import book_payments
-from billing.steps.closing import close_months, invoice_acts
+from billing.steps.closing import invoice_acts
 from billing.steps.corrections import correct_advances, settle_increases
 from billing.steps.lateness import charge_for_lateness
 from billing.steps.leaving import review_leaving_fine
@@ -64,8 +64,7 @@ STEPS: tuple[Callable[[Book], None], ...] = (
     invoice_acts,
     correct_advances,
     settle_increases,
-    adjust_months,
-    close_months,
+    close_and_adjust_months,
     review_leaving_fine,
     issue_advances,
     charge_for_lateness,

@@ -7,7 +7,7 @@ from billing.books.book import Book
 from billing.books.evidence import Evidence
 from billing.models import BillingMonth, Document, Hold
 from billing.steps.charges import refuse_unshared, settle_charges
-from billing.steps.closing import closing_evidence, remember_billed
+from billing.steps.closing import close_months, closing_evidence, remember_billed
 from billing.steps.differences import as_difference
 from billing.steps.estimates import keep_estimates
 from billing.steps.excess import report_excess
@@ -28,12 +28,14 @@ class Adjustment:
     documents: list[Document]
 
 
-def adjust_months(book: Book) -> None:
-    for month, row in sorted(book.months.items()):
-        if row.is_closed and row.is_stale:
-            work = partial(_work_out, book, row)
-            if adjustment := book.attempt(month, Hold.Step.ADJUSTMENT, work):
-                _issue(book, row, adjustment)
+def close_and_adjust_months(book: Book) -> None:
+    """Oldest first, whether a month is closed or adjusted: each one's money goes on to the next."""
+    for row in [row for _, row in sorted(book.months.items()) if row.is_closed and row.is_stale]:
+        close_months(book, until=row.month)
+        work = partial(_work_out, book, row)
+        if adjustment := book.attempt(row.month, Hold.Step.ADJUSTMENT, work):
+            _issue(book, row, adjustment)
+    close_months(book)
 
 
 def _issue(book: Book, row: BillingMonth, adjustment: Adjustment) -> None:

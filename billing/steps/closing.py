@@ -29,11 +29,11 @@ class Closing:
     net_billing: NetBilling
 
 
-def close_months(book: Book) -> None:
+def close_months(book: Book, *, until: date = date.max) -> None:
     """Oldest first. A held month does not stop the later ones."""
     first = book.account.open_month or month_of(book.contract.start_date)
     first = max(first, book.rules.billing_start)
-    last = min(book.rules.latest_closable_month(book.day), book.contract.end_date or date.max)
+    last = min(book.rules.latest_closable_month(book.day), book.contract.end_date or until, until)
     held = [month for month in months_between(first, last) if not _close(book, month)]
     book.account.open_month = held[0] if held else max(first, add_months(month_of(last), 1))
 

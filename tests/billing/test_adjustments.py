@@ -144,3 +144,19 @@ def test_a_deviation_over_five_percent_is_fined_in_whole(world, declared, expect
     world.run("2025-03-05")
 
     assert fines(contract) == expected
+
+
+def test_a_cured_month_closes_before_a_later_one_is_adjusted(world):
+    contract = world.contract("fixed-price", group="b", end="2025-03-31")
+    world.meter(contract.site, "2025-03", total_kwh=1000)
+    world.run("2025-01-15", "2025-04-05")
+
+    world.meter(contract.site, "2025-02", total_kwh=1000)
+    world.meter(contract.site, "2025-03", total_kwh=900)
+    world.run("2025-04-07")
+
+    assert documents(contract)[3:] == [
+        "act 2025-02 2025-04-07 - 7920.00",
+        "final 2025-02 2025-04-07 2025-04-14 7920.00",
+        "adjustment 2025-03 2025-04-07 - -792.00",
+    ]
