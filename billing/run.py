@@ -1,10 +1,9 @@
 """The daily run. `nightly` does the batches here; Celery spreads the same ones over workers."""
 
-import gc
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import asdict
 from datetime import date
 
@@ -40,6 +39,7 @@ from contracts.changing.versions import announce_versions
 from contracts.models import BillingSettings, Contract, Supplier
 from contracts.rules import load_rules
 from market.database import lock
+from market.garbage import without_collection
 from market.hours import month_of
 from notices.outbox import enqueue
 
@@ -183,17 +183,7 @@ def run_contracts(contract_ids: Sequence[int], day: date) -> int:
         return 0
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A batch's objects all live until it ends, so looking for garbage before then is wasted."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
-@_without_collection()
+@without_collection()
 @transaction.atomic
 def _run_together(contract_ids: Sequence[int], day: date) -> int:
     batch = Batch(contract_ids, day=day)

@@ -1,5 +1,6 @@
 """A document's kind names its template. WeasyPrint loads on first use, as it is slow to import."""
 
+import re
 from functools import cache
 from threading import Lock
 from typing import Any
@@ -9,9 +10,12 @@ from django.template.loader import render_to_string
 from billing.documents.corrected import is_correction
 from billing.models import Document
 from billing.pdf.sheet import Sheet
+from market.garbage import without_collection
 
 # Pango's font map is shared between renderings, and is not safe for two threads at once.
 _one_at_a_time = Lock()
+# WeasyPrint makes and styles a box for the indent before a block's tag, only to drop it.
+_INDENT = re.compile(r"(?<![ \n])[ \n]+(?=</?(?:table|thead|tbody|tr|td|th|div|p|h1|h2)\b)")
 
 
 def render(document: Document) -> bytes:
@@ -24,9 +28,10 @@ def to_pdf(html: str) -> bytes:
     from weasyprint import HTML
     from weasyprint.urls import URLFetcher
 
-    with _one_at_a_time:
+    with _one_at_a_time, without_collection():
         fonts, stylesheet = _style()
-        page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=("data",)))
+        fetcher = URLFetcher(allowed_protocols=("data",))
+        page = HTML(string=_INDENT.sub("", html), url_fetcher=fetcher)
         return page.write_pdf(stylesheets=[stylesheet], font_config=fonts)
 
 
