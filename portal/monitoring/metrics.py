@@ -6,7 +6,8 @@ from datetime import datetime
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db.models import Count, F, Min
+from django.db.models import Case, Count, F, Min, OuterRef, Subquery, When
+from django.db.models.functions import Least
 from django.http import HttpRequest, HttpResponse, HttpResponseNotFound
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
@@ -69,19 +70,22 @@ def _outbox(now: datetime) -> Iterator[Gauge]:
     queued = Delivery.objects.filter(status=Delivery.Status.QUEUED).values_list("channel")
     counts = zeros | dict(queued.annotate(Count("pk")))
     yield Gauge("outbox_queued", "Messages waiting to be sent.", counts, "channel")
-    # A retry moves the next attempt ahead, so one that was tried has waited since its first.
-    tried = Attempt.objects.filter(
-        delivery__status=Delivery.Status.QUEUED, number__gt=F("delivery__earlier_attempts")
-    ).values_list("delivery__channel")
     ages = dict(zeros)
-    for channel, since in [
-        *queued.annotate(Min("next_attempt_at")),
-        *tried.annotate(Min("made_at")),
-    ]:
+    for channel, since in queued.annotate(since=Min(_waiting_since())):
         ages[channel] = max(ages[channel], int((now - since).total_seconds()))
     yield Gauge("outbox_age_seconds", "How long the oldest has waited.", ages, "channel")
     failed = zeros | dict(flagged().values_list("channel").annotate(Count("pk")))
     yield Gauge("outbox_failed", "Undelivered, and not yet dealt with.", failed, "channel")
+
+
+def _waiting_since() -> Least:
+    """A retry moves the next attempt ahead, so one that was tried has waited since its first.
+
+    Looked up row by row: for a join, PostgreSQL would read the log of every letter ever sent.
+    """
+    tries = Attempt.objects.filter(delivery=OuterRef("pk"), number__gt=OuterRef("earlier_attempts"))
+    first = Subquery(tries.order_by("made_at").values("made_at")[:1])
+    return Least("next_attempt_at", Case(When(attempts__gt=F("earlier_attempts"), then=first)))
 
 
 def _backlogs() -> Iterator[Gauge]:
