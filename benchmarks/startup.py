@@ -1,10 +1,12 @@
 """What `./run manage` adds to a command: `.venv/bin/python benchmarks/startup.py`.
 
-Times one small query through `./run manage`, against the same command run by Django alone on a
-database that is already up. The cases take turns, so that a busy moment falls on all of them.
+Times a few small queries through `./run manage`, against the same command run by Django alone on a
+database that is already up, and `init` in a new home. The cases take turns, so that a busy moment
+falls on all of them.
 """
 
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -24,7 +26,7 @@ BASELINE = "Django alone, database up"
 
 def seconds(*command: str | Path) -> float:
     started_at = time.perf_counter()
-    subprocess.run(command, cwd=ROOT, check=True)
+    subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
     return time.perf_counter() - started_at
 
 
@@ -32,12 +34,13 @@ def measure(home: Path) -> dict[str, list[float]]:
     manage = [ROOT / "run", "manage"]
     django = [sys.executable, "-m", "django"]
     timings = defaultdict(list)
-    seconds(*manage, "init", "--verbosity=0")
     for _ in range(ROUNDS):
+        shutil.rmtree(home)
+        timings["./run manage init, in a new home"].append(seconds(*manage, "init", "-v0"))
         with Postgres(home).running():
-            timings[BASELINE].append(seconds(*django, "clearsessions"))
-            timings["./run manage, database up"].append(seconds(*manage, "clearsessions"))
-        timings["./run manage, starts and stops it"].append(seconds(*manage, "clearsessions"))
+            timings[BASELINE].append(seconds(*django, "check_night"))
+            timings["./run manage, database up"].append(seconds(*manage, "check_night"))
+        timings["./run manage, starts and stops it"].append(seconds(*manage, "check_night"))
     return timings
 
 

@@ -1,25 +1,20 @@
 """The supplier's certificate, which seals PDFs and signs mail. It is not a qualified one."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
-from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
-from cryptography.hazmat.primitives.serialization import Encoding, PrivateFormat, pkcs12
+from cryptography.hazmat.primitives.serialization import pkcs12
 from django.conf import settings
-from django.db import transaction
 
-from market.database import lock
 from market.formats import format_date
+from notices.demo_seal import demo_pem
 from notices.hooks import current_sender
-
-DEMO_NAME = "Kabinet DEMO (self-signed, not for real documents)"
-# It vouches for nothing, so it has no reason to lapse or to depend on the clock that made it.
-DEMO_TERM = (datetime(2000, 1, 1, tzinfo=UTC), datetime(9999, 12, 31, tzinfo=UTC))
 
 Key = rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey
 
@@ -41,7 +36,7 @@ class Credentials:
 def current_credentials(*, now: datetime) -> Credentials | None:
     """None if no certificate is configured. Invented documents never get the real one."""
     if current_sender().is_demo:
-        credentials = _parse(_demo_pem(), "")
+        credentials = _parse(demo_pem(), "")
     elif settings.SEAL_CERTIFICATE:
         paths = filter(None, (settings.SEAL_CERTIFICATE, settings.SEAL_KEY))
         credentials = _parse(b"\n".join(map(_read, paths)), settings.SEAL_PASSWORD)
@@ -49,15 +44,6 @@ def current_credentials(*, now: datetime) -> Credentials | None:
         return None
     _check_use(credentials.certificate, now)
     return credentials
-
-
-def self_signed(key: Key, *, name: str, since: datetime, until: datetime) -> x509.Certificate:
-    subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
-    signing_only = x509.KeyUsage(True, True, *[False] * 7)
-    builder = x509.CertificateBuilder(
-        subject, subject, key.public_key(), x509.random_serial_number(), since, until
-    )
-    return builder.add_extension(signing_only, critical=True).sign(key, hashes.SHA256())
 
 
 def _read(path: str) -> bytes:
@@ -101,24 +87,3 @@ def _check_use(certificate: x509.Certificate, now: datetime) -> None:
             usage.digital_signature or usage.content_commitment
         ):
             raise CertificateError("він не призначений для підписування")
-
-
-def _demo_pem() -> bytes:
-    path = settings.KABINET_HOME / "demo-seal.pem"
-    if not path.exists():
-        with transaction.atomic():
-            lock("demo-seal")
-            if not path.exists():
-                _generate(path)
-    return path.read_bytes()
-
-
-def _generate(path: Path) -> None:
-    key = ec.generate_private_key(ec.SECP256R1())
-    since, until = DEMO_TERM
-    certificate = self_signed(key, name=DEMO_NAME, since=since, until=until)
-    secret = key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, serialization.NoEncryption())
-    draft = path.with_suffix(".part")
-    draft.touch(mode=0o600)
-    draft.write_bytes(secret + certificate.public_bytes(Encoding.PEM))
-    draft.rename(path)

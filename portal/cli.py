@@ -14,7 +14,7 @@ from django.db import InterfaceError, OperationalError, connections
 from portal.production.checks import demo_data, refuse, unsafe_settings
 from portal.runtime import StartupError
 from portal.runtime.postgres import Postgres
-from portal.schema import require_connection, require_tables
+from portal.schema.upgrades import require_connection, require_tables
 
 NEED_NO_DATABASE = {"check", "diffsettings", "findstatic", "spectacular"}
 ONLY_TELL = {"help", "version", "--version"}

@@ -5,7 +5,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 from django.views.generic import RedirectView
 
-from portal.health import healthz
+from portal.monitoring.health import healthz
 from portal.monitoring.metrics import metrics
 
 admin.autodiscover()

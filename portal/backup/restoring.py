@@ -10,7 +10,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from portal.backup import BackupError, archive, database
 from portal.backup.archive import DUMP, FILES, Manifest
-from portal.schema import upgrade_lock
+from portal.schema.upgrades import upgrade_lock
 
 
 def restore(path: Path) -> Manifest:

@@ -9,7 +9,7 @@ from market.hours import month_of
 from offers.catalogue import Catalogue
 from offers.models import Offer
 from portal.demo import identifiers
-from portal.demo.cast import OPERATOR
+from portal.demo.cast import OPERATOR, REGION
 
 SERIAL = 901
 
@@ -37,7 +37,7 @@ def receive_application(*, today: date) -> None:
     site = ApplicationSite(
         eic=identifiers.eic(SERIAL * 1000),
         address=application.address,
-        region="Чернігівська",
+        region=REGION,
         group="a",
         operator=OPERATOR,
         voltage_class="2",

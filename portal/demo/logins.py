@@ -51,16 +51,16 @@ LOGINS = (
 def create_users() -> None:
     update_roles()
     for login in LOGINS:
+        user = User.objects.create_user(
+            login.email,
+            PASSWORD,
+            name=login.name,
+            is_demo=True,
+            is_staff=login.role is None,
+            is_superuser=login.role is None and login.staff_role is None,
+        )
         if login.staff_role:
-            clerk = User.objects.create_user(
-                login.email, PASSWORD, name=login.name, is_demo=True, is_staff=True
-            )
-            clerk.groups.add(Group.objects.get(name=login.staff_role))
-            continue
-        if login.role is None:
-            User.objects.create_superuser(login.email, PASSWORD, name=login.name, is_demo=True)
-            continue
-        user = User.objects.create_user(login.email, PASSWORD, name=login.name, is_demo=True)
+            user.groups.add(Group.objects.get(name=login.staff_role))
         for consumer in Consumer.objects.filter(edrpou__in=[c.code for c in login.companies]):
             can_sign = login.role == Membership.Role.OWNER
             user.memberships.create(consumer=consumer, role=login.role, can_sign=can_sign)

@@ -24,8 +24,7 @@ def pay_through(day: date) -> None:
         for demand in unanswered.select_related("document", "contract").order_by("pk")
         if demand.outstanding and _payment_day(demand) <= day
     ]
-    if rows:
-        feed("payments", "date amount payer_edrpou payer_name account purpose reference", rows)
+    feed("payments", "date amount payer_edrpou payer_name account purpose reference", rows)
 
 
 def _payment_day(demand: Demand) -> date:

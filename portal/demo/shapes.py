@@ -13,30 +13,8 @@ from market.hours import DAY, Period, clock_hours, month_of
 
 # Hundreds of UAH/MWh by the clock: a morning and an evening peak.
 _PRICES = (
-    48,
-    42,
-    38,
-    36,
-    37,
-    42,
-    52,
-    61,
-    64,
-    60,
-    55,
-    52,
-    50,
-    50,
-    52,
-    56,
-    63,
-    74,
-    83,
-    88,
-    87,
-    80,
-    69,
-    56,
+    *(48, 42, 38, 36, 37, 42, 52, 61, 64, 60, 55, 52),
+    *(50, 50, 52, 56, 63, 74, 83, 88, 87, 80, 69, 56),
 )
 _SUNNY_DISCOUNT = 0.55
 

@@ -1,4 +1,9 @@
+from datetime import date
+from typing import Any
+
 from django.core.management import BaseCommand
+
+A_DAY: dict[str, Any] = {"type": date.fromisoformat, "metavar": "YYYY-MM-DD"}  # for add_argument
 
 
 class KabinetCommand(BaseCommand):

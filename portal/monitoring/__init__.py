@@ -1,1 +1,1 @@
-"""What operators watch: metrics, logs, and mail about a bad night."""
+"""What operators watch: health, metrics, logs, and mail about a bad night."""

@@ -8,7 +8,7 @@ from django.db import connections
 
 from portal.production.checks import demo_data, refuse, unsafe_settings
 from portal.runtime import StartupError
-from portal.schema import require_tables
+from portal.schema.upgrades import require_tables
 
 
 def exit_unless_fit(**_: Any) -> None:

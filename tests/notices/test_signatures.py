@@ -15,7 +15,8 @@ from pyhanko_certvalidator import ValidationContext
 from billing.models import Document, StoredPdf
 from billing.pdf.store import pdf_of
 from contracts.models import User
-from notices.certificate import CertificateError, current_credentials, self_signed
+from notices.certificate import CertificateError, current_credentials
+from notices.demo_seal import self_signed
 from notices.models import Attempt, Notice
 from notices.sending import send_due
 from portal.api.errors import error_response

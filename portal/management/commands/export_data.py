@@ -1,5 +1,4 @@
 import io
-import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from datetime import date
@@ -12,7 +11,7 @@ from django.utils import timezone
 
 from market.importers.kinds import Export
 from portal.kinds import DAY_EXPORTS, EXPORTS, PERIOD_EXPORTS
-from portal.management.base import KabinetCommand
+from portal.management.base import A_DAY, KabinetCommand
 from tables.progress import tracked
 from tables.writing import write_csv, write_xlsx
 
@@ -32,9 +31,8 @@ class Command(KabinetCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         kinds = [*EXPORTS, *DAY_EXPORTS, *PERIOD_EXPORTS]
         parser.add_argument("kind", choices=kinds, metavar="KIND", help=", ".join(kinds))
-        day: dict[str, Any] = {"type": date.fromisoformat, "metavar": "YYYY-MM-DD"}
-        parser.add_argument("--from", dest="first", help="the first day of a register", **day)
-        parser.add_argument("--to", dest="last", help="its last day, inclusive", **day)
+        parser.add_argument("--from", dest="first", help="the first day of a register", **A_DAY)
+        parser.add_argument("--to", dest="last", help="its last day, inclusive", **A_DAY)
         parser.add_argument("--output", type=output_file, metavar="FILE", help=".xlsx or .csv")
 
     # Outside a transaction, PostgreSQL would copy a whole result before streaming it.
@@ -54,13 +52,10 @@ class Command(KabinetCommand):
     def _print(self, export: Export) -> None:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
-        try:
-            if export.text:
-                self.stdout.write(export.text(), ending="")
-            else:
-                write_csv(self.stdout, *export.table())
-        except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-            sys.exit(128 + signal.SIGPIPE)
+        if export.text:
+            self.stdout.write(export.text(), ending="")
+        else:
+            write_csv(self.stdout, *export.table())
 
 
 def _choose(kind: str, first: date | None, last: date | None) -> Export:

@@ -8,7 +8,7 @@ from django.utils import timezone
 from billing.models import Hold
 from billing.run import queue_reminders, run_batches, start_run
 from market.hours import DAY, Period
-from portal.management.base import KabinetCommand
+from portal.management.base import A_DAY, KabinetCommand
 from tables.progress import tracked
 
 REASONS_SHOWN = 10
@@ -18,10 +18,9 @@ class Command(KabinetCommand):
     help = "Does the daily run in this process. PDFs and messages wait for the workers."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        day: dict[str, Any] = {"type": date.fromisoformat, "metavar": "YYYY-MM-DD"}
-        parser.add_argument("--date", help="the day to run for; today by default", **day)
-        parser.add_argument("--from", dest="first", help="the first day of a range", **day)
-        parser.add_argument("--to", dest="last", help="its last day, inclusive", **day)
+        parser.add_argument("--date", help="the day to run for; today by default", **A_DAY)
+        parser.add_argument("--from", dest="first", help="the first day of a range", **A_DAY)
+        parser.add_argument("--to", dest="last", help="its last day, inclusive", **A_DAY)
 
     def handle(self, *args: Any, **options: Any) -> None:
         days = _days(options["date"], options["first"], options["last"])
