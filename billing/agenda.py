@@ -10,7 +10,7 @@ from django.db.models.functions import Coalesce, Greatest, TruncMonth
 
 from billing.books.batch import BOOKS_LOCK
 from billing.models import Account, BillingMonth, Fund, Hold
-from billing.steps.advances import months_open_to_advances, shares_due
+from billing.steps.advances import months_open_to_advances
 from contracts.models import Contract, Forecast, Subscription
 from contracts.rules import Rules
 from market.database import lock
@@ -102,7 +102,7 @@ def _to_close(first_month: date, latest_month: date) -> list[int]:
 
 def _to_advance(month: date, day: date, rules: Rules) -> Iterator[int]:
     due = {
-        version.pk: shares_due(version.terms, rules, month=month, day=day)
+        version.pk: rules.shares_due(version.terms, month=month, day=day)
         for version in rules.catalogue.all_versions()
     }
     if not any(due.values()):

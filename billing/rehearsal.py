@@ -11,7 +11,7 @@ from billing.books.batch import BOOKS_LOCK, Batch
 from billing.books.book import Book, describe_fault
 from billing.models import Account, BillingMonth, Document, Fine, Hold
 from billing.payments.matching import match_payments
-from billing.run import STEPS
+from billing.steps.sequence import STEPS
 from contracts.rules import Rules
 from market.database import lock
 from market.hours import month_of

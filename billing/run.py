@@ -1,37 +1,28 @@
 """The daily run. `nightly` does the batches here; Celery spreads the same ones over workers."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from dataclasses import asdict
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from functools import partial
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
 from billing.agenda import contracts_due, mark_stale_months
-from billing.books.batch import Batch
-from billing.books.book import Book, Obstacle, describe_fault
 from billing.debt.proposals import propose_warnings
 from billing.debt.receipts import deem_warnings_received
 from billing.debt.warnings import withdraw_paid_warnings
 from billing.ending.renewal import announce_terms
 from billing.forecast_reminders import forecast_reminders
 from billing.joining.silence import review_applications
-from billing.models import Hold, Run
+from billing.models import Run
 from billing.moving_in.booking import book_opening_balances
+from billing.parallel import AwaitTurn, in_turn, no_wait
 from billing.payments.matching import match_payments
 from billing.reminder_wording import reminder_draft
 from billing.reminders import reminders_for
-from billing.steps.adjustments import close_and_adjust_months
-from billing.steps.advances import issue_advances
-from billing.steps.booking import book_payments
-from billing.steps.closing import invoice_acts
-from billing.steps.corrections import correct_advances, settle_increases
-from billing.steps.lateness import charge_for_lateness
-from billing.steps.leaving import review_leaving_fine
+from billing.steps.sequence import run_contracts
 from billing.transfers.outgoing import settle_from_statements
 from billing.transfers.refunds import cancel_uncovered_refunds
 from contracts.changing.tariffs import announce_tariffs
@@ -39,8 +30,6 @@ from contracts.changing.versions import announce_versions
 from contracts.models import BillingSettings, Contract, Supplier
 from contracts.rules import load_rules
 from market.database import lock
-from market.garbage import without_collection
-from market.hours import month_of
 from notices.outbox import enqueue
 
 logger = logging.getLogger(__name__)
@@ -59,39 +48,18 @@ DUTIES: tuple[Duty, ...] = (
 )
 # These need the day's payments booked.
 DEBT_DUTIES: tuple[Duty, ...] = (withdraw_paid_warnings, deem_warnings_received, propose_warnings)
-STEPS: tuple[Callable[[Book], None], ...] = (
-    book_payments,
-    invoice_acts,
-    correct_advances,
-    settle_increases,
-    close_and_adjust_months,
-    review_leaving_fine,
-    issue_advances,
-    charge_for_lateness,
-)
-
-Holds = Mapping[tuple[int, date, str], Obstacle]  # by contract id, month and step
 
 
-def run_day(day: date) -> int:
-    """The whole run, in this process. Gives the number of documents issued."""
-    issued = sum(run_batches(start_run(day), day))
-    queue_reminders(day)
+def run_day(day: date, *, processes: int = 1) -> int:
+    """The whole run, without Celery. Gives the number of documents issued."""
+    issued = sum(run_batches(start_run(day), day, processes=processes))
+    finish_run(day)
     return issued
 
 
-def run_batches(batches: Sequence[Sequence[int]], day: date) -> Iterator[int]:
-    """Two at a time, so that Python prices one while PostgreSQL reads or stores the other."""
-
-    def on_own_connection(batch: Sequence[int]) -> int:
-        with closing(connection):
-            return run_batch(batch, day)
-
-    if len(batches) < 2 or connection.in_atomic_block:  # Other connections would not see it.
-        yield from (run_batch(batch, day) for batch in batches)
-    else:
-        with ThreadPoolExecutor(2) as pool:
-            yield from pool.map(on_own_connection, batches)
+def run_batches(batches: Sequence[Sequence[int]], day: date, *, processes: int) -> Iterator[int]:
+    """Gives each batch's number of documents as it is done."""
+    return in_turn(partial(run_batch, day=day), batches, processes=processes)
 
 
 def run_contract(contract: Contract, *, today: date) -> int:
@@ -137,9 +105,9 @@ def do_duties(duties: Sequence[Duty], day: date) -> list[str]:
     return failed
 
 
-def run_batch(contract_ids: Sequence[int], day: date) -> int:
+def run_batch(contract_ids: Sequence[int], day: date, await_turn: AwaitTurn = no_wait) -> int:
     """Safe to repeat, and to run twice at once."""
-    issued = run_contracts(contract_ids, day)
+    issued = run_contracts(contract_ids, day, await_turn)
     with transaction.atomic():
         for run in Run.objects.filter(date=day, finished_at=None).select_for_update():
             run.waiting_batches = [pk for pk in run.waiting_batches if pk != contract_ids[0]]
@@ -149,8 +117,8 @@ def run_batch(contract_ids: Sequence[int], day: date) -> int:
 
 
 @transaction.atomic
-def queue_reminders(day: date) -> None:
-    """The last step, safe to repeat. It waits for the day's batches, and skips a day gone by."""
+def finish_run(day: date) -> None:
+    """Reminders and warnings. Safe to repeat; it waits for the batches, and skips a past day."""
     lock("reminders")
     latest = Run.objects.order_by("date").last()
     if latest is None or latest.date != day or latest.finished_at is None:
@@ -165,48 +133,3 @@ def queue_reminders(day: date) -> None:
     earlier = set(latest.failed_duties) - {duty.__name__ for duty in DEBT_DUTIES}
     latest.failed_duties = sorted({*earlier, *do_duties(DEBT_DUTIES, day)})
     latest.save(update_fields=["failed_duties"])
-
-
-def run_contracts(contract_ids: Sequence[int], day: date) -> int:
-    """One contract's fault holds that contract alone: the batch is halved until it is found."""
-    try:
-        return _run_together(contract_ids, day)
-    except (InterfaceError, OperationalError):
-        raise  # The database is at fault, not a contract. The next run catches up.
-    except Exception as error:
-        if middle := len(contract_ids) // 2:
-            halves = (contract_ids[:middle], contract_ids[middle:])
-            return sum(run_contracts(half, day) for half in halves)
-        logger.exception("The run for %s failed on contract id %s", day, contract_ids[0])
-        fault = {(contract_ids[0], month_of(day), Hold.Step.FAULT.value): describe_fault(error)}
-        _replace_holds(contract_ids, fault, day)
-        return 0
-
-
-@without_collection()
-@transaction.atomic
-def _run_together(contract_ids: Sequence[int], day: date) -> int:
-    batch = Batch(contract_ids, day=day)
-    for book in batch.books:
-        for step in STEPS:
-            step(book)
-    holds = {(b.contract.pk, *key): why for b in batch.books for key, why in b.holds.items()}
-    _replace_holds([book.contract.pk for book in batch.books], holds, day)
-    batch.store()
-    return sum(len(book.documents) for book in batch.books)
-
-
-def _replace_holds(contract_ids: Sequence[int], holds: Holds, day: date) -> None:
-    """A hold that goes on keeps the date that it began."""
-    stored = Hold.objects.filter(contract__in=contract_ids)
-    cured = [hold.pk for hold in stored if (hold.contract_id, hold.month, hold.step) not in holds]
-    Hold.objects.filter(pk__in=cured).delete()
-    Hold.objects.bulk_create(
-        [
-            Hold(contract_id=contract_id, month=month, step=step, since_date=day, **asdict(why))
-            for (contract_id, month, step), why in holds.items()
-        ],
-        update_conflicts=True,
-        unique_fields=["contract", "month", "step"],
-        update_fields=["cause", "reason", "figures"],
-    )

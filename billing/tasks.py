@@ -26,7 +26,7 @@ def start_daily_run() -> None:
     if not Run.objects.filter(date=today, finished_at__isnull=False).exists():
         start_run_again()
     else:
-        run.queue_reminders(today)
+        run.finish_run(today)
 
 
 @shared_task
@@ -43,7 +43,7 @@ def start_run_again() -> None:
     with sole_session("starting the run") as is_ours:
         if is_ours and not _is_going(timezone.now()):
             _send_batches(today)
-    run.queue_reminders(today)  # A quiet night has no batch to do it.
+    run.finish_run(today)  # A quiet night has no batch to do it.
 
 
 def _send_batches(day: date) -> None:
@@ -79,7 +79,7 @@ def _is_going(now: datetime) -> bool:
 @shared_task(autoretry_for=(InterfaceError, OperationalError), retry_backoff=True, max_retries=8)
 def run_batch(contract_ids: list[int], day: str) -> None:
     run.run_batch(contract_ids, date.fromisoformat(day))
-    run.queue_reminders(timezone.localdate())
+    run.finish_run(timezone.localdate())
 
 
 @shared_task

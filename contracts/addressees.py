@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from contracts.models import Contract, Membership
+from market.quick import Ids
 from notices.hooks import Addressee, Member
 
 
 def addressees(contract_ids: Collection[int]) -> dict[int, Addressee]:
-    contracts = Contract.objects.filter(pk__in=contract_ids).values_list(
+    contracts = Contract.objects.filter(pk__in=Ids(contract_ids)).values_list(
         "pk", "number", "consumer", "consumer__name", "consumer__email", "consumer__phone"
     )
     members = _members({consumer_id for _, _, consumer_id, *_ in contracts})
@@ -21,7 +22,7 @@ def addressees(contract_ids: Collection[int]) -> dict[int, Addressee]:
 
 
 def _members(consumer_ids: Collection[int]) -> dict[int, list[Member]]:
-    active = Membership.objects.filter(consumer__in=consumer_ids, user__is_active=True)
+    active = Membership.objects.filter(consumer__in=Ids(consumer_ids), user__is_active=True)
     rows = active.order_by("pk").values_list("consumer", "pk", "user", "user__email", "user__phone")
     members = defaultdict(list)
     for consumer, pk, user, email, phone in rows:

@@ -12,6 +12,7 @@ from market.queries import load_calendar
 from market.rates import Delay
 from offers.catalogue import Catalogue
 from offers.deadlines import Timetable
+from offers.terms import Terms
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,14 @@ class Rules:
 
     def latest_closable_month(self, day: date) -> date:
         return add_months(month_of(day), -1 if day.day >= self.settings.close_day else -2)
+
+    def shares_due(self, terms: Terms, *, month: date, day: date) -> int:
+        """An advance that began before the start of billing was the earlier system's to ask for."""
+        shares = terms.advance.shares if terms.advance else ()
+        days = [self.timetable.supplier_date(share.issue, month) for share in shares]
+        if min([month, *days]) < self.billing_start:
+            return 0
+        return sum(each <= day for each in days)
 
     def tax_date(self, *, month: date, issued_date: date) -> date:
         return issued_date if self.settings.tax_date == "document" else last_day_of(month)

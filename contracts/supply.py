@@ -5,8 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+from django.db.models import Q
+
 from contracts.models import Contract, Site, Subscription
 from contracts.rules import Rules
+from market.database import read_all
 from market.hours import Period
 from market.quick import Ids
 from offers.inputs import Deal
@@ -94,9 +97,10 @@ def load_agreements(contracts: Iterable[Contract], rules: Rules) -> dict[int, Ag
     """By contract id, in two queries however many there are."""
     by_id = {contract.pk: contract for contract in contracts}
     subscriptions, sites = defaultdict(list), defaultdict(list)
-    for subscription in Subscription.objects.filter(contract__in=Ids(by_id)).order_by("start_date"):
+    own = Q(contract__in=Ids(by_id))
+    for subscription in read_all(Subscription.objects.filter(own).order_by("start_date")):
         subscriptions[subscription.contract_id].append(subscription)
-    for site in Site.objects.filter(contract__in=Ids(by_id)).order_by("pk"):
+    for site in read_all(Site.objects.filter(own).order_by("pk")):
         site.contract = by_id[site.contract_id]
         sites[site.contract_id].append(site)
     return {pk: Agreement(c, subscriptions[pk], sites[pk], rules) for pk, c in by_id.items()}

@@ -1,15 +1,20 @@
 """PostgreSQL features that the ORM lacks: fast bulk writes, named locks, append-only tables."""
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
-from operator import attrgetter
-from typing import Any
+from typing import TypeVar
 
 import orjson
 import pgtrigger
-from django.db import connection, models, transaction
+import psycopg
+from django.db import DEFAULT_DB_ALIAS, connection, models, transaction
+from psycopg.pq import Format
+from psycopg.types.json import set_json_loads
+
+from market.copying import adopt_ids, as_copy_text, as_json, column_of
+
+Row = TypeVar("Row", bound=models.Model)
 
 
 def append_only(*, mutable: Sequence[str] = ()) -> list[pgtrigger.Trigger]:
@@ -62,6 +67,21 @@ def snapshot() -> Iterator[None]:
         yield
 
 
+def read_all(rows: "models.QuerySet[Row]") -> list[Row]:
+    """Like `list`, in PostgreSQL's binary format, which halves the cost of hourly series.
+
+    For whole rows of one model: no deferred fields, annotations or related rows.
+    """
+    model, names = rows.model, [field.attname for field in rows.model._meta.concrete_fields]
+    connection.ensure_connection()
+    binary = psycopg.Cursor(connection.connection)
+    binary.format = Format.BINARY
+    set_json_loads(orjson.loads, binary)
+    with connection._prepare_cursor(binary) as cursor:  # type: ignore[attr-defined]
+        cursor.execute(*rows.query.sql_with_params())
+        return [model.from_db(DEFAULT_DB_ALIAS, names, values) for values in cursor.fetchall()]
+
+
 def insert_all(rows: Sequence[models.Model]) -> None:
     """Like `bulk_create`, through COPY, which is several times faster.
 
@@ -70,81 +90,48 @@ def insert_all(rows: Sequence[models.Model]) -> None:
     if not rows:
         return
     meta = rows[0]._meta
-    _assign_ids([row for row in rows if row.pk is None], meta.db_table)
-    _copy(meta.db_table, meta.concrete_fields, rows)
-    for row in rows:
-        row._state.adding, row._state.db = False, connection.alias
-
-
-def update_all(rows: Sequence[models.Model], field_names: Sequence[str]) -> None:
-    """Like `bulk_update`, without its CASE branch for every row. Needs a transaction."""
-    if not rows:
-        return
-    meta = rows[0]._meta
-    changed = [field for field in meta.concrete_fields if field.name in field_names]
-    assignments = ", ".join(f'"{field.column}" = changes."{field.column}"' for field in changed)
-    table, key, fields = meta.db_table, meta.pk.column, [meta.pk, *changed]
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"CREATE TEMP TABLE changes AS SELECT {_columns(fields)} FROM {table} LIMIT 0"
-        )
-        _copy("changes", fields, rows)
-        cursor.execute(
-            f"UPDATE {table} SET {assignments} FROM changes"
-            f" WHERE {table}.{key} = changes.{key} AND {table}.{key} = ANY(%s)",
-            [[row.pk for row in rows]],
-        )
-        cursor.execute("DROP TABLE changes")
-
-
-def _assign_ids(rows: Sequence[models.Model], table: str) -> None:
-    if not rows:
-        return
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT nextval(sequence) FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass)"
-            " AS sequence, generate_series(1, %s) ORDER BY 1",
-            [table, len(rows)],
-        )
-        for row, (new_id,) in zip(rows, cursor.fetchall(), strict=True):
-            row.__dict__["id"] = new_id
-
-
-def _copy(
-    table: str, fields: Sequence["models.Field[Any, Any]"], rows: Sequence[models.Model]
-) -> None:
-    columns = [_column(field, rows) for field in fields]
+    assign_ids(rows)
+    adopt_ids(rows)
+    columns = ", ".join(f'"{field.column}"' for field in meta.concrete_fields)
+    text = as_copy_text(meta.concrete_fields, rows)
     with (
         connection.cursor() as cursor,
         connection.wrap_database_errors,
-        cursor.copy(f"COPY {table} ({_columns(fields)}) FROM STDIN") as copy,
+        cursor.copy(f"COPY {meta.db_table} ({columns}) FROM STDIN") as copy,
     ):
-        for values in zip(*columns, strict=True):
-            copy.write_row(values)
-
-
-def _columns(fields: Sequence["models.Field[Any, Any]"]) -> str:
-    return ", ".join(f'"{field.column}"' for field in fields)
-
-
-def _column(field: "models.Field[Any, Any]", rows: Sequence[models.Model]) -> list[object]:
-    if isinstance(field, models.ForeignKey):
-        _adopt_ids(field, rows)
-    values = list(map(attrgetter(field.attname), rows))
-    if isinstance(field, models.JSONField):
-        return [orjson.dumps(value, default=_decimal_as_text).decode() for value in values]
-    return values
-
-
-def _decimal_as_text(value: object) -> str:
-    if not isinstance(value, Decimal):
-        raise TypeError(f"{type(value).__name__} cannot be stored as JSON")
-    return str(value)
-
-
-def _adopt_ids(link: "models.ForeignKey[Any, Any]", rows: Sequence[models.Model]) -> None:
-    """Takes the ids of related rows that had none when they were linked."""
-    name, column = link.name, link.attname
+        copy.write(text)
     for row in rows:
-        if row.__dict__[column] is None and (related := row._state.fields_cache.get(name)):
-            row.__dict__[column] = related.pk
+        row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
+
+
+def update_all(rows: Sequence[models.Model], field_names: Collection[str]) -> None:
+    """Like `bulk_update`, without its CASE branch for every row."""
+    if not rows:
+        return
+    meta = rows[0]._meta
+    changed = [field for field in meta.concrete_fields if field.attname in field_names]
+    assignments = ", ".join(f'"{field.column}" = changes."{field.column}"' for field in changed)
+    table, key, fields = meta.db_table, meta.pk.column, [meta.pk, *changed]
+    names, columns = [f.column for f in fields], [column_of(f, rows) for f in fields]
+    changes = [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {table} SET {assignments}"
+            f" FROM json_populate_recordset(NULL::{table}, %s) AS changes"
+            f" WHERE {table}.{key} = changes.{key} AND {table}.{key} = ANY(%s)",
+            [as_json(changes).decode(), columns[0]],
+        )
+
+
+def assign_ids(rows: Sequence[models.Model]) -> None:
+    """Lets other rows point at these, and be stored, before they are."""
+    if not (new := [row for row in rows if row.__dict__.get("id", 0) is None]):
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT array_agg(nextval(sequence)) FROM generate_series(1, %s),"
+            " CAST(pg_get_serial_sequence(%s, 'id') AS regclass) AS sequence",
+            [len(new), new[0]._meta.db_table],
+        )
+        for row, new_id in zip(new, sorted(cursor.fetchone()[0]), strict=True):
+            row.__dict__["id"] = new_id

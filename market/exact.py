@@ -1,7 +1,7 @@
 """Exact arithmetic: the only places where a figure is rounded or a volume is divided."""
 
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from typing import Literal
 
@@ -13,12 +13,13 @@ INT64_LIMIT = 2**63
 WH_PER_KWH = 1000
 PRICE_PLACES = 5
 ZERO = Decimal("0.00")
+_UNLIMITED = Context(prec=MAX_PREC)
 
 Rounding = Literal["half_away", "half_even"]
 Spreading = Literal["running_sum", "largest_remainder"]
 
 
-def round_to(value: Fraction, places: int, rounding: Rounding = "half_away") -> Decimal:
+def round_to(value: Fraction | Decimal, places: int, rounding: Rounding = "half_away") -> Decimal:
     return _round_ratio(*value.as_integer_ratio(), places, rounding)
 
 
@@ -27,7 +28,7 @@ def _round_ratio(numerator: int, denominator: int, places: int, rounding: Roundi
     past_half = 2 * remainder - denominator
     if past_half > 0 or (past_half == 0 and (rounding == "half_away" or units % 2)):
         units += 1
-    return Decimal(f"{-units if numerator < 0 else units}e-{places}")
+    return _UNLIMITED.scaleb(-units if numerator < 0 else units, -places)
 
 
 def to_kwh(wh: int) -> Decimal:

@@ -13,14 +13,13 @@ MONTH_NAMES_GENITIVE = (
     *("січня", "лютого", "березня", "квітня", "травня", "червня"),
     *("липня", "серпня", "вересня", "жовтня", "листопада", "грудня"),
 )
-_LOCAL_MARKS = str.maketrans({",": NO_BREAK_SPACE, ".": ",", "-": MINUS})
 
 
 def format_number(value: Decimal | int | str, places: int | None = None) -> str:
     """With `places` decimals, or else with no trailing zeros."""
     number = Decimal(value) + 0  # Adding zero drops the sign of a negative zero.
     text = f"{number.normalize():,f}" if places is None else f"{number:,.{places}f}"
-    return text.translate(_LOCAL_MARKS)
+    return text.replace(",", NO_BREAK_SPACE).replace(".", ",").replace("-", MINUS)
 
 
 def format_money(amount: Decimal | int | str) -> str:
@@ -50,7 +49,7 @@ def format_kwh(wh: int, places: int | None = None) -> str:
 
 
 def format_date(day: date) -> str:
-    return f"{day:%d.%m.%Y}"
+    return f"{day.day:02}.{day.month:02}.{day.year}"
 
 
 def format_long_date(day: date) -> str:

@@ -11,15 +11,18 @@ DAY = timedelta(days=1)
 HOUR = timedelta(hours=1)
 
 
+@cache
 def month_of(day: date) -> date:
     return day.replace(day=1)
 
 
+@cache
 def add_months(month: date, count: int) -> date:
     year, index = divmod(month.year * 12 + month.month - 1 + count, 12)
     return date(year, index + 1, 1)
 
 
+@cache
 def last_day_of(month: date) -> date:
     return add_months(month, 1) - DAY
 

@@ -8,6 +8,7 @@ from django.db.models import Q
 from django.db.models.functions import Lower
 
 from market.database import insert_all
+from market.quick import Keys
 from notices.events import Draft
 from notices.hooks import Addressee, Member, addressees_of
 from notices.models import Delivery, Notice
@@ -30,9 +31,8 @@ def enqueue(drafts: Sequence[Draft], *, day: date) -> list[Notice]:
         common = {"contract": addressee.contract_number, "consumer": addressee.name}
         texts = wording[draft.event].filled({**common, **draft.values})
         notices.append(notice := _notice(draft, texts, day))
-        for delivery in _deliveries(draft, texts, addressee, preferences):
-            delivery.notice = notice
-            deliveries.append(delivery)
+        for fields in _deliveries(draft, texts, addressee, preferences):
+            deliveries.append(Delivery(notice=notice, **fields))
     insert_all(notices)
     insert_all(deliveries)
     return notices
@@ -53,7 +53,7 @@ def withdraw_from(*, email: str, phone: str, contract_ids: Collection[int]) -> N
 
 def _untold(drafts: Sequence[Draft]) -> list[Draft]:
     by_key = {draft.key: draft for draft in drafts}
-    for key in Notice.objects.filter(key__in=by_key).values_list("key", flat=True):
+    for key in Notice.objects.filter(key__in=Keys(by_key)).values_list("key", flat=True):
         del by_key[key]
     return list(by_key.values())
 
@@ -75,14 +75,14 @@ def _notice(draft: Draft, texts: Texts, day: date) -> Notice:
 
 def _deliveries(
     draft: Draft, texts: Texts, addressee: Addressee, preferences: Preferences
-) -> Iterator[Delivery]:
+) -> Iterator[dict[str, str]]:
     if draft.is_inbox_only:
         return
     addresses = emails(draft, addressee, preferences)
     if not addresses:
         error = "У споживача не вказано електронної пошти"
-        yield Delivery(channel=Channel.EMAIL, status=Delivery.Status.FAILED, error=error)
+        yield {"channel": Channel.EMAIL, "status": Delivery.Status.FAILED, "error": error}
     for address in addresses:
-        yield Delivery(channel=Channel.EMAIL, address=address)
+        yield {"channel": Channel.EMAIL, "address": address}
     for number in phones(draft.event, addressee, preferences):
-        yield Delivery(channel=Channel.SMS, address=number, text=texts.sms)
+        yield {"channel": Channel.SMS, "address": number, "text": texts.sms}

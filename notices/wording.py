@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
+from functools import lru_cache
 from math import ceil
 from string import Template
 from textwrap import shorten
@@ -31,13 +32,13 @@ class Texts:
 
     def filled(self, values: Mapping[str, str]) -> "Texts":
         """A value is put in as it is: a `$` inside it means nothing."""
-        subject = _one_line(Template(self.subject).safe_substitute(values))
+        subject = _one_line(_filled(self.subject, values))
         if len(subject) > MAX_SUBJECT_LENGTH:
             subject = shorten(subject, MAX_SUBJECT_LENGTH, placeholder="…")
         return Texts(
             subject=subject,
-            body=Template(self.body).safe_substitute(values).strip(),
-            sms=_one_line(Template(self.sms).safe_substitute(values)) or subject,
+            body=_filled(self.body, values).strip(),
+            sms=_one_line(_filled(self.sms, values)) or subject,
         )
 
 
@@ -53,6 +54,18 @@ def texts_of(event: Event, own: Wording | None = None) -> Texts:
 def texts_in_force(events: Collection[Event]) -> dict[Event, Texts]:
     own = Wording.objects.in_bulk([event.name for event in events])
     return {event: texts_of(event, own.get(event.name)) for event in events}
+
+
+def _filled(text: str, values: Mapping[str, str]) -> str:
+    return _as_format(text, tuple(values)).format_map(values)
+
+
+@lru_cache(maxsize=256)
+def _as_format(text: str, names: tuple[str, ...]) -> str:
+    """The template for `str.format`, so that it is read once rather than for every notice."""
+    marked = Template(text).safe_substitute({name: f"\0{name}\0" for name in names})
+    parts = marked.replace("{", "{{").replace("}", "}}").split("\0")
+    return "".join(f"{{{part}}}" if place % 2 else part for place, part in enumerate(parts))
 
 
 def _one_line(text: str) -> str:

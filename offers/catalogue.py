@@ -40,6 +40,7 @@ class Catalogue:
         published = OfferVersion.objects.exclude(published_at=None).select_related("offer")
         for version in published.order_by("-valid_from", "-number"):
             self._latest_first[version.offer_id].append(version)
+        self._by_id = {version.pk: version for version in self.all_versions()}
 
     def version(self, offer_id: int, month: date) -> OfferVersion:
         """The version in force in that month. The first one also covers all earlier months."""
@@ -47,7 +48,7 @@ class Catalogue:
         return next((v for v in versions if v.valid_from <= month), versions[-1])
 
     def by_id(self, version_id: int) -> OfferVersion:
-        return next(version for version in self.all_versions() if version.pk == version_id)
+        return self._by_id[version_id]
 
     def all_versions(self) -> list[OfferVersion]:
         return [version for own in self._latest_first.values() for version in own]

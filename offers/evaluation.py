@@ -31,7 +31,7 @@ def as_figure(value: Fraction) -> str:
 def _divide(left: Value, right: Fraction) -> Value:
     if not right:
         raise NoValueError("ділення на нуль")
-    return multiply(left, 1 / right)
+    return multiply(left, 1 / right) if isinstance(left, Hourly) else left / right
 
 
 def _negate(value: Value) -> Value:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
 
 from market.exact import round_to
 from market.formats import MINUS, format_number
@@ -118,7 +117,7 @@ def _definitions_in(terms: Terms, node: Node) -> Iterator[str]:
 
 
 def _show(figure: str) -> str:
-    return format_number(round_to(Fraction(figure), SHOWN_PLACES))
+    return format_number(round_to(Decimal(figure), SHOWN_PLACES))
 
 
 def _is_known(node: Node, figures: Figures) -> bool:

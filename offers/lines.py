@@ -53,6 +53,10 @@ class Line:
     def volume_wh(self) -> int:
         return sum(self.volumes.values())
 
+    def costed(self, arithmetic: Arithmetic) -> "Line":
+        amount = arithmetic.amount(self.volume_wh, self.price.value)
+        return Line(self.kind, self.price, self.volumes, self.first_day, self.last_day, amount)
+
     def as_json(self) -> dict[str, Any]:
         return self.price.as_json() | {
             "kind": self.kind,
@@ -86,12 +90,7 @@ class Quote:
             key = (part.kind, part.price.value)
             if part.volume_wh:
                 by_price[key] = _merge(by_price[key], part) if key in by_price else part
-        return Quote(
-            tuple(
-                replace(line, amount=arithmetic.amount(line.volume_wh, line.price.value))
-                for line in by_price.values()
-            )
-        )
+        return Quote(tuple(line.costed(arithmetic) for line in by_price.values()))
 
     @property
     def net(self) -> Decimal:

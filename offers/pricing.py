@@ -128,17 +128,16 @@ class _Pricer:
 
     def __init__(self, month: MonthInputs, scope: Scope, price: Price) -> None:
         self._month, self._scope, self._price = month, scope, price
-        self._known: dict[Tariffs, UnitPrice] = {}
+        self._known: dict[object, UnitPrice] = {}
 
     def at(self, tariffs: Tariffs) -> UnitPrice:
-        if tariffs not in self._known:
+        key = tuple(map(Fraction.as_integer_ratio, tariffs))  # A fraction is slow to hash.
+        if key not in self._known:
             self._scope.set("transmission", tariffs[0])
             self._scope.set("distribution", tariffs[1])
             parts = {name: self._scope.number(c.formula) for name, c in self._price.items()}
-            self._known[tariffs] = UnitPrice.of(
-                parts, self._scope.figures(), self._month.arithmetic
-            )
-        return self._known[tariffs]
+            self._known[key] = UnitPrice.of(parts, self._scope.figures(), self._month.arithmetic)
+        return self._known[key]
 
 
 def _pools(month: MonthInputs, sites: list[SiteVolumes]) -> dict[str, list[SiteVolumes]]:

@@ -10,7 +10,8 @@ from typing import cast
 import numpy as np
 
 from market.exact import WH_PER_KWH
-from market.prices import PRICE_UNIT
+from market.hours import Period
+from market.prices import PRICE_UNIT, MarketMonth
 from market.rates import ANY_NETWORK, Network
 from market.series import Series, require, without_gaps
 from offers.evaluation import NoValueError, Scope, Source
@@ -36,9 +37,6 @@ def _per_kwh(per_mwh: Decimal) -> Fraction:
 def closing_scope(month: MonthInputs, sites: Sequence[SiteVolumes]) -> Scope:
     market, period = month.market, month.period
 
-    def prices(values: Series | None, what: str) -> Source:
-        return lambda: Hourly.of(require(values, period, what), PRICE_UNIT)
-
     return _scope(
         month,
         actual=lambda: _added(month, (site.actual for site in sites)),
@@ -47,14 +45,19 @@ def closing_scope(month: MonthInputs, sites: Sequence[SiteVolumes]) -> Scope:
         shape=lambda: _shape(month, sites),
         volume=lambda: sum(site.total_wh for site in sites) * WH,
         declared=lambda: sum(site.plan.total_wh for site in sites) * WH,
-        dam=prices(market.day_ahead, "цін РДН"),
-        negative_price=prices(market.negative, "цін негативного небалансу"),
-        positive_price=prices(market.positive, "цін позитивного небалансу"),
+        dam=lambda: _prices(market, period, "day_ahead", "цін РДН"),
+        negative_price=lambda: _prices(market, period, "negative", "цін негативного небалансу"),
+        positive_price=lambda: _prices(market, period, "positive", "цін позитивного небалансу"),
         purchased=lambda: _added(
             month, (without_gaps(bought.volumes[period.hours]) for bought in month.purchases)
         ),
         purchased_cost=lambda: _purchased_cost(month),
     )
+
+
+@lru_cache(maxsize=64)  # A batch's contracts share one market.
+def _prices(market: MarketMonth, period: Period, series: str, what: str) -> Hourly:
+    return Hourly.of(require(getattr(market, series), period, what), PRICE_UNIT)
 
 
 def advance_scope(

@@ -31,7 +31,8 @@ class SiteVolumes:
     @cached_property
     def export(self) -> Series:
         """Net export, hour by hour, less any excess that staff have excluded."""
-        return self._pad(np.clip(-self._exchange, 0, self.site.export_cap_wh))
+        export, cap = np.maximum(-self._exchange, 0), self.site.export_cap_wh
+        return self._pad(export if cap is None else np.minimum(export, cap))
 
     @cached_property
     def forecast(self) -> Series:

@@ -1,17 +1,17 @@
 """Opens many contracts' books with a few queries, and stores them with a few more."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from operator import attrgetter
 from typing import TypeVar
 
 from django.db import connection, transaction
-from django.db.models import F, Model, Q
+from django.db.models import F, Model, Q, QuerySet
 
 from billing.books import postings
 from billing.books.book import Book
+from billing.books.changes import Changes
 from billing.books.numbering import assign_numbers
 from billing.books.sources import Sources
 from billing.books.wallet import Wallet
@@ -22,7 +22,6 @@ from billing.models import (
     BillingMonth,
     Demand,
     ExportExcess,
-    Fine,
     Fund,
     PendingPdf,
 )
@@ -30,7 +29,7 @@ from billing.queries import account_of
 from contracts.models import Contract, Forecast
 from contracts.rules import load_rules
 from contracts.supply import load_agreements
-from market.database import insert_all, lock, prefer_indexes, update_all
+from market.database import assign_ids, insert_all, lock, prefer_indexes, read_all
 from market.quick import Ids
 from notices.outbox import enqueue
 
@@ -38,13 +37,6 @@ from notices.outbox import enqueue
 BOOKS_LOCK = "books"
 
 Row = TypeVar("Row", Account, BillingMonth, Demand, Fund)
-_MUTABLE: dict[type, tuple[str, ...]] = {
-    Account: ("energy", "sanctions", "open_month", "booked_date", "in_order_date", "accrued_until"),
-    BillingMonth: ("shares_issued", "advance", "act", "volumes", "energy", "is_closed", "is_stale"),
-    Demand: ("lowered", "paid", "settled_date", "closed_date", "is_live"),
-    Fine: ("status", "document", "decided_date", "decided_by", "decision_note"),
-    Fund: ("unspent", "booked_date", "reversed_date"),
-}
 
 
 class Batch:
@@ -57,32 +49,34 @@ class Batch:
         # Books never go back in time: a contract already run for a later day sits this one out.
         accounts = [a for a in _lock_accounts(contract_ids) if (a.booked_date or day) <= day]
         self.books = _read_books(accounts, day)
-        rows = (row for book in self.books for row in (*book.wallet.demands, *book.wallet.funds))
-        self._as_loaded = {row: _state(row) for row in rows}
+        self._changes = Changes(row for book in self.books for row in _mutable_rows(book))
 
-    def store(self) -> None:
-        books = self.books
+    def store(self, *, before_numbering: Callable[[], object] = lambda: None) -> None:
+        books, save = self.books, self._changes.save
         for book in books:
             book.finish()
         self._store_forecasts()
         _forget_allocation([book.contract.pk for book in books if book.is_replayed])
         documents = [document for book in books for document in book.documents]
-        assign_numbers(documents)
-        insert_all(documents)
+        assign_ids(documents)
         insert_all([PendingPdf(document_id=document.pk) for document in documents])
         postings.store([posting for book in books for posting in book.postings])
-        _save([book.account for book in books])
-        _save([row for book in books for row in book.months.values()])
-        _save([row for book in books for row in book.wallet.demands if self._is_changed(row)])
-        _save([row for book in books for row in book.wallet.funds if self._is_changed(row)])
+        save([book.account for book in books])
+        save([row for book in books for row in book.months.values()])
+        save([row for book in books for row in book.wallet.demands])
+        save([row for book in books for row in book.wallet.funds])
         insert_all([allocation for book in books for allocation in book.wallet.allocations])
-        _save([fine for book in books for fine in book.fines])
+        save([fine for book in books for fine in book.fines])
         ExportExcess.objects.bulk_create(
             [excess for book in books for excess in book.excesses],
             update_conflicts=True,
             unique_fields=["contract", "month"],
             update_fields=["excess_wh", "hours", "is_paid"],
         )
+        # Other batches wait from here until the commit, so only what needs a number comes after.
+        before_numbering()
+        assign_numbers(documents)
+        insert_all(documents)
         enqueue([draft for book in books for draft in announce(book)], day=self.day)
 
     def _store_forecasts(self) -> None:
@@ -92,9 +86,6 @@ class Batch:
             Forecast.objects.filter(pk=forecast.pk, status__in=Forecast.PENDING).update(
                 status=forecast.status, decided_date=forecast.decided_date
             )
-
-    def _is_changed(self, row: Demand | Fund) -> bool:
-        return row.pk is None or self._as_loaded.get(row) != _state(row)
 
 
 @contextmanager
@@ -149,10 +140,11 @@ def _lock_accounts(contract_ids: Sequence[int]) -> list[Account]:
             " SELECT id, 0, 0 FROM unnest(%s::bigint[]) AS id ON CONFLICT DO NOTHING",
             [sorted(contract_ids)],
         )
-    return list(Account.objects.filter(pk__in=Ids(contract_ids)).order_by("pk").select_for_update())
+    accounts = Account.objects.filter(pk__in=Ids(contract_ids))
+    return read_all(accounts.order_by("pk").select_for_update())
 
 
-def _months_in_work(contract_ids: Ids) -> Iterable[BillingMonth]:
+def _months_in_work(contract_ids: Ids) -> QuerySet[BillingMonth]:
     return BillingMonth.objects.filter(
         Q(contract__account__open_month=None)
         | Q(month__gte=F("contract__account__open_month"))
@@ -161,21 +153,15 @@ def _months_in_work(contract_ids: Ids) -> Iterable[BillingMonth]:
     )
 
 
-def _by_contract(rows: Iterable[Row]) -> dict[int, list[Row]]:
+def _by_contract(rows: QuerySet[Row]) -> dict[int, list[Row]]:
     grouped = defaultdict(list)
-    for row in rows:
+    for row in read_all(rows):
         grouped[row.contract_id].append(row)
     return grouped
 
 
-def _state(row: Model) -> object:
-    return attrgetter(*_MUTABLE[type(row)])(row)
-
-
-def _save(rows: Sequence[Model]) -> None:
-    if stored := [row for row in rows if row.pk is not None]:
-        update_all(stored, _MUTABLE[type(stored[0])])
-    insert_all([row for row in rows if row.pk is None])
+def _mutable_rows(book: Book) -> list[Model]:
+    return [book.account, *book.months.values(), *book.wallet.demands, *book.wallet.funds]
 
 
 def _forget_allocation(contract_ids: Sequence[int]) -> None:

@@ -16,7 +16,7 @@ from billing.books.postings import Posting
 from billing.books.sources import Sources
 from billing.books.wallet import Wallet, replay
 from billing.models import Account, BillingMonth, Document, ExportExcess, Fine, Fund, Hold, Purse
-from contracts.models import Forecast, Supplier
+from contracts.models import Forecast
 from contracts.supply import Agreement
 from market.exact import ZERO
 from market.hours import DAY
@@ -98,7 +98,7 @@ class Book:
         return self.sources.rates.get(name, self.rules.tax_date(month=month, issued_date=self.day))
 
     def due_date(self, rule: DayRule | Within, month: date) -> date:
-        return self.rules.timetable.due_date(rule, month=month, issued_date=self.day)
+        return self.sources.due_date(rule, month=month)
 
     def draft(
         self,
@@ -165,7 +165,7 @@ class Book:
         for document in self.documents:
             document.details["statement"] = statements[document.purse]
 
-    def _supplier(self) -> Supplier:
+    def _supplier(self) -> dict[str, Any]:
         if self.sources.supplier is None:
             raise MissingDataError("Немає реквізитів постачальника", cause=Hold.Cause.SUPPLIER)
         return self.sources.supplier

@@ -18,12 +18,17 @@ CONSUMER_FIELDS = (
 )
 
 
-def parties(supplier: Supplier, agreement: Agreement, month: date) -> dict[str, Any]:
+def of_supplier(supplier: Supplier) -> dict[str, Any]:
+    return {name: getattr(supplier, name) for name in SUPPLIER_FIELDS}
+
+
+def parties(supplier: Mapping[str, Any], agreement: Agreement, month: date) -> dict[str, Any]:
     contract, supply = agreement.contract, agreement.supply(month)
+    consumer = contract.consumer
     sites = supply.sites if supply else agreement.sites
     return {
-        "supplier": {name: getattr(supplier, name) for name in SUPPLIER_FIELDS},
-        "consumer": {name: getattr(contract.consumer, name) for name in CONSUMER_FIELDS},
+        "supplier": supplier,
+        "consumer": {name: getattr(consumer, name) for name in CONSUMER_FIELDS},
         "contract": {"number": contract.number, "start_date": contract.start_date.isoformat()},
         "sites": [{"eic": s.eic, "address": s.address, "group": s.group} for s in sites],
     }

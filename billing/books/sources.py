@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q, Sum
 
+from billing.books import snapshots
 from billing.books.history import History, load_histories
 from billing.models import (
     BillingMonth,
@@ -29,6 +31,7 @@ from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Su
 from contracts.models.forecasts import ESTIMATE_VERSION
 from contracts.rules import Rules
 from contracts.supply import Agreement
+from market.database import read_all
 from market.hours import month_of
 from market.queries import load_market, load_rates
 from market.quick import Ids
@@ -55,10 +58,15 @@ class Sources:
         self.forecasts = cache(self._forecasts)
         self.excesses = cache(self._excesses)
         self.last_declared = cache(self._last_declared)
+        # Not reads, but the same for every contract on an offer.
+        self.due_date = cache(partial(rules.timetable.due_date, issued_date=day))
+        self.shares_due = cache(self._shares_due)
 
     @cached_property
-    def supplier(self) -> Supplier | None:
-        return Supplier.objects.first()
+    def supplier(self) -> dict[str, Any] | None:
+        """As documents remember it."""
+        supplier = Supplier.objects.first()
+        return snapshots.of_supplier(supplier) if supplier else None
 
     @cached_property
     def rates(self) -> RateTable:
@@ -185,6 +193,10 @@ class Sources:
         rows = Release.objects.filter(contract__in=self._contract_ids).order_by("pk")
         return {(row.contract_id, row.month): row for row in rows}
 
+    def _shares_due(self, version_id: int, month: date) -> int:
+        terms = self.rules.catalogue.by_id(version_id).terms
+        return self.rules.shares_due(terms, month=month, day=self.day)
+
     def _excesses(self, month: date) -> dict[int, ExportExcess]:
         rows = ExportExcess.objects.filter(contract__in=self._contract_ids, month=month)
         return {row.contract_id: row for row in rows.defer("hours")}
@@ -197,10 +209,11 @@ class Sources:
 
     def _readings(self, month: date) -> Readings:
         current = {"month": month, "is_current": True}
-        meters = MeterData.objects.filter(site__in=self._site_ids, **current)
-        schedules = PurchaseSchedule.objects.filter(site__in=self._site_ids, **current)
+        meters = read_all(MeterData.objects.filter(site__in=self._site_ids, **current))
+        schedules = read_all(PurchaseSchedule.objects.filter(site__in=self._site_ids, **current))
         purchases = defaultdict(list)
-        for purchase in Purchase.objects.filter(contract__in=self._contract_ids, **current):
+        bought = Purchase.objects.filter(contract__in=self._contract_ids, **current)
+        for purchase in read_all(bought):
             purchases[purchase.contract_id].append(purchase)
         return Readings(
             {row.site_id: row for row in meters}, {row.site_id: row for row in schedules}, purchases
@@ -209,9 +222,8 @@ class Sources:
     def _forecasts(self, month: date) -> dict[int, list[Forecast]]:
         """By site id: every version received by the day."""
         found = defaultdict(list)
-        for forecast in Forecast.objects.filter(
-            site__in=self._site_ids, month=month, received_date__lte=self.day
-        ):
+        rows = Forecast.objects.filter(site__in=self._site_ids, month=month)
+        for forecast in read_all(rows.filter(received_date__lte=self.day)):
             found[forecast.site_id].append(forecast)
         return found
 

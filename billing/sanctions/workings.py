@@ -1,7 +1,6 @@
 """The steps that explain a sum with no priced lines: a fine, a share of a cost, a credit."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
 from decimal import Decimal
 
 from market.formats import format_money
@@ -24,4 +23,4 @@ def less_charged(whole: Decimal, charged: Decimal) -> list[Step]:
 
 
 def as_json(steps: Iterable[Step]) -> list[dict[str, str]]:
-    return [asdict(step) for step in steps]
+    return [dict(vars(step)) for step in steps]

@@ -11,12 +11,10 @@ from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advanc
 from billing.steps.corrections import decide
 from billing.steps.estimates import keep_estimates
 from contracts.models import Forecast
-from contracts.rules import Rules
 from contracts.supply import Supply
 from market.hours import add_months, month_of
 from offers.deadlines import MAX_MONTHS_AWAY
 from offers.pricing import split_into_shares
-from offers.terms import Terms
 
 
 @dataclass(frozen=True)
@@ -30,19 +28,9 @@ def months_open_to_advances(day: date) -> list[date]:
     return [add_months(month_of(day), ahead) for ahead in range(MAX_MONTHS_AWAY + 1)]
 
 
-def shares_due(terms: Terms, rules: Rules, *, month: date, day: date) -> int:
-    """An advance that began before the start of billing was the earlier system's to ask for."""
-    shares = terms.advance.shares if terms.advance else ()
-    days = [rules.timetable.supplier_date(share.issue, month) for share in shares]
-    if min([month, *days]) < rules.billing_start:
-        return 0
-    return sum(each <= day for each in days)
-
-
 def issue_advances(book: Book) -> None:
     for month in months_open_to_advances(book.day):
-        terms = advance_version(book, month).terms
-        due = shares_due(terms, book.rules, month=month, day=book.day)
+        due = book.sources.shares_due(advance_version(book, month).pk, month)
         issued = book.months[month].shares_issued if month in book.months else 0
         if due > issued and (supply := book.agreement.supply(month)):
             work = partial(_work_out, book, supply, range(issued, due))

@@ -14,7 +14,7 @@ from billing.sanctions.workings import as_json, less_charged, worked
 from market.exact import ZERO
 from offers.deadlines import Within
 from offers.explanation import Step, in_words, steps_behind, with_numbers
-from offers.pricing import price_fine
+from offers.pricing import PricedFine, price_fine
 
 Status = Fine.Status
 
@@ -40,10 +40,11 @@ def review_fines(book: Book, evidence: Evidence, *, earlier: Sequence[Fine]) -> 
         own = [fine for fine in earlier if fine.name == name]
         if _is_waived(own) and not charged(own):
             continue
-        if quote := book.attempt(month, Hold.Step.FINE, partial(_quote, evidence, name)):
-            bring_up_to_date(book, quote, own)
-        else:
+        priced = book.attempt(month, Hold.Step.FINE, partial(price_fine, evidence.inputs, name))
+        if priced is None:
             is_complete = False
+        elif priced.amount or own:
+            bring_up_to_date(book, _quote(evidence, name, priced), own)
     return is_complete
 
 
@@ -101,8 +102,8 @@ def _gist(fine: Fine) -> object:
     return fine.month, fine.label, fine.amount, fine.is_provisional
 
 
-def _quote(evidence: Evidence, name: str) -> FineQuote:
-    terms, priced = evidence.supply.terms, price_fine(evidence.inputs, name)
+def _quote(evidence: Evidence, name: str, priced: PricedFine) -> FineQuote:
+    terms = evidence.supply.terms
     rule = terms.fines[name]
     numbers = with_numbers(terms, rule.formula, priced.figures)
     return FineQuote(

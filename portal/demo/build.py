@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from billing.models import Run
-from billing.run import queue_reminders, run_batch, start_run
+from billing.run import finish_run, run_batch, start_run
 from contracts.models import Consumer, Contract, Supplier, User
 from contracts.rules import Rules, load_rules
 from market.database import lock
@@ -76,7 +76,7 @@ def _live_through(days: Period, rules: Rules) -> None:
         payments.pay_through(day)
         for batch in start_run(day):
             run_batch(batch, day)
-    queue_reminders(days.last_day)
+    finish_run(days.last_day)
 
 
 def _eventful_days(days: Period, rules: Rules) -> list[date]:

@@ -101,7 +101,7 @@ def test_workers_remind_once_the_batches_are_done_and_on_a_quiet_night(world):
     [batch] = run.start_run(day("2025-01-21"))
 
     with kyiv_time("2025-01-21 02:00"):
-        run.queue_reminders(day("2025-01-21"))
+        run.finish_run(day("2025-01-21"))
         assert told() == []
         tasks.run_batch(batch, "2025-01-21")
     with kyiv_time("2025-01-25 02:00"):

@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from concurrent.futures.process import BrokenProcessPool
 from datetime import date
 from typing import Any
 
@@ -6,7 +7,8 @@ from django.core.management import CommandError
 from django.utils import timezone
 
 from billing.models import Hold
-from billing.run import queue_reminders, run_batches, start_run
+from billing.parallel import MAX_PROCESSES, usual_process_count
+from billing.run import finish_run, run_batches, start_run
 from market.hours import DAY, Period
 from portal.management.base import A_DAY, KabinetCommand
 from tables.progress import tracked
@@ -15,20 +17,32 @@ REASONS_SHOWN = 10
 
 
 class Command(KabinetCommand):
-    help = "Does the daily run in this process. PDFs and messages wait for the workers."
+    help = "Does the daily run without Celery. PDFs and messages wait for the workers."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--date", help="the day to run for; today by default", **A_DAY)
         parser.add_argument("--from", dest="first", help="the first day of a range", **A_DAY)
         parser.add_argument("--to", dest="last", help="its last day, inclusive", **A_DAY)
+        parser.add_argument(
+            "--processes",
+            type=int,
+            default=usual_process_count(),
+            help=f"how many batches to do at once; one for each core, up to {MAX_PROCESSES}",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         days = _days(options["date"], options["first"], options["last"])
         issued = 0
         for day in tracked(days, "Розрахунок", unit="дн."):
-            done = run_batches(batches := start_run(day), day)
-            issued += sum(tracked(done, f"{day:%d.%m.%Y}", unit="пак.", total=len(batches)))
-        queue_reminders(days[-1])  # Those of earlier days would be out of date when sent.
+            done = run_batches(batches := start_run(day), day, processes=options["processes"])
+            try:
+                issued += sum(tracked(done, f"{day:%d.%m.%Y}", unit="пак.", total=len(batches)))
+            except BrokenProcessPool:
+                raise CommandError(
+                    "Один із процесів розрахунку зупинено ззовні. Видані документи збережено:"
+                    " запустіть команду ще раз."
+                ) from None
+        finish_run(days[-1])  # Those of earlier days would be out of date when sent.
         self.stdout.write(f"Видано документів: {issued}")
         if held := Hold.objects.exclude(step__in=Hold.SANCTION_STEPS).count():
             self.stderr.write(f"Затримано розрахунків: {held}. Причини покаже export_data holds.")
