@@ -4,6 +4,7 @@ import signal
 
 import pytest
 from django.core.management import call_command
+from django.db import transaction
 
 from billing.models import Document, Hold
 from contracts.models import MeterData
@@ -22,7 +23,7 @@ from tests.waiting import wait_until
 
 @pytest.fixture
 def nightly(manage):
-    return lambda: manage("nightly")
+    return lambda: manage("nightly", "--processes=2")
 
 
 def finish(process, *, code=0):
@@ -44,6 +45,22 @@ def test_nightly_killed_again_and_again_ends_as_if_undisturbed(expected, tripwir
 
     assert is_run_finished()
     assert_ends_as(expected)
+
+
+def test_several_processes_give_the_numbers_of_one(world, transactional_db):
+    def numbers():
+        return set(Document.objects.values_list("contract", "kind", "month", "number"))
+
+    month_to_close(world)
+    with transaction.atomic():
+        world.run(NIGHT)
+        alone = numbers()
+        transaction.set_rollback(True)
+
+    call_command("nightly", f"--date={NIGHT}", "--processes=4")
+
+    assert len(alone) > 20
+    assert numbers() == alone
 
 
 def test_a_second_nightly_joins_one_that_is_half_way(expected, tripwire, nightly, mid_run):
