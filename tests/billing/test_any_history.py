@@ -14,10 +14,11 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from billing.models import Account, Entry, Fund, Hold
+from billing.models import Account, Disbursement, Entry, Fund, Hold
 from billing.payments.moves import Grounds, Place, reverse
-from billing.transfers.disbursements import settle
-from billing.transfers.obligations import open_transfers
+from billing.transfers.disbursements import settle, undo_settlement
+from billing.transfers.obligations import open_transfers, overpayments
+from billing.transfers.reclaims import reclaim
 from billing.transfers.refunds import (
     cancel_refund,
     free_credit,
@@ -105,6 +106,18 @@ class History(RuleBasedStateMachine):
         for transfer in open_transfers()[:1]:
             settle(transfer.document, paid_date=self.today, user=None, today=self.today)
             self.net_paid_in -= transfer.amount
+
+    @precondition(lambda self: Disbursement.objects.exists())
+    @rule()
+    def undo_paying_out(self):
+        paid = Disbursement.objects.earliest("pk")
+        undo_settlement(paid.document, reason="Помилка", user=self.staff, today=self.today)
+        self.net_paid_in += paid.amount
+
+    @precondition(lambda self: overpayments())
+    @rule()
+    def ask_back_what_was_overpaid(self):
+        reclaim(self.contract, user=None, today=self.today)
 
     @rule(days=st.sampled_from([1, 9, 25]))
     def run(self, days):
