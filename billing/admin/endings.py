@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
 from billing.admin.fines import ContractForm, by_staff
-from billing.debt.arrears import debts_past_termination_limit
+from billing.ending.excessive_debt import debts_past_termination_limit
 from billing.ending.operations import end_contract, withdraw_ending
 from billing.ending.settlement import late_last_invoices, left_to_settle
 from billing.models import Ending

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from billing.admin import payment_forms
 from billing.models import Fund, OutgoingPayment, Payment, PaymentDecision
+from billing.payments.entering import enter_payment
 from billing.payments.moves import (
     Grounds,
     Place,
@@ -18,7 +19,6 @@ from billing.payments.moves import (
     split,
     unassigned,
 )
-from billing.payments.recording import enter_payment
 from billing.payments.suggestions import suggestions_for
 from contracts.models import User
 from market.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline, ReasonForm

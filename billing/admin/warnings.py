@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from billing.admin.fines import by_staff
 from billing.debt import receipts, warnings
-from billing.debt.arrears import Debt
+from billing.debt.arrears import OverdueInvoice
 from billing.models import DisconnectionWarning
 from contracts.admin.search import by_contract
 from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm, table
@@ -110,6 +110,6 @@ class DisconnectionWarningAdmin(ReadOnlyAdmin):
 
     @admin.display(description="рахунки")
     def invoices(self, warning: DisconnectionWarning) -> str:
-        debts = map(Debt.from_json, warning.debts)
+        debts = map(OverdueInvoice.from_json, warning.debts)
         rows = [(d.title, format_date(d.due_date), format_money(d.amount)) for d in debts]
         return table(("Рахунок", "Строк оплати", "Прострочено, грн"), rows)

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from billing.books.batch import lock_books
-from billing.ending import end_contract
+from billing.ending.operations import end_contract
 from contracts.activity import record
 from contracts.changing.records import locked_agreement
 from contracts.changing.versions import is_changed_by

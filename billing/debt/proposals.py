@@ -5,7 +5,7 @@ from datetime import date
 
 from django.db.models import Max
 
-from billing.debt.arrears import Debt, energy_debts, total_of
+from billing.debt.arrears import OverdueInvoice, energy_debts, total_of
 from billing.models import DisconnectionWarning, Fund
 from billing.reminders import OVERDUE
 from contracts.models import BillingSettings, Contract
@@ -29,25 +29,27 @@ def propose_warnings(day: date) -> None:
         return
     reminded = _latest_reminders(owed, day)
     DisconnectionWarning.objects.bulk_create(
-        describe(DisconnectionWarning(contract_id=pk, proposed_date=day), owed[pk])
+        name_debts(DisconnectionWarning(contract_id=pk, proposed_date=day), owed[pk])
         for pk in _without_warning(owed, day)
         if _is_time(owed[pk], reminded.get(pk), day, settings)
     )
 
 
-def describe(warning: DisconnectionWarning, debts: Sequence[Debt]) -> DisconnectionWarning:
+def name_debts(
+    warning: DisconnectionWarning, debts: Sequence[OverdueInvoice]
+) -> DisconnectionWarning:
     warning.amount, warning.debts = total_of(debts), [debt.as_json() for debt in debts]
     return warning
 
 
-def _refresh_waiting(owed: Mapping[int, Sequence[Debt]], day: date) -> None:
+def _refresh_waiting(owed: Mapping[int, Sequence[OverdueInvoice]], day: date) -> None:
     waiting = DisconnectionWarning.objects.filter(status=Status.PROPOSED).select_related("contract")
     for warning in waiting.select_for_update(of=["self"]):
         debts, stored = owed.get(warning.contract_id), warning.debts
         if not debts or (warning.contract.end_date or day) < day:
             warning.status = Status.LAPSED
             warning.save()
-        elif describe(warning, debts).debts != stored:
+        elif name_debts(warning, debts).debts != stored:
             warning.save()
 
 
@@ -76,7 +78,7 @@ def _latest_reminders(contract_ids: Collection[int], day: date) -> dict[int, dat
 
 
 def _is_time(
-    debts: Sequence[Debt], reminded: date | None, day: date, settings: BillingSettings
+    debts: Sequence[OverdueInvoice], reminded: date | None, day: date, settings: BillingSettings
 ) -> bool:
     """A reminder comes first, unless the debt is too old to get one."""
     since = min(debt.due_date for debt in debts)

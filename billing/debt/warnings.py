@@ -10,8 +10,8 @@ from django.db import transaction
 
 from billing.books.refusals import refusal, required_reason
 from billing.debt import wording
-from billing.debt.arrears import Debt, arrears, energy_debts
-from billing.debt.proposals import describe
+from billing.debt.arrears import OverdueInvoice, arrears, energy_debts
+from billing.debt.proposals import name_debts
 from billing.ending.term import contract_terms
 from billing.models import Demand, DisconnectionWarning, Document, Purse
 from billing.queries import unpaid_demands
@@ -57,7 +57,7 @@ def approve_warning(
     if named_date and named_date < earliest:
         message = f"Найближча дозволена дата — {format_date(earliest)}."
         raise refusal(message, "too_soon", "named_date")
-    describe(warning, debts)
+    name_debts(warning, debts)
     warning.status, warning.decided_by, warning.decided_date = Status.ISSUED, user, today
     warning.is_protection_confirmed = contract.consumer.is_protected
     warning.working_days = terms.warning_working_days
@@ -133,7 +133,7 @@ def _unpaid_energy(contract_ids: Iterable[int]) -> dict[int, list[Demand]]:
 
 def _left(warning: DisconnectionWarning, unpaid: Sequence[Demand], day: date) -> Decimal:
     """An advance that its act closed is not thereby paid: its debt is now the final invoice's."""
-    debts = [Debt.from_json(stored) for stored in warning.debts]
+    debts = [OverdueInvoice.from_json(stored) for stored in warning.debts]
     named = {debt.document_id for debt in debts}
     advanced = {debt.month for debt in debts if debt.is_advance}
     left = ZERO

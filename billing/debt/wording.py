@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from billing.debt.arrears import Debt
+from billing.debt.arrears import OverdueInvoice
 from billing.ending.wording import legal_event, letter
 from billing.models import DisconnectionWarning
 from contracts.models import Site, Supplier
@@ -31,7 +31,7 @@ def warning_draft(
         *(
             f"{debt.title}: {format_uah(debt.amount)}, строк оплати минув"
             f" {format_date(debt.due_date)}."
-            for debt in map(Debt.from_json, warning.debts)
+            for debt in map(OverdueInvoice.from_json, warning.debts)
         ),
         f"Якщо борг не буде сплачено, постачання буде припинено з {warning.named_date:%d.%m.%Y},"
         f" але не раніше ніж через {count} {days} після отримання цього попередження.",

@@ -7,8 +7,8 @@ from django.db import transaction
 
 from billing.books.batch import lock_books
 from billing.books.refusals import refusal, required_reason
-from billing.debt.arrears import debts_past_termination_limit
 from billing.ending import wording
+from billing.ending.excessive_debt import debts_past_termination_limit
 from billing.ending.term import earliest_last_day, term_of, term_to_decline
 from billing.models import Ending
 from billing.sanctions.fines import propose_leaving_fine, withdraw_leaving_fine

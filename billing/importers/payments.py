@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from billing.importers.banks import IBANK, PRIVAT_CSV, PRIVAT_WORKBOOK, party_code
 from billing.importers.exchange import EXCHANGE
 from billing.models import OutgoingPayment, Payment, Purse
-from billing.payments.recording import Row, reconcile
+from billing.payments.recording import Row, pair_with_stored
 from contracts.models import Supplier
 from market.importers.kinds import Kind, Rows
 from market.operations import Tally
@@ -74,7 +74,7 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
 def _record(source: Source, rows: Sequence[tuple[int, Row]]) -> int:
     """Stores the rows that are new, and counts them."""
     lines = {id(row): line for line, row in rows}
-    result = reconcile([row for _, row in rows])
+    result = pair_with_stored([row for _, row in rows])
     for row, cause in result.clashes:
         source.complain(cause, line=lines[id(row)], column="reference")
     for row in result.new:  # Asked only of new ones: the supplier may have changed banks.

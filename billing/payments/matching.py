@@ -12,7 +12,7 @@ from django.db.models.functions import Right
 from billing.books import postings
 from billing.models import Document, Fund, Payment, Purse
 from billing.moving_in.old_numbers import OldNumbers
-from billing.payments.purposes import fold, read_purpose
+from billing.payments.purposes import read_purpose, unify_letters
 from contracts.models import Contract, Supplier
 from market.database import insert_all, prefer_indexes, update_all
 
@@ -67,7 +67,7 @@ class Directory:
         self._by_number: dict[str, set[int]] = defaultdict(set)
         self._by_payer: dict[str, set[int]] = defaultdict(set)
         for pk, number, edrpou in Contract.objects.values_list("pk", "number", "consumer__edrpou"):
-            self._by_number[fold(number)].add(pk)
+            self._by_number[unify_letters(number)].add(pk)
             self._by_payer[edrpou].add(pk)
         self._documents: dict[str, Named] = {}
         self._by_sequence: dict[int, list[Named]] = defaultdict(list)

@@ -105,7 +105,7 @@ class Purpose:
 
 class _Text:
     def __init__(self, text: str) -> None:
-        self.rest = _GLUED_WORD.sub(" ", " ".join(fold(text).split()))
+        self.rest = _GLUED_WORD.sub(" ", " ".join(unify_letters(text).split()))
 
     def take(self, pattern: re.Pattern[str], *, leaving: str = " ; ") -> list[re.Match[str]]:
         matches = list(pattern.finditer(self.rest))
@@ -113,7 +113,7 @@ class _Text:
         return matches
 
 
-def fold(text: str) -> str:
+def unify_letters(text: str) -> str:
     return text.lower().translate(_TO_CYRILLIC)
 
 

@@ -9,15 +9,9 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
-from decimal import Decimal
 from typing import Generic, TypeVar
 
-from django.core.exceptions import ValidationError
-from django.db import transaction
-
-from billing.models import OutgoingPayment, Payment, PaymentDecision
-from contracts.models import Supplier, User
+from billing.models import OutgoingPayment, Payment
 from market.database import insert_all, lock, update_all
 from market.formats import format_date, format_uah
 from tables.cells import fold
@@ -26,7 +20,7 @@ Row = TypeVar("Row", Payment, OutgoingPayment)
 
 
 @dataclass
-class Reconciled(Generic[Row]):
+class Pairing(Generic[Row]):
     new: list[Row] = field(default_factory=list)
     labelled: list[Row] = field(default_factory=list)  # stored, and now given an id or a number
     clashes: list[tuple[Row, str]] = field(default_factory=list)  # with the cause
@@ -38,9 +32,9 @@ class Reconciled(Generic[Row]):
         update_all(self.labelled, Payment.LABELS)
 
 
-def reconcile(rows: Sequence[Row]) -> Reconciled[Row]:
+def pair_with_stored(rows: Sequence[Row]) -> Pairing[Row]:
     """Tells which rows of one statement are new. Needs a transaction, and stores nothing."""
-    result: Reconciled[Row] = Reconciled()
+    result: Pairing[Row] = Pairing()
     if not rows:
         return result
     lock("import")
@@ -59,7 +53,7 @@ def reconcile(rows: Sequence[Row]) -> Reconciled[Row]:
     return result
 
 
-def _without_known_references(rows: Sequence[Row], result: Reconciled[Row]) -> list[Row]:
+def _without_known_references(rows: Sequence[Row], result: Pairing[Row]) -> list[Row]:
     stored = type(rows[0]).objects.filter(reference__in={r.reference for r in rows} - {""})
     known = {(row.iban, row.reference): row for row in stored}
     left = []
@@ -80,7 +74,7 @@ def _pair_off(
     rows: Sequence[Row],
     unpaired: dict[str, list[Row]],
     is_pair: Callable[[Row, Row], bool],
-    result: Reconciled[Row],
+    result: Pairing[Row],
 ) -> None:
     """A paired row takes its twin's id. Rows that say most about themselves choose first."""
     for row in sorted(rows, key=lambda row: (not row.reference, not row.number)):
@@ -98,7 +92,7 @@ def _pair_off(
             result.labelled.append(twin)
 
 
-def _note_likenesses(unpaired: Sequence[Row], result: Reconciled[Row]) -> None:
+def _note_likenesses(unpaired: Sequence[Row], result: Pairing[Row]) -> None:
     """Between the new rows and the stored ones that the statement lacks."""
     by_outline: dict[object, list[Row]] = defaultdict(list)
     for stored in unpaired:
@@ -163,41 +157,3 @@ def _may_be_one(stored: Row, row: Row) -> bool:
 def _are_equal(stored: Row, row: Row) -> bool:
     alike = stored.party[0] == row.party[0] and _key(stored.number) == _key(row.number)
     return alike and _may_be_one(stored, row)
-
-
-@transaction.atomic
-def enter_payment(
-    *,
-    paid_date: date,
-    amount: Decimal,
-    purse: str,
-    by: User,
-    reason: str,
-    today: date,
-    is_another: bool = False,
-    **details: str,
-) -> Payment:
-    """A payment typed in by staff; `details` are its text fields. A statement will not repeat it.
-
-    One that looks recorded already is refused, unless staff say that it `is_another`.
-    """
-    supplier = Supplier.objects.first()
-    if supplier is None:
-        raise ValidationError("Спершу внесіть реквізити постачальника.", code="no_supplier")
-    if amount <= 0:
-        raise ValidationError("Сума має бути більшою за нуль.", code="bad_amount")
-    if paid_date > today:
-        raise ValidationError("Дата надходження ще не настала.", code="future")
-    iban = getattr(supplier, f"{purse}_iban")
-    payment = Payment(date=paid_date, amount=amount, purse=purse, iban=iban, **details)
-    result = reconcile([payment])
-    if payment.reference and Payment.objects.filter(iban=iban, reference=payment.reference):
-        raise ValidationError("Платіж із цим ідентифікатором уже є.", code="repeated")
-    if (result.doubles or result.lookalikes or not result.new) and not is_another:
-        message = "Такий платіж уже є. Якщо це ще один, позначте це у формі."
-        raise ValidationError(message, code="repeated")
-    payment.pk, payment.status, payment.doubt = None, Payment.Status.NEW, ""
-    payment.save()
-    action = PaymentDecision.Action.ENTER
-    payment.decisions.create(action=action, reason=reason, by=by, date=today)
-    return payment

@@ -11,7 +11,7 @@ from django.db.models import F
 from billing.models import Demand, Fund, Payment
 from billing.payments.matching import Directory
 from billing.payments.moves import unassigned
-from billing.payments.purposes import fold
+from billing.payments.purposes import unify_letters
 from contracts.models import Contract
 
 MOST = 5
@@ -71,10 +71,12 @@ def _history(payment: Payment) -> Iterator[Clue]:
 def _likenesses(payment: Payment, directory: Directory) -> Iterator[Clue]:
     numbers, names = defaultdict(list), defaultdict(list)
     for pk, number, name in Contract.objects.values_list("pk", "number", "consumer__name"):
-        numbers[fold(number)].append(pk)
+        numbers[unify_letters(number)].append(pk)
         names[_bare_name(name)].append(pk)
     named = directory.purposes[payment.pk].contracts
-    for word in set(re.findall(r"(?<![\w.,/-])[\w/-]{3,}(?![\w/-]|[.,]\d)", fold(payment.purpose))):
+    for word in set(
+        re.findall(r"(?<![\w.,/-])[\w/-]{3,}(?![\w/-]|[.,]\d)", unify_letters(payment.purpose))
+    ):
         if word not in named:
             yield from ((pk, 25, "номер договору є в призначенні") for pk in numbers.get(word, ()))
     for written in set(named) - numbers.keys():
@@ -89,4 +91,4 @@ def _likenesses(payment: Payment, directory: Directory) -> Iterator[Clue]:
 
 
 def _bare_name(name: str) -> str:
-    return " ".join(re.findall(r"\w+", _LEGAL_FORM.sub(" ", fold(name))))
+    return " ".join(re.findall(r"\w+", _LEGAL_FORM.sub(" ", unify_letters(name))))

@@ -61,7 +61,7 @@ class Transfer:
 
     @property
     def expected_amounts(self) -> set[Decimal]:
-        """What a bank row for it may show. None, once it has a row or is cancelled."""
+        """What a bank row for it may show: nothing, once it has a row or is cancelled."""
         if paid := self.disbursement:
             return set() if paid.outgoing_id else {paid.amount}
         # The bank may have been told the whole sum before a correction lowered it.

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from billing.ending import end_contract
+from billing.ending.operations import end_contract
 from billing.ending.settlement import late_last_invoices, left_to_settle
 from billing.verification import findings
 from tests.applicants import join
