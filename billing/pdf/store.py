@@ -46,11 +46,6 @@ def ensure_stored(document: Document) -> StoredPdf:
 def _store(document: Document, content: bytes) -> StoredPdf:
     # The file goes first: a crash may leave a spare file, but never a row without one.
     path = f"documents/{document.issued_date:%Y/%m}/{document.kind}-{document.pk}.pdf"
-    name = default_storage.get_available_name(path)
-    try:
-        name = default_storage.save(name, ContentFile(content))
-    except OSError:
-        default_storage.delete(name)  # On a full disk, each retry would leave another stump.
-        raise
+    name = default_storage.save(path, ContentFile(content))
     digest = sha256(content).hexdigest()
     return StoredPdf.objects.create(document_id=document.pk, file=name, sha256=digest)

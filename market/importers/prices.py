@@ -1,11 +1,12 @@
 """Day-ahead and imbalance prices."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from market.importers import market_operator, ukrenergo
-from market.importers.hourly import DATE, HOUR, KOPECKS_PER_MWH, hourly_rows, stored_hours
+from market.importers.hourly import DATE, HOUR, KOPECKS_PER_MWH, Month, hourly_rows, stored_hours
 from market.importers.kinds import Kind, Rows
-from market.models import DayAheadPrices, ImbalancePrices
+from market.models import DayAheadPrices, ImbalancePrices, VersionedMonth
 from market.operations import Tally
 from market.series import GAP, pack
 from tables.batches import Record
@@ -13,31 +14,24 @@ from tables.columns import MWH, UAH_PER_MWH, Column
 from tables.source import Source
 
 
-def _store_day_ahead(source: Source, records: Iterator[Record]) -> Tally:
-    with hourly_rows(source, "price", "volume") as hours:
+def _store(
+    model: type[VersionedMonth], fields: dict[str, str], source: Source, records: Iterator[Record]
+) -> Tally:
+    """`fields` names the model's series for each column of values."""
+
+    def as_row(each: Month[None]) -> VersionedMonth:
+        packed = zip(fields.values(), map(pack, each.series), strict=True)
+        return model(month=each.month, **dict(packed))
+
+    with hourly_rows(source, *fields) as hours:
         for line, *values in records:
             hours.add(line, None, *values)
-        return hours.store(
-            lambda each: DayAheadPrices(
-                month=each.month, prices=pack(each.series[0]), volumes=pack(each.series[1])
-            )
-        )
+        return hours.store(as_row)
 
 
 def _day_ahead_rows() -> Rows:
     for row in DayAheadPrices.objects.filter(is_current=True).order_by("month"):
         yield from stored_hours(row.month, (row.prices, 2), (row.volumes, 6))
-
-
-def _store_imbalance(source: Source, records: Iterator[Record]) -> Tally:
-    with hourly_rows(source, "positive", "negative") as hours:
-        for line, *values in records:
-            hours.add(line, None, *values)
-        return hours.store(
-            lambda each: ImbalancePrices(
-                month=each.month, positive=pack(each.series[0]), negative=pack(each.series[1])
-            )
-        )
 
 
 def _imbalance_rows() -> Rows:
@@ -61,7 +55,7 @@ MARKET_PRICES = Kind(
             default=GAP,
         ),
     ),
-    store=_store_day_ahead,
+    store=partial(_store, DayAheadPrices, {"price": "prices", "volume": "volumes"}),
     rows=_day_ahead_rows,
     unit="Місяців",
     layouts=(market_operator.DAY, market_operator.QUARTER, market_operator.MONTH),
@@ -75,7 +69,7 @@ IMBALANCE_PRICES = Kind(
         Column("positive", ["Позитивний небаланс", "Позитивний"], KOPECKS_PER_MWH, UAH_PER_MWH),
         Column("negative", ["Негативний небаланс", "Негативний"], KOPECKS_PER_MWH, UAH_PER_MWH),
     ),
-    store=_store_imbalance,
+    store=partial(_store, ImbalancePrices, {"positive": "positive", "negative": "negative"}),
     rows=_imbalance_rows,
     unit="Місяців",
     layouts=(ukrenergo.IMBALANCE,),

@@ -11,7 +11,7 @@ from portal.settings.installation import KABINET_HOME, env
 
 def _file_storage() -> dict[str, Any]:
     if not env.str("STORAGE_URL", ""):
-        return {"BACKEND": "django.core.files.storage.FileSystemStorage"}
+        return {"BACKEND": "market.storage.Folder"}
     url = urlsplit(env.str("STORAGE_URL"))
     if url.scheme != "s3" or not url.netloc or {"@", ":"} & set(url.netloc):
         raise StartupError("STORAGE_URL must look like s3://bucket or s3://bucket/prefix.")

@@ -29,6 +29,8 @@ CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ROUTES = {"billing.tasks.render_pdfs": {"queue": "pdf"}}
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+# In kB. WeasyPrint never frees its font features, about 40 kB a PDF, so a process is renewed.
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 400_000
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_REDIRECT_STDOUTS = False  # or a traceback is logged a character to a line
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file: every task catches up by itself
