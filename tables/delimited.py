@@ -50,7 +50,7 @@ def find_encoding(file: IO[bytes]) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 10 and min(even, odd) <= len(start) / 100:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if b"\0" in start[:1024] or start.startswith(b"%PDF"):
+    if _is_binary(start[:1024]):
         raise Unreadable("це не таблиця; потрібен файл CSV, XLSX, XLS або ODS")
     return "utf-8" if _is_utf8(file) else _legacy_encoding(file)
 
@@ -68,6 +68,12 @@ def _chunks(file: IO[bytes]) -> Iterator[bytes]:
             return
         position += len(chunk)
         yield chunk
+
+
+def _is_binary(start: bytes) -> bool:
+    """A lone NUL is only a damaged cell, and reading will name its row."""
+    controls = len(re.findall(rb"[\x00-\x08\x0e-\x1f]", start))
+    return start.startswith(b"%PDF") or (b"\0" in start and controls > 1)
 
 
 def _is_utf8(file: IO[bytes]) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tables.cells import Cell, as_text
+from tables.cells import Cell, as_text, fold
 from tables.problems import BadValue, quoted
 
 _SIGNS = str.maketrans("−–\u00a0\u202f\u2009'’", "--     ")
@@ -23,6 +23,7 @@ _FORMS = {
     )
     for mark, group in (".,", ",.")
 }
+_WITH_UNIT = re.compile(r"(.*[0-9]) ?([^\W\d][^\d]*)")
 _OTHER_MARK = {".": ",", ",": "."}
 _FLOAT_NOISE = Decimal("1e-5")  # Of the last kept place.
 _LONGEST = 40
@@ -42,7 +43,7 @@ class Notation:
     @classmethod
     def of(cls, cells: Iterable[Cell], *, comma_delimited: bool = False) -> "Notation":
         decimal_marks, group_marks, unsettled = set(), set(), set()
-        for written in {_tidy(cell) for cell in cells if isinstance(cell, str)}:
+        for written in {_split_unit(_tidy(cell))[0] for cell in cells if isinstance(cell, str)}:
             marks = [mark for mark, form in _FORMS.items() if form.fullmatch(written)]
             if two_ways := _TWO_WAYS.fullmatch(written):
                 unsettled.add(two_ways[1])
@@ -77,6 +78,7 @@ class Number:
     most: int = 10**12
     scaled: bool = False
     suffix: str = ""
+    units: Sequence[str] = ()  # A cell's format may print one after the number.
     notation: Notation = Notation()
 
     def __call__(self, cell: Cell) -> Decimal | int:
@@ -121,6 +123,9 @@ class Number:
         if not isinstance(cell, str | int | float):
             raise BadValue(f"замість числа — дата або час {quoted(as_text(cell))}")
         written = _tidy(cell).removesuffix(self.suffix).strip()
+        number, unit = _split_unit(written)
+        if unit and fold(unit) in map(fold, self.units):
+            written = number
         marks = [mark for mark, form in _FORMS.items() if form.fullmatch(written)]
         if not marks or len(written) > _LONGEST:
             raise BadValue(f"{quoted(cell)} не є числом")
@@ -153,5 +158,10 @@ def _plain_units(text: str, mark: str, places: int) -> tuple[NDArray[np.int64], 
     return units * 10 ** (places - decimals), filled
 
 
+def _split_unit(written: str) -> tuple[str, str]:
+    match = _WITH_UNIT.fullmatch(written)
+    return (match[1], match[2]) if match else (written, "")
+
+
 def _tidy(cell: Cell) -> str:
-    return as_text(cell).translate(_SIGNS).strip()
+    return as_text(cell).translate(_SIGNS).replace("₴", "грн").strip()

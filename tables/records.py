@@ -57,9 +57,10 @@ def has_columns(source: Source, columns: Sequence[Column]) -> bool:
     return any(not find_header(sheet, columns).missing(columns) for sheet in source.sheets)
 
 
-def _in_notation(parse: Callable[..., object], notation: Notation) -> Callable[[Cell], object]:
+def _parser(column: Column, notation: Notation) -> Callable[[Cell], object]:
+    parse: Callable[..., object] = column.parse
     if isinstance(parse, Number):
-        return replace(parse, notation=notation)
+        return replace(parse, notation=notation, units=column.units)
     return partial(parse, day_first=notation.day_first) if parse in _DATES else parse
 
 
@@ -68,7 +69,7 @@ class CellCache(dict[Cell, object]):
 
     def __init__(self, column: Column, notation: Notation) -> None:
         self.column = column
-        self._parse = _in_notation(column.parse, notation)
+        self._parse = _parser(column, notation)
 
     def __missing__(self, cell: Cell) -> object:
         if (isinstance(cell, str) and cell[:1].isalnum()) or as_text(cell):

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from contracts.importers.operators import Operators
 from contracts.models import Site
 from market.importers import mms
 from market.importers.channels import Router, joined
 from market.importers.hourly import DATE, HOUR, hourly_rows, stored_hours
 from market.importers.kinds import AskingLayout, Kind, Rows
+from market.importers.operators import Operators, operators_of
 from market.importers.options import ImportOptions, SeriesTarget, ask
 from market.importers.rates import OPERATOR
 from market.models import Profile, Rate
@@ -28,18 +28,14 @@ def _area(code: str) -> str:
     return match[0].upper() if match else code
 
 
-def _known_operators() -> set[str]:
-    tables = (Site.objects, Rate.objects, Profile.objects)
-    return {name for rows in tables for name in rows.values_list("operator", flat=True).distinct()}
-
-
 def _read_mms(source: Source, options: ImportOptions) -> Iterator[Record]:
     channels = mms.read_channels(source)
     headed = {channel.code for channel in channels}
     areas = Counter(map(_area, headed))
     codes = {code: _area(code) if areas[_area(code)] == 1 else code for code in headed}
     given = {codes.get(code, code): target for code, target in options.series.items()}
-    defaults = {name: SeriesTarget(operator=name) for name in _known_operators() if name}
+    known = operators_of(Site) | operators_of(Rate) | operators_of(Profile)
+    defaults = {name: SeriesTarget(operator=name) for name in known}
     if options.operator and len(codes) == 1:
         given = dict.fromkeys(codes.values(), SeriesTarget(operator=options.operator)) | given
     named = [replace(channel, code=codes[channel.code]) for channel in channels]
@@ -52,7 +48,9 @@ def _read_mms(source: Source, options: ImportOptions) -> Iterator[Record]:
 
 
 def _store_profiles(source: Source, records: Iterator[Record]) -> Tally:
-    operators = Operators(source)
+    # The sites' spelling comes first: bills look profiles up by it.
+    expected = [operators_of(Site), operators_of(Rate)]
+    operators = Operators(source, stored=operators_of(Profile), expected=expected)
     with hourly_rows(source, "kwh") as hours:
         for line, operator, *values in records:
             hours.add(line, operators.name(operator, line=line), *values)

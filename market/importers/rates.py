@@ -5,6 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from market.importers.kinds import Kind, Rows, agrees, complaints
+from market.importers.operators import Operators, operators_of
 from market.models import Rate
 from market.operations import Tally, check_rate, store_rates
 from market.rates import RATE_LABELS
@@ -44,10 +45,10 @@ _FIELDS = ("name", "valid_from", "valid_to", "value", "operator", "voltage_class
 
 def _store(source: Source, records: Iterator[Record]) -> Tally:
     firsts: dict[object, Record] = {}
-    rates = []
-    for record in records:
-        line, *values = record
-        rate = Rate(**dict(zip(_FIELDS, values, strict=True)))
+    rates, operators = [], Operators(source, stored=operators_of(Rate))
+    for line, *values, operator, voltage_class in records:
+        record = (line, *values, operators.name(operator, line=line), voltage_class)
+        rate = Rate(**dict(zip(_FIELDS, record[1:], strict=True)))
         with complaints(source, line):
             check_rate(rate)
         if RATE_LABELS[rate.name].endswith("%") and 0 < rate.value < 1:

@@ -144,3 +144,10 @@ def test_a_refusal_keeps_earlier_files_and_stops(files):
     with pytest.raises(CommandError, match=r"absent\.csv: такого файлу немає"):
         files.run("import_data", first, f"rates={files.folder}/absent.csv", last)
     assert files.export("rates") == ["vat,2019-01-01,,20,,"]
+
+
+def test_a_tariff_goes_to_its_operator_however_the_name_is_typed(files):
+    files.load("rates", f"{RATES}distribution,2025-01-01,,2000,north,2\n")
+    files.load("rates", f"{RATES}distribution,2026-01-01,,2300,NORTH.,2\n")
+
+    assert files.export("rates")[-1] == "distribution,2026-01-01,,2300,north,2"

@@ -158,3 +158,14 @@ def test_xlsx_never_holds_a_formula_and_reads_back_across_sheets(monkeypatch):
     assert [cell.data_type for cell in book.worksheets[0][2]] == ["s", "d", "n", "s"]
     assert len(book.worksheets) == 2
     assert read(out.getvalue()) == RISKY
+
+
+def test_a_number_may_carry_its_own_unit_and_no_other():
+    rows = 'name,date,kwh\nа,2025-02-01,"1,045 kWh"\nб,2025-02-01,"2,000.5 кВт*год"\n'
+
+    assert [row[2] for row in read(rows)] == [1045, Decimal("2000.5")]
+    assert "«3 MWh» не є числом" in refusal(f"{rows}в,2025-02-01,3 MWh\n")
+
+
+def test_a_lone_nul_is_blamed_on_its_cell():
+    assert "рядок 2, стовпець «name»" in refusal(CLEAN.replace("Їжак", "Їж\0ак"))
