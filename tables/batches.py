@@ -33,7 +33,7 @@ def as_batch(records: Sequence[Record]) -> Batch:
 
 def integers(column: Iterable[int]) -> NDArray[np.int64]:
     if isinstance(column, range):
-        return np.arange(column.start, column.stop, column.step, np.int64)
+        return np.arange(column.start, column.stop, column.step, dtype=np.int64)
     if isinstance(column, array):
         return np.asarray(column, np.int64)
     return np.fromiter(column, np.int64)
