@@ -12,7 +12,7 @@ __all__ = ["subscription_admin", "wording_admin"]
 class NoticeAdmin(ReadOnlyAdmin):
     list_display = ("subject", "contract", "created_date")
     list_select_related = ("contract",)
-    search_fields = ("subject", "contract__number", "contract__consumer__name")
+    search_fields = ("document_number", "contract__number", "contract__consumer__name")
     inlines = (DeliveryInline,)
 
 

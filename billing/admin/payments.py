@@ -124,7 +124,7 @@ class PaymentAdmin(ReadOnlyAdmin):
     change_form_template = "admin/billing/payment.html"
     list_display = ("date", "amount", "payer_name", "purpose", "status", "doubt")
     list_filter = (QueueFilter, "status", "purse", "date")
-    search_fields = ("payer_name", "payer_edrpou", "purpose", "reference", "number")
+    search_fields = ("payer_name", "=payer_edrpou", "purpose", "=reference", "=number")
     fields = (
         *("date", "amount", "payer_name", "payer_edrpou", "purpose", "status", "doubt"),
         *("purse", "iban", "number", "reference", "created_at"),

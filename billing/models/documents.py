@@ -93,7 +93,10 @@ class Document(QuickModel):
         constraints = (
             models.UniqueConstraint(fields=["number"], name="one_document_per_number"),
             models.UniqueConstraint(
-                fields=["contract", "month"], condition=Q(kind="act"), name="one_act_a_month"
+                fields=["contract", "month"],
+                condition=Q(kind="act"),
+                include=["total"],  # so that a year's acts add up without reading the documents
+                name="one_act_a_month",
             ),
             models.CheckConstraint(
                 condition=Q(total=F("net") + F("vat") - F("withheld")), name="document_adds_up"

@@ -1,12 +1,12 @@
 """Billed, paid and overdue for electricity, month by month."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
 from django.core.cache import cache
 from django.db.models import F, Sum
-from django.db.models.functions import TruncMonth
 
 from billing.models import Document, Fund, Purse
 from billing.models.documents import ACT_KINDS
@@ -39,16 +39,24 @@ def turnover_charts(today: date) -> list[Chart]:
 
 def monthly_sums(first: date, today: date) -> tuple[Sums, Sums, Sums]:
     """Acts and debts go by the month of supply, and payments by the month that they came in."""
-    acts = Document.objects.filter(kind__in=ACT_KINDS, issued_date__gte=first, month__gte=first)
+    # Apart, since each kind has its own index.
+    acts = (Document.objects.filter(kind=kind, month__gte=first) for kind in ACT_KINDS)
     payments = Fund.objects.filter(
         purse=Purse.ENERGY, date__range=(first, today), payment__isnull=False, reversed_date=None
     )
     debts = unpaid_demands().filter(purse=Purse.ENERGY, is_conditional=False, due_date__lt=today)
     return (
-        dict(acts.values_list("month").annotate(Sum("total"))),
-        dict(payments.values_list(TruncMonth("date")).annotate(Sum("amount"))),
+        _by_month(row for own in acts for row in own.values_list("month").annotate(Sum("total"))),
+        _by_month(payments.values_list("date").annotate(Sum("amount"))),
         dict(debts.values_list("month").annotate(left=Sum(F("amount") - F("lowered") - F("paid")))),
     )
+
+
+def _by_month(rows: Iterable[tuple[date, Decimal]]) -> Sums:
+    sums: Sums = defaultdict(Decimal)
+    for day, amount in rows:
+        sums[month_of(day)] += amount
+    return dict(sums)
 
 
 def _chart(title: str, months: Sequence[date], plots: Sequence[Plot]) -> Chart:

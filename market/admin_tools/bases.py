@@ -15,7 +15,7 @@ from django.urls import URLPattern, path
 from market.admin_tools.audit import audit, edits_of, inline_edits_of, values_of
 from market.admin_tools.displays import readable
 from market.admin_tools.operations import Operation
-from market.admin_tools.paging import CappedPaginator
+from market.admin_tools.paging import CappedPaginator, OnePassList
 from market.admin_tools.search import search
 from market.formats import format_number
 
@@ -34,6 +34,9 @@ class Admin(admin.ModelAdmin):
 
     class Media:
         css = {"all": ("market/admin.css",)}
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[OnePassList]:
+        return OnePassList
 
     def get_list_display(self, request: HttpRequest) -> Any:
         return [readable(self.model, name) for name in self.list_display]

@@ -1,7 +1,13 @@
+"""Pages of a list that may have millions of rows."""
+
 from functools import cached_property
 from typing import Any
 
-from django.core.paginator import Paginator
+from django.contrib.admin.views.main import ChangeList
+from django.core.paginator import Page, Paginator
+from django.http import HttpRequest
+
+FEW = 1000
 
 
 class CappedPaginator(Paginator):
@@ -21,3 +27,20 @@ class CappedPaginator(Paginator):
     @property
     def is_capped(self) -> bool:
         return self._counted > self.cap
+
+    def page(self, number: int | str) -> Page:
+        """Finds the page's keys first, so that other tables are joined to its rows alone."""
+        page: Any = super().page(number)
+        rows: Any = self.object_list
+        page.object_list = rows.filter(pk__in=list(page.object_list.values_list("pk", flat=True)))
+        return page
+
+
+class OnePassList(ChangeList):
+    def get_results(self, request: HttpRequest) -> None:
+        """A rare thing takes the whole table to find: once, not for the count and again to show."""
+        if self.query or self.has_active_filters:
+            keys = list(self.queryset.order_by().values_list("pk", flat=True)[: FEW + 1])
+            if len(keys) <= FEW:
+                self.queryset = self.queryset.filter(pk__in=keys)
+        super().get_results(request)

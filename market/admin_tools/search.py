@@ -13,7 +13,7 @@ from tables.cells import INVISIBLE, TO_LATIN
 INDEXED: dict[str, Callable[[str], Q]] = {}
 
 _MOST_WORDS = 8
-_MOST_IDS = 1000
+MOST_IDS = 1000
 _ALIKE = [*(chr(cyrillic) + chr(latin) for cyrillic, latin in TO_LATIN.items()), "'’ʼ`", "-–—"]
 _CLASSES = {letter: f"[{letters}]" for letters in _ALIKE for letter in letters}
 
@@ -39,13 +39,13 @@ def _matching(model: type[Model], fields: Iterable[str], word: str) -> Q:
         elif mark:
             found |= Q((f"{name}__in", {word, word.lower(), word.upper().translate(TO_LATIN)}))
         else:
-            found |= _containing(name, word)
+            found |= containing(name, word)
     for name, their_fields in through.items():
         found |= _related(model, name, their_fields, word)
     return found
 
 
-def _containing(name: str, word: str) -> Q:
+def containing(name: str, word: str) -> Q:
     """A regular expression is slow, so it sees only the rows that have the word's digits."""
     if word.isdecimal():
         return Q((f"{name}__contains", word))
@@ -60,8 +60,8 @@ def _related(model: type[Model], name: str, fields: list[str], word: str) -> Q:
     if link.many_to_many or not link.concrete:
         name, rows = "pk", model._base_manager.filter(Q((f"{name}__in", rows)))
     keys = rows.order_by().values_list("pk", flat=True)
-    ids = list(keys[: _MOST_IDS + 1])
-    if len(ids) <= _MOST_IDS:
+    ids = list(keys[: MOST_IDS + 1])
+    if len(ids) <= MOST_IDS:
         return Q((f"{name}__in", ids))
     # A common word. Asked row by row, a page of finds is full long before the table ends.
     return Q(Exists(rows.filter(pk=OuterRef(name))))

@@ -15,7 +15,7 @@ from django.urls import reverse
 from billing.books.numbering import format_number
 from billing.models import Document, NumberCounter
 from contracts.models import Consumer, Contract, Site
-from market.admin_tools.search import INDEXED, search
+from market.admin_tools.search import INDEXED, MOST_IDS, containing, search
 from tables.cells import TO_LATIN
 
 SHOWN = 10
@@ -33,7 +33,22 @@ def document_numbers(word: str) -> Q:
     return found
 
 
+def _notices_of_documents(word: str) -> Q:
+    """Notices are indexed by contract alone, so the documents say which contracts to look in."""
+    documents = Document.objects.filter(document_numbers(word)).values_list("contract", "number")
+    if len(found := documents[: MOST_IDS + 1]) > MOST_IDS:
+        return containing("document_number", word)
+    return Q(contract__in=[pk for pk, _ in found], document_number__in=[n for _, n in found])
+
+
+def _addresses(word: str) -> Q:
+    """They have no index, so they are read only for what looks like a mailbox or a phone."""
+    return containing("address", word) if re.search("@|[0-9]{9}", word) else Q()
+
+
 INDEXED["billing.Document.number"] = document_numbers
+INDEXED["notices.Notice.document_number"] = _notices_of_documents
+INDEXED["notices.Delivery.address"] = _addresses
 
 
 class SearchForm(forms.Form):
