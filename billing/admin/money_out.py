@@ -39,6 +39,7 @@ from billing.transfers.refunds import cancel_refund, choose_surplus, free_credit
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from contracts.admin.search import by_contract
 from market.admin_tools import Operation, ParsedField, ReadOnlyAdmin, ReasonForm, table
+from market.admin_tools.displays import figure
 from market.formats import format_date, format_money
 from tables.numbers import Number
 from tables.writing import write_xlsx
@@ -237,7 +238,7 @@ class ObligationAdmin(ReadOnlyAdmin):
 
     @admin.display(description="до перерахування, грн")
     def amount(self, row: Obligation) -> str:
-        return format_money(_transfer(row).amount)
+        return figure(format_money(_transfer(row).amount))
 
     @admin.display(description="призначення платежу")
     def purpose(self, row: Obligation) -> str:

@@ -99,7 +99,7 @@ ACCEPT = Operation(
 
 
 class QueueFilter(admin.SimpleListFilter):
-    title, parameter_name = "чергою", "queue"
+    title, parameter_name = "черга", "queue"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         return [("waiting", "Чекають рішення")]

@@ -67,10 +67,12 @@ def _display(name: str, label: str, show: Callable[[Any, Any], str]) -> Callable
 
 def _formatter(field: models.Field) -> Callable[[Any], str] | None:
     if field.name.endswith("_wh"):
-        return lambda wh: _figure(format_kwh(wh, 3))
+        return lambda wh: figure(format_kwh(wh, 3))
     if isinstance(field, models.DecimalField):
         show: Callable[[Any], str] = format_money if field.decimal_places == 2 else format_number
-        return lambda number: _figure(show(number))
+        return lambda number: figure(show(number))
+    if isinstance(field, models.BooleanField):  # Django's red cross for «ні» looks like a fault.
+        return lambda is_so: "так" if is_so else "ні"
     if isinstance(field, models.DateTimeField):
         return _moment
     if isinstance(field, models.DateField):
@@ -78,7 +80,7 @@ def _formatter(field: models.Field) -> Callable[[Any], str] | None:
     return _folded_json if isinstance(field, models.JSONField) else None
 
 
-def _figure(text: str) -> str:
+def figure(text: str) -> str:
     return format_html('<span class="figure">{}</span>', text)
 
 

@@ -53,6 +53,7 @@ class Operation:
             "title": self.title,
             "subtitle": row and str(row),
             "opts": owner.opts,
+            "row": row,
             "adminform": AdminForm(form, fieldsets, {}),  # type: ignore[arg-type]
             "media": owner.media + form.media,
         }

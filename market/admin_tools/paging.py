@@ -39,8 +39,10 @@ class CappedPaginator(Paginator):
 class OnePassList(ChangeList):
     def get_results(self, request: HttpRequest) -> None:
         """A rare thing takes the whole table to find: once, not for the count and again to show."""
-        if self.query or self.has_active_filters:
+        if is_narrowed := bool(self.query or self.get_filters_params()):
             keys = list(self.queryset.order_by().values_list("pk", flat=True)[: FEW + 1])
             if len(keys) <= FEW:
                 self.queryset = self.queryset.filter(pk__in=keys)
         super().get_results(request)
+        if not is_narrowed:  # or the page would offer to show all
+            self.full_result_count = self.result_count

@@ -89,7 +89,8 @@ def add_site(request: CabinetRequest, contract: Contract) -> HttpResponse:
 @owners_page
 def remove_site(request: CabinetRequest, contract: Contract) -> HttpResponse:
     form = contract_forms.RemoveSiteForm(contract, request.POST or None)
-    return _ask(request, form, "Вилучити об’єкт")
+    note = "Інші об’єкти залишаться в договорі. Спожите до останнього дня ввійде в акт за місяць."
+    return _ask(request, form, "Вилучити об’єкт", note)
 
 
 @owners_page

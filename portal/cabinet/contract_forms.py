@@ -71,7 +71,7 @@ class AddSiteForm(ChangeForm):
 
 
 class RemoveSiteForm(ChangeForm):
-    site = forms.ModelChoiceField(Site.objects.none(), label="Об’єкт", empty_label=None)
+    site = forms.ModelChoiceField(Site.objects.none(), label="Об’єкт", widget=forms.RadioSelect)
     last_day = _day("Бажаний останній день постачання", "Остаточну дату підтвердить постачальник.")
 
     def __init__(self, *args: Any, **options: Any) -> None:

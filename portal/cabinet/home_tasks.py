@@ -105,11 +105,12 @@ def _unsent(agenda: list[Errand], kind: DeadlineKind, today: date) -> Iterator[T
             else (deadline.date - today).days <= DAYS_AHEAD
         )
         if deadline.kind == kind and errand.left and is_time:
+            notes = (errand.progress, "за бажанням" if deadline.is_optional else "")
             yield Task(
                 title=f"Подайте {deadline.title.lower()}",
                 url=errand.url,
                 icon="upload" if is_report else "calendar",
-                note=errand.progress or ("за бажанням" if deadline.is_optional else ""),
+                note=" · ".join(filter(None, notes)),
                 due_date=deadline.date,
             )
 
