@@ -2131,6 +2131,7 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(
                 condition=models.Q(("kind", "act")),
                 fields=("contract", "month"),
+                include=("total",),
                 name="one_act_a_month",
             ),
         ),

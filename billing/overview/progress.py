@@ -1,9 +1,12 @@
 """How far the close of each recent month has come."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from billing.models import BillingMonth, Hold
 from contracts.billing_start import billing_starts_after
@@ -32,14 +35,19 @@ def recent_months(today: date) -> list[date]:
     return [add_months(month_of(today), -back) for back in range(1, RECENT_MONTHS + 1)]
 
 
-def progress_of(month: date) -> Progress:
+def progress_of(months: Sequence[date]) -> list[Progress]:
+    closed = _count_by_month(BillingMonth.objects.filter(month__in=months, is_closed=True))
+    held = _count_by_month(Hold.objects.filter(month__in=months, step=Hold.Step.CLOSE))
+    return [Progress(month, closed[month], _count_waiting(month), held[month]) for month in months]
+
+
+def _count_by_month(rows: QuerySet[Any]) -> Counter[date]:
+    return Counter(dict(rows.values_list("month").annotate(count=Count("*"))))
+
+
+def _count_waiting(month: date) -> int:
     supplied = Site.objects.filter(_supplied_in(month), contract=OuterRef("pk"))
-    return Progress(
-        month=month,
-        closed=BillingMonth.objects.filter(month=month, is_closed=True).count(),
-        waiting=Contract.objects.filter(_is_unbilled(month), Exists(supplied)).count(),
-        held=Hold.objects.filter(month=month, step=Hold.Step.CLOSE).count(),
-    )
+    return Contract.objects.filter(_is_unbilled(month), Exists(supplied)).count()
 
 
 def unbilled_sites(month: date) -> QuerySet[Site]:

@@ -1,5 +1,6 @@
 """Rates that are likely out of date. Nothing is held yet, but a bill may come out wrong."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
 
@@ -16,8 +17,10 @@ TARIFF_WARNING_DAYS = 21  # before the new year
 def stale_rates(today: date) -> Iterator[tuple[str, str]]:
     """Each rate's name, and what is wrong with it."""
     rates = load_rates()
-    entered = Rate.objects.filter(is_current=True, is_withdrawn=False).order_by("valid_from")
-    nbu = entered.filter(name="nbu").last()
+    entered = defaultdict(list)
+    for rate in Rate.objects.filter(is_current=True, is_withdrawn=False).order_by("valid_from"):
+        entered[rate.name].append(rate)
+    nbu = entered["nbu"][-1] if entered["nbu"] else None
     if nbu is None or rates.find("nbu", today) is None:
         yield "nbu", "Немає чинної облікової ставки НБУ"
     elif today - nbu.valid_from > NBU_STALE_AFTER:
@@ -27,7 +30,7 @@ def stale_rates(today: date) -> Iterator[tuple[str, str]]:
         yield "cpi", f"Немає індексу споживчих цін за {format_month(published)}"
     year = (today + timedelta(days=TARIFF_WARNING_DAYS)).year
     for name, label in (("transmission", "передачу"), ("distribution", "розподіл")):
-        latest = {rate.as_dated().network: rate for rate in entered.filter(name=name)}
+        latest = {rate.as_dated().network: rate for rate in entered[name]}
         old = {rate.operator for rate in latest.values() if _is_left_from_before(rate, year)}
         if old:
             whose = f" ({', '.join(sorted(old))})" if any(old) else ""

@@ -16,7 +16,7 @@ register = template.Library()
 def worklist(context: template.Context) -> dict[str, Any]:
     user, today = context["request"].user, timezone.localdate()
     shown = recent_months(today) if user.has_perm("billing.view_billingmonth") else []
-    months = [progress for month in shown if (progress := progress_of(month)).total]
+    months = [progress for progress in progress_of(shown) if progress.total]
     run = Run.objects.order_by("date").last()
     lists = sections(context["request"])
     return {

@@ -50,7 +50,7 @@ def test_missing_data_is_named_before_the_close_and_only_for_offers_that_need_it
     assert gaps["Немає цін негативного небалансу за лютий 2025"] == 1
     assert any("оператор nowhere" in what for what in gaps)
     world.run("2025-03-05")
-    progress = progress_of(FEBRUARY)
+    (progress,) = progress_of([FEBRUARY])
     assert (progress.closed, progress.total, progress.held) == (1, 3, 2)
 
 

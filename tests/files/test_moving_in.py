@@ -58,7 +58,7 @@ def test_a_switch_in_mid_year(world, files, contract, client):
     ]
     assert owed(contract) == ["1000.00", "50.00", "0.00"]
     assert balances(contract) == ("2000.00", "-50.00")
-    assert (holds(contract), progress_of(day("2025-06")).waiting) == ([], 0)
+    assert (holds(contract), progress_of([day("2025-06")])[0].waiting) == ([], 0)
     assert contracts_due(day("2025-07-06"), load_rules()) == []
     assert "Довідка" not in files.run("export_data", "notices")
 

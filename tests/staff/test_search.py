@@ -3,6 +3,7 @@ from django.urls import reverse
 from billing.models import Document
 from contracts.models import Consumer, Contract, Site
 from market.admin_tools.paging import CappedPaginator
+from notices.models import Delivery, Notice
 from tests.admin.test_pages import url
 
 
@@ -25,6 +26,29 @@ def test_a_list_forgives_how_things_are_typed(client, chief, world, contract):
         assert {each.contract for each in found(Document, query)} == {contract}, query
     for query in ("ЕР-43", ".*", "[", "\\", "%", "ß²", "9" * 40):
         assert found(Contract, query) == found(Document, query) == [], query
+
+
+def test_a_notice_is_found_by_its_document_contract_or_address(client, chief, world, contract):
+    world.contract("fixed-price")
+    world.run("2025-01-16")
+    notice = Notice.objects.get(document_number="РХ-2025-000001")
+    delivery = Delivery.objects.filter(notice=notice).earliest("pk")
+
+    for query in ("px-2025-1", contract.number, delivery.address.upper()):
+        page = client.get(url(Delivery, "changelist"), {"q": query})
+        found = list(page.context["cl"].result_list)
+        assert delivery in found, query
+        assert {each.notice.contract_id for each in found} == {contract.pk}, query
+
+
+def test_a_common_word_finds_the_same_rows(client, chief, world, contract, monkeypatch):
+    monkeypatch.setattr("market.admin_tools.search.MOST_IDS", 0)
+    Consumer.objects.update(name="Пекарня")
+    world.contract("fixed-price")
+
+    page = client.get(url(Site, "changelist"), {"q": "пекарня"})
+
+    assert list(page.context["cl"].result_list) == [contract.site]
 
 
 def test_the_header_searches_only_where_the_person_may(client, chief, work_as, contract):
