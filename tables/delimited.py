@@ -15,7 +15,7 @@ from tables import limits
 from tables.batches import BATCH_ROWS
 from tables.cells import Cell
 from tables.problems import Unreadable
-from tables.sheets import HEAD_ROWS, Block, Row, Rows, Sheet
+from tables.sheets import HEAD_ROWS, Block, Row, Rows, Sheet, padded
 
 _CHUNK_BYTES = 256 * 1024
 _MARKS = (
@@ -179,14 +179,12 @@ class _PlainLines:
     def part(self, rows: slice) -> "_PlainLines":
         return _PlainLines(self.lines[rows], self.delimiter)
 
-    def columns(self, width: int) -> Sequence[Sequence[Cell]] | None:
-        # Each line's ending becomes a cell, so in even rows it comes after every `width` others.
+    def columns(self, width: int) -> Sequence[Sequence[Cell]]:
+        # Each line's ending becomes a cell, so in even rows they all stand in one column.
         text, cut = "".join(self.lines).replace("\r", ""), self.delimiter
-        cells, step = text.replace("\n", f"{cut}\n{cut}").split(cut), width + 1
-        if (
-            cells.pop()
-            or len(cells) != step * len(self)
-            or cells[width::step] != ["\n"] * len(self)
-        ):
+        cells = text.replace("\n", f"{cut}\n{cut}").split(cut)
+        step = self.lines[0].count(cut) + 2
+        endings = cells[step - 1 :: step]
+        if cells.pop() or len(cells) != step * len(self) or endings != ["\n"] * len(self):
             return Rows(self).columns(width)
-        return [cells[at::step] for at in range(width)]
+        return padded([cells[at::step] for at in range(step - 1)], width, len(self))

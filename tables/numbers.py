@@ -28,6 +28,7 @@ _OTHER_MARK = {".": ",", ",": "."}
 _FLOAT_NOISE = Decimal("1e-5")  # Of the last kept place.
 _LONGEST = 40
 _INT64_DIGITS = 18
+_INT64_GROUPS = 2  # Of three digits, after the first and before any decimals.
 
 
 @dataclass(frozen=True)
@@ -91,18 +92,18 @@ class Number:
         return units if self.scaled else Decimal(units).scaleb(-self.places)
 
     def plain_column(self, cells: Sequence[Any], *, empty: int | None) -> Sequence[int] | None:
-        """A text file's column at once, if every cell is like 54.675 and in range.
+        """A text file's column at once, if every cell is like 54.675 or 1 054,6 and in range.
 
         Meter readings seldom repeat, so no cache makes them quick. Empty cells become `empty`.
         """
-        text, scale = "\n".join(cells) + "\n", 10**self.places
+        text, scale = "\n".join(cells).replace("\u00a0", " ") + "\n", 10**self.places
         mark = "," if "," in text else "."
         is_settled = (
             mark not in text or self.notation.decimal_mark(mark, places=self.places) == mark
         )
         if not (self.scaled and is_settled and _is_plain(text, mark, self.places)):
             return None
-        units, filled = _plain_units(text, mark, self.places)
+        units, filled = _plain_units(text.replace(" ", ""), mark, self.places)
         # They outnumber the cells if one has a line break of its own.
         if len(units) != len(cells) or (empty is None and not filled.all()):
             return None
@@ -142,6 +143,8 @@ class Number:
 
 def _is_plain(text: str, mark: str, places: int) -> bool:
     whole = rf"[0-9]{{1,{_INT64_DIGITS - places}}}+"
+    if " " in text:
+        whole = rf"(?:[1-9][0-9]{{0,2}}+(?: [0-9]{{3}}){{1,{_INT64_GROUPS}}}+|{whole})"
     fraction = rf"(?:[{mark}][0-9]{{1,{places}}}+)?+" if places else ""
     return bool(re.fullmatch(rf"(?:{whole}{fraction}\n|\n)++", text))
 

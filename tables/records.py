@@ -173,9 +173,8 @@ class _Reader:
             yield as_batch(records)
 
     def _clean_batch(self, line: int, block: Block) -> Batch | None:
-        if self.notes or not (cells := block.columns(self.width)):
-            return None
-        if self.sheet.delimiter == "," and any(any(cells[at]) for at in self.unheaded):
+        cells = block.columns(self.width)
+        if self.notes or self._may_be_shifted(cells):
             return None
         is_text, absent = bool(self.sheet.delimiter), [""] * len(block)
         try:
@@ -186,6 +185,13 @@ class _Reader:
         except BadValue:
             return None
         return [range(line, line + len(block)), *values]
+
+    def _may_be_shifted(self, columns: Sequence[Sequence[Cell]]) -> bool:
+        """Whether `_is_shifted` could hold for any of these rows."""
+        beyond = columns[self.width :]
+        if self.sheet.delimiter == ",":
+            return bool(beyond) or any(any(columns[at]) for at in self.unheaded)
+        return any(column.count("") < len(column) for column in beyond)
 
     def _row_by_row(self, first_line: int, block: Block) -> Iterator[Record]:
         for line, row in enumerate(block, start=first_line):

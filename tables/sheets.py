@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Protocol
 
 from tables.batches import BATCH_ROWS
@@ -22,16 +22,20 @@ class Block(Protocol):
 
     def part(self, rows: slice) -> "Block": ...
 
-    def columns(self, width: int) -> Sequence[Sequence[Cell]] | None:
-        """The cells by column, if every row has just this many."""
+    def columns(self, width: int) -> Sequence[Sequence[Cell]]:
+        """The cells by column, in at least `width` of them. Those that a row lacks are empty."""
 
 
 class Rows(list[Row]):
     def part(self, rows: slice) -> "Rows":
         return Rows(self[rows])
 
-    def columns(self, width: int) -> Sequence[Sequence[Cell]] | None:
-        return list(zip(*self, strict=True)) if set(map(len, self)) == {width} else None
+    def columns(self, width: int) -> Sequence[Sequence[Cell]]:
+        return padded(list(zip_longest(*self, fillvalue="")), width, len(self))
+
+
+def padded(columns: Sequence[Sequence[Cell]], width: int, height: int) -> list[Sequence[Cell]]:
+    return [*columns, *[[""] * height] * (width - len(columns))]
 
 
 @dataclass

@@ -30,12 +30,11 @@ def test_blocks_hold_the_cells_that_the_csv_module_finds(monkeypatch):
         except csv.Error:
             continue
 
-        found = []
-        for block in delimited.text_sheet(io.BytesIO(text.encode())).blocks(1):
-            columns = block.columns(4)
-            found += map(list, zip(*columns, strict=True) if columns else block)
+        blocks = list(delimited.text_sheet(io.BytesIO(text.encode())).blocks(1))
+        by_column = [row for block in blocks for row in zip(*block.columns(20), strict=True)]
 
-        assert found == expected
+        assert [row for block in blocks for row in block] == expected
+        assert [list(row[:20]) for row in by_column] == [(r + [""] * 20)[:20] for r in expected]
 
 
 @pytest.mark.parametrize("mark", ".,")
@@ -43,7 +42,10 @@ def test_blocks_hold_the_cells_that_the_csv_module_finds(monkeypatch):
 def test_a_column_read_at_once_equals_its_cells_read_one_by_one(mark, neighbours):
     pick = random.Random(1)
     number = Number(3, most=10**6, scaled=True, notation=Notation.of(neighbours))
-    wholes, fractions = ["0", "7", "054", "999999"], ["", ".0", ".05", ".675"]
+    wholes, fractions = (
+        ["0", "7", "054", "999999", "1 234", "12\u00a0345"],
+        ["", ".0", ".05", ".675"],
+    )
     for _ in range(50):
         written = (pick.choice(wholes) + pick.choice(fractions) for _ in range(4))
         cells = [pick.choice([cell, cell, ""]).replace(".", mark) for cell in written]

@@ -86,7 +86,7 @@ def test_a_plain_column_is_read_at_once_and_any_other_is_left_alone():
     wh = Number(3, most=100, scaled=True, notation=Notation.of(["0,5"]))
     assert list(wh.plain_column(["54,675", "", "7", "0,5"], empty=-1)) == [54675, -1, 7000, 500]
     assert list(wh.plain_column(["54,675", "0,010"], empty=None)) == [54675, 10]
-    for odd in ("", "1\n2", "1.5", "1,2345", "100,001", "-1"):
+    for odd in ("", "1\n2", "1.5", "1,2345", "100,001", "-1", "1 2", "0 001", " "):
         assert wh.plain_column(["1", odd], empty=None) is None
 
 
