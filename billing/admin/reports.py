@@ -1,23 +1,22 @@
 """Staff's report pages. Each needs the right to view the rows that it is made of."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from itertools import chain
 from tempfile import TemporaryFile
 from typing import Any
 
-from django.contrib import admin
-from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import FileResponse, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path
+from django.urls import URLPattern
 from django.utils import timezone
 
+from billing.admin.pages import staff_page, staff_route
 from billing.reports import debts, register
 from billing.reports.periods import last_whole, period_form, year_so_far
 from billing.reports.reconciliation import TITLE, reconcile
@@ -33,17 +32,13 @@ PAGE_SIZE = 100
 
 
 def report_urls() -> list[URLPattern]:
-    def page(route: str, view: Callable[..., Any], name: str, *rights: str) -> URLPattern:
-        guarded = permission_required(rights, raise_exception=True)(view)
-        return path(route, admin.site.admin_view(guarded), name=name)
-
     return [
-        page("debts/", debts_page, "billing_debts", "billing.view_demand"),
-        page("register/", register_page, "billing_register", "billing.view_document"),
-        page(
+        staff_route("debts/", debts_page, "debts", "billing.view_demand"),
+        staff_route("register/", register_page, "register", "billing.view_document"),
+        staff_route(
             "reconciliation/<int:contract_id>/",
             reconciliation_page,
-            "billing_reconciliation",
+            "reconciliation",
             *("contracts.view_contract", "billing.view_transaction"),
         ),
     ]
@@ -106,8 +101,7 @@ def reconciliation_page(request: HttpRequest, contract_id: int) -> HttpResponseB
 
 
 def _page(request: HttpRequest, title: str, **context: Any) -> TemplateResponse:
-    common = admin.site.each_context(request) | {"title": title, "formats": ["xlsx"]}
-    return TemplateResponse(request, "admin/billing/report.html", common | context)
+    return staff_page(request, "report", **{"title": title, "formats": ["xlsx"]} | context)
 
 
 def _table(headings: Iterable[str], rows: Rows) -> str:

@@ -13,13 +13,12 @@ from contracts.readings import MonthHours, Reading
 from market.charts import Chart, HeatMap, HeatRow, Plot
 from market.charts.markup import AMBER, BLUE, INK
 from market.exact import to_kwh
-from market.formats import MONTH_NAMES, format_date, format_month, format_number
+from market.formats import MONTH_NAMES, WEEKDAYS, format_date, format_month, format_number
 from market.hours import hours_in_day
 from offers.names import PRICE_UNIT, VOLUME_UNIT
 from tables.writing import Value, write_csv, write_xlsx
 
 Scale = Literal["months", "days", "hours"]
-WEEKDAYS = ("пн", "вт", "ср", "чт", "пт", "сб", "нд")
 PLACES = {"months": "Місяць", "days": "Доба", "hours": "Година"}
 
 

@@ -1,18 +1,17 @@
 """What surrounds every page: the supplier, the contract switcher and the navigation."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from contracts.models import Contract, Supplier
 from notices.inbox import unread_count
 from portal.cabinet.guard import LAST_CONTRACT, contracts_open_to
 from portal.staff.viewing import Viewing, viewing_of
 
-# Route, label and icon. A section is shown once its route exists.
+# Route, label and icon.
 SECTIONS = (
     ("home", "Головна", "home"),
     ("documents", "Документи", "document"),
@@ -70,11 +69,17 @@ class Shell:
 
     @cached_property
     def links(self) -> list[Link]:
+        if self.contract is None:
+            return []
         counts = {"notices": self.unread}
         links = [
-            Link(url, label, icon, counts.get(name, 0))
+            Link(
+                reverse(f"cabinet:{name}", args=[self.contract.pk]),
+                label,
+                icon,
+                counts.get(name, 0),
+            )
             for name, label, icon in SECTIONS
-            if (url := self._url(name))
         ]
         if above := [link for link in links if self.request.path.startswith(link.url)]:
             max(above, key=lambda link: len(link.url)).is_current = True
@@ -87,9 +92,3 @@ class Shell:
     @property
     def more(self) -> list[Link]:
         return self.links[PHONE_TABS:]
-
-    def _url(self, name: str) -> str | None:
-        for args in ([self.contract.pk] if self.contract else [], []):
-            with suppress(NoReverseMatch):
-                return reverse(f"cabinet:{name}", args=args)
-        return None

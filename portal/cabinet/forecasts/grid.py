@@ -6,7 +6,7 @@ from datetime import date
 
 from contracts.forecasting import hourly_limit_wh
 from market import series
-from market.formats import NO_BREAK_SPACE, format_date, format_kwh
+from market.formats import NO_BREAK_SPACE, WEEKDAYS, format_date, format_kwh
 from market.hours import DAY, Period, clock_hours
 from market.series import GAP, Series
 from portal.cabinet.forecasts.months import SiteMonth
@@ -15,7 +15,6 @@ from tables.numbers import Notation, Number
 from tables.problems import BadValue
 
 KWH = Number(places=3, scaled=True)
-WEEKDAYS = ("пн", "вт", "ср", "чт", "пт", "сб", "нд")
 
 
 @dataclass
