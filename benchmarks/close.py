@@ -1,7 +1,7 @@
 """Closing a month, and the nights around it. Each step is a process of its own, on one home.
 
 close.py prepare HOME COUNT [bare]   invent COUNT contracts, ready to close February
-close.py close HOME                  the baseline, the close, and the quiet night after it
+close.py close HOME [PROCESSES]      the baseline, the close, and the quiet night after it
 close.py workers HOME COUNT          the same close, by COUNT Celery worker processes
 close.py history HOME                add 23 months, then time a quiet night again
 close.py profile HOME                where the close's time goes
@@ -16,7 +16,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
-from harness import kabinet, peak_megabytes, seconds
+from harness import cpu_seconds, kabinet, peak_megabytes, seconds
 
 
 def prepare(count: str, bare: str = "") -> None:
@@ -38,16 +38,19 @@ def baseline() -> None:
         np.frombuffer(packed, dtype="<i8") @ prices
 
 
-def close() -> None:
+def close(processes: str = "") -> None:
     from population import CLOSE_DAY
 
+    from billing.parallel import usual_process_count
     from billing.run import run_day
 
+    count = int(processes or usual_process_count())
     base = statistics.median(seconds(baseline) for _ in range(3))
-    cpu, took = time.process_time(), seconds(lambda: run_day(CLOSE_DAY))
-    cpu, (acts, documents) = time.process_time() - cpu, issued()
+    cpu, took = cpu_seconds(), seconds(lambda: run_day(CLOSE_DAY, processes=count))
+    cpu, (acts, documents) = cpu_seconds() - cpu, issued()
     print(
-        f"{acts} acts, {documents} documents: {took:.1f} s ({cpu:.1f} s in Python),"
+        f"{acts} acts, {documents} documents, {count} process(es):"
+        f" {took:.1f} s ({cpu:.1f} s in Python),"
         f" {acts / took:.0f} a second, {took / base:.0f} × the baseline of {base:.2f} s,"
         f" {peak_megabytes():.0f} MB"
     )

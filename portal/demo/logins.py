@@ -61,6 +61,8 @@ def create_users() -> None:
         )
         if login.staff_role:
             user.groups.add(Group.objects.get(name=login.staff_role))
+        if login.role is None:
+            continue
         for consumer in Consumer.objects.filter(edrpou__in=[c.code for c in login.companies]):
             can_sign = login.role == Membership.Role.OWNER
             user.memberships.create(consumer=consumer, role=login.role, can_sign=can_sign)

@@ -33,7 +33,7 @@ def create_at_once(database: str) -> None:
     with transaction.atomic(database):
         for migration in declarative_migrations(executor):
             migration.mutate_state(state, preserve=False)
-            executor.record_migration(migration)
+            executor.record_migration(migration)  # type: ignore[call-arg, arg-type]  # old stubs
         with connection.schema_editor() as editor:
             for model in state.apps.get_models():
                 if model._meta.can_migrate(connection):
@@ -41,7 +41,8 @@ def create_at_once(database: str) -> None:
 
 
 def declarative_migrations(executor: MigrationExecutor) -> Iterator[Migration]:
-    graph, taken = executor.loader.graph, set()
+    graph = executor.loader.graph
+    taken: set[tuple[str, str]] = set()
     for migration, _ in executor.migration_plan(graph.leaf_nodes()):
         key = (migration.app_label, migration.name)
         is_declarative = all(isinstance(step, DECLARATIVE) for step in migration.operations)

@@ -9,7 +9,8 @@ from portal.settings.installation import IS_PRODUCTION, KABINET_HOME, SITE_URL, 
 
 SECRET_KEY = env.str("SECRET_KEY", "") or ("" if IS_PRODUCTION else secret_key(KABINET_HOME))
 SECRET_KEY_FALLBACKS = listed("SECRET_KEY_FALLBACKS")
-ALLOWED_HOSTS = listed("ALLOWED_HOSTS") or [urlsplit(SITE_URL).hostname, "127.0.0.1", "localhost"]
+_site_host = urlsplit(SITE_URL).hostname or ""
+ALLOWED_HOSTS = listed("ALLOWED_HOSTS") or [_site_host, "127.0.0.1", "localhost"]
 
 AUTH_USER_MODEL = "contracts.User"
 AUTH_PASSWORD_VALIDATORS = [

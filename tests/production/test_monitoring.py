@@ -9,7 +9,6 @@ import time_machine
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 
-from billing import run
 from billing.models import Payment, Run
 from contracts.models import User
 from notices.models import Delivery, Notice
@@ -62,14 +61,18 @@ def test_a_run_has_half_an_hour_to_finish(contract):
 
 @pytest.mark.parametrize(
     ("broken_list", "cause", "named"),
-    [("DUTIES", "duty", "broken"), ("DEBT_DUTIES", "duty", "broken"), ("STEPS", "fault", "1002")],
+    [
+        ("billing.run.DUTIES", "duty", "broken"),
+        ("billing.run.DEBT_DUTIES", "duty", "broken"),
+        ("billing.steps.sequence.STEPS", "fault", "1002"),
+    ],
 )
 def test_a_failure_is_told_and_a_good_run_clears_it(
     world, contract, settings, mailoutbox, broken_list, cause, named
 ):
     settings.ALERT_EMAILS = ["duty@supplier.example"]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(run, broken_list, (broken,))
+        patch.setattr(broken_list, (broken,))
         world.run("2025-01-10")
     assert causes(at(10, 4)) == [cause]
     with time_machine.travel(at(10, 4)):
