@@ -98,15 +98,18 @@ def test_two_beats_bill_once(expected, tripwire, mid_run, broker, spawn, tmp_pat
     schedules = [tmp_path / name for name in ("one", "other")]
 
     def start():
-        spawn(services.worker(processes=2).command)
+        spawn(services.worker(processes=6).command)  # One more than the night has batches.
         for schedule in schedules:
             # This scheduler's file shows that the beat has started.
             options = ["--scheduler=celery.beat:PersistentScheduler", f"--schedule={schedule}"]
             spawn([*services.beat().command, *options])
 
+    def is_run_beside_itself():
+        minutes_pass()  # Each time, since a batch that ends meanwhile counts as progress.
+        return waiting_for_locks() > len(Run.objects.get().waiting_batches)
+
     with tripwire.stopping(start, at_write=mid_run):
         wait_until(lambda: all(any(tmp_path.glob(f"{each.name}*")) for each in schedules))
-        minutes_pass()  # The run looks stalled, so the beats start it again beside itself.
-        wait_until(lambda: waiting_for_locks() == 2)
+        wait_until(is_run_beside_itself)
 
     assert_workers_end_as(expected)
