@@ -45,8 +45,8 @@ def expected(world, tripwire):
 
 @pytest.fixture
 def mid_run(expected, tripwire, chance):
-    """A write that comes after the first batch has committed, and before the last one begins."""
-    return chance.randint(tripwire.writes * 3 // 10, tripwire.writes * 7 // 10)
+    """A write of the third or fourth batch of five: by then even two processes have committed."""
+    return chance.randint(tripwire.writes // 2, tripwire.writes * 7 // 10)
 
 
 @pytest.fixture

@@ -26,6 +26,19 @@ def nightly(manage):
     return lambda: manage("nightly", "--processes=2")
 
 
+@pytest.fixture
+def blocked_nightly(nightly, monkeypatch):
+    """Starts one more, and gives it once it waits for a lock."""
+
+    def start():
+        monkeypatch.setenv("PGAPPNAME", "second")
+        process = nightly()
+        wait_until(lambda: waiting_for_locks("second"))
+        return process
+
+    return start
+
+
 def finish(process, *, code=0):
     _, errors = process.communicate(timeout=90)
     assert process.returncode == code, errors
@@ -63,10 +76,11 @@ def test_several_processes_give_the_numbers_of_one(world, transactional_db):
     assert numbers() == alone
 
 
-def test_a_second_nightly_joins_one_that_is_half_way(expected, tripwire, nightly, mid_run):
+def test_a_second_nightly_joins_one_that_is_half_way(
+    expected, tripwire, nightly, blocked_nightly, mid_run
+):
     with tripwire.stopping(nightly, at_write=mid_run) as first:
-        second = nightly()
-        wait_until(lambda: waiting_for_locks() == 2)
+        second = blocked_nightly()
 
     finish(first)
     finish(second)
@@ -126,7 +140,7 @@ def test_a_killed_import_stores_nothing_and_can_be_repeated(
 
 
 def test_what_arrives_while_a_batch_is_open_is_adjusted_by_the_next_run(
-    world, tripwire, nightly, tmp_path
+    world, tripwire, nightly, blocked_nightly, tmp_path
 ):
     contract, *_ = month_to_close(world)
     tripwire.lay(Document)
@@ -140,8 +154,7 @@ def test_what_arrives_while_a_batch_is_open_is_adjusted_by_the_next_run(
     with tripwire.stopping(nightly, at_write=1) as first:
         arrive()
         # The worst time for the next run: it sees the changes, but not yet the act.
-        second = nightly()
-        wait_until(lambda: waiting_for_locks() == 2)
+        second = blocked_nightly()
     finish(first)
     finish(second)
 

@@ -15,8 +15,12 @@ def ask(query, *parameters):
         return cursor.fetchone()[0] if cursor.description else None
 
 
-def waiting_for_locks():
-    return ask("SELECT count(*) FROM pg_locks WHERE NOT granted")
+def waiting_for_locks(application="%"):
+    return ask(
+        "SELECT count(*) FROM pg_locks JOIN pg_stat_activity USING (pid)"
+        " WHERE NOT granted AND application_name LIKE %s",
+        application,
+    )
 
 
 class Tripwire:
