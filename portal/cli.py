@@ -1,6 +1,7 @@
 """The `kabinet` command: Django's management commands, with the database that they need."""
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -32,6 +33,7 @@ NEED_NO_TABLES = {
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    write_utf8()
     try:
         run(sys.argv)
         sys.stdout.flush()
@@ -48,6 +50,13 @@ def main() -> None:
     except BrokenPipeError:  # a reader such as `head` has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(128 + signal.SIGPIPE)
+
+
+def write_utf8() -> None:
+    """Whatever the locale: messages are in Ukrainian, and exports are UTF-8 by their format."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
 
 
 def run(argv: list[str]) -> None:

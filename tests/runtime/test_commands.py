@@ -45,6 +45,22 @@ def is_gone(process):
         return True
 
 
+def test_reports_and_refusals_are_readable_in_an_ascii_locale(manage, tmp_path):
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    good, bad = tmp_path / "ставки.csv", tmp_path / "інші.csv"
+    good.write_text("rate,valid_from,value\nvat,2025-01-01,20\n")
+    bad.write_text("rate,valid_from\nvat,2025-01-01\n")
+    finish(manage("init"))
+
+    code, stdout, stderr = finish(
+        manage("import_data", f"rates={good}", f"rates={bad}", **ascii_only)
+    )
+
+    assert code == 1
+    assert "ставки.csv" in stdout
+    assert "інші.csv, рядок 1: немає стовпця value" in stderr
+
+
 def test_new_home_asks_for_init_which_can_run_twice_at_once(manage, home):
     code, stdout, stderr = finish(manage("clearsessions"))
     assert (code, stdout) == (1, "")

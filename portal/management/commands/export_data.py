@@ -1,5 +1,3 @@
-import io
-import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from datetime import date
 from pathlib import Path
@@ -50,8 +48,6 @@ class Command(KabinetCommand):
             raise CommandError(f"Не вдалося записати {output}: {error.strerror}") from None
 
     def _print(self, export: Export) -> None:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8")
         if export.text:
             self.stdout.write(export.text(), ending="")
         else:
