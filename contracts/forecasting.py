@@ -69,11 +69,7 @@ def submit_forecast(submission: Submission, *, rules: Rules | None = None) -> tu
     forecast = _draft(submission, window, _whole_month(submission, window, current, rules))
     forecast.version = versions[-1].version + 1 if versions else 1
     forecast.status = _first_status(submission, forecast, current, supply)
-    # A letter that is entered late does not replace what was sent after it.
-    earlier = site.forecasts.filter(month=month, received_date__lte=submission.received_date)
-    earlier.filter(status__in=Forecast.PENDING).update(
-        status=Forecast.Status.WITHDRAWN, decided_date=submission.received_date
-    )
+    _withdraw_earlier(submission)
     forecast.save()
     note_change(site.contract_id, first=month, last=month, visible_date=submission.received_date)
     if submission.user and not submission.is_by_staff:
@@ -96,6 +92,18 @@ def decide_correction(
     note_change(forecast.site.contract_id, first=forecast.month, last=forecast.month)
     enqueue([decision_notice(forecast)], day=today)
     return forecast
+
+
+def _withdraw_earlier(submission: Submission) -> None:
+    """A letter that is entered late does not replace what was sent after it."""
+    earlier = submission.site.forecasts.filter(
+        month=submission.month,
+        received_date__lte=submission.received_date,
+        status__in=Forecast.PENDING,
+    )
+    if submission.is_by_staff:  # Only the daily run can tell whether it was paid before the letter.
+        earlier = earlier.exclude(status=Forecast.Status.AWAITING_PAYMENT)
+    earlier.update(status=Forecast.Status.WITHDRAWN, decided_date=submission.received_date)
 
 
 def _record(forecast: Forecast, user: User) -> None:
@@ -251,7 +259,8 @@ def _first_status(
         return Forecast.Status.ACCEPTED
     if correction.needs_approval and not submission.is_by_staff:
         return Forecast.Status.AWAITING_APPROVAL
-    is_increase = current is not None and forecast.total_wh > current.total_wh
+    # A letter may be ahead of the estimate that it corrects. The daily run then compares them.
+    is_increase = forecast.total_wh > current.total_wh if current else submission.is_by_staff
     if correction.increase_needs_payment and is_increase and supply.terms.advance:
         return Forecast.Status.AWAITING_PAYMENT
     return Forecast.Status.ACCEPTED

@@ -8,8 +8,8 @@ from billing.books.book import Book
 from billing.books.evidence import Evidence
 from billing.models import Document, Hold
 from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
-from billing.steps.corrections import decide
 from billing.steps.estimates import keep_estimates
+from billing.steps.increases import decide
 from contracts.models import Forecast
 from contracts.supply import Supply
 from market.hours import add_months, month_of

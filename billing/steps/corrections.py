@@ -12,7 +12,7 @@ from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advanc
 from billing.steps.estimates import keep_estimates
 from contracts.models import Forecast
 from market.exact import ZERO
-from market.hours import last_day_of, month_of
+from market.hours import month_of
 from offers.lines import Quote
 from offers.terms import FIVE_WORKING_DAYS
 
@@ -24,48 +24,17 @@ class Correction:
     documents: list[Document]
 
 
-def decide(book: Book, forecast: Forecast, status: Forecast.Status) -> None:
-    forecast.status, forecast.decided_date = status, book.day
-    book.decided.append(forecast)
-
-
 def correct_advances(book: Book) -> None:
     for month, row in sorted(book.months.items()):
         if row.is_stale and not row.is_closed:
             # Once a supplied month has ended, its act settles any difference.
             is_over = month < month_of(book.day) and book.agreement.supply(month)
-            row.is_stale = bool(row.shares_issued and not is_over and not _correct(book, row))
+            row.is_stale = bool(
+                row.shares_issued and not is_over and not correct_advance(book, row)
+            )
 
 
-def settle_increases(book: Book) -> None:
-    """An increase that waits for payment takes effect once paid, and lapses with its month."""
-    for month in sorted(book.sources.months_awaiting_payment[book.contract.pk]):
-        versions = book.sources.forecasts(month)
-        waiting = [
-            forecast
-            for site in book.agreement.sites
-            for forecast in versions[site.pk]
-            if forecast.status == Forecast.Status.AWAITING_PAYMENT
-        ]
-        is_paid = _is_increase_paid(book, month)
-        if waiting and (is_paid or month < month_of(book.day)):
-            for forecast in waiting:
-                decide(
-                    book, forecast, Forecast.Status.ACCEPTED if is_paid else Forecast.Status.LAPSED
-                )
-            if not is_paid and book.month(month).shares_issued:
-                _correct(book, book.month(month), only_down=True)
-
-
-def _is_increase_paid(book: Book, month: date) -> bool:
-    row = book.months.get(month)
-    if row is None or row.is_stale or not row.shares_issued:
-        return False  # It is not invoiced yet.
-    invoices = [demand for demand in book.wallet.advances(month) if demand.is_conditional]
-    return all((demand.settled_date or date.max) <= last_day_of(month) for demand in invoices)
-
-
-def _correct(book: Book, row: BillingMonth, *, only_down: bool = False) -> bool:
+def correct_advance(book: Book, row: BillingMonth, *, only_down: bool = False) -> bool:
     """Whether the advance now matches the forecasts."""
     work = partial(_work_out, book, row, only_down=only_down)
     correction = book.attempt(row.month, Hold.Step.ADVANCE, work)

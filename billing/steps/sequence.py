@@ -15,7 +15,8 @@ from billing.steps.adjustments import close_and_adjust_months
 from billing.steps.advances import issue_advances
 from billing.steps.booking import book_payments
 from billing.steps.closing import invoice_acts
-from billing.steps.corrections import correct_advances, settle_increases
+from billing.steps.corrections import correct_advances
+from billing.steps.increases import review_letters, settle_increases
 from billing.steps.lateness import charge_for_lateness
 from billing.steps.leaving import review_leaving_fine
 from market.garbage import without_collection
@@ -27,6 +28,7 @@ logger = logging.getLogger(__name__)
 STEPS: tuple[Callable[[Book], None], ...] = (
     book_payments,
     invoice_acts,
+    review_letters,
     correct_advances,
     settle_increases,
     close_and_adjust_months,

@@ -110,3 +110,57 @@ def test_a_letter_entered_late_leaves_a_later_increase_waiting(world, market):
 
     increase.refresh_from_db()
     assert increase.status == "awaiting_payment"
+
+
+def statuses(*forecasts):
+    for forecast in forecasts:
+        forecast.refresh_from_db()
+    return [forecast.status for forecast in forecasts]
+
+
+@pytest.mark.parametrize(
+    "runs", [["2025-02-03", "2025-02-05", "2025-02-10"], ["2025-02-03", "2025-02-12"]]
+)
+def test_an_increase_paid_before_the_next_letter_outlives_its_lapse(world, market, runs):
+    first = correct(world, market, 1200, "2025-02-03")
+    second = correct(world, market, 1500, "2025-02-10")
+    world.pay(market, "1368.00", "2025-02-05")
+
+    world.run(*runs, "2025-03-01")
+
+    assert statuses(first, second) == ["accepted", "lapsed"]
+    # 200 and 300 kWh at 5.70 with VAT, and the 300 taken back.
+    assert [row.split()[-1] for row in documents(market)[1:]] == ["1368.00", "2052.00", "-2052.00"]
+
+
+def test_a_letter_below_a_paid_increase_is_a_decrease(world, market):
+    first = correct(world, market, 1200, "2025-02-03")
+    second = correct(world, market, 1100, "2025-02-10")
+    world.pay(market, "1368.00", "2025-02-05")
+
+    world.run("2025-02-03", "2025-02-05", "2025-02-10")
+
+    assert statuses(first, second) == ["accepted", "accepted"]
+    assert documents(market, "decrease") == ["decrease 2025-02 2025-02-10 - -684.00"]
+
+
+@pytest.mark.parametrize("runs", [["2025-02-03", "2025-02-10"], ["2025-02-10"]])
+def test_the_next_letter_withdraws_an_unpaid_increase(world, market, runs):
+    first = correct(world, market, 1200, "2025-02-03")
+    second = correct(world, market, 1500, "2025-02-10")
+
+    world.run(*runs)
+
+    assert statuses(first, second) == ["withdrawn", "awaiting_payment"]
+    assert str(sum(demand.outstanding for demand in market.demands.all())) == "3420.00"
+
+
+@pytest.mark.parametrize(("total_kwh", "status"), [(1200, "awaiting_payment"), (900, "accepted")])
+def test_a_letter_entered_before_the_estimate_exists_is_compared_with_it(world, total_kwh, status):
+    world.prices("2024-12", "2025-01", "2025-02")
+    contract = world.contract("hourly-market", end="2025-02-28")
+    letter = correct(world, contract, total_kwh, "2025-02-03")
+
+    world.run("2025-01-15", "2025-02-03")
+
+    assert statuses(letter) == [status]

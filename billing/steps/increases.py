@@ -1,0 +1,80 @@
+"""Decides the corrections that take effect only once their further advance is paid."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from billing.books.book import Book
+from billing.steps.advance_plan import AdvancePlan
+from billing.steps.corrections import correct_advance
+from contracts.models import Forecast, Site
+from contracts.queries import forecast_in_force
+from market.hours import last_day_of, month_of
+
+Status = Forecast.Status
+
+
+def decide(book: Book, forecast: Forecast, status: Status) -> None:
+    forecast.status, forecast.decided_date = status, book.day
+    book.decided.append(forecast)
+
+
+def review_letters(book: Book) -> None:
+    """Letters may be entered ahead of the books, so each is weighed on the day it was received."""
+    for month in _months(book):
+        for site, waiting in _waiting(book, month):
+            versions = book.sources.forecasts(month)[site.pk]
+            if successor := _successor(waiting, versions):
+                is_paid = _was_invoiced(book, site, waiting) and _is_paid(
+                    book, month, by=successor.received_date
+                )
+                decide(book, waiting, Status.ACCEPTED if is_paid else Status.WITHDRAWN)
+                continue
+            current = forecast_in_force(versions, day=waiting.received_date)
+            if current is None or waiting.total_wh <= current.total_wh:
+                decide(book, waiting, Status.ACCEPTED)
+
+
+def settle_increases(book: Book) -> None:
+    """An increase that waits for payment takes effect once paid, and lapses with its month."""
+    for month in _months(book):
+        waiting = [forecast for _, forecast in _waiting(book, month)]
+        row = book.months.get(month)
+        is_invoiced = bool(row and row.shares_issued and not row.is_stale)
+        is_paid = is_invoiced and _is_paid(book, month, by=last_day_of(month))
+        if waiting and (is_paid or month < month_of(book.day)):
+            for forecast in waiting:
+                decide(book, forecast, Status.ACCEPTED if is_paid else Status.LAPSED)
+            if not is_paid and book.month(month).shares_issued:
+                correct_advance(book, book.month(month), only_down=True)
+
+
+def _months(book: Book) -> list[date]:
+    return sorted(book.sources.months_awaiting_payment[book.contract.pk])
+
+
+def _waiting(book: Book, month: date) -> Iterator[tuple[Site, Forecast]]:
+    for site in book.agreement.sites:
+        for forecast in sorted(book.sources.forecasts(month)[site.pk], key=_arrival):
+            if forecast.status == Status.AWAITING_PAYMENT:
+                yield site, forecast
+
+
+def _arrival(forecast: Forecast) -> tuple[date, int]:
+    return forecast.received_date, forecast.version
+
+
+def _successor(forecast: Forecast, versions: Sequence[Forecast]) -> Forecast | None:
+    later = (each for each in versions if each.is_declared and _arrival(each) > _arrival(forecast))
+    return min(later, key=_arrival, default=None)
+
+
+def _was_invoiced(book: Book, site: Site, forecast: Forecast) -> bool:
+    row = book.months.get(forecast.month)
+    if row is None or not row.shares_issued:
+        return False
+    return AdvancePlan.from_json(row.advance).invoiced.get(site.eic) == forecast.total_wh
+
+
+def _is_paid(book: Book, month: date, *, by: date) -> bool:
+    invoices = [demand for demand in book.wallet.advances(month) if demand.is_conditional]
+    return all((demand.settled_date or date.max) <= by for demand in invoices)
