@@ -11,6 +11,8 @@ from billing.models import Account, Demand, Document
 from contracts.models import Contract
 from market.exact import ZERO
 
+UNPAID = F("amount") - F("lowered") - F("paid")  # of a demand
+
 
 class PaymentState(TextChoices):
     DUE = "due", "до сплати"

@@ -24,7 +24,7 @@ def forecast_in_force(
     if counting_unpaid:
         statuses.append(Forecast.Status.AWAITING_PAYMENT)
     seen = (f for f in versions if f.status in statuses and f.received_date <= day)
-    return max(seen, key=lambda f: (f.is_declared, f.received_date, f.version), default=None)
+    return max(seen, key=lambda f: f.precedence, default=None)
 
 
 def offers_visible_to(user: User | AnonymousUser, *, month: date) -> list[OfferVersion]:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import F, OuterRef, Subquery, Sum
+from django.db.models import OuterRef, Subquery, Sum
 
 from billing.debt.arrears import energy_debts, maybe_late, total_of
 from billing.models import Document
 from billing.models.documents import ACT_KINDS
+from billing.queries import UNPAID
 from contracts.models import Contract, Subscription
 from contracts.rules import Rules, load_rules
 from contracts.supply import load_agreements
@@ -59,7 +60,7 @@ def _owing_over_a_month(
         maybe_late(day, among)
         .filter(contract__in=subscribed)
         .values("contract")
-        .annotate(owed=Sum(F("amount") - F("lowered") - F("paid")))
+        .annotate(owed=Sum(UNPAID))
         .filter(owed__gt=Subquery(latest.values("billed")[:1]))
     )
     return [debtor["contract"] for debtor in debtors]

@@ -22,9 +22,8 @@ class OldNumbers:
         return [pk for number, pk in debts if _is_named(number, text, purpose)]
 
     def has(self, contract_ids: Iterable[int], number: str) -> bool:
-        return any(
-            old == unify_letters(number) for pk in contract_ids for old, _ in self._by_contract[pk]
-        )
+        sought = unify_letters(number)
+        return any(old == sought for pk in contract_ids for old, _ in self._by_contract[pk])
 
 
 def _is_named(number: str, text: str, purpose: Purpose) -> bool:

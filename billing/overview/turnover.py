@@ -6,11 +6,11 @@ from datetime import date
 from decimal import Decimal
 
 from django.core.cache import cache
-from django.db.models import F, Sum
+from django.db.models import Sum
 
 from billing.models import Document, Fund, Purse
 from billing.models.documents import ACT_KINDS
-from billing.queries import unpaid_demands
+from billing.queries import UNPAID, unpaid_demands
 from market.charts import Chart, Plot
 from market.charts.markup import AMBER, BLUE
 from market.exact import ZERO
@@ -48,7 +48,7 @@ def monthly_sums(first: date, today: date) -> tuple[Sums, Sums, Sums]:
     return (
         _by_month(row for own in acts for row in own.values_list("month").annotate(Sum("total"))),
         _by_month(payments.values_list("date").annotate(Sum("amount"))),
-        dict(debts.values_list("month").annotate(left=Sum(F("amount") - F("lowered") - F("paid")))),
+        dict(debts.values_list("month").annotate(left=Sum(UNPAID))),
     )
 
 

@@ -5,16 +5,14 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Case, DecimalField, Expression, F, Func, Q, QuerySet, Sum, Value, When
+from django.db.models import Case, DecimalField, Expression, Func, Q, QuerySet, Sum, Value, When
 from django.db.models.functions import Greatest
 
 from billing.models import Demand, Document, Purse
-from billing.queries import unpaid_demands
+from billing.queries import UNPAID, unpaid_demands
 from market.exact import ZERO
 from market.hours import DAY
 from market.importers.kinds import Export, Rows
-
-UNPAID = F("amount") - F("lowered") - F("paid")
 
 
 @dataclass(frozen=True)

@@ -54,18 +54,14 @@ def _months(book: Book) -> list[date]:
 
 def _waiting(book: Book, month: date) -> Iterator[tuple[Site, Forecast]]:
     for site in book.agreement.sites:
-        for forecast in sorted(book.sources.forecasts(month)[site.pk], key=_arrival):
+        for forecast in sorted(book.sources.forecasts(month)[site.pk], key=lambda f: f.precedence):
             if forecast.status == Status.AWAITING_PAYMENT:
                 yield site, forecast
 
 
-def _arrival(forecast: Forecast) -> tuple[date, int]:
-    return forecast.received_date, forecast.version
-
-
 def _successor(forecast: Forecast, versions: Sequence[Forecast]) -> Forecast | None:
-    later = (each for each in versions if each.is_declared and _arrival(each) > _arrival(forecast))
-    return min(later, key=_arrival, default=None)
+    later = (each for each in versions if each.precedence > forecast.precedence)
+    return min(later, key=lambda f: f.precedence, default=None)
 
 
 def _was_invoiced(book: Book, site: Site, forecast: Forecast) -> bool:

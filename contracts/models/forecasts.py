@@ -1,3 +1,4 @@
+from datetime import date
 from fractions import Fraction
 
 from django.db import models
@@ -80,6 +81,11 @@ class Forecast(QuickModel):
     @property
     def is_declared(self) -> bool:
         return self.version != ESTIMATE_VERSION
+
+    @property
+    def precedence(self) -> tuple[bool, date, int]:
+        """Among a site's versions for a month: the estimate first, then in the order received."""
+        return self.is_declared, self.received_date, self.version
 
     @property
     def period(self) -> Period:
