@@ -34,6 +34,18 @@ def lock(name: str, *, shared: bool = False) -> None:
 
 
 @contextmanager
+def session_lock(name: str) -> Iterator[None]:
+    """Waits for a named lock, and holds it across transactions until the block ends."""
+    key = zlib.crc32(name.encode())
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [key])
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [key])
+
+
+@contextmanager
 def sole_session(name: str) -> Iterator[bool]:
     """Whether this connection got the named lock, which it then keeps across transactions."""
     key = zlib.crc32(name.encode())

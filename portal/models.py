@@ -4,9 +4,10 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from portal.once.models import Submission
 from portal.staff.models import AuditEntry
 
-__all__ = ["AuditEntry", "Upload", "UploadFile"]
+__all__ = ["AuditEntry", "Submission", "Upload", "UploadFile"]
 
 
 class Upload(models.Model):

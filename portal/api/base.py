@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, cast
 
 from django.db.models import QuerySet
@@ -20,6 +20,7 @@ from contracts.access import Action, require
 from contracts.models import ApiToken, Contract, Site
 from contracts.queries import contracts_visible_to
 from portal.api.fields import Input, ListFilters
+from portal.api.idempotency import post_once
 
 
 class Endpoint(GenericAPIView):
@@ -32,6 +33,7 @@ class Endpoint(GenericAPIView):
 
     contract: Contract  # under /contracts/<id>/
     query: dict[str, Any]
+    post: Callable[..., Response]  # where there is `writes`
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
@@ -47,6 +49,8 @@ class Endpoint(GenericAPIView):
             if self.writes is None:
                 raise MethodNotAllowed(str(request.method))
             require(self.token.membership, self.writes)
+            # Here, so that a repeat passes the same checks as the first request.
+            self.post = partial(post_once, self.post)
         self.query = _validated(self.filters if is_reading else Input, request.query_params.dict())
 
     def finalize_response(

@@ -6,6 +6,7 @@ from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiResponse
 
+from portal.api import idempotency
 from portal.api.errors import FailureSerializer
 from portal.api.fields import Input
 
@@ -42,6 +43,8 @@ class EndpointSchema(AutoSchema):
         return [type(self.view).__module__.rpartition(".")[2]]
 
     def get_override_parameters(self) -> list[Any]:
+        if self.method == "POST":
+            return [idempotency.PARAMETER]
         filters = getattr(self.view, "filters", Input)
         return [filters] if self.method == "GET" and filters().fields else []
 

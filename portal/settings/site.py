@@ -44,6 +44,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "portal.once.middleware.OnceMiddleware",
     "portal.staff.middleware.StaffMiddleware",
     "portal.seal_outage.SealOutageMiddleware",
 ]

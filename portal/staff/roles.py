@@ -87,7 +87,7 @@ AREAS = (
     Area("notices.Preference notices.CalendarFeed", NONE, NONE, read_only=NONE),
     # Oversight
     Area("portal.AuditEntry", NONE, NONE, NONE, read_only=VIEW),
-    Area("auth.Group", NONE, NONE, NONE, NONE),
+    Area("auth.Group portal.Submission", NONE, NONE, NONE, NONE),
 )
 VIEW_AS_CONSUMER = "portal.view_as_consumer"
 BEYOND_MODELS = {Role.SUPPORT: {VIEW_AS_CONSUMER}}

@@ -1,0 +1,1 @@
+"""A request that is sent again takes effect once, be it a form or a write to the API."""
