@@ -20,7 +20,9 @@ from billing.models import (
     Entry,
     Fund,
     NumberCounter,
+    OutgoingReview,
     Payment,
+    PaymentOrder,
     Purse,
     StoredPdf,
     Transaction,
@@ -102,6 +104,27 @@ def check_disbursements() -> Iterator[str]:
     paid = dict(Disbursement.objects.values_list("document__number", "amount"))
     for number in sorted({number for number, _ in posted.items() ^ paid.items()}):
         yield f"Документ № {number}: перерахована сума не відповідає проведенням"
+
+
+def check_orders() -> Iterator[str]:
+    """An order is paid exactly when its transfer is, and a cancelled refund has none."""
+    ordered = PaymentOrder.objects.filter(status=PaymentOrder.Status.ORDERED)
+    wrong = (
+        PaymentOrder.objects.filter(status=PaymentOrder.Status.PAID, document__disbursement=None)
+        | ordered.filter(document__disbursement__isnull=False)
+        | ordered.filter(document__followers__kind=Kind.REFUND_CANCEL)
+    )
+    for number in sorted(set(wrong.values_list("document__number", flat=True))):
+        yield f"Документ № {number}: стан платіжного доручення не відповідає перерахуванню"
+
+
+def check_outgoing() -> Iterator[str]:
+    """Money that went to a consumer is a refund or a payout, unless staff said otherwise."""
+    for review in OutgoingReview.objects.stray().select_related("row", "consumer").order_by("pk"):
+        yield (
+            f"{review}: кошти пішли споживачеві {review.consumer},"
+            " але не відповідають жодному поверненню чи виплаті"
+        )
 
 
 def check_allocation() -> Iterator[str]:
@@ -189,6 +212,8 @@ CHECKS: tuple[Callable[[], Iterator[str]], ...] = (
     check_balances,
     check_payments,
     check_disbursements,
+    check_orders,
+    check_outgoing,
     check_allocation,
     check_numbers,
     check_pdfs,

@@ -1,11 +1,55 @@
 from decimal import Decimal
 
+from billing.models import OutgoingPayment
 from billing.payments.schedules import agree_schedule
+from billing.queries import open_demands
 from billing.transfers.disbursements import settle
+from billing.transfers.obligations import transfers_of
 from billing.transfers.refunds import request_refund, set_iban
-from tests.world import day
+from tests.world import IBANS, day
 
 IBAN = "UA213223130000026007233566001"
+
+
+def on(text):
+    return {"user": None, "today": day(text)}
+
+
+def customer(world, offer="fixed-price", **fields):
+    contract = world.contract(offer, **fields)
+    set_iban(contract.consumer, iban=IBAN, user=None)
+    return contract
+
+
+def in_credit(world, offer="fixed-price"):
+    contract = customer(world, offer)
+    world.pay(contract, "1000.00", "2025-01-02")
+    world.run("2025-01-02")
+    return contract
+
+
+def ask(contract, amount, when="2025-01-03", **more):
+    return request_refund(contract, amount=Decimal(amount), **on(when), **more)[0]
+
+
+def sent(contract, amount, when, purpose=""):
+    return OutgoingPayment.objects.create(
+        date=day(when),
+        amount=Decimal(amount),
+        iban=IBANS["energy"],
+        purse="energy",
+        recipient_edrpou=contract.consumer.edrpou,
+        purpose=purpose,
+        fingerprint=f"out{OutgoingPayment.objects.count()}",
+    )
+
+
+def states(contract):
+    return [f"{each.amount} {each.state}" for each in transfers_of([contract.pk])]
+
+
+def owed(contract):
+    return [f"{d.kind} {d.month:%m} {d.outstanding}" for d in open_demands(contract)]
 
 
 def refund_and_schedule(world):

@@ -10,11 +10,13 @@ from billing.admin import (
     money_out,
     offers,
     openings,
+    orders,
     payments,
     progress,
     reviews,
     schedules,
     signatures,
+    strays,
     warnings,
 )
 
@@ -30,10 +32,12 @@ __all__ = [
     "money_out",
     "offers",
     "openings",
+    "orders",
     "payments",
     "progress",
     "reviews",
     "schedules",
     "signatures",
+    "strays",
     "warnings",
 ]

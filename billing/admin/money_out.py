@@ -1,15 +1,17 @@
+from collections.abc import Sequence
 from decimal import Decimal
 from io import BytesIO
 from typing import Any
 
 from django import forms
-from django.contrib import admin
-from django.core.exceptions import PermissionDenied
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest
 from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.text import Truncator
 
@@ -29,22 +31,25 @@ from billing.transfers.disbursements import (
 )
 from billing.transfers.obligations import (
     Transfer,
+    TransferState,
     open_transfers,
     overpayments,
     transfer_of,
     transfers_of,
 )
+from billing.transfers.orders import order_transfers, reject_order
 from billing.transfers.reclaims import reclaim
 from billing.transfers.refunds import cancel_refund, choose_surplus, free_credit, request_refund
-from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
+from billing.transfers.register import PAYMENT_REGISTER, WITHHELD, as_register_row
 from contracts.admin.search import by_contract
 from market.admin_tools import Operation, ParsedField, ReadOnlyAdmin, ReasonForm, table
 from market.admin_tools.displays import figure
 from market.formats import format_date, format_money
+from market.importers.kinds import Export, Rows
 from tables.numbers import Number
 from tables.writing import write_xlsx
 
-REPORTS = {
+REPORTS: dict[str, tuple[Export, tuple[str, ...]]] = {
     "register": (
         PAYMENT_REGISTER,
         ("Отримувач", "Код", "IBAN", "Сума, грн", "Призначення", "Документ", "Строк"),
@@ -70,6 +75,18 @@ class SettleForm(forms.Form):
     note = forms.CharField(label="Платіжна інструкція", max_length=200, required=False)
 
 
+class CancelForm(ReasonForm):
+    """Its `initial` says whether the refund `is_listed` in a register that was given out."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if self.initial["is_listed"]:
+            self.fields["reason"].help_text = (
+                "Це повернення вже видано в реєстрі платежів."
+                " Перш ніж скасувати, переконайтеся, що банк його не виконає."
+            )
+
+
 class RowForm(forms.Form):
     """Its `initial` has the `rows` to choose from."""
 
@@ -89,6 +106,13 @@ class RowField(forms.ModelChoiceField):
 
 def acting(request: Any) -> dict[str, Any]:
     return {"user": request.user, "today": timezone.localdate()}
+
+
+def as_workbook(export: Export, headings: Sequence[str], rows: Rows) -> FileResponse:
+    out = BytesIO()
+    write_xlsx(out, headings, rows, title=export.title)
+    out.seek(0)
+    return FileResponse(out, as_attachment=True, filename=f"{export.name}.xlsx")
 
 
 REFUND_OPERATIONS = (
@@ -120,6 +144,7 @@ class StateFilter(admin.SimpleListFilter):
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         return [
             ("open", "до перерахування"),
+            ("unordered", "чекають доручення"),
             ("overdue", "прострочені"),
             ("overpaid", "виплачено надміру"),
         ]
@@ -130,6 +155,8 @@ class StateFilter(admin.SimpleListFilter):
         if self.value() == "overpaid":
             return queryset.filter(kind=Obligation.Kind.PAYOUT, contract__in=overpayments())
         found = open_transfers()
+        if self.value() == "unordered":
+            found = [each for each in found if _can_be_ordered(each)]
         if self.value() == "overdue":
             found = [each for each in found if each.is_overdue(timezone.localdate())]
         return queryset.filter(pk__in=[each.document.pk for each in found]).order_by("due_date")
@@ -139,6 +166,32 @@ def _transfer(row: Any) -> Transfer:
     if not hasattr(row, "transfer"):
         row.transfer = transfer_of(row)
     return row.transfer
+
+
+def _can_be_ordered(transfer: Transfer) -> bool:
+    return transfer.state == TransferState.WAITING and not transfer.order
+
+
+def _can_be_cancelled(transfer: Transfer) -> bool:
+    return transfer.is_refund and transfer.is_open and not transfer.order
+
+
+def _describe_state(transfer: Transfer) -> str:
+    if transfer.disbursement:
+        return f"{transfer.label} {format_date(transfer.disbursement.date)}"
+    text = transfer.label
+    if transfer.order:
+        text += f" {format_date(transfer.order.date)}"
+        text += "; переплати вже немає" if transfer.is_uncovered else ""
+    elif transfer.is_open and transfer.listed_amounts:
+        text += "; видано в реєстрі"
+    return f"ПРОСТРОЧЕНО: {text}" if transfer.is_overdue(timezone.localdate()) else text
+
+
+def _reject(request: HttpRequest, row: Obligation, data: dict[str, Any]) -> None:
+    if (order := _transfer(row).order) is None:
+        raise ValidationError("Чинного доручення за цим документом немає.", code="not_ordered")
+    reject_order(order, **data, **acting(request))
 
 
 def _rows(row: Obligation) -> QuerySet[OutgoingPayment]:
@@ -159,7 +212,22 @@ class ObligationAdmin(ReadOnlyAdmin):
     search_fields = ("number", *by_contract())
     fields = (*list_display, "total", "iban", "purpose", "overpaid")
     readonly_fields = ("recipient", "amount", "state", "iban", "purpose", "overpaid")
+    actions = ("order_selected",)
     operations = (
+        Operation(
+            name="order",
+            title="Створити платіжне доручення",
+            perform=lambda request, row, _: order_transfers([row], **acting(request))[0],
+            done="Доручення створено. Його сума й рахунок уже не зміняться.",
+            applies_to=lambda row: _can_be_ordered(_transfer(row)),
+        ),
+        Operation(
+            name="reject",
+            title="Банк не виконав доручення",
+            form=ReasonForm,
+            perform=_reject,
+            applies_to=lambda row: _transfer(row).is_ordered,
+        ),
         Operation(
             name="settle",
             title="Позначити перерахованим",
@@ -192,11 +260,31 @@ class ObligationAdmin(ReadOnlyAdmin):
         Operation(
             name="cancel",
             title="Скасувати повернення",
-            form=ReasonForm,
-            perform=lambda request, row, data: cancel_refund(row, **data, **acting(request)),
-            applies_to=lambda row: _transfer(row).is_open and _transfer(row).is_refund,
+            form=CancelForm,
+            initial=lambda row: {"is_listed": bool(_transfer(row).listed_amounts)},
+            perform=lambda request, row, data: cancel_refund(
+                row, by_staff=True, **data, **acting(request)
+            ),
+            applies_to=lambda row: _can_be_cancelled(_transfer(row)),
         ),
     )
+
+    def has_order_permission(self, request: HttpRequest) -> bool:
+        return self.may(request, self.operations[0])
+
+    @admin.action(description="Створити платіжні доручення", permissions=["order"])
+    def order_selected(self, request: HttpRequest, selected: QuerySet[Obligation]) -> Any:
+        try:
+            orders = order_transfers(list(selected), **acting(request))
+        except ValidationError as refusal:
+            text = f"Жодного доручення не створено. {refusal.messages[0]}"
+            return self.message_user(request, text, messages.ERROR)
+        text = f"Створено доручень: {len(orders)}. Виберіть їх і завантажте реєстр для банку."
+        self.message_user(request, text)
+        # Only the new ones, so that the file does not repeat what the bank already has.
+        new = {"id__gte": orders[0].pk, "id__lte": orders[-1].pk}
+        new |= {"ordered_by__id__exact": orders[0].ordered_by_id}
+        return redirect(reverse("admin:billing_paymentorder_changelist", query=new))
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.report_view)
@@ -216,13 +304,16 @@ class ObligationAdmin(ReadOnlyAdmin):
             raise PermissionDenied
         export, headings = REPORTS[name]
         if "xlsx" in request.GET:
-            out = BytesIO()
-            write_xlsx(out, headings, export.rows(), title=export.title)
-            out.seek(0)
-            return FileResponse(out, as_attachment=True, filename=f"{export.name}.xlsx")
+            return as_workbook(export, headings, export.rows())
+        if export is PAYMENT_REGISTER:  # Looking at it hands nothing out.
+            listed = (each for each in open_transfers() if each.state == TransferState.WAITING)
+            found: Rows = [(*as_register_row(each), _describe_state(each)) for each in listed]
+            headings = (*headings, "Стан")
+        else:
+            found = export.rows()
         rows = [
             [format_money(cell) if isinstance(cell, Decimal) else cell for cell in row]
-            for row in export.rows()
+            for row in found
         ]
         own = {"title": export.title, "table": table(headings, rows), "name": name}
         context = self.admin_site.each_context(request) | own | {"media": self.media}
@@ -234,7 +325,7 @@ class ObligationAdmin(ReadOnlyAdmin):
 
     @admin.display(description="IBAN")
     def iban(self, row: Obligation) -> str:
-        return row.contract.consumer.iban
+        return _transfer(row).iban
 
     @admin.display(description="до перерахування, грн")
     def amount(self, row: Obligation) -> str:
@@ -251,11 +342,7 @@ class ObligationAdmin(ReadOnlyAdmin):
 
     @admin.display(description="стан")
     def state(self, row: Obligation) -> str:
-        transfer = _transfer(row)
-        if transfer.disbursement:
-            return f"{transfer.state.label} {format_date(transfer.disbursement.date)}"
-        mark = "ПРОСТРОЧЕНО: " if transfer.is_overdue(timezone.localdate()) else ""
-        return f"{mark}{transfer.state.label}"
+        return _describe_state(_transfer(row))
 
 
 @admin.register(Disbursement)

@@ -135,6 +135,8 @@ def _with_its_cause(issued: str, document: Document) -> str:
 
 def _what_follows(document: Document) -> str:
     due = format_date(document.due_date) if document.due_date else ""
+    if returned := document.details.get("returned"):
+        return f"Ці кошти ми перерахували вам {returned['day']}."
     if wording := FIXED_WORDING.get(document.kind):
         return wording.format(due=due, reason=document.details.get("reason", ""))
     to_pay = left_to_pay(document)

@@ -1,5 +1,12 @@
 from billing.models.charges import ExportExcess, IdleCost, OtherCharge, SharedCost
-from billing.models.disbursements import Disbursement, Obligation, UndoneDisbursement
+from billing.models.disbursements import (
+    Disbursement,
+    Obligation,
+    OutgoingReview,
+    PaymentOrder,
+    RegisterLine,
+    UndoneDisbursement,
+)
 from billing.models.documents import Document, NumberCounter, PendingPdf, Purse, StoredPdf
 from billing.models.endings import Ending
 from billing.models.fines import EarlyLeaving, Fine
@@ -34,10 +41,13 @@ __all__ = [
     "OpeningBalance",
     "OtherCharge",
     "OutgoingPayment",
+    "OutgoingReview",
     "Payment",
     "PaymentDecision",
+    "PaymentOrder",
     "PendingPdf",
     "Purse",
+    "RegisterLine",
     "Release",
     "Remark",
     "RepaymentSchedule",

@@ -4,10 +4,11 @@ from typing import ClassVar
 
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 
 from billing.models.documents import Document
 from billing.models.fields import money_field
-from contracts.models import User
+from contracts.models import Consumer, User
 from market.database import append_only
 from market.formats import format_date, format_uah
 
@@ -85,3 +86,93 @@ class UndoneDisbursement(models.Model):
 
     def __str__(self) -> str:
         return f"{format_uah(self.amount)} від {format_date(self.date)}"
+
+
+class PaymentOrder(models.Model):
+    """What the bank was told to pay, and where. Its sum and account never change."""
+
+    class Status(models.TextChoices):
+        ORDERED = "ordered", "передано в банк"
+        PAID = "paid", "виконано"
+        REJECTED = "rejected", "відхилено"
+
+    document = models.ForeignKey(Document, models.PROTECT, "orders", verbose_name="документ")
+    date = models.DateField("дата")
+    amount = money_field("сума")
+    iban = models.CharField("рахунок отримувача", max_length=29)
+    ordered_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name="хто створив")
+    status = models.CharField("стан", max_length=10, choices=Status, default=Status.ORDERED)
+    rejected_date = models.DateField("відхилено", null=True, blank=True)
+    rejected_by = models.ForeignKey(
+        User, models.PROTECT, "+", null=True, blank=True, verbose_name="хто позначив відхилення"
+    )
+    reason = models.TextField("причина відхилення", blank=True)
+
+    class Meta:
+        verbose_name = "платіжне доручення"
+        verbose_name_plural = "платіжні доручення"
+        constraints = (
+            models.CheckConstraint(condition=Q(amount__gt=0) & ~Q(iban=""), name="order_pays"),
+            models.UniqueConstraint(
+                fields=["document"], condition=~Q(status="rejected"), name="one_standing_order"
+            ),
+        )
+        triggers = append_only(mutable=["status", "rejected_date", "rejected_by", "reason"])
+
+    def __str__(self) -> str:
+        return f"Доручення на {format_uah(self.amount)} від {format_date(self.date)}"
+
+
+class RegisterLine(models.Model):
+    """A transfer as a file of the payment register gave it. The bank may have that file."""
+
+    document = models.ForeignKey(
+        Document, models.PROTECT, "register_lines", verbose_name="документ", db_index=False
+    )
+    amount = money_field("сума")
+    iban = models.CharField("рахунок отримувача", max_length=29)
+    created_at = models.DateTimeField("уперше видано", default=timezone.now)
+
+    class Meta:
+        verbose_name = "виданий рядок реєстру платежів"
+        verbose_name_plural = "видані рядки реєстру платежів"
+        constraints = (
+            models.UniqueConstraint(
+                fields=["document", "amount", "iban"], name="register_line_once"
+            ),
+        )
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{format_uah(self.amount)} на {self.iban}"
+
+
+class OutgoingReviewQuerySet(models.QuerySet["OutgoingReview"]):
+    def stray(self) -> "OutgoingReviewQuerySet":
+        """Money that went to a consumer and that nothing in the books explains."""
+        return self.filter(consumer__isnull=False, row__disbursement=None, dismissed_by=None)
+
+
+class OutgoingReview(models.Model):
+    """Whether an outgoing row went to a consumer. Taxes and wages have none, and need no more."""
+
+    row = models.OneToOneField(
+        "billing.OutgoingPayment", models.PROTECT, related_name="review", verbose_name="списання"
+    )
+    consumer = models.ForeignKey(
+        Consumer, models.PROTECT, "+", null=True, blank=True, verbose_name="споживач"
+    )
+    dismissed_by = models.ForeignKey(
+        User, models.PROTECT, "+", null=True, blank=True, verbose_name="хто визнав стороннім"
+    )
+    reason = models.TextField("чому не стосується договорів", blank=True)
+
+    objects = OutgoingReviewQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = "списання споживачеві"
+        verbose_name_plural = "списання споживачам"
+        triggers = append_only(mutable=["dismissed_by", "reason"])
+
+    def __str__(self) -> str:
+        return f"Списання {self.row}"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from billing.books.batch import Batch
+from billing.books.batch import Batch, lock_books
 from billing.books.book import Book
 from billing.models import Document, OpeningBalance
 from billing.sanctions.workings import as_json, given
@@ -17,6 +17,8 @@ BOOKS_AT_ONCE = 500
 def book_opening_balances(day: date) -> None:
     waiting = OpeningBalance.objects.filter(document=None, date__lte=day)
     ids = sorted(set(waiting.values_list("contract", flat=True)))
+    if ids:
+        lock_books(ids)  # All of them before the first batch takes its numbers.
     for start in range(0, len(ids), BOOKS_AT_ONCE):
         chosen = ids[start : start + BOOKS_AT_ONCE]
         batch, rows = Batch(chosen, day=day), defaultdict(list)

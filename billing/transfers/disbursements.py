@@ -4,6 +4,7 @@ from datetime import date
 
 import pgtrigger
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.db.models import QuerySet
 
 from billing.books import postings
@@ -11,10 +12,23 @@ from billing.books.batch import open_book
 from billing.books.book import Book
 from billing.books.postings import Posting
 from billing.books.refusals import refusal, required_reason
-from billing.models import Disbursement, Document, OutgoingPayment, Transaction, UndoneDisbursement
+from billing.models import (
+    Disbursement,
+    Document,
+    OutgoingPayment,
+    PaymentOrder,
+    Transaction,
+    UndoneDisbursement,
+)
 from billing.transfers.obligations import Transfer, transfer_of
+from billing.transfers.refunds import issue_cancellation
 from contracts.models import User
+from market.database import lock
 from market.formats import format_date
+
+# Whoever gives an outgoing row a use takes this first, and the books after it.
+OUTGOING_LOCK = "outgoing"
+Status = PaymentOrder.Status
 
 
 def settle(
@@ -44,12 +58,13 @@ def rows_that_may_settle(transfer: Transfer, *, today: date) -> QuerySet[Outgoin
     ).order_by("date", "pk")
 
 
+@transaction.atomic
 def settle_by_row(
     document: Document, *, row: OutgoingPayment, user: User | None, today: date
 ) -> Disbursement:
     """For a transfer that staff have marked as paid, the row only confirms it."""
+    lock(OUTGOING_LOCK)
     with open_book(document.contract, today=today) as book:
-        OutgoingPayment.objects.select_for_update(no_key=True).get(pk=row.pk)
         transfer = transfer_of(document)
         if not (transfer and rows_that_may_settle(transfer, today=book.day).filter(pk=row.pk)):
             message = "Це списання вже використано, або його сума чи дата не відповідає документу."
@@ -66,7 +81,10 @@ def settle_by_row(
 
 
 def undo_settlement(document: Document, *, reason: str, user: User, today: date) -> None:
-    """The transfer waits again. The ledger keeps both the payment and its reversal."""
+    """The transfer waits again, under its order if it had one.
+
+    The ledger keeps both the payment and its reversal.
+    """
     reason = required_reason(reason)
     with open_book(document.contract, today=today) as book:
         paid = Disbursement.objects.filter(document=document).first()
@@ -84,10 +102,14 @@ def undo_settlement(document: Document, *, reason: str, user: User, today: date)
         )
         with pgtrigger.ignore("billing.Disbursement:no_delete"):
             paid.delete()
+        document.orders.filter(status=Status.PAID).update(status=Status.ORDERED)
+        if "returned" in document.details:  # Nobody asked for it, so it must not wait to be paid.
+            issue_cancellation(book, document, reason="Повернення було проведено помилково.")
 
 
 def _book(book: Book, paid: Disbursement, *, bank: str) -> None:
     paid.save()
+    paid.document.orders.filter(status=Status.ORDERED).update(status=Status.PAID)
     book.post(postings.for_disbursement(paid, bank=bank))
 
 

@@ -8,14 +8,16 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from django.db.models import Exists, OuterRef, TextChoices
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import Exists, FilteredRelation, OuterRef, Q, TextChoices
 
-from billing.models import Disbursement, Document, Obligation, Purse
+from billing.models import Disbursement, Document, Obligation, PaymentOrder, Purse, RegisterLine
 from billing.models.documents import BULKY
 from market.exact import ZERO
 from market.formats import format_date
 
 Kind = Document.Kind
+STANDING = (PaymentOrder.Status.ORDERED, PaymentOrder.Status.PAID)
 
 
 class TransferState(TextChoices):
@@ -30,9 +32,13 @@ class TransferState(TextChoices):
 @dataclass
 class Transfer:
     document: Document
-    amount: Decimal  # net of corrections, or as it was paid
+    amount: Decimal  # net of corrections, or as it was ordered or paid
     disbursement: Disbursement | None
     is_cancelled: bool
+    order: PaymentOrder | None  # unless the bank rejected it
+    # What files of the payment register have said of it.
+    listed_amounts: Sequence[Decimal]
+    listed_ibans: Sequence[str]
 
     @property
     def state(self) -> TransferState:
@@ -42,10 +48,30 @@ class Transfer:
             return TransferState.CANCELLED
         if not self.amount:
             return TransferState.NETTED
-        if self.is_refund and self.document.demand.outstanding:
+        if self.is_uncovered and not self.order:
             return TransferState.UNCOVERED
-        has_iban = self.document.contract.consumer.iban
-        return TransferState.WAITING if has_iban else TransferState.NO_IBAN
+        return TransferState.WAITING if self.iban else TransferState.NO_IBAN
+
+    @property
+    def label(self) -> str:
+        return PaymentOrder.Status.ORDERED.label if self.is_ordered else self.state.label
+
+    @property
+    def iban(self) -> str:
+        return self.order.iban if self.order else self.document.contract.consumer.iban
+
+    @property
+    def is_ordered(self) -> bool:
+        return self.is_open and self.order is not None
+
+    @property
+    def is_uncovered(self) -> bool:
+        return self.is_refund and bool(self.document.demand.outstanding)
+
+    @property
+    def can_be_withdrawn(self) -> bool:
+        """A refund that cannot be at the bank, so that cancelling it needs no word from staff."""
+        return self.is_refund and self.is_open and not (self.order or self.listed_amounts)
 
     @property
     def is_refund(self) -> bool:
@@ -64,8 +90,10 @@ class Transfer:
         """What a bank row for it may show: nothing, once it has a row or is cancelled."""
         if paid := self.disbursement:
             return set() if paid.outgoing_id else {paid.amount}
-        # The bank may have been told the whole sum before a correction lowered it.
-        return set() if self.is_cancelled else {self.amount, self.document.total}
+        if self.is_cancelled:
+            return set()
+        # The bank may have been told a greater sum before a correction lowered it.
+        return {self.amount, self.document.total, *self.listed_amounts}
 
     @property
     def purse(self) -> str:
@@ -112,10 +140,16 @@ def overpayments(contract_ids: Any = None) -> dict[int, Decimal]:
 def _documents(contract_ids: Any) -> Iterator[tuple[int, list[Document]]]:
     cancellation = Document.objects.filter(basis=OuterRef("pk"), kind=Kind.REFUND_CANCEL)
     kinds = (Kind.REFUND, Kind.PAYOUT, Kind.RECLAIM)
+    lines = RegisterLine.objects.filter(document=OuterRef("pk"))
     documents = (
         Document.objects.filter(contract__in=contract_ids, kind__in=kinds)
-        .annotate(is_cancelled=Exists(cancellation))
-        .select_related("contract__consumer", "disbursement", "demand")
+        .annotate(
+            is_cancelled=Exists(cancellation),
+            standing_order=FilteredRelation("orders", condition=Q(orders__status__in=STANDING)),
+            listed_amounts=ArraySubquery(lines.values("amount")),
+            listed_ibans=ArraySubquery(lines.values("iban")),
+        )
+        .select_related("contract__consumer", "disbursement", "demand", "standing_order")
         .defer(*BULKY)
         .order_by("contract_id", "pk")
     )
@@ -125,7 +159,7 @@ def _documents(contract_ids: Any) -> Iterator[tuple[int, list[Document]]]:
 def _net_of_corrections(documents: Sequence[Document]) -> tuple[list[Transfer], Decimal]:
     """A negative correction lowers its own month's unpaid payouts, then the oldest others.
 
-    Also gives what is left of such corrections.
+    An ordered one keeps its sum. Also gives what is left of such corrections.
     """
     transfers = list(_as_issued(documents))
     payouts = [transfer for transfer in transfers if not transfer.is_refund]
@@ -135,7 +169,7 @@ def _net_of_corrections(documents: Sequence[Document]) -> tuple[list[Transfer], 
     for payout in payouts:
         to_deduct[payout.document.month] -= payout.deducted
     left = sum(to_deduct.values(), ZERO) - sum(d.total for d in documents if d.kind == Kind.RECLAIM)
-    unpaid = [payout for payout in payouts if not payout.disbursement]
+    unpaid = [payout for payout in payouts if not (payout.disbursement or payout.order)]
     for own_month_only in (True, False):
         for payout in unpaid:
             month = payout.document.month
@@ -151,5 +185,13 @@ def _as_issued(documents: Sequence[Document]) -> Iterator[Transfer]:
     for document in documents:
         if document.total > 0 and document.kind != Kind.RECLAIM:
             paid: Disbursement | None = getattr(document, "disbursement", None)
-            amount = paid.amount if paid else document.total
-            yield Transfer(document, amount, paid, vars(document)["is_cancelled"])
+            order: PaymentOrder | None = getattr(document, "standing_order", None)
+            yield Transfer(
+                document=document,
+                amount=fixed.amount if (fixed := paid or order) else document.total,
+                disbursement=paid,
+                order=order,
+                is_cancelled=vars(document)["is_cancelled"],
+                listed_amounts=vars(document)["listed_amounts"],
+                listed_ibans=vars(document)["listed_ibans"],
+            )

@@ -7,12 +7,14 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F, QuerySet, Sum
 
-from billing.books.batch import open_book
+from billing.books.batch import lock_books, open_book
 from billing.books.book import Book
 from billing.models import Account, Document, Purse
 from billing.steps.surplus import current_month, draft_refund, may_ask_for_refund
+from billing.transfers.obligations import transfer_of, transfers_of
 from contracts.activity import record
 from contracts.models import Consumer, Contract, User
+from contracts.payout_account import announce_iban_change
 from market.exact import ZERO
 from market.formats import format_uah
 from tables import identifiers
@@ -60,26 +62,50 @@ def request_refund(
     return refund, True
 
 
-def cancel_refund(refund: Document, *, user: User | None, today: date, reason: str = "") -> None:
+def cancel_refund(
+    refund: Document, *, user: User | None, today: date, reason: str = "", by_staff: bool = False
+) -> None:
     """The reserved money is credit again. Cancelling twice changes nothing."""
     with open_book(refund.contract, today=today) as book:
-        if refund.followers.filter(kind=Kind.REFUND_CANCEL).exists():
+        transfer = transfer_of(refund)
+        if transfer and transfer.is_cancelled:
             return
-        if not waiting_refunds().filter(pk=refund.pk).exists():
+        if not (transfer and transfer.is_refund and transfer.is_open):
             message = "Скасувати можна лише повернення, яке ще не перераховано."
             raise ValidationError(message, code="not_waiting")
-        book.replay()  # An open book leaves out the demands that are covered, as this one is.
-        note = book.draft(Kind.REFUND_CANCEL, refund.month, net=-refund.total, purse=refund.purse)
-        note.basis, note.details = refund, {"reason": reason}
-        book.issue(note)
+        if transfer.order:
+            message = "Це повернення вже передано в банк. Скасувати його не можна."
+            raise ValidationError(message, code="ordered")
+        if not (by_staff or transfer.can_be_withdrawn):
+            message = "Це повернення вже в реєстрі платежів. Скасувати його може лише постачальник."
+            raise ValidationError(message, code="in_register")
+        issue_cancellation(book, refund, reason=reason)
         _log(refund.contract, user, f"Скасовано повернення № {refund.number}")
 
 
+def issue_cancellation(book: Book, refund: Document, *, reason: str) -> None:
+    if not book.is_replayed:
+        book.replay()  # An open book leaves out the demands that are covered, as this one is.
+    note = book.draft(Kind.REFUND_CANCEL, refund.month, net=-refund.total, purse=refund.purse)
+    note.basis, note.details = refund, {"reason": reason}
+    book.issue(note)
+
+
+@transaction.atomic
 def cancel_uncovered_refunds(day: date) -> None:
-    """A reversed payment can take away the credit that a waiting refund had reserved."""
-    for refund in waiting_refunds().filter(demand__paid__lt=F("total"), issued_date__lte=day):
-        reason = "Після перерахунку платежів переплати на цю суму немає."
-        cancel_refund(refund, user=None, today=day, reason=reason)
+    """A reversed payment can take away the credit that a waiting refund had reserved.
+
+    One that may be at the bank already is left to staff.
+    """
+    uncovered = waiting_refunds().filter(demand__paid__lt=F("total"), issued_date__lte=day)
+    if not (contract_ids := sorted(set(uncovered.values_list("contract", flat=True)))):
+        return
+    lock_books(contract_ids)  # All of them before the first cancellation takes a number.
+    for transfer in transfers_of(contract_ids):
+        # Asked afresh: staff may have got there first, or a cancellation has freed enough.
+        if transfer.can_be_withdrawn and uncovered.filter(pk=transfer.document.pk).exists():
+            reason = "Після перерахунку платежів переплати на цю суму немає."
+            cancel_refund(transfer.document, user=None, today=day, reason=reason)
 
 
 def choose_surplus(
@@ -97,17 +123,15 @@ def choose_surplus(
 
 @transaction.atomic
 def set_iban(consumer: Consumer, *, iban: str, user: User | None) -> None:
-    """The company's one account for all that is still to be paid to it."""
+    """The company's one account for all that is to be paid to it and is not ordered yet."""
     try:
         iban = identifiers.iban(iban)
     except BadValue as error:
         raise ValidationError(f"Перевірте рахунок: {error}.", code="bad_iban") from None
     stored = Consumer.objects.select_for_update(no_key=True).get(pk=consumer.pk)
     consumer.iban = iban
-    if stored.iban != iban:
-        consumer.save(update_fields=["iban"])
-        text = f"Рахунок для виплат змінено на {iban} (був: {stored.iban or 'не вказаний'})"
-        record(user=user, consumer=consumer, text=text)
+    consumer.save(update_fields=["iban"])
+    announce_iban_change(consumer, old=stored.iban, user=user)
 
 
 def _require_refunds(book: Book, *, by_staff: bool) -> None:

@@ -2,22 +2,35 @@
 
 from collections import defaultdict
 from decimal import Decimal
+from typing import Any
 
-from billing.models import Document
+from django.db import transaction
+
+from billing.books.batch import lock_books
+from billing.models import Document, RegisterLine
 from billing.models.documents import BULKY
 from billing.steps.net_billing import WITHHELD_TAXES
-from billing.transfers.obligations import TransferState, open_transfers
+from billing.transfers.obligations import Transfer, TransferState, open_transfers, transfers_of
 from market.importers.kinds import Export, Rows
 
 
-def _register() -> Rows:
-    for transfer in open_transfers():
-        if transfer.state == TransferState.WAITING:
-            document, payee = transfer.document, transfer.document.contract.consumer
-            yield (
-                *(payee.name, payee.edrpou, payee.iban, transfer.amount, transfer.purpose),
-                *(document.number, document.due_date),
-            )
+def as_register_row(transfer: Transfer) -> tuple[Any, ...]:
+    document, payee = transfer.document, transfer.document.contract.consumer
+    return (
+        *(payee.name, payee.edrpou, transfer.iban, transfer.amount, transfer.purpose),
+        *(document.number, document.due_date),
+    )
+
+
+@transaction.atomic
+def hand_out_register() -> Rows:
+    """Every unpaid transfer, recorded as given out: the file may reach the bank at any time."""
+    contract_ids = sorted({transfer.document.contract_id for transfer in open_transfers()})
+    lock_books(contract_ids)  # A refund is either cancelled first, or listed and then protected.
+    listed = [each for each in transfers_of(contract_ids) if each.state == TransferState.WAITING]
+    lines = [RegisterLine(document=t.document, amount=t.amount, iban=t.iban) for t in listed]
+    RegisterLine.objects.bulk_create(lines, ignore_conflicts=True)
+    return [as_register_row(transfer) for transfer in listed]
 
 
 def _withheld_taxes() -> Rows:
@@ -36,7 +49,7 @@ PAYMENT_REGISTER = Export(
     "payment_register",
     "Реєстр платежів",
     ("recipient", "code", "iban", "amount", "purpose", "document", "due"),
-    _register,
+    hand_out_register,
 )
 WITHHELD = Export(
     "withheld_taxes",

@@ -8,6 +8,7 @@ from django.db import models
 from contracts.admin.access import INVITE, MembershipInline
 from contracts.billing_start import check_billing_start
 from contracts.models import BillingSettings, Consumer, Contract, Supplier
+from contracts.payout_account import announce_iban_change
 from market.admin_tools import Admin, ParsedField, ReadOnlyInline, SingletonAdmin
 from tables import identifiers
 
@@ -73,3 +74,8 @@ class ConsumerAdmin(Admin):
     list_filter = ("tax_status", "is_protected")
     search_fields = ("name", "edrpou", "email")
     inlines = (ContractInline, MembershipInline)
+
+    def save_model(self, request: Any, obj: Consumer, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if change:
+            announce_iban_change(obj, old=form.initial["iban"], user=request.user)

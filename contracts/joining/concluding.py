@@ -22,6 +22,7 @@ from contracts.models import (
     Site,
     User,
 )
+from contracts.payout_account import announce_iban_change
 from market.database import lock
 from market.hours import DAY
 
@@ -89,10 +90,12 @@ def _consumer_for(application: Application) -> Consumer:
             now=timezone.now(),  # the link expires by the real clock, whichever day is being run
         )
     elif is_by_owner(application):
+        old_iban = consumer.iban
         for name, value in (details | {"iban": application.iban or consumer.iban}).items():
             setattr(consumer, name, value)
         consumer.is_protected |= application.is_protected
         consumer.save()
+        announce_iban_change(consumer, old=old_iban, user=None)
     return consumer
 
 

@@ -24,6 +24,8 @@ class TransferSerializer(serializers.Serializer):
     due_date = serializers.DateField(source="document.due_date")
     paid_date = serializers.DateField(source="disbursement.date", allow_null=True)
     transfer_state = serializers.ChoiceField(TransferState.choices, source="state")
+    is_ordered = serializers.BooleanField(help_text="Передано в банк, але ще не виконано.")
+    can_cancel = serializers.BooleanField(source="can_be_withdrawn")
     is_overdue = serializers.SerializerMethodField()
 
     def get_is_overdue(self, transfer: Transfer) -> bool:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from allauth.account.adapter import get_adapter
+from allauth.core import context as allauth
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -61,8 +63,18 @@ class SurplusForm(MoneyForm):
 
 class IbanForm(MoneyForm):
     iban = forms.CharField(label="IBAN", max_length=60, help_text="Один для всіх ваших договорів.")
+    password = forms.CharField(
+        label="Ваш пароль",
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+        help_text="Про зміну рахунку ми повідомимо власників компанії.",
+    )
 
     def carry_out(self, contract: Contract, **who: Any) -> str:
+        # As at sign-in, so wrong guesses count towards the same limit.
+        credentials = {"email": who["user"].email, "password": self.cleaned_data["password"]}
+        if get_adapter().authenticate(allauth.request, **credentials) != who["user"]:
+            raise ValidationError({"password": "Неправильний пароль."})
         refunds.set_iban(contract.consumer, iban=self.cleaned_data["iban"], user=who["user"])
         return "Рахунок для виплат збережено."
 

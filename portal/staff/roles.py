@@ -74,6 +74,9 @@ AREAS = (
     Area("billing.Demand billing.Fund billing.Allocation billing.Disbursement"),
     Area("billing.Transaction billing.Entry billing.PaymentDecision billing.UndoneDisbursement"),
     Area("billing.OutgoingPayment", support=NONE),
+    Area("billing.OutgoingReview", payments=DECIDE, support=NONE),
+    Area("billing.PaymentOrder", payments=DECIDE),
+    Area("billing.RegisterLine"),
     # Consumers' people
     Area("contracts.Membership", payments=NONE, support=(*DECIDE, "delete")),
     Area("contracts.Invitation", payments=NONE, support=WORK),

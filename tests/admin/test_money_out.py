@@ -3,7 +3,7 @@ from django.urls import reverse
 from billing.models import OutgoingPayment
 from billing.pdf.store import pdf_of
 from tests.cabinet.scenes import kyiv_time
-from tests.money_out import IBAN, overpaid_export, refund_and_schedule
+from tests.money_out import IBAN, ask, in_credit, overpaid_export, refund_and_schedule, sent, states
 from tests.pdfs import pages_of
 from tests.world import balances, day
 
@@ -60,3 +60,28 @@ def test_staff_undo_a_payout_link_its_row_and_invoice_the_excess(world, staff):
 
     assert "3 192,00" in text
     assert world.supplier.sanctions_iban in text
+
+
+def test_staff_order_reject_and_cancel_a_refund_and_link_a_stray_row(world, staff):
+    contract = in_credit(world)
+    first, second = ask(contract, "100.00"), ask(contract, "100.00", "2025-01-04")
+    register = reverse("admin:billing_obligation_register")
+
+    with kyiv_time("2025-01-06 10:00"):
+        do(staff, "obligation", first.pk, "order")
+        assert (
+            "Скасувати його не можна"
+            in do(staff, "obligation", first.pk, "cancel", reason="-").text
+        )
+        assert "передано в банк 06.01.2025" in staff.get(register).text
+        assert not second.register_lines.exists()
+        staff.get(register, {"xlsx": ""})
+        assert "переконайтеся, що банк" in do(staff, "obligation", second.pk, "cancel").text
+
+        row = sent(contract, "100.00", "2025-01-06")  # It fits both.
+        world.run("2025-01-06")
+        do(staff, "outgoingreview", row.review.pk, "link", document=second.pk)
+        do(staff, "obligation", first.pk, "reject", reason="Рахунок закрито")
+        do(staff, "obligation", first.pk, "cancel", reason="На прохання")
+
+    assert states(contract) == ["100.00 cancelled", "100.00 paid"]

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from billing.documents.reviews import accept_act
 from billing.documents.signatures import attach_signature
-from billing.models import OutgoingPayment, UndoneDisbursement
+from billing.models import OutgoingPayment, OutgoingReview, UndoneDisbursement
 from billing.payments.moves import Grounds, set_aside
 from billing.pdf.contracts import contract_pdf
 from billing.pdf.store import pdf_of
@@ -81,7 +81,10 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     contract_pdf(join(world, "cost-plus", on="2025-04-10", files=[upload()]))
     clerk = User.objects.get(is_superuser=True)
     set_aside(world.pay(contract, "1", month), grounds=Grounds(by=clerk, reason="-", today=month))
-    OutgoingPayment.objects.create(date=month, amount=1, purse="energy")
+    spent = OutgoingPayment.objects.create(date=month, amount=1, purse="energy")
+    OutgoingReview.objects.create(row=spent, consumer=contract.consumer)
+    contract.documents.first().orders.create(date=month, amount=1, iban="UA", ordered_by=clerk)
+    contract.documents.first().register_lines.create(amount=1, iban="UA")
     add_own_settings_and_a_broadcast(world, contract, by=clerk)
     UndoneDisbursement.objects.create(
         document=contract.documents.first(), date=month, undone_date=month, undone_by=clerk

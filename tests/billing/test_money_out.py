@@ -6,66 +6,24 @@ from django.core.exceptions import ValidationError
 from billing.books.batch import open_book
 from billing.books.postings import Posting
 from billing.ending.settlement import left_to_settle
-from billing.models import Disbursement, Entry, OutgoingPayment
+from billing.models import Disbursement, Entry
 from billing.payments.schedules import agree_schedule, end_schedule, progress_of
 from billing.pdf.store import pdf_of
-from billing.queries import open_demands
 from billing.transfers import refunds
 from billing.transfers.disbursements import settle, settle_by_row, undo_settlement
-from billing.transfers.obligations import open_transfers, overpayments, transfers_of
+from billing.transfers.obligations import open_transfers, overpayments
 from billing.transfers.reclaims import reclaim
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from billing.verification import findings
 from tests.billing.charged import by_staff
-from tests.money_out import IBAN, overpaid_export
-from tests.world import IBANS, balances, day, documents
+from tests.money_out import IBAN, ask, customer, in_credit, on, overpaid_export, owed, sent, states
+from tests.world import balances, day, documents
 
 
 @pytest.fixture(autouse=True)
 def books_stay_right(world):
     yield
     assert list(findings()) == []
-
-
-def on(text):
-    return {"user": None, "today": day(text)}
-
-
-def customer(world, offer="fixed-price", **fields):
-    contract = world.contract(offer, **fields)
-    refunds.set_iban(contract.consumer, iban=IBAN, user=None)
-    return contract
-
-
-def in_credit(world, offer="fixed-price"):
-    contract = customer(world, offer)
-    world.pay(contract, "1000.00", "2025-01-02")
-    world.run("2025-01-02")
-    return contract
-
-
-def ask(contract, amount, when="2025-01-03", **more):
-    return refunds.request_refund(contract, amount=Decimal(amount), **on(when), **more)[0]
-
-
-def sent(contract, amount, when, purpose=""):
-    return OutgoingPayment.objects.create(
-        date=day(when),
-        amount=Decimal(amount),
-        iban=IBANS["energy"],
-        purse="energy",
-        recipient_edrpou=contract.consumer.edrpou,
-        purpose=purpose,
-        fingerprint=f"out{OutgoingPayment.objects.count()}",
-    )
-
-
-def states(contract):
-    return [f"{each.amount} {each.state}" for each in transfers_of([contract.pk])]
-
-
-def owed(contract):
-    return [f"{d.kind} {d.month:%m} {d.outstanding}" for d in open_demands(contract)]
 
 
 def test_a_request_reserves_credit_once_and_lowers_the_balance_when_paid(world):

@@ -12,7 +12,7 @@ from django.utils.text import capfirst
 from billing.admin.cures import CURES, Cure
 from billing.documents.reviews import unanswered_disputes
 from billing.ending.settlement import late_last_invoices
-from billing.models import Hold, Payment
+from billing.models import Hold, OutgoingReview, Payment
 from billing.overview.missing import missing_by_month
 from billing.overview.progress import Progress
 from billing.overview.rates import stale_rates
@@ -77,6 +77,12 @@ DECISIONS = (
 )
 MONEY = (
     Queue("Нерознесені платежі", "billing.payment", {"queue": "waiting"}, _undecided_payments),
+    Queue(
+        "Нез’ясовані списання споживачам",
+        "billing.outgoingreview",
+        {"state": "stray"},
+        lambda today: OutgoingReview.objects.stray().count(),
+    ),
 )
 FAILURES = (
     Queue(
@@ -147,7 +153,9 @@ def _transfers(user: User, today: date) -> Iterator[Row]:
     if may_view(user, "billing.obligation") and (due := open_transfers()):
         late = sum(transfer.is_overdue(today) for transfer in due)
         url = list_url("billing.obligation", state="open")
-        note = f"З них прострочено: {late}" if late else ""
+        counts = {"прострочено": late, "передано в банк": sum(each.is_ordered for each in due)}
+        parts = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)
+        note = f"З них {parts}" if parts else ""
         yield Row("Повернення та виплати до перерахування", url, len(due), note)
     if may_view(user, "billing.obligation") and (overpaid := overpayments()):
         url = list_url("billing.obligation", state="overpaid")

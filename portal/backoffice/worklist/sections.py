@@ -19,8 +19,8 @@ SECTIONS = {
     ),
     "Документи й санкції": "document remark fine othercharge disconnectionwarning",
     "Гроші": (
-        "payment account demand obligation outgoingpayment repaymentschedule transaction"
-        " openingbalance"
+        "payment account demand obligation paymentorder outgoingreview outgoingpayment"
+        " repaymentschedule transaction openingbalance"
     ),
     "Обсяги": "meterdata meterreport forecast purchaseschedule purchase profile",
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
