@@ -175,4 +175,4 @@ class OutgoingReview(models.Model):
         triggers = append_only(mutable=["dismissed_by", "reason"])
 
     def __str__(self) -> str:
-        return f"Списання {self.row}"
+        return f"Списання {format_uah(self.row.amount)} від {format_date(self.row.date)}"

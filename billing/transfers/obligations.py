@@ -149,7 +149,8 @@ def _documents(contract_ids: Any) -> Iterator[tuple[int, list[Document]]]:
             listed_amounts=ArraySubquery(lines.values("amount")),
             listed_ibans=ArraySubquery(lines.values("iban")),
         )
-        .select_related("contract__consumer", "disbursement", "demand", "standing_order")
+        .select_related("contract__consumer", "disbursement", "demand")
+        .select_related("standing_order")  # type: ignore[misc]
         .defer(*BULKY)
         .order_by("contract_id", "pk")
     )
