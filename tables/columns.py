@@ -46,6 +46,11 @@ class Header:
     def missing(self, columns: Sequence[Column]) -> list[Column]:
         return [each for each in columns if not each.optional and each.name not in self.positions]
 
+    def unread(self) -> list[int]:
+        """The positions that no column has taken."""
+        taken = {at for positions in self.positions.values() for at in positions}
+        return [at for at in range(len(self.cells)) if at not in taken]
+
 
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header:
     """The row near the top that names most of the columns; it may name none."""

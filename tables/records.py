@@ -35,22 +35,44 @@ def read_records(
     source: Source, columns: Sequence[Column], *, other_columns_expected: bool = False
 ) -> Iterator[Record]:
     """The sound rows of each sheet that has these columns. Bad ones become complaints."""
+    readers = [_Reader(source, *table, columns) for table in find_tables(source, columns)]
+    source.check()
+    if not other_columns_expected:
+        for reader in readers:
+            warn_of_other_columns(source, reader.header)
+    return Records(chain.from_iterable(reader.batches() for reader in readers))
+
+
+def find_tables(source: Source, columns: Sequence[Column]) -> list[tuple[Sheet, Header]]:
+    """The sheets that are meant to have these columns, each with its header."""
     headers = [(sheet, find_header(sheet, columns)) for sheet in source.sheets]
     if not any(header.positions for _, header in headers):
         wanted = ", ".join(str(column) for column in columns if not column.optional)
         source.refuse(f"не знайдено рядка із заголовками; потрібні стовпці: {wanted}")
     most = max(len(header.positions) for _, header in headers)
-    readers = []
+    tables = []
     for sheet, header in headers:
         if len(header.positions) * 2 > most or not header.missing(columns):
-            readers.append(_Reader(source, sheet, header, columns))
+            tables.append((sheet, header))
         elif any(as_text(cell) for row in sheet.head for cell in row):
             source.warn(f"аркуш {quoted(sheet.name)} пропущено: на ньому немає потрібних стовпців")
-    source.check()
-    if not other_columns_expected:
-        for reader in readers:
-            reader.warn_of_other_columns()
-    return Records(chain.from_iterable(reader.batches() for reader in readers))
+    return tables
+
+
+def read_table(
+    source: Source, sheet: Sheet, header: Header, columns: Sequence[Column]
+) -> Iterator[Record]:
+    """The sound rows under a header that the caller has found, or made up for a bare table."""
+    reader = _Reader(source, sheet, header, columns)
+    if header.missing(columns):
+        source.check()
+    return Records(reader.batches())
+
+
+def warn_of_other_columns(source: Source, header: Header) -> None:
+    for position in header.unread():
+        if as_text(header.cells[position]):
+            source.warn(f"невідомий стовпець {quoted(header.cells[position])} пропущено")
 
 
 def has_columns(source: Source, columns: Sequence[Column]) -> bool:
@@ -133,11 +155,6 @@ class _Reader:
             self.source.headings[name] = " ".join(as_text(self.header.cells[positions[0]]).split())
             if len(positions) > 1:
                 self.source.complain("стовпець повторюється", line=self.header_line, column=name)
-
-    def warn_of_other_columns(self) -> None:
-        for position, cell in enumerate(self.header.cells):
-            if position not in self.positions and as_text(cell):
-                self.source.warn(f"невідомий стовпець {quoted(cell)} пропущено")
 
     def batches(self) -> Iterator[Batch]:
         notation, line = self._notation(), self.header_line + 1

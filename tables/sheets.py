@@ -67,6 +67,10 @@ def cell_at(row: Row, position: int) -> Cell:
     return row[position] if position < len(row) else ""
 
 
+def filled_width(row: Row) -> int:
+    return max((at + 1 for at, cell in enumerate(row) if as_text(cell)), default=0)
+
+
 def find_cell(sheet: Sheet, heading: str) -> tuple[int, int] | None:
     """The index of the row near the top that has this heading, and its position there."""
     cells = ((i, at, cell) for i, row in enumerate(sheet.head) for at, cell in enumerate(row))

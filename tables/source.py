@@ -27,6 +27,8 @@ class Source:
         self.sheets: list[Sheet] = []
         self.headings: dict[str, str] = {}  # A column's name, and how this file spells it.
         self.warnings: list[Problem] = []
+        self.has_other_rows = False  # Sound ones that the tally leaves out, such as money spent.
+        self.sample: list[list[str]] = []  # How some rows were read, under headings, for a preview.
         self._problems: list[Problem] = []
 
     def first_line(self, sheet: Sheet) -> int:
@@ -49,6 +51,10 @@ class Source:
     def refuse(self, cause: str, *, line: int | None = None, column: str = "") -> NoReturn:
         self.complain(cause, line=line, column=column)
         raise self._refusal()
+
+    @property
+    def has_problems(self) -> bool:
+        return bool(self._problems)
 
     def check(self) -> None:
         """Refuse the file if anything was wrong with it."""

@@ -9,7 +9,14 @@ for variable in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SITE_URL", "PORT", "
     os.environ.pop(variable, None)
 for variable in [name for name in os.environ if name.startswith(("TURBOSMS_", "SMS_", "SEAL_"))]:
     del os.environ[variable]
-for variable in ("FEEDS", "KABINET_ENV", "STORAGE_URL", "METRICS_TOKEN", "ALERT_EMAILS"):
+for variable in (
+    "FEEDS",
+    "PRIVAT_TOKEN",
+    "KABINET_ENV",
+    "STORAGE_URL",
+    "METRICS_TOKEN",
+    "ALERT_EMAILS",
+):
     os.environ.pop(variable, None)
 os.environ["KABINET_HOME"] = tempfile.mkdtemp(prefix="kabinet-test-")
 atexit.register(shutil.rmtree, os.environ["KABINET_HOME"], ignore_errors=True)

@@ -16,6 +16,7 @@ from billing.admin import (
     reviews,
     schedules,
     signatures,
+    statements,
     strays,
     warnings,
 )
@@ -38,6 +39,7 @@ __all__ = [
     "reviews",
     "schedules",
     "signatures",
+    "statements",
     "strays",
     "warnings",
 ]

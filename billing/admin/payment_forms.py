@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from billing.importers.banks import party_code
+from billing.importers.statement import party_code
 from billing.models import Purse
 from billing.payments.moves import Place, Shares
 from contracts.models import Contract

@@ -1,116 +1,83 @@
-"""Bank statements. Each layout is made a plain table, which the common reader then parses.
-
-A record is a row of `payments`, then the document's number and the other side's account.
-Money that left has a negative amount.
-"""
+"""The banks' own layouts: which heading holds what."""
 
 import csv
-import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 
+from billing.importers.statement import (
+    COLUMNS,
+    Table,
+    accounts_in_title,
+    join_cells,
+    our_accounts,
+    read_statement,
+)
 from market.importers.kinds import Layout
-from tables import dates, identifiers
-from tables.cells import Cell, Limited, as_text, code, fold
-from tables.columns import UAH, Column, find_header
-from tables.numbers import Number
-from tables.problems import BadValue, quoted
-from tables.records import Record, has_columns, read_records
-from tables.sheets import HEAD_ROWS, Row, Sheet
+from tables.columns import Column, find_header
+from tables.records import Record, find_tables, has_columns
+from tables.sheets import HEAD_ROWS, Row, Sheet, filled_width
 from tables.source import Source
 
-_CARRIED_OVER = fold("#ПЕРЕНЕСЕННЯ ЗАЛИШКУ")
-_SUMMARY = re.compile(r"((вхідний|вихідний) залишок|залишок на|обороти?)\b", re.IGNORECASE)
-_IBAN = re.compile(r"UA(?: ?\d){27}")
-
-
-def party_code(cell: Cell) -> str:
-    """Banks pass on whatever the payer gave: a tax code, zeros, a passport's number."""
-    with suppress(BadValue):
-        return identifiers.tax_code(cell)
-    written = _label(cell)[:20]
-    return written if written.strip("0") and not re.fullmatch("9{5,}", written) else ""
-
-
-def _label(cell: Cell) -> str:
-    """Something that only helps to tell rows apart, so a damaged one is as good as none."""
-    try:
-        written = code(cell)
-    except BadValue:
-        return ""
-    return "" if fold(written) in ("", fold("б/н")) else written[:100]
-
-
-def other_account(cell: Cell) -> str:
-    return "".join(_label(cell).split()).upper()[:34]
-
-
-def _hryvnia(cell: Cell) -> str:
-    if fold(cell) not in ("UAH", "980", fold("грн")):
-        raise BadValue(f"валюта {quoted(cell)}: приймаються лише виписки в гривнях")
-    return "UAH"
-
-
-def optional(name: str, headings: Sequence[str], parse: Callable[[Cell], object]) -> Column:
-    return Column(name, headings, parse, optional=True, default="")
-
-
-_SIGNED = Number(2, least=-(10**10), most=10**10, suffix="грн")
-_AMOUNT = Column("amount", ["Сума"], _SIGNED, UAH)
-_ACCOUNT = Column("account", ["Рахунок"], identifiers.iban)
-_DEBIT = Column("debit", ["Дебет"], _SIGNED, UAH, optional=True)
-_CREDIT = Column("credit", ["Кредит"], _SIGNED, UAH, optional=True)
-_PURPOSE = optional("purpose", ["Призначення платежу"], Limited(2000))
 _COMMON = (
-    Column("date", ["Дата операції"], dates.day),
-    optional("payer_edrpou", ["ЄДРПОУ кореспондента", "ЄДРПОУ/РНОКПП"], party_code),
-    optional("payer_name", ["Кореспондент", "Назва контрагента"], Limited(255)),
-    _PURPOSE,
-    optional("reference", ["Референс", "Ідентифікатор операції"], Limited(100, is_code=True)),
-    optional("number", ["Номер документу", "Номер документа", "№ документа", "Документ"], _label),
-    optional("other_account", ["Рахунок кореспондента", "Рахунок контрагента"], other_account),
-    optional("currency", ["Валюта"], _hryvnia),
+    *("date", "payer_edrpou", "payer_name", "purpose", "reference"),
+    *("number", "other_account", "currency", "balance"),
 )
 
 
-def _has(*headings: str) -> Callable[[Source], bool]:
-    columns = [Column(heading, units=UAH) for heading in (*headings, "Дата операції")]
-    return lambda source: has_columns(source, columns)
+def _columns(*names: str, **headings: Sequence[str]) -> list[Column]:
+    """The common columns and these. `headings` are the bank's own, besides the usual ones."""
+    return [
+        replace(COLUMNS[name], aliases=[*headings.get(name, ()), *COLUMNS[name].aliases])
+        for name in dict.fromkeys([*_COMMON, *names, *headings])
+    ]
 
 
-def _records(source: Source, *own: Column) -> Iterator[tuple[Record, Record]]:
-    """The values of the common columns, and those of the layout's `own`."""
-    source.sheets = [replace(sheet, rows=partial(_movements, sheet)) for sheet in source.sheets]
-    for record in read_records(source, (*_COMMON, *own), other_columns_expected=True):
-        yield record[: len(_COMMON)], record[len(_COMMON) + 1 :]
+_PRIVAT_CSV = _columns("amount", "account")
+# Here a bare «ЄДРПОУ» is the other side's. In the CSV and in iBank2UA it is ours.
+_PRIVAT_WORKBOOK = _columns("amount", number=["№"], payer_edrpou=["ЄДРПОУ"])
+_IBANK = _columns("debit", "credit", "account")
+_KREDOBANK = _columns(
+    account=["Наш IBAN"],
+    amount=["Сумма"],
+    direction=["Операция"],
+    other_account=["IBAN"],
+    payer_edrpou=["Код контр."],
+    payer_name=["Наименование контр."],
+    purpose=["Назначение платежа"],
+)
+_PUMB = _columns(
+    account=["ACC_NUMB"],
+    date=["DOC_DATE"],
+    currency=["CUR_NUMB"],
+    debit=["UDB"],
+    credit=["UCR"],
+    number=["DOC_NO"],
+    other_account=["KOR_ACC"],
+    payer_edrpou=["KOR_OKPO"],
+    payer_name=["KOR_NAME"],
+    purpose=["DESCRIPT"],
+)
 
 
-def _record(common: Record, amount: object, account: str) -> Record:
-    line, day, edrpou, name, *rest = common
-    return line, day, amount, edrpou, name, account, *rest
+def _has(columns: Sequence[Column], *headings: str) -> Callable[[Source], bool]:
+    """Whether a file has a bank's word for the date, the required columns, and these headings."""
+    [date, *rest] = columns
+    required = [Column("day", date.aliases), *(each for each in rest if not each.optional)]
+    marks = [Column(heading, units=COLUMNS["amount"].units) for heading in headings]
+    return lambda source: has_columns(source, [*required, *marks])
 
 
-def _movements(sheet: Sheet) -> Iterator[Row]:
-    """Blanks the rows of balances, and mends a last-column purpose that `;` has cut up."""
-    header = find_header(sheet, _COMMON)
-    [at, *_] = header.positions.get(_PURPOSE.name, [len(header.cells)])
-    is_last = not any(map(as_text, header.cells[at + 1 :]))
-    for index, row in enumerate(sheet.rows()):
-        purpose = row[at:] if is_last else row[at : at + 1]
-        first = next(filter(None, map(as_text, row)), "")
-        if index <= header.index:
-            yield row
-        elif _SUMMARY.match(first) or (purpose and fold(purpose[0]) == _CARRIED_OVER):
-            yield ()
-        else:
-            yield [*row[:at], _joined(purpose)] if is_last and purpose else row
-
-
-def _joined(cells: Row) -> str:
-    return ";".join(cell if isinstance(cell, str) else as_text(cell) for cell in cells).rstrip("; ")
+def _read(columns: Sequence[Column], source: Source) -> Iterator[Record]:
+    for sheet, header in find_tables(source, columns):
+        account = ""
+        if all(column.name != "account" for column in columns):
+            found = accounts_in_title(sheet, header)
+            if len(found := found & our_accounts() or found) != 1:
+                source.refuse("над таблицею має бути один IBAN: рахунок, за яким зроблено виписку")
+            account = found.pop()
+        yield from read_statement(source, Table(sheet, header, columns, account))
 
 
 def _split(line: str) -> Row:
@@ -122,70 +89,59 @@ def _split(line: str) -> Row:
         return line.split(";")
 
 
-def _mended(sheet: Sheet) -> Iterator[Row]:
+def _mended(columns: Sequence[Column], sheet: Sheet) -> Iterator[Row]:
     """Puts together a purpose that `;` has cut up, when other columns follow it."""
-    header = find_header(sheet, _COMMON)
-    [at, *_] = header.positions.get(_PURPOSE.name, [len(header.cells)])
-    headed = _filled_width(header.cells)
+    header = find_header(sheet, columns)
+    [at, *_] = header.positions.get("purpose", [len(header.cells)])
+    headed = filled_width(header.cells)
     for index, row in enumerate(sheet.rows()):
         # Where lines end in `;`, the length tells even if the last cells are empty.
         longer = len(row) - len(header.cells) if len(header.cells) > headed else 0
-        surplus = max(longer, _filled_width(row) - headed)
+        surplus = max(longer, filled_width(row) - headed)
         if index > header.index and at < headed - 1 and surplus > 0:
             end = at + surplus + 1
-            yield [*row[:at], _joined(row[at:end]), *row[end:]]
+            yield [*row[:at], join_cells(row[at:end]), *row[end:]]
         else:
             yield row
 
 
-def _filled_width(row: Row) -> int:
-    return max((at + 1 for at, cell in enumerate(row) if as_text(cell)), default=0)
-
-
-def _unquoted(sheet: Sheet) -> Sheet:
-    if any(line.count(";") > len(_COMMON) for line in islice(sheet.lines(), HEAD_ROWS)):
+def unquoted(sheet: Sheet) -> Sheet:
+    if any(line.count(";") >= len(_COMMON) for line in islice(sheet.lines(), HEAD_ROWS)):
         return replace(sheet, rows=lambda: map(_split, sheet.lines()), delimiter=";")
     return sheet
 
 
-def _is_privat_csv(source: Source) -> bool:
-    view = Source(source.name)
-    view.sheets = [_unquoted(sheet) for sheet in source.sheets]
-    return _has("Рахунок", "Кореспондент", "Сума")(view)
+def _layout(title: str, columns: Sequence[Column], *marks: str) -> Layout:
+    return Layout(title, _has(columns, *marks), partial(_read, columns))
 
 
-def _read_privat_csv(source: Source) -> Iterator[Record]:
-    sheets = map(_unquoted, source.sheets)
-    source.sheets = [replace(sheet, rows=partial(_mended, sheet)) for sheet in sheets]
-    return (_record(common, *own) for common, own in _records(source, _AMOUNT, _ACCOUNT))
+def _unescaped_layout(title: str, columns: Sequence[Column], *marks: str) -> Layout:
+    """For a bank that leaves the quotes and `;` in a purpose as they are."""
+
+    def recognises(source: Source) -> bool:
+        view = Source(source.name)
+        view.sheets = [unquoted(sheet) for sheet in source.sheets]
+        return _has(columns, *marks)(view)
+
+    def read(source: Source) -> Iterator[Record]:
+        sheets = map(unquoted, source.sheets)
+        source.sheets = [replace(each, rows=partial(_mended, columns, each)) for each in sheets]
+        return _read(columns, source)
+
+    return Layout(title, recognises, read)
 
 
-def _read_privat_workbook(source: Source) -> Iterator[Record]:
-    accounts = {source.first_line(sheet): _account_in_title(sheet) for sheet in source.sheets}
-    for common, (amount,) in _records(source, _AMOUNT):
-        line = common[0]
-        if not (account := accounts[line - source.row(line) + 1]):
-            source.refuse("над таблицею має бути один IBAN: рахунок, за яким зроблено виписку")
-        yield _record(common, amount, account)
-
-
-def _account_in_title(sheet: Sheet) -> str:
-    title = sheet.head[: find_header(sheet, _COMMON).index]
-    written = " ; ".join(as_text(cell) for row in title for cell in row)
-    found = {iban.replace(" ", "") for iban in _IBAN.findall(written)}
-    return found.pop() if len(found) == 1 else ""
-
-
-def _read_ibank(source: Source) -> Iterator[Record]:
-    for common, (debit, credit, account) in _records(source, _DEBIT, _CREDIT, _ACCOUNT):
-        if debit and credit:
-            source.complain("заповнено і дебет, і кредит", line=common[0], column="debit")
-        elif debit is None and credit is None:
-            source.complain("немає суми ні в дебеті, ні в кредиті", line=common[0], column="credit")
-        else:
-            yield _record(common, credit or -abs(debit or 0), account)
-
-
-PRIVAT_CSV = Layout("Приват24, CSV", _is_privat_csv, _read_privat_csv)
-PRIVAT_WORKBOOK = Layout("Приват24, XLSX", _has("Назва контрагента", "Сума"), _read_privat_workbook)
-IBANK = Layout("iBank2UA", _has("Рахунок", "Дебет", "Кредит"), _read_ibank)
+# Those that are not proper CSV come first: the others' tests would stumble on their quotes.
+BANKS = (
+    _unescaped_layout("Приват24, CSV", _PRIVAT_CSV, "Кореспондент"),
+    _unescaped_layout("ПУМБ", _PUMB, "UDB", "UCR"),
+    _layout("Приват24, XLSX", _PRIVAT_WORKBOOK, "Назва контрагента"),
+    _layout("iBank2UA", _IBANK, "Дебет", "Кредит"),
+    _layout("Кредобанк", _KREDOBANK),
+)
+# What each known heading holds, in whichever bank.
+HEADINGS = {
+    spelling: column.name
+    for column in (*_PRIVAT_WORKBOOK, *_IBANK, *_KREDOBANK, *_PUMB)
+    for spelling in column.spellings
+}

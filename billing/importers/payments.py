@@ -1,19 +1,23 @@
-"""Money that reached or left the supplier. An import only records it; the daily run books it."""
+"""Money that reached or left the supplier. An import only records it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from billing.importers.banks import IBANK, PRIVAT_CSV, PRIVAT_WORKBOOK, party_code
+from billing.importers.banks import BANKS
 from billing.importers.exchange import EXCHANGE
+from billing.importers.mapped import MAPPED
+from billing.importers.statement import Table, party_code, read_statement
 from billing.models import OutgoingPayment, Payment, Purse
 from billing.payments.recording import Row, pair_with_stored
 from contracts.models import Supplier
 from market.importers.kinds import Kind, Rows
+from market.importers.options import ColumnsNeeded
 from market.operations import Tally
 from tables import dates, identifiers
 from tables.cells import Limited
 from tables.columns import UAH, Column
 from tables.numbers import Number
-from tables.records import Record
+from tables.problems import FileRefused
+from tables.records import Record, find_tables, has_columns, read_records
 from tables.source import Source
 
 _COLUMNS = (
@@ -42,7 +46,20 @@ _COLUMNS = (
 _FIELDS = ("date", "amount", "payer_edrpou", "payer_name", "iban", "purpose", "reference")
 
 
-def _store(source: Source, records: Iterator[Record]) -> Tally:
+def _read_plain(source: Source) -> Iterator[Record]:
+    if not has_columns(source, _COLUMNS):
+        try:
+            read_records(source, _COLUMNS)
+        except FileRefused as refusal:  # It names the columns that are missing.
+            raise ColumnsNeeded(refusal.problems) from None
+    for sheet, header in find_tables(source, _COLUMNS):
+        yield from read_statement(source, Table(sheet, header, _COLUMNS, is_plain=True))
+
+
+def build_rows(
+    source: Source, records: Iterable[Record]
+) -> tuple[list[tuple[int, Payment]], list[tuple[int, OutgoingPayment]]]:
+    """Unsaved money in and money out, each with its line."""
     supplier = Supplier.objects.first()
     if supplier is None:
         source.refuse("спершу завантажте реквізити постачальника (supplier) з його рахунками")
@@ -50,6 +67,7 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
     incoming: list[tuple[int, Payment]] = []
     outgoing: list[tuple[int, OutgoingPayment]] = []
     for line, day, amount, edrpou, name, iban, purpose, reference, *from_bank in records:
+        source.has_other_rows = True
         number, other_iban = from_bank or ("", "")
         facts = {"date": day, "amount": abs(amount), "purpose": purpose, "number": number}
         facts |= {"iban": iban, "purse": purses.get(iban, ""), "reference": reference}
@@ -65,6 +83,11 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
             source.warn("рядок без суми пропущено", line=line)
         else:
             source.complain("сума має бути більшою за нуль", line=line, column="amount")
+    return incoming, outgoing
+
+
+def _store(source: Source, records: Iterator[Record]) -> Tally:
+    incoming, outgoing = build_rows(source, records)
     new, spent = _record(source, incoming), _record(source, outgoing)
     if outgoing:
         source.warn(f"списань у виписці: {len(outgoing)}, нових {spent}; платежами вони не є")
@@ -99,6 +122,15 @@ def _rows() -> Rows:
     return Payment.objects.order_by("date", "pk").values_list(*_FIELDS).iterator()
 
 
-# The layouts that are not proper CSV come first: the others' tests would stumble on their quotes.
-_LAYOUTS = (EXCHANGE, PRIVAT_CSV, PRIVAT_WORKBOOK, IBANK)
-PAYMENTS = Kind("payments", "Платежі", _COLUMNS, _store, _rows, unit="Платежів", layouts=_LAYOUTS)
+PAYMENTS = Kind(
+    "payments",
+    "Платежі",
+    _COLUMNS,
+    _store,
+    _rows,
+    unit="Платежів",
+    # What staff have mapped outranks a bank's layout that it resembles.
+    layouts=(EXCHANGE, MAPPED, *BANKS),
+    read=_read_plain,
+    mapped=MAPPED,
+)

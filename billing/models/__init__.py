@@ -18,11 +18,13 @@ from billing.models.progress import Account, BillingMonth, Hold, Release, Run
 from billing.models.reviews import Remark
 from billing.models.schedules import RepaymentSchedule
 from billing.models.signatures import SignatureFile
+from billing.models.statements import BankAlert, StatementMapping
 from billing.models.warnings import DisconnectionWarning
 
 __all__ = [
     "Account",
     "Allocation",
+    "BankAlert",
     "BillingMonth",
     "Demand",
     "Disbursement",
@@ -54,6 +56,7 @@ __all__ = [
     "Run",
     "SharedCost",
     "SignatureFile",
+    "StatementMapping",
     "StoredPdf",
     "Transaction",
     "UndoneDisbursement",

@@ -3,6 +3,7 @@
 Stored and reported rows pair off one to one, so identical rows count as often as the fullest
 statement has them. A bank id or a document number tells rows apart only if both have one.
 Ids from different layouts prove nothing either way, so such a payment waits for staff.
+A fetched statement has whole days, so its rows pair with a file's by their facts alone.
 """
 
 import hashlib
@@ -17,6 +18,7 @@ from market.formats import format_date, format_uah
 from tables.cells import fold
 
 Row = TypeVar("Row", Payment, OutgoingPayment)
+FETCHED = "ПриватБанк, API"  # the origin of ids that came through the API
 
 
 @dataclass
@@ -147,8 +149,9 @@ def _same_party(first: Row, second: Row) -> bool:
 
 
 def _may_be_one(stored: Row, row: Row) -> bool:
+    is_one_fetched = (stored.reference_origin == FETCHED) != (row.reference_origin == FETCHED)
     return (
-        _agree(stored.reference, row.reference)
+        (is_one_fetched or _agree(stored.reference, row.reference))
         and _agree(_key(stored.number), _key(row.number))
         and _same_party(stored, row)
     )

@@ -1,6 +1,7 @@
 """One GET, bounded in time and size, and tried again while the other side is in trouble."""
 
 import time
+from collections.abc import Mapping
 from http import HTTPStatus
 
 import requests
@@ -20,21 +21,23 @@ class _TemporaryError(FeedError):
     pass
 
 
-def download(base: str, path: str) -> bytes:
+def download(base: str, path: str, *, headers: Mapping[str, str] | None = None) -> bytes:
     url = f"{base.rstrip('/')}/{path}"
     for attempt in range(1, ATTEMPTS):
         try:
-            return _get(url)
+            return _get(url, headers)
         except _TemporaryError:
             time.sleep(settings.FEED_RETRY_PAUSE * attempt)
-    return _get(url)
+    return _get(url, headers)
 
 
-def _get(url: str) -> bytes:
+def _get(url: str, headers: Mapping[str, str] | None) -> bytes:
     timeout = settings.FEED_TIMEOUT
     deadline = time.monotonic() + 3 * timeout
     try:
-        with requests.get(url, timeout=timeout, stream=True, allow_redirects=False) as response:
+        with requests.get(
+            url, headers=headers, timeout=timeout, stream=True, allow_redirects=False
+        ) as response:
             _check_status(response.status_code)
             content = _read(response, deadline)
     except (requests.Timeout, urllib3.exceptions.ReadTimeoutError, TimeoutError):
@@ -47,6 +50,8 @@ def _get(url: str) -> bytes:
 
 
 def _check_status(status: int) -> None:
+    if status == HTTPStatus.UNAUTHORIZED:
+        raise FeedError(f"сервер відповів кодом {status}: токен недійсний або прострочений")
     if status != HTTPStatus.OK:
         may_pass = status >= 500 or status == HTTPStatus.TOO_MANY_REQUESTS
         raise (_TemporaryError if may_pass else FeedError)(f"сервер відповів кодом {status}")

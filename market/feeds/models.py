@@ -10,6 +10,7 @@ class Feed(models.Model):
         PRICES = "prices", "Ціни РДН від Оператора ринку"
         POLICY_RATE = "nbu", "Облікова ставка НБУ"
         CPI = "cpi", "Індекс споживчих цін від НБУ"
+        PRIVAT = "privat", "Виписки ПриватБанку"
 
     class Outcome(models.TextChoices):
         UPDATED = "updated", "дані оновлено"

@@ -19,12 +19,19 @@ logger = logging.getLogger(__name__)
 
 INTERVAL = timedelta(hours=4)
 RETRY_AFTER = (timedelta(minutes=10), timedelta(minutes=30), timedelta(hours=1), INTERVAL)
-_FETCHERS = {"prices": fetch_prices, "nbu": fetch_policy_rate, "cpi": fetch_cpi}
+BANK_INTERVAL = timedelta(minutes=15)
+_FETCHERS = {
+    "prices": fetch_prices,
+    "nbu": fetch_policy_rate,
+    "cpi": fetch_cpi,
+    "privat": lambda result, today: import_string(settings.BANK_FEED)(result, today),
+}
 
 
 def names_turned_on() -> list[str]:
     """None in the demo, whose invented figures must not mix with real ones."""
-    return [] if not settings.FEEDS or import_string(settings.IS_DEMO)() else settings.FEEDS
+    names = [*settings.FEEDS, *([Feed.Name.PRIVAT.value] if settings.PRIVAT_TOKEN else [])]
+    return [] if not names or import_string(settings.IS_DEMO)() else names
 
 
 def failing_feeds() -> QuerySet[Feed]:
@@ -60,8 +67,9 @@ def fetch(feed: Feed, *, now: datetime) -> None:
 
 def _require_on(feed: Feed) -> None:
     if feed.name not in names_turned_on():
+        variable = "PRIVAT_TOKEN" if feed.name == Feed.Name.PRIVAT else "FEEDS"
         raise ValidationError(
-            f"Джерело «{feed}» вимкнено. Його вмикає змінна FEEDS, але не в демонстрації.",
+            f"Джерело «{feed}» вимкнено. Його вмикає змінна {variable}, але не в демонстрації.",
             code="feed_off",
         )
 
@@ -71,11 +79,13 @@ def _record(feed: Feed, result: Result, now: datetime) -> None:
     stored = [f"Записів: нових {new}, змінених {changed}"] if new or changed else []
     feed.details = "\n".join([*result.errors, *stored, *result.notes])
     feed.attempted_at = now
+    interval = BANK_INTERVAL if feed.name == Feed.Name.PRIVAT else INTERVAL
     if result.errors:
         logger.warning("The feed %s failed: %s", feed.name, result.errors[0])
-        feed.due_at = now + RETRY_AFTER[min(feed.failures, len(RETRY_AFTER) - 1)]
+        feed.due_at = now + min(RETRY_AFTER[min(feed.failures, len(RETRY_AFTER) - 1)], interval)
         feed.outcome, feed.failures = Feed.Outcome.FAILED, feed.failures + 1
     else:
         feed.outcome = Feed.Outcome.UPDATED if stored else Feed.Outcome.UNCHANGED
-        feed.due_at, feed.succeeded_at, feed.failures = now + INTERVAL, now, 0
+        feed.due_at, feed.failures = now + interval, 0
+        feed.succeeded_at = feed.succeeded_at if result.is_postponed else now
     feed.save()

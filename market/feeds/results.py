@@ -10,3 +10,4 @@ class Result:
     tally: Tally = field(default_factory=Tally)
     notes: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    is_postponed: bool = False  # The other side asked to come later, which is no failure.

@@ -61,7 +61,11 @@ class AskingLayout:
 
 @dataclass(frozen=True)
 class Kind:
-    """`store` complains to the source of whatever it refuses; `unit` is what its tally counts."""
+    """`store` complains to the source of whatever it refuses; `unit` is what its tally counts.
+
+    `read` stands in for the common reader of a file in the kind's own columns. `mapped` is the
+    one of its layouts whose columns staff name themselves.
+    """
 
     name: str
     title: str
@@ -72,6 +76,8 @@ class Kind:
     layouts: Sequence[Layout | AskingLayout] = ()
     extras: Extras = Extras()
     text: Callable[[], str] | None = None
+    read: Callable[[Source], Iterator[Record]] | None = None
+    mapped: AskingLayout | None = None
 
     @property
     def export(self) -> Export:
@@ -86,6 +92,7 @@ class Report:
     layout: Layout | AskingLayout | None
     tally: Tally
     warnings: Sequence[Problem]
+    sample: Sequence[Sequence[str]] = ()
 
     def __str__(self) -> str:
         what = f"{self.kind.title} ({self.layout.title})" if self.layout else self.kind.title
@@ -105,18 +112,20 @@ def import_file(
     """
     lock("import")  # Two copies of one file, loaded at once, must not both count as new.
     with open_source(file, name=name) as source:
-        layout = next((layout for layout in kind.layouts if layout.recognises(source)), None)
+        chosen = kind.mapped if options.columns is not None else None
+        layout = chosen or next((each for each in kind.layouts if each.recognises(source)), None)
         if kind.text and not layout:
             source.refuse("потрібен текстовий файл TOML із полями code і title")
         source.layout = layout.title if layout else ""
         if isinstance(layout, AskingLayout):
             records = layout.read(source, options)
         else:
-            records = layout.read(source) if layout else read_records(source, kind.columns)
+            read = layout.read if layout else kind.read
+            records = read(source) if read else read_records(source, kind.columns)
         tally = kind.store(source, records)
-    if tally == Tally():
+    if tally == Tally() and not source.has_other_rows:
         source.warn("у файлі немає рядків із даними")
-    return Report(source.name, kind, layout, tally, source.warnings)
+    return Report(source.name, kind, layout, tally, source.warnings, source.sample)
 
 
 @contextmanager

@@ -63,6 +63,8 @@ class ImportOptions:
     received: datetime.date | None = None
     reason: str = ""  # Why a late forecast is accepted.
     series: Mapping[str, SeriesTarget] = field(default_factory=dict)
+    # What staff say of a table's columns. Empty when they wish to, and have not yet.
+    columns: Mapping[str, str] | None = None
 
 
 NO_OPTIONS = ImportOptions()
@@ -90,6 +92,10 @@ class OptionsNeeded(FileRefused):
         self.options, self.series = tuple(options), tuple(series)
         causes = [f"вкажіть {OPTION_LABELS[name]}: у файлі цього немає" for name in options]
         super().__init__([Problem(file, cause) for cause in (*causes, *map(str, series))])
+
+
+class ColumnsNeeded(FileRefused):
+    """The file can be read once staff have said what its columns hold."""
 
 
 def ask(source: Source, *options: str, series: Sequence[UnknownSeries] = ()) -> NoReturn:

@@ -50,7 +50,7 @@ AREAS = (
     Area("contracts.ApplicationFile", payments=NONE, read_only=NONE),
     # Offers, prices and volumes
     Area("offers.Offer offers.OfferVersion market.Rate", billing=WORK),
-    Area("market.Feed", billing=DECIDE),
+    Area("market.Feed", billing=DECIDE, payments=DECIDE),
     Area("market.CalendarDay", billing=FULL),
     Area("market.SeriesMapping", billing=FULL, payments=NONE, support=NONE),
     Area("market.DayAheadPrices market.ImbalancePrices market.Profile", billing=WORK),
@@ -70,6 +70,7 @@ AREAS = (
     Area("billing.OpeningBalance", billing=WORK),
     Area("billing.Payment", payments=WORK),
     Area("billing.Account billing.Obligation billing.RepaymentSchedule", payments=DECIDE),
+    Area("billing.BankAlert billing.StatementMapping", payments=DECIDE, support=NONE),
     Area("billing.DisconnectionWarning", payments=DECIDE),
     Area("billing.Demand billing.Fund billing.Allocation billing.Disbursement"),
     Area("billing.Transaction billing.Entry billing.PaymentDecision billing.UndoneDisbursement"),

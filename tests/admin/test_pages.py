@@ -7,7 +7,13 @@ from django.utils import timezone
 
 from billing.documents.reviews import accept_act
 from billing.documents.signatures import attach_signature
-from billing.models import OutgoingPayment, OutgoingReview, UndoneDisbursement
+from billing.models import (
+    BankAlert,
+    OutgoingPayment,
+    OutgoingReview,
+    StatementMapping,
+    UndoneDisbursement,
+)
 from billing.payments.moves import Grounds, set_aside
 from billing.pdf.contracts import contract_pdf
 from billing.pdf.store import pdf_of
@@ -85,6 +91,8 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     OutgoingReview.objects.create(row=spent, consumer=contract.consumer)
     contract.documents.first().orders.create(date=month, amount=1, iban="UA", ordered_by=clerk)
     contract.documents.first().register_lines.create(amount=1, iban="UA")
+    BankAlert.objects.create(outgoing=OutgoingPayment.objects.first(), cause="-")
+    StatementMapping.objects.create(roles=["date", "", "amount"])
     add_own_settings_and_a_broadcast(world, contract, by=clerk)
     UndoneDisbursement.objects.create(
         document=contract.documents.first(), date=month, undone_date=month, undone_by=clerk

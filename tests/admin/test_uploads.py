@@ -62,11 +62,11 @@ def kinds_of(headings):
 
 
 @pytest.mark.parametrize("kind", [kind for kind in IMPORTS.values() if kind.columns])
-def test_a_kinds_own_headings_name_it_alone(kind):
+def test_a_kinds_own_headings_name_it_alone(db, kind):
     assert kinds_of(",".join(kind.export.headings)) == [kind.name]
 
 
-def test_headings_that_leave_doubt_name_no_single_kind():
+def test_headings_that_leave_doubt_name_no_single_kind(db):
     assert kinds_of("EIC;Дата;Година;Обсяг") == ["meter-data", "schedules"]
     assert kinds_of("contract,date,hour,kwh,price") == []  # not prices: purchases, less a column
 

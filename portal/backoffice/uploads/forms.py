@@ -11,6 +11,8 @@ from market.admin_tools import MonthField, ParsedField
 from market.formats import format_kwh
 from market.importers.kinds import Kind
 from market.importers.options import DIRECTIONS, SKIP, ImportOptions, SeriesTarget
+from portal.backoffice.uploads.columns import column_fields
+from portal.kinds import IMPORTS
 from portal.models import UploadFile
 from tables import dates, identifiers, limits
 
@@ -67,7 +69,9 @@ class AnswersForm(forms.Form):
     def __init__(
         self, file: UploadFile, data: Any = None, *, kinds: Sequence[Kind] = (), **options: Any
     ) -> None:
-        super().__init__(data, initial=file.answers | {"kind": file.kind}, **options)
+        table = file.questions.get("columns", {})
+        initial = table.get("guess", {}) | file.answers | {"kind": file.kind}
+        super().__init__(data, initial=initial, **options)
         self.file = file
         if kinds:
             choices = [_UNCHOSEN, *((kind.name, kind.title) for kind in kinds)]
@@ -80,8 +84,19 @@ class AnswersForm(forms.Form):
             )
         for number, series in enumerate(file.questions.get("series", ())):
             self._ask_about_series(number, **series)
+        if table:
+            self.fields |= column_fields(table)
+        elif file.kind in IMPORTS and IMPORTS[file.kind].mapped:
+            self.fields["remap"] = forms.BooleanField(label="Зіставити стовпці вручну")
         for field in self.fields.values():
             field.required = False
+
+    def column_fields(self) -> list[forms.BoundField]:
+        """These stand over the file's own rows."""
+        return [field for field in self if field.name.startswith("column_")]
+
+    def other_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if not field.name.startswith("column_")]
 
     def _ask_about_series(self, number: int, *, code: str, total_wh: int, needs: str) -> None:
         self.fields[f"use_{number}"] = forms.ChoiceField(
@@ -103,6 +118,8 @@ def options_for(file: UploadFile) -> ImportOptions:
     form = AnswersForm(file, file.answers)
     form.full_clean()
     given = {name: value for name, value in form.cleaned_data.items() if value}
+    if "columns" in file.questions or given.pop("remap", False):
+        return ImportOptions(columns=given)
     targets = {}
     for number, series in enumerate(file.questions.get("series", ())):
         use, whose = given.pop(f"use_{number}", None), given.pop(f"whose_{number}", None)

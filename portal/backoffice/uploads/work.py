@@ -12,12 +12,13 @@ from django.utils import timezone
 
 from market.database import sole_session
 from market.importers.kinds import import_file
-from market.importers.options import OptionsNeeded
+from market.importers.options import ColumnsNeeded, OptionsNeeded
+from portal.backoffice.uploads.columns import describe_table
 from portal.backoffice.uploads.effects import closed_month_effects, queued_changes
 from portal.backoffice.uploads.forms import options_for
 from portal.backoffice.uploads.progress import Clock, Progress, reporting
 from portal.backoffice.uploads.recognition import fitting_kinds, working_order
-from portal.backoffice.uploads.rights import may_import
+from portal.backoffice.uploads.rights import kinds_open_to, may_import
 from portal.kinds import IMPORTS
 from portal.models import Upload, UploadFile
 from tables.problems import FileRefused, Problem
@@ -96,6 +97,8 @@ def _recognise(file: UploadFile) -> None:
     with _reading(file) as content:
         with open_source(content, name=file.name) as source:
             kinds = fitting_kinds(source)
+        if not kinds and len(own := kinds_open_to(file.upload.uploaded_by)) == 1:
+            kinds = own
         if len(kinds) == 1:
             file.kind = kinds[0].name
         else:
@@ -117,6 +120,7 @@ def _store(file: UploadFile, progress: Progress, *, then: UploadFile.Status) -> 
             "layout": report.layout.title if report.layout else "",
             "tally": asdict(report.tally) | {"unit": kind.unit},
             "warnings": [asdict(warning) for warning in report.warnings],
+            "sample": report.sample,
         }
 
 
@@ -129,6 +133,9 @@ def _reading(file: UploadFile) -> Iterator[Any]:
     except OptionsNeeded as needed:
         file.status, file.outcome = Status.QUESTION, {}
         _add_questions(file, needed)
+    except ColumnsNeeded as needed:
+        _refuse(file, needed)
+        _ask_about_columns(file)
     except FileRefused as refusal:
         _refuse(file, refusal)
     except (InterfaceError, OperationalError):
@@ -142,6 +149,13 @@ def _reading(file: UploadFile) -> Iterator[Any]:
 def _refuse(file: UploadFile, refusal: FileRefused) -> None:
     file.status = Status.REFUSED
     file.outcome = {"problems": [asdict(each) for each in refusal.problems], "more": refusal.more}
+
+
+def _ask_about_columns(file: UploadFile) -> None:
+    with file.original.open("rb") as content, open_source(content.file, name=file.name) as source:
+        table = describe_table(source)
+    if table["rows"]:
+        file.status, file.questions = Status.QUESTION, {"columns": table}
 
 
 def _add_questions(file: UploadFile, needed: OptionsNeeded) -> None:

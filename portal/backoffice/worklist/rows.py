@@ -76,6 +76,7 @@ DECISIONS = (
     ),
 )
 MONEY = (
+    _in_status("Операції, які скасував банк", "billing.bankalert", "open"),
     Queue("Нерознесені платежі", "billing.payment", {"queue": "waiting"}, _undecided_payments),
     Queue(
         "Нез’ясовані списання споживачам",

@@ -21,6 +21,7 @@ SECTIONS = {
     "Гроші": (
         "payment account demand obligation paymentorder outgoingreview outgoingpayment"
         " repaymentschedule transaction openingbalance"
+        " bankalert statementmapping"
     ),
     "Обсяги": "meterdata meterreport forecast purchaseschedule purchase profile",
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",

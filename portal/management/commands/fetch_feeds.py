@@ -20,7 +20,9 @@ class Command(KabinetCommand):
     def handle(self, *, only: Sequence[str] | None, **_: Any) -> None:
         feeds = Feed.objects.filter(name__in=only or names_turned_on()).order_by("pk")
         if not feeds:
-            raise CommandError("Усі джерела вимкнено. Їх вмикає змінна FEEDS, але не в демо.")
+            raise CommandError(
+                "Усі джерела вимкнено. Їх вмикають змінні FEEDS і PRIVAT_TOKEN, але не в демо."
+            )
         for feed in feeds:
             try:
                 fetch(feed, now=timezone.now())

@@ -8,7 +8,13 @@ from django.core.management import CommandError
 from django.db import transaction
 
 from market.importers.kinds import Kind, import_file
-from market.importers.options import ImportOptions, OptionsNeeded, SeriesTarget, parse_direction
+from market.importers.options import (
+    ColumnsNeeded,
+    ImportOptions,
+    OptionsNeeded,
+    SeriesTarget,
+    parse_direction,
+)
 from portal.kinds import IMPORTS
 from portal.management.base import KabinetCommand
 from tables import dates, identifiers
@@ -61,6 +67,11 @@ def _flags_to_add(needed: OptionsNeeded) -> Iterator[str]:
 
 
 def _advice(refusal: FileRefused) -> str:
+    if isinstance(refusal, ColumnsNeeded):
+        return (
+            "\nЯкщо це виписка банку, один раз зіставте її стовпці в адмініструванні, на сторінці"
+            " «Завантаження файлів». Після цього такі файли читатиме й ця команда."
+        )
     if not isinstance(refusal, OptionsNeeded):
         return ""
     skipping = "\nНепотрібний ряд пропускає --series КОД=skip." if refusal.series else ""
