@@ -9,11 +9,12 @@ from django.db import DatabaseError, transaction
 from billing.agenda import contracts_due, mark_months, months_billed_from, pending_changes
 from billing.books.batch import BOOKS_LOCK, Batch
 from billing.books.book import Book, describe_fault
-from billing.models import Account, BillingMonth, Document, Fine, Hold
-from billing.payments.matching import match_payments
+from billing.models import Account, BillingMonth, Document, Fine, Fund, Hold
+from billing.payments.directory import Directory
+from billing.payments.matching import find_funds, unmatched_payments
 from billing.steps.sequence import STEPS
 from contracts.rules import Rules
-from market.database import lock
+from market.database import insert_all, lock
 from market.hours import month_of
 
 # Locks go with each rollback, so nothing waits longer than this many contracts take.
@@ -33,9 +34,11 @@ def rehearse(contract_ids: Iterable[int], *, day: date) -> Rehearsal:
     """Stores nothing. Inside a transaction, it sees what that transaction has written."""
     rehearsal = Rehearsal()
     ids = sorted(set(contract_ids))
+    waiting = list(unmatched_payments(day).order_by("pk"))
+    funds = find_funds(waiting, Directory(waiting)) if waiting else []
     for start in range(0, len(ids), CONTRACTS_AT_ONCE):
         with transaction.atomic():
-            for book in _open_books(ids[start : start + CONTRACTS_AT_ONCE], day):
+            for book in _open_books(ids[start : start + CONTRACTS_AT_ONCE], funds, day):
                 _play(book, rehearsal)
             transaction.set_rollback(True)
     return rehearsal
@@ -52,8 +55,12 @@ def contracts_to_rehearse(day: date, rules: Rules) -> list[int]:
     return sorted({*contracts_due(day, rules), *contracts_awaiting_adjustment(day)})
 
 
-def _open_books(ids: Sequence[int], day: date) -> list[Book]:
-    match_payments(day)
+def _open_books(ids: Sequence[int], funds: Sequence[Fund], day: date) -> list[Book]:
+    if theirs := [fund for fund in funds if fund.contract_id in ids]:
+        # Some may have been matched for real since the rehearsal began.
+        waiting = unmatched_payments(day).filter(pk__in=[fund.payment_id for fund in theirs])
+        still = set(waiting.values_list("pk", flat=True))
+        insert_all([fund for fund in theirs if fund.payment_id in still])
     # Accounts before their months, as in the run, so that the two cannot deadlock.
     lock(BOOKS_LOCK, shared=True)
     list(Account.objects.filter(pk__in=ids).order_by("pk").select_for_update())

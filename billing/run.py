@@ -1,12 +1,15 @@
 """The daily run. `nightly` does the batches here; Celery spreads the same ones over workers."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import Max
 from django.utils import timezone
 
 from billing.agenda import contracts_due, mark_stale_months
@@ -16,13 +19,13 @@ from billing.debt.warnings import withdraw_paid_warnings
 from billing.ending.renewal import announce_terms
 from billing.forecast_reminders import forecast_reminders
 from billing.joining.silence import review_applications
-from billing.models import Run
+from billing.models import Fund, Hold, OutgoingPayment, Payment, Run
 from billing.moving_in.booking import book_opening_balances
 from billing.parallel import AwaitTurn, in_turn, no_wait
-from billing.payments.matching import match_payments
+from billing.payments.matching import match_new_payments, match_payments, unmatched_payments
 from billing.reminder_wording import reminder_draft
 from billing.reminders import reminders_for
-from billing.steps.sequence import run_contracts
+from billing.steps.sequence import book_contracts, run_contracts
 from billing.transfers.outgoing import settle_from_statements
 from billing.transfers.refunds import cancel_uncovered_refunds
 from contracts.changing.tariffs import announce_tariffs
@@ -62,11 +65,51 @@ def run_batches(batches: Sequence[Sequence[int]], day: date, *, processes: int) 
     return in_turn(partial(run_batch, day=day), batches, processes=processes)
 
 
-def run_contract(contract: Contract, *, today: date) -> int:
-    """One contract's part of the run, ahead of the rest. Gives the number of documents issued."""
-    do_duties([book_opening_balances, match_payments], today)
+class ContractRun(NamedTuple):
+    issued: int  # documents
+    is_whole: bool  # False after a fault in a duty or in the contract's own steps
+
+
+def run_contract(contract: Contract, *, today: date) -> ContractRun:
+    """One contract's part of the run, ahead of the rest."""
+    failed_duties = do_duties([book_opening_balances, match_payments], today)
     mark_stale_months(today)
-    return run_contracts([contract.pk], today)
+    issued = run_contracts([contract.pk], today)
+    has_fault = contract.holds.filter(cause=Hold.Cause.FAULT).exists()
+    return ContractRun(issued, is_whole=not (failed_duties or has_fault))
+
+
+def book_new_payments(today: date) -> None:
+    """Matches and books what statements have brought, without waiting for the night."""
+    new = unmatched_payments(today).filter(status=Payment.Status.NEW)
+    unbooked = Fund.objects.filter(booked_date=None, date__lte=today)
+    spent = OutgoingPayment.objects.filter(date__lte=today)
+    # Books never go back in time, so they move only as far as the bank and the runs have come.
+    reached = [rows.aggregate(last=Max("date"))["last"] for rows in (new, unbooked)]
+    has_income = any(reached)
+    reached += [rows.aggregate(last=Max("date"))["last"] for rows in (spent, Run.objects.all())]
+    day = min(max(filter(None, reached), default=today), today)
+    if has_income:
+        _book_income(day, today=today)
+    do_duties([settle_from_statements], day)
+
+
+def _book_income(day: date, *, today: date) -> None:
+    """A contract whose books are ahead of `day` is booked as of their own."""
+    do_duties([book_opening_balances, match_new_payments], day)
+    unbooked = Fund.objects.filter(booked_date=None, date__lte=day)
+    unbooked = unbooked.exclude(contract__holds__step=Hold.Step.FAULT)
+    by_day = defaultdict(set)
+    for pk, booked_date in unbooked.values_list("contract", "contract__account__booked_date"):
+        by_day[min(max(booked_date or day, day), today)].add(pk)
+    for own_day, ids in by_day.items():
+        for batch in _in_batches(sorted(ids)):
+            book_contracts(batch, own_day)
+
+
+def _in_batches(contract_ids: list[int]) -> list[list[int]]:
+    size = settings.BATCH_SIZE
+    return [contract_ids[start : start + size] for start in range(0, len(contract_ids), size)]
 
 
 def start_run(day: date) -> list[list[int]]:
@@ -75,8 +118,7 @@ def start_run(day: date) -> list[list[int]]:
     failed_duties = do_duties(DUTIES, day)
     mark_stale_months(day)
     due = contracts_due(day, load_rules())
-    size = settings.BATCH_SIZE
-    batches = [due[start : start + size] for start in range(0, len(due), size)]
+    batches = _in_batches(due)
     Run.objects.update_or_create(
         date=day,
         defaults={
@@ -116,9 +158,18 @@ def run_batch(contract_ids: Sequence[int], day: date, await_turn: AwaitTurn = no
     return issued
 
 
-@transaction.atomic
 def finish_run(day: date) -> None:
-    """Reminders and warnings. Safe to repeat; it waits for the batches, and skips a past day."""
+    """Safe to repeat. It does nothing until the day's last batch is done."""
+    if Run.objects.filter(date=day, finished_at__isnull=False).exists():
+        # Those that were left until the day's documents had their numbers.
+        if Payment.objects.filter(status=Payment.Status.NEW, date=day).exists():
+            _book_income(day, today=day)
+        _remind_and_warn(day)
+
+
+@transaction.atomic
+def _remind_and_warn(day: date) -> None:
+    """Skips a past day."""
     lock("reminders")
     latest = Run.objects.order_by("date").last()
     if latest is None or latest.date != day or latest.finished_at is None:

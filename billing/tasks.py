@@ -83,6 +83,13 @@ def run_batch(contract_ids: list[int], day: str) -> None:
 
 
 @shared_task
+def book_payments() -> None:
+    with sole_session("booking payments") as is_ours:
+        if is_ours:
+            run.book_new_payments(timezone.localdate())
+
+
+@shared_task
 def render_pdfs() -> None:
     """A slice at a time, so that other tasks get their turn. The demo's history only trickles."""
     if Supplier.objects.filter(is_demo=True).exists():

@@ -3,6 +3,7 @@
 from billing.exporters import BALANCES, DOCUMENTS, HOLDS
 from billing.importers.openings import OPENING_BALANCES
 from billing.importers.payments import PAYMENTS
+from billing.payments.allocations import allocations_export
 from billing.reports.debts import debts_export
 from billing.reports.register import register_export
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
@@ -28,7 +29,7 @@ IMPORTS = {kind.name: kind for kind in _KINDS}
 EXPORTS = {export.name: export for export in (*_REPORTS, *(kind.export for kind in _KINDS))}
 # These are made for today, and for a first and a last day.
 DAY_EXPORTS = {"debts": debts_export}
-PERIOD_EXPORTS = {"register": register_export}
+PERIOD_EXPORTS = {"register": register_export, "allocations": allocations_export}
 
 # Loading a kind in the admin takes the right to add or to change rows of this model.
 GUARDING_MODELS = {

@@ -110,10 +110,21 @@ def _run_all(request: HttpRequest) -> HttpResponse:
 
 
 def _run_one(request: HttpRequest, contract: Contract, today: date) -> HttpResponse:
-    issued = run_contract(contract, today=today)
+    issued, is_whole = run_contract(contract, today=today)
     admin.site.get_model_admin(Contract).log_change(request, contract, "Запущено розрахунок")
-    messages.success(request, f"{contract} розраховано. Видано документів: {issued}.")
-    for hold in contract.holds.order_by("month"):
+    holds = list(contract.holds.order_by("month"))
+    count = f"Видано документів: {issued}."
+    if not is_whole:
+        messages.error(
+            request,
+            f"{contract}: розрахунок не завершено через збій, тож платежі чи документи можуть бути"
+            f" враховані не всі. Повідомте адміністратора. {count}",
+        )
+    elif holds:
+        messages.warning(request, f"{contract}: частину розрахунку затримано. {count}")
+    else:
+        messages.success(request, f"{contract} розраховано. {count}")
+    for hold in holds:
         messages.warning(request, f"Затримано {hold}")
     own = {"contract__id__exact": contract.pk}
     return redirect(reverse("admin:billing_document_changelist", query=own))

@@ -31,12 +31,18 @@ def _part_field() -> ParsedField:
 
 class AcceptForm(forms.Form):
     contract = ParsedField(_contract, label="Номер договору")
+    remember = forms.BooleanField(
+        label="Запам’ятати: цей платник платить за цим договором",
+        required=False,
+        help_text="Наступні його платежі не чекатимуть, якщо призначення цьому не суперечить."
+        " Не позначайте для казначейства чи банку, що платять за багатьох.",
+    )
 
 
 class AssignForm(AcceptForm, ReasonForm):
     purse = forms.ChoiceField(label="Розрахунки", choices=Purse.choices)
     amount = _part_field()
-    field_order = ("contract", "purse", "amount")
+    field_order = ("contract", "purse", "amount", "reason", "remember")
 
 
 class ReverseForm(ReasonForm):

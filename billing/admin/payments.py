@@ -1,12 +1,14 @@
 from typing import Any, cast
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone
 
 from billing.admin import payment_forms
-from billing.models import Fund, OutgoingPayment, Payment, PaymentDecision
+from billing.models import Fund, OutgoingPayment, Payment, PaymentDecision, RememberedPayer
+from billing.payments.allocations import find_paid_parts
 from billing.payments.entering import enter_payment
 from billing.payments.moves import (
     Grounds,
@@ -19,6 +21,7 @@ from billing.payments.moves import (
     split,
     unassigned,
 )
+from billing.payments.remembering import remember_payer
 from billing.payments.suggestions import suggestions_for
 from contracts.models import User
 from market.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline, ReasonForm
@@ -44,10 +47,24 @@ def _accept(request: HttpRequest, payment: Payment, data: Data) -> None:
     ]
     grounds = _grounds(request, f"Прийнято підказку: {'; '.join(reasons)}" if reasons else "")
     assign(payment, to=Place(contract, payment.purse), grounds=grounds)
+    _remember(request, payment, data)
 
 
 def _assign(request: HttpRequest, payment: Payment, data: Data) -> None:
     assign(payment, to=Place(data["contract"], data["purse"]), **_part(request, data))
+    _remember(request, payment, data)
+
+
+def _remember(request: HttpRequest, payment: Payment, data: Data) -> None:
+    if data["remember"]:
+        user = cast(User, request.user)
+        remember_payer(payment, data["contract"], by=user, today=timezone.localdate())
+
+
+def _forget(request: HttpRequest, choice: RememberedPayer, data: Data) -> HttpResponse:
+    choice.delete()
+    messages.success(request, "Забуто. Уже зараховані платежі лишаються на своїх договорах.")
+    return redirect("admin:billing_rememberedpayer_changelist")
 
 
 def _move(request: HttpRequest, payment: Payment, data: Data) -> None:
@@ -126,7 +143,7 @@ class PaymentAdmin(ReadOnlyAdmin):
     list_filter = (QueueFilter, "status", "purse", "date")
     search_fields = ("payer_name", "=payer_edrpou", "purpose", "=reference", "=number")
     fields = (
-        *("date", "amount", "payer_name", "payer_edrpou", "purpose", "status", "doubt"),
+        *("date", "amount", "payer_name", "payer_edrpou", "purpose", "status"),
         *("purse", "iban", "number", "reference", "created_at"),
     )
     inlines = (FundInline, DecisionInline)
@@ -136,7 +153,7 @@ class PaymentAdmin(ReadOnlyAdmin):
         form=payment_forms.EntryForm,
         perform=_enter,
         permission="add",
-        done="Платіж внесено. Його рознесе найближчий розрахунок, або зарахуйте його зараз.",
+        done="Платіж внесено. За хвилину його буде рознесено, або зарахуйте його зараз.",
     )
     operations = (
         ACCEPT,
@@ -187,7 +204,26 @@ class PaymentAdmin(ReadOnlyAdmin):
         if _is_waiting(payment) and self.may(request, ACCEPT):
             context["suggestions"] = suggestions_for(payment)
             context["unassigned"] = unassigned(payment)
+        standing = payment.funds.filter(reversed_date=None).select_related("contract__consumer")
+        context["shares"] = standing.order_by("pk")
+        context["paid_parts"] = list(find_paid_parts(Payment.objects.filter(pk=payment.pk)))
+        choices = RememberedPayer.objects.filter(payer_code=payment.payer_edrpou)
+        context["choices"] = choices.select_related("contract")
         return super().render_change_form(request, context, *args, **kwargs)
+
+
+@admin.register(RememberedPayer)
+class RememberedPayerAdmin(ReadOnlyAdmin):
+    list_display = ("payer_name", "payer_code", "contract", "numbers", "date", "by")
+    list_display_links = ("payer_name", "payer_code")
+    list_select_related = ("contract", "by")
+    search_fields = ("payer_name", "=payer_code", "=contract__number")
+    fields = list_display
+    operations = (Operation(name="forget", title="Забути", perform=_forget),)
+
+    @admin.display(description="як платник називає договір")
+    def numbers(self, choice: RememberedPayer) -> str:
+        return ", ".join(choice.written_numbers) or "—"
 
 
 @admin.register(PaymentDecision)

@@ -18,7 +18,7 @@ MUTABLE: dict[type[Model], tuple[str, ...]] = {
     ),
     Demand: ("lowered", "paid", "settled_date", "closed_date", "is_live"),
     Fine: ("status", "document_id", "decided_date", "decided_by_id", "decision_note"),
-    Fund: ("unspent", "booked_date", "reversed_date"),
+    Fund: ("unspent", "booked_date", "reversed_date", "follows_id"),
 }
 _STATE_OF = {model: attrgetter(*names) for model, names in MUTABLE.items()}
 

@@ -210,17 +210,22 @@ def _naming_rank(fund: Fund, demand: Demand) -> int:
     return 1 if demand.month.isoformat() in fund.named_months else 2
 
 
-def _is_opening(event: Fund | Document) -> bool:
-    """An opening balance is that of the start of its day."""
-    return isinstance(event, Document) and event.kind == Kind.OPENING
-
-
 def replay(documents: Iterable[Document], payments: Iterable[Fund]) -> Wallet:
-    """As if each payment had been booked on its own date, before that day's documents."""
-    events: list[tuple[date, Fund | Document]] = [(fund.date, fund) for fund in payments]
-    events += [(document.issued_date, document) for document in documents]
+    """As if each payment had been booked on its own date.
+
+    A day goes: opening balances, payments, documents. A payment that names one of its own day's
+    documents comes after the one that it `follows`.
+    """
+    events: list[tuple[date, float, Fund | Document]] = []
+    places = {}
+    for place, document in enumerate(documents, start=1):
+        places[document.pk] = place
+        is_opening = document.kind == Kind.OPENING
+        events.append((document.issued_date, -1 if is_opening else place, document))
+    for fund in payments:
+        events.append((fund.date, places[fund.follows_id] + 0.5 if fund.follows_id else 0, fund))
     wallet = Wallet()
-    for _, event in sorted(events, key=lambda pair: (pair[0], not _is_opening(pair[1]))):
+    for _, _, event in sorted(events, key=lambda event: event[:2]):
         if isinstance(event, Fund):
             event.unspent = event.amount
             wallet.receive(event)

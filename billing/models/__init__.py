@@ -13,7 +13,7 @@ from billing.models.fines import EarlyLeaving, Fine
 from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
 from billing.models.openings import OpeningBalance
-from billing.models.payments import OutgoingPayment, Payment, PaymentDecision
+from billing.models.payments import OutgoingPayment, Payment, PaymentDecision, RememberedPayer
 from billing.models.progress import Account, BillingMonth, Hold, Release, Run
 from billing.models.reviews import Remark
 from billing.models.schedules import RepaymentSchedule
@@ -52,6 +52,7 @@ __all__ = [
     "RegisterLine",
     "Release",
     "Remark",
+    "RememberedPayer",
     "RepaymentSchedule",
     "Run",
     "SharedCost",

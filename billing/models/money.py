@@ -77,6 +77,17 @@ class Fund(QuickModel):
     )
     named_months = models.JSONField("місяці з призначення", default=list)  # ISO dates
     named_documents = models.JSONField("документи з призначення", default=list)  # ids
+    # A payment comes before its day's documents, unless it names one of them.
+    follows = models.ForeignKey(
+        Document,
+        models.PROTECT,
+        "+",
+        null=True,
+        blank=True,
+        db_index=False,
+        verbose_name="надійшли після документа",
+    )
+    grounds = models.TextField("чому на цей договір", blank=True)
     booked_date = models.DateField("проведено", null=True)
     reversed_date = models.DateField("сторновано", null=True, blank=True)
 

@@ -4,7 +4,8 @@ from django.utils import timezone
 
 from billing.models.documents import Purse
 from billing.models.fields import money_field
-from contracts.models import User
+from contracts.models import Contract, User
+from contracts.numbers import split_number
 from market.database import append_only
 from market.formats import format_date, format_uah
 
@@ -94,6 +95,31 @@ class PaymentDecision(models.Model):
 
     def __str__(self) -> str:
         return f"{format_date(self.date)}: {self.get_action_display()}"
+
+
+class RememberedPayer(models.Model):
+    """Staff's word that this payer pays for that contract."""
+
+    payer_code = models.CharField("код платника", max_length=20)
+    payer_name = models.CharField("платник", max_length=255, blank=True)
+    contract = models.ForeignKey(Contract, models.PROTECT, "+", verbose_name="платить за")
+    written_numbers = models.JSONField("як платник називає договір", default=list, blank=True)
+    date = models.DateField("запам’ятано")
+    by = models.ForeignKey(User, models.PROTECT, "+", verbose_name="хто вирішив")
+
+    class Meta:
+        verbose_name = "запам’ятаний платник"
+        verbose_name_plural = "запам’ятані платники"
+        constraints = (
+            models.UniqueConstraint(fields=["payer_code", "contract"], name="one_choice_a_payer"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.payer_name or self.payer_code} → {self.contract}"
+
+    def covers(self, readings: set[tuple[str, ...]]) -> bool:
+        """Whether one of these split numbers is the payer's own for the contract."""
+        return not readings.isdisjoint(map(split_number, self.written_numbers))
 
 
 class OutgoingPayment(BankRow):

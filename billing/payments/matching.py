@@ -1,144 +1,100 @@
-"""Finds whose each payment is. What is uncertain waits for staff, and is never guessed."""
+"""Turns payments into funds on contracts. What is uncertain waits for staff."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Q
-from django.db.models.functions import Right
+from django.db.models import QuerySet
 
 from billing.books import postings
-from billing.models import Document, Fund, Payment, Purse
-from billing.moving_in.old_numbers import OldNumbers
-from billing.payments.purposes import read_purpose, unify_letters
-from contracts.models import Contract, Supplier
+from billing.models import Document, Fund, Payment
+from billing.payments.directory import Directory, KnownDocument
+from billing.payments.ownership import Evidence, Share, UncertainError
 from market.database import insert_all, prefer_indexes, update_all
 
-# What «рахунок» means when money comes to each account.
-_INVOICES: dict[str, tuple[str, ...]] = {
-    Purse.ENERGY: (Document.Kind.ADVANCE, Document.Kind.FINAL),
-    Purse.SANCTIONS: (Document.Kind.PENALTY, Document.Kind.FINE),
-}
+Kind, Status = Document.Kind, Payment.Status
 
 
-class UncertainError(Exception):
-    """The message tells staff why."""
+def match_payments(day: date) -> None:
+    """Also tries the unmatched ones again: their contract may have been loaded since."""
+    store_matches(unmatched_payments(day), issuing_date=day)
+
+
+def match_new_payments(day: date) -> None:
+    store_matches(unmatched_payments(day).filter(status=Status.NEW))
+
+
+def unmatched_payments(day: date) -> QuerySet[Payment]:
+    return Payment.objects.filter(status__in=[Status.NEW, Status.UNMATCHED], date__lte=day)
 
 
 @transaction.atomic
-def match_payments(day: date) -> None:
-    """Also tries the unmatched ones again: their contract may have been loaded since."""
-    waiting = Payment.objects.filter(
-        status__in=[Payment.Status.NEW, Payment.Status.UNMATCHED], date__lte=day
-    )
+def store_matches(waiting: QuerySet[Payment], *, issuing_date: date | None = None) -> None:
+    """A payment that names a document which the run is about to issue is left for afterwards."""
     payments = list(waiting.order_by("pk").select_for_update(no_key=True))
     if not payments:
         return
     prefer_indexes()
-    postings.store([postings.for_arrival(p) for p in payments if p.status == Payment.Status.NEW])
     directory = Directory(payments)
-    funds = []
-    for payment in payments:
-        try:
-            funds.append(directory.fund_for(payment, directory.owner_of(payment)))
-            payment.status, payment.doubt = Payment.Status.MATCHED, ""
-        except UncertainError as doubt:
-            payment.status, payment.doubt = Payment.Status.UNMATCHED, str(doubt)
-    insert_all(funds)
+    payments = [
+        each
+        for each in payments
+        if (each.status, each.date) != (Status.NEW, issuing_date)
+        or not directory.names_unissued_document(each)
+    ]
+    postings.store([postings.for_arrival(p) for p in payments if p.status == Status.NEW])
+    insert_all(find_funds(payments, directory))
     update_all(payments, ["status", "doubt"])
 
 
-class Named(NamedTuple):
-    pk: int
-    number: str
-    contract_id: int
-    issued_date: date
-    kind: str
+def find_funds(payments: Sequence[Payment], directory: Directory) -> list[Fund]:
+    """Unsaved. Sets each payment's `status` and `doubt`, and stores nothing."""
+    shares = []
+    for payment in payments:
+        try:
+            shares += [(payment, share) for share in Evidence(payment, directory).decide()]
+            payment.status, payment.doubt = Status.MATCHED, ""
+        except UncertainError as doubt:
+            payment.status, payment.doubt = Status.UNMATCHED, str(doubt)
+    return draft_funds(shares)
 
 
-class Directory:
-    """The contracts and documents that these payments may mean, read with a few queries."""
-
-    def __init__(self, payments: Sequence[Payment]) -> None:
-        self.purposes = {p.pk: read_purpose(p.purpose, paid_date=p.date) for p in payments}
-        self._own_codes = set(Supplier.objects.values_list("edrpou", flat=True))
-        self._by_number: dict[str, set[int]] = defaultdict(set)
-        self._by_payer: dict[str, set[int]] = defaultdict(set)
-        for pk, number, edrpou in Contract.objects.values_list("pk", "number", "consumer__edrpou"):
-            self._by_number[unify_letters(number)].add(pk)
-            self._by_payer[edrpou].add(pk)
-        self._documents: dict[str, Named] = {}
-        self._by_sequence: dict[int, list[Named]] = defaultdict(list)
-        self._read_documents()
-        self._old_numbers = OldNumbers()
-
-    def _read_documents(self) -> None:
-        purposes = self.purposes.values()
-        wanted = Q(number__in={number for p in purposes for number in p.documents})
-        wanted |= Q(tail__in={f"{n.sequence:06}" for p in purposes for n in p.short_numbers})
-        found = Document.objects.alias(tail=Right("number", 6)).filter(wanted).order_by("pk")
-        for document in map(Named._make, found.values_list(*Named._fields)):
-            self._documents[document.number] = document
-            self._by_sequence[int(document.number.rpartition("-")[2])].append(document)
-
-    def payers_contracts(self, payment: Payment) -> set[int]:
-        return self._by_payer[payment.payer_edrpou]
-
-    def named_contracts(self, payment: Payment) -> set[int]:
-        """By their own numbers, or by the whole number of a document."""
-        numbers = self.purposes[payment.pk].contracts
-        named = {pk for number in numbers for pk in self._by_number[number]}
-        return named | {document.contract_id for document in self._named_in_full(payment)}
-
-    def named_in_short(self, payment: Payment) -> list[Named]:
-        """Everybody's documents that a number like «рах. 15» could mean."""
-        return [
-            document
-            for short in self.purposes[payment.pk].short_numbers
-            for document in self._by_sequence[short.sequence]
-            if short.fits(document.number) and document.issued_date <= payment.date
-            if short.series or document.kind in _INVOICES[payment.purse]
-        ]
-
-    def owner_of(self, payment: Payment) -> int:
-        named, payers = self.named_contracts(payment), self.payers_contracts(payment)
-        if payment.payer_edrpou in self._own_codes:
-            raise UncertainError("Платник — сам постачальник: схоже на переказ власних коштів")
-        # A short number is too weak to find a stranger's contract, but chooses among the payer's.
-        hinted = {document.contract_id for document in self.named_in_short(payment)} & payers
-        if len(named) == 1 and named <= payers and hinted and not hinted & named:
-            raise UncertainError("Призначення називає один договір платника, а рахунок — іншого")
-        return _the_only(named or hinted, payers)
-
-    def fund_for(self, payment: Payment, contract_id: int) -> Fund:
-        documents = [*self._named_in_full(payment), *self.named_in_short(payment)]
-        old = self._old_numbers.named(contract_id, payment.purpose, self.purposes[payment.pk])
-        return Fund(
-            contract_id=contract_id,
+def draft_funds(shares: Sequence[tuple[Payment, Share]]) -> list[Fund]:
+    naming = [(payment, share) for payment, share in shares if share.documents or share.months]
+    same_day = Document.objects.filter(
+        contract__in={share.contract_id for _, share in naming},
+        issued_date__in={payment.date for payment, _ in naming},
+    ).exclude(kind=Kind.OPENING)
+    issued: dict[tuple[int, date], list[tuple[int, date, bool]]] = defaultdict(list)
+    for pk, contract_id, day, month, claim in same_day.order_by("pk").values_list(
+        "pk", "contract", "issued_date", "month", "claim"
+    ):
+        issued[contract_id, day].append((pk, month, claim > 0))
+    funds = []
+    for payment, share in shares:
+        ids = sorted({document.pk for document in share.documents})
+        standing_in = {d.month for d in share.documents if _stands_for_month(d, payment.date)}
+        months = {*share.months, *standing_in}
+        of_the_day = issued[share.contract_id, payment.date]
+        names_one = any(pk in ids or (asks and month in months) for pk, month, asks in of_the_day)
+        fund = Fund(
+            contract_id=share.contract_id,
             purse=payment.purse,
             date=payment.date,
-            amount=payment.amount,
-            unspent=payment.amount,
+            amount=share.amount,
+            unspent=share.amount,
             payment_id=payment.pk,
-            named_months=[month.isoformat() for month in self.purposes[payment.pk].months],
-            named_documents=old + [d.pk for d in documents if d.contract_id == contract_id],
+            named_months=[month.isoformat() for month in sorted(months)],
+            named_documents=ids,
+            follows_id=of_the_day[-1][0] if names_one else None,
+            grounds=share.grounds,
         )
-
-    def _named_in_full(self, payment: Payment) -> list[Named]:
-        numbers = self.purposes[payment.pk].documents
-        # The earlier system may have numbered the payer's invoice as we did somebody else's.
-        own = self.payers_contracts(payment)
-        ours = (number for number in numbers if not self._old_numbers.has(own, number))
-        return [self._documents[number] for number in ours if number in self._documents]
+        funds.append(fund)
+    return funds
 
 
-def _the_only(named: Collection[int], payers: Collection[int]) -> int:
-    if len(named) > 1:
-        raise UncertainError("Призначення вказує на кілька договорів")
-    if not named and len(payers) > 1:
-        raise UncertainError("У платника кілька договорів, а призначення не називає жодного")
-    if not named and not payers:
-        raise UncertainError("Платник не є споживачем, а призначення не називає договору")
-    return next(iter(named or payers))
+def _stands_for_month(document: KnownDocument, paid_date: date) -> bool:
+    """An act or a closed advance cannot be paid itself: its month's invoices are meant."""
+    is_closed = document.closed_date is not None and document.closed_date < paid_date
+    return document.kind == Kind.ACT or is_closed

@@ -20,9 +20,12 @@ from billing.books.batch import open_book
 from billing.books.book import Book
 from billing.books.postings import Posting
 from billing.models import Fund, Payment, PaymentDecision, Purse
-from billing.payments.matching import Directory
+from billing.payments.directory import Directory
+from billing.payments.matching import draft_funds
+from billing.payments.ownership import Evidence
 from billing.steps.booking import book_payments
 from billing.steps.closing import invoice_acts
+from billing.steps.increases import accept_paid_increases
 from contracts.models import Contract, User
 from market.exact import ZERO
 from market.formats import format_date, format_uah
@@ -166,6 +169,7 @@ def _rebook(book: Book, payment: Payment, amounts: Mapping[str, Decimal]) -> Non
     book.replay(also=arrived)
     book.account.in_order_date = max(book.account.in_order_date or payment.date, payment.date)
     invoice_acts(book)
+    accept_paid_increases(book)
 
 
 def _reverse_fund(book: Book, fund: Fund) -> None:
@@ -181,7 +185,8 @@ def _reverse_fund(book: Book, fund: Fund) -> None:
 
 
 def _book_fund(book: Book, payment: Payment, purse: str, amount: Decimal) -> None:
-    fund = Directory([payment]).fund_for(payment, book.contract.pk)
+    evidence = Evidence(payment, Directory([payment], also=[book.contract.pk]))
+    (fund,) = draft_funds([(payment, evidence.share(book.contract.pk, "Так вирішив працівник"))])
     fund.purse, fund.amount, fund.unspent, fund.booked_date = purse, amount, amount, book.day
     fund.save()
     what = (

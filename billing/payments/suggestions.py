@@ -9,10 +9,11 @@ from difflib import get_close_matches
 from django.db.models import F
 
 from billing.models import Demand, Fund, Payment
-from billing.payments.matching import Directory
+from billing.payments.directory import Directory
 from billing.payments.moves import unassigned
-from billing.payments.purposes import unify_letters
+from billing.payments.purposes.mentions import Noun
 from contracts.models import Contract
+from contracts.numbers import unify_letters
 
 MOST = 5
 _LEGAL_FORM = re.compile(
@@ -46,12 +47,20 @@ def suggestions_for(payment: Payment) -> list[Suggestion]:
 
 
 def _mentions(payment: Payment, directory: Directory) -> Iterator[Clue]:
-    for pk in directory.named_contracts(payment):
-        yield pk, 50, "призначення називає цей договір або його документ"
-    for pk in directory.payers_contracts(payment):
-        yield pk, 40, "це договір платника"
-    for document in directory.named_in_short(payment):
-        yield document.contract_id, 25, f"номер у призначенні схожий на {document.number}"
+    own = directory.contracts_of(payment.payer_edrpou)
+    yield from ((pk, 40, "це договір платника") for pk in own)
+    purpose = directory.purposes[payment.pk]
+    for code in set(purpose.party_codes) - {payment.payer_edrpou}:
+        yield from ((pk, 45, "є код цього споживача") for pk in directory.contracts_of(code))
+    for reference in purpose.references:
+        if reference.is_certain:
+            for pk in directory.find_contracts(reference, first_among=own):
+                yield pk, 50, "призначення називає цей договір"
+        for document in directory.find_documents(reference, payment):
+            if reference.document and reference.document.whole:
+                yield document.contract_id, 50, f"призначення називає документ {document.number}"
+            else:
+                yield document.contract_id, 25, f"номер у призначенні схожий на {document.number}"
 
 
 def _history(payment: Payment) -> Iterator[Clue]:
@@ -73,7 +82,8 @@ def _likenesses(payment: Payment, directory: Directory) -> Iterator[Clue]:
     for pk, number, name in Contract.objects.values_list("pk", "number", "consumer__name"):
         numbers[unify_letters(number)].append(pk)
         names[_bare_name(name)].append(pk)
-    named = directory.purposes[payment.pk].contracts
+    references = directory.purposes[payment.pk].references
+    named = [each.written for each in references if each.noun is Noun.CONTRACT]
     for word in set(
         re.findall(r"(?<![\w.,/-])[\w/-]{3,}(?![\w/-]|[.,]\d)", unify_letters(payment.purpose))
     ):

@@ -1,5 +1,7 @@
 from billing.books import postings
 from billing.books.book import Book
+from billing.models import Document
+from market.database import assign_ids
 
 
 def book_payments(book: Book) -> None:
@@ -17,3 +19,20 @@ def book_payments(book: Book) -> None:
         for fund in funds:
             book.wallet.receive(fund)
     book.account.in_order_date = max(in_order_date, funds[-1].date)
+
+
+def pay_advances_of_the_day(book: Book) -> None:
+    """Today's payment for a month goes to the advance that today's run has just issued for it."""
+    advances = [each for each in book.documents if each.kind == Document.Kind.ADVANCE]
+    months = {advance.month.isoformat() for advance in advances}
+    funds = [f for f in book.booked if f.date == book.day and months.intersection(f.named_months)]
+    went_astray = any(
+        allocation.fund in funds and allocation.demand.month.isoformat() not in months
+        for allocation in book.wallet.allocations
+    )
+    # An act of the same run has already counted on that money.
+    if went_astray and all(each.kind != Document.Kind.ACT for each in book.documents):
+        assign_ids(book.documents)
+        for fund in funds:
+            fund.follows_id = advances[-1].pk
+        book.replay(also=book.booked)

@@ -48,6 +48,14 @@ def settle_increases(book: Book) -> None:
                 correct_advance(book, book.month(month), only_down=True)
 
 
+def accept_paid_increases(book: Book) -> None:
+    """Between runs, when an increase may be newer than the month's invoices."""
+    for month in _months(book):
+        for site, forecast in _waiting(book, month):
+            if _was_invoiced(book, site, forecast) and _is_paid(book, month, by=last_day_of(month)):
+                decide(book, forecast, Status.ACCEPTED)
+
+
 def _months(book: Book) -> list[date]:
     return sorted(book.sources.months_awaiting_payment[book.contract.pk])
 

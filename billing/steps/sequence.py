@@ -13,10 +13,10 @@ from billing.models import Hold
 from billing.parallel import AwaitTurn, no_wait
 from billing.steps.adjustments import close_and_adjust_months
 from billing.steps.advances import issue_advances
-from billing.steps.booking import book_payments
+from billing.steps.booking import book_payments, pay_advances_of_the_day
 from billing.steps.closing import invoice_acts
 from billing.steps.corrections import correct_advances
-from billing.steps.increases import review_letters, settle_increases
+from billing.steps.increases import accept_paid_increases, review_letters, settle_increases
 from billing.steps.lateness import charge_for_lateness
 from billing.steps.leaving import review_leaving_fine
 from market.garbage import without_collection
@@ -25,7 +25,8 @@ from market.quick import Ids
 
 logger = logging.getLogger(__name__)
 
-STEPS: tuple[Callable[[Book], None], ...] = (
+Step = Callable[[Book], None]
+STEPS: tuple[Step, ...] = (
     book_payments,
     invoice_acts,
     review_letters,
@@ -34,8 +35,11 @@ STEPS: tuple[Callable[[Book], None], ...] = (
     close_and_adjust_months,
     review_leaving_fine,
     issue_advances,
+    pay_advances_of_the_day,
     charge_for_lateness,
 )
+# What follows from money alone. It closes no month and issues no advance.
+PAYMENT_STEPS: tuple[Step, ...] = (book_payments, invoice_acts, accept_paid_increases)
 
 Holds = Mapping[tuple[int, date, str], Obstacle]  # by contract id, month and step
 
@@ -54,6 +58,25 @@ def run_contracts(contract_ids: Sequence[int], day: date, await_turn: AwaitTurn 
         fault = {(contract_ids[0], month_of(day), Hold.Step.FAULT.value): describe_fault(error)}
         _replace_holds(contract_ids, fault, day)
         return 0
+
+
+def book_contracts(contract_ids: Sequence[int], day: date) -> None:
+    """Only the steps that follow from money. A contract at fault is left for the night to hold."""
+    try:
+        with transaction.atomic():
+            batch = Batch(contract_ids, day=day)
+            for book in batch.books:
+                for step in PAYMENT_STEPS:
+                    step(book)
+            batch.store()
+    except (InterfaceError, OperationalError):
+        raise
+    except Exception:
+        if middle := len(contract_ids) // 2:
+            book_contracts(contract_ids[:middle], day)
+            book_contracts(contract_ids[middle:], day)
+        else:
+            logger.exception("Booking payments failed on contract id %s", contract_ids[0])
 
 
 @without_collection()

@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from contracts.models.parties import Consumer
+from contracts.numbers import number_key
 from market.formats import format_date
 from market.hours import Period
 from market.quick import QuickModel
@@ -31,6 +32,7 @@ class Contract(QuickModel):
         verbose_name = "договір"
         verbose_name_plural = "договори"
         constraints = (_ends_after_start("contract"),)
+        indexes = (models.Index(number_key(), name="contracts_by_retyped_number"),)
 
     def __str__(self) -> str:
         return f"Договір № {self.number}"

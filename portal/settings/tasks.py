@@ -39,6 +39,7 @@ CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     "daily-run": {"task": "billing.tasks.start_daily_run", "schedule": crontab("30", "1-23")},
     "night": {"task": "portal.tasks.check_night", "schedule": crontab("15")},
     "resume-run": _every(60, "billing.tasks.resume_run"),
+    "payments": _every(20, "billing.tasks.book_payments"),
     "pdfs": _every(60, "billing.tasks.render_pdfs"),
     "applicants": _every(300, "billing.tasks.serve_applicants"),
     "uploads": _every(15, "portal.tasks.process_uploads"),

@@ -69,6 +69,7 @@ AREAS = (
     # Money
     Area("billing.OpeningBalance", billing=WORK),
     Area("billing.Payment", payments=WORK),
+    Area("billing.RememberedPayer", payments=DECIDE),
     Area("billing.Account billing.Obligation billing.RepaymentSchedule", payments=DECIDE),
     Area("billing.BankAlert billing.StatementMapping", payments=DECIDE, support=NONE),
     Area("billing.DisconnectionWarning", payments=DECIDE),

@@ -11,10 +11,12 @@ from billing.models import (
     BankAlert,
     OutgoingPayment,
     OutgoingReview,
+    Payment,
     StatementMapping,
     UndoneDisbursement,
 )
 from billing.payments.moves import Grounds, set_aside
+from billing.payments.remembering import remember_payer
 from billing.pdf.contracts import contract_pdf
 from billing.pdf.store import pdf_of
 from contracts.invitations import invite
@@ -68,6 +70,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     rights = {"role": "viewer", "can_sign": False}
     invite(consumer=contract.consumer, email="a@b.example", by=None, now=timezone.now(), **rights)
     CalendarDay.objects.create(date=month)
+    remember_payer(Payment.objects.first(), contract, by=User.objects.first(), today=month)
     SeriesMapping.objects.create(sender="310004", code="10011")
     send_meter_report(
         site=contract.site, month=day("2025-02"), total_wh=1, file=upload(), user=None, today=month

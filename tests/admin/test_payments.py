@@ -1,9 +1,15 @@
+from celery import current_app
+from django.conf import settings
 from django.urls import reverse
+from django.utils import timezone
 
-from billing.models import Payment
+from billing.models import Account, Payment, RememberedPayer, Run
 from billing.payments.suggestions import suggestions_for
+from billing.run import book_new_payments
 from billing.verification import findings
 from contracts.models import User
+from market.hours import DAY
+from tests.waiting import within
 from tests.world import balances
 
 ENTRY = {
@@ -54,3 +60,54 @@ def test_staff_enter_a_payment_accept_a_suggestion_and_change_their_mind(world, 
 
     staff.force_login(User.objects.create_user("new@supplier.example", is_staff=True))
     assert staff.post(add, ENTRY).status_code == 403
+
+
+def test_a_page_explains_the_payment_and_staff_remember_and_forget_a_payer(world, staff):
+    first = world.contract("fixed-price")
+    second = world.contract("fixed-price", consumer=first.consumer)
+    payment = world.pay(first, "8000", "2025-01-16")
+    world.run("2025-01-15", "2025-01-16")
+
+    def page_of(payment):
+        return staff.get(reverse("admin:billing_payment_change", args=[payment.pk])).text
+
+    assert "У платника кілька договорів" in page_of(payment)
+    do(staff, payment, "accept", contract=second.number, remember="on")
+    for text in ("Так вирішив працівник", "РХ-2025-000002", "Лишається на наступні рахунки"):
+        assert text in page_of(payment)
+
+    later = world.pay(first, "5", "2025-01-17")
+    book_new_payments(timezone.localdate())
+    assert "Запам’ятано, що цей платник" in page_of(later)
+    assert second.number in staff.get(reverse("admin:billing_rememberedpayer_changelist")).text
+
+    choice = RememberedPayer.objects.get()
+    staff.post(reverse("admin:billing_rememberedpayer_operation", args=[choice.pk, "forget"]))
+    last = world.pay(first, "6", "2025-01-18")
+    book_new_payments(timezone.localdate())
+    assert "У платника кілька договорів" in page_of(last)
+    assert (balances(first)[0], balances(second)[0]) == ("0.00", "8005.00")
+
+
+def test_a_run_for_one_contract_owns_up_to_a_failed_duty(world, staff, monkeypatch):
+    contract = world.contract("fixed-price", start=timezone.localdate() + 100 * DAY)
+    world.pay(contract, "10", "2025-01-16")
+    monkeypatch.setattr("billing.payments.matching.find_funds", lambda *_: 1 / 0)
+
+    data = {"one": "", "contract": contract.number}
+    page = staff.post(reverse("admin:billing_start_run"), data, follow=True).text
+
+    assert "не завершено через збій" in page
+    assert "розраховано" not in page
+
+
+def test_a_worker_books_a_payment_with_no_run(world, worker):
+    contract = world.contract("fixed-price")
+    world.pay(contract, "10", timezone.localdate())
+
+    entry = settings.CELERY_BEAT_SCHEDULE["payments"]
+    current_app.send_task(entry["task"])
+    worker.run(until=within(Account.objects.filter(energy=10).exists))
+
+    assert entry["schedule"] <= 30
+    assert not Run.objects.exists()

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from billing.documents.payment_details import MAX_PURPOSE_LENGTH, details_for
 from billing.models import Document, PendingPdf, StoredPdf
-from billing.payments.purposes import Purpose, read_purpose
+from billing.payments.purposes import read_purpose
 from billing.pdf import rendering, store
 from billing.pdf.backlog import render_pending
 from billing.pdf.words import sum_in_words
@@ -184,9 +184,9 @@ def test_the_purpose_is_short_and_reads_back_to_its_invoice(contract, number):
 
     assert len(purpose) <= MAX_PURPOSE_LENGTH
     assert purpose.endswith("у т.ч. ПДВ 200,00 грн")
-    assert read_purpose(purpose, paid_date=day("2025-03-06")) == Purpose(
-        (number.lower(),), (invoice.number,), (day("2025-02"),)
-    )
+    read = read_purpose(purpose, paid_date=day("2025-03-06"))
+    assert [each.written for each in read.references] == [invoice.number.lower(), number.lower()]
+    assert (read.documents, read.months) == ([invoice.number], [day("2025-02")])
 
 
 def test_two_readers_at_once_get_one_rendering(transactional_db, contract, monkeypatch):

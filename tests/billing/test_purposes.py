@@ -1,10 +1,14 @@
+import re
 from datetime import date
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from billing.models import Payment
 from billing.payments.purposes import read_purpose
-from tests.world import balances
+from billing.payments.purposes.mentions import Noun
+from contracts.models import Contract
+from contracts.numbers import number_key, split_number
 
 # The purpose, then its contracts, months and documents. Paid on 11 March 2025.
 PURPOSES = """
@@ -71,6 +75,44 @@ pax. PX 2025 123 | | | РХ-2025-000123
 по счету 123 | | | --123
 РХ-123 | | | РХ--123
 на рахунок 26001234567890 | | |
+за 04 міс. 2025 | | 2025-04 |
+за 4 місяць 2025р. | | 2025-04 |
+за 03,04 міс.25р | | 2025-03 2025-04 |
+передоплата за 2 міс. | | |
+ел.ен. 04/25 | | 2025-04 |
+за 4-й місяць 2025 | | 2025-04 |
+рахунок на оплату 20 від 15.03.25;21 від 16.03.25 | | | --20 --21
+договір постачання електроенергії за лютий | | 2025-02 |
+дог. N°7 | 7 | |
+за квіт. | | 2025-04 |
+за квітень25 зг.дог.7 | 7 | 2025-04 |
+за 042025 | | 2025-04 |
+за І квартал 2025 | | 2025-01 2025-02 2025-03 |
+з 1 по 28 лютого 2025 | | 2025-02 |
+за 01.02-28.02.2025 | | 2025-02 |
+станом на 01.03.2025 | | |
+зг. листа № 3 від 4 лютого | | |
+рах.№13 від 05.03.25, №19 від 15.03.25 | | | --13 --19
+рах. №13 від 05.03.2025 р. №19 | | | --13 --19
+рахунки №№ 13,19 та 25 | | | --13 --19 --25
+рах. 13,19 | | | --13 --19
+рах. 20, 100,00 грн | | | --20
+рах-ку №20; с/ф 21; р/ф №22; сч. на оплату N23 | | | --20 --21 --22 --23
+рах. від 15.03.25 № 20 | | | --20
+рах. № 20/25 | | | -2025-20
+РХ-25-000020, PX-2025-OOOO21 | | | РХ-2025-000020 РХ-2025-000021
+за договором РХ-2025-000020 | | | РХ-2025-000020
+дог. КР-2025/17 | кр-2025/17 | |
+5 шт 20 км 4 | | |
+0611021;2273;ел.ен.;д.№7 в.01.02.25 р.№20 в.15.03.25 | 7 | | --20
+договору та додатку №17, накл. №18, р/р 19, КЕКВ 2273 | | |
+дог. б/н від 01.02.25 №17 | | |
+додаток №3 до договору №17 | 17 | |
+угода №2 до договору №17 | 17 | |
+додаткова угода до договору №17 | 17 | |
+договір про закупівлю електроенергії №17, тендер UA-2025-01-10-000123-a | 17 | |
+договір за ел.ен. школа №17 | | |
+дог.№2001-50грн, №2002-61,00 | 2001 2002 | |
 """
 
 
@@ -78,37 +120,24 @@ pax. PX 2025 123 | | | РХ-2025-000123
 def test_a_purpose_as_people_write_it(case):
     text, *expected = case.split("|")
     purpose = read_purpose(text, paid_date=date(2025, 3, 11))
-    short = ["-".join(map(str, number)) for number in purpose.short_numbers]
+    references = [each for each in purpose.references if each.is_certain]
+    numbers = [each.document for each in references if each.document]
     assert [
-        list(purpose.contracts),
+        [each.written for each in references if each.noun is Noun.CONTRACT],
         [f"{month:%Y-%m}" for month in purpose.months],
-        [*purpose.documents, *short],
+        [number.whole or "-".join(map(str, number)) for number in numbers],
     ] == [part.split() for part in expected]
 
 
-def test_only_what_is_certain_is_matched(world):
-    first = world.contract("fixed-price")
-    second = world.contract("fixed-price", consumer=first.consumer)
-    other = world.contract("fixed-price")
-    world.run("2025-01-15")
-    invoice, strangers = (c.documents.get().number for c in (second, other))
-    short = int(invoice[-6:])
+@given(st.lists(st.sampled_from(sorted(set(re.findall(r"\w+|\W", PURPOSES)))), max_size=30))
+def test_any_jumble_of_words_is_read_and_names_only_numbers_that_it_holds(pieces):
+    text = "".join(pieces)
+    for reference in read_purpose(text, paid_date=date(2025, 3, 11)).references:
+        assert "".join(split_number(reference.written)) in "".join(split_number(text))
 
-    world.pay(other, "1", "2025-01-16", f"за сусіда, дог. {first.number}")
-    world.pay(first, "2", "2025-01-16", f"рах. {short}")
-    world.pay(other, "4", "2025-01-16", f"рах. {short}, дог. 777")
-    doubtful = [
-        "за електроенергію",
-        f"дог. {first.number}, {second.number}",
-        f"дог. {first.number}, рах. {invoice}",
-        f"дог. {first.number}, рах. {short}",
-        f"рах. {int(strangers[-6:])}",
-    ]
-    for purpose in doubtful:
-        world.pay(first, "8", "2025-01-16", purpose)
-    world.run("2025-01-16")
 
-    assert [balances(c)[0] for c in (first, second, other)] == ["1.00", "2.00", "4.00"]
-    assert second.funds.get().named_documents == [second.documents.get().pk]
-    waiting = Payment.objects.filter(status="unmatched").order_by("pk")
-    assert [payment.purpose for payment in waiting] == doubtful
+@pytest.mark.parametrize("number", ["15/25-Е", "EE 12.25", "Ґ-7_b", "№ 7 (Їжак)", "1001"])
+def test_the_database_folds_a_number_as_the_purpose_does(world, number):
+    Contract.objects.filter(pk=world.contract("fixed-price").pk).update(number=number)
+
+    assert Contract.objects.values_list(number_key(), flat=True)[0] == "".join(split_number(number))

@@ -160,11 +160,8 @@ def test_the_command_exports_debts_and_a_periods_register(contract):
         "1200.000,7920.00,1584.00,0.00,9504.00"
     )
     assert final.endswith(",1320.00,264.00,0.00,1584.00")
-    for wrong in (
-        "register",
-        "debts --to 2025-01-01",
-        "register --from 2025-02-01 --to 2025-01-01",
-    ):
+    assert len(exported("register")) == 1 + contract.documents.count()
+    for wrong in ("debts --to 2025-01-01", "register --from 2025-02-01 --to 2025-01-01"):
         with pytest.raises(CommandError, match="--from"):
             exported(*wrong.split())
 

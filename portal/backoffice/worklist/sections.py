@@ -20,7 +20,7 @@ SECTIONS = {
     "Документи й санкції": "document remark fine othercharge disconnectionwarning",
     "Гроші": (
         "payment account demand obligation paymentorder outgoingreview outgoingpayment"
-        " repaymentschedule transaction openingbalance"
+        " repaymentschedule transaction openingbalance rememberedpayer"
         " bankalert statementmapping"
     ),
     "Обсяги": "meterdata meterreport forecast purchaseschedule purchase profile",

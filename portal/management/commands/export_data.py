@@ -29,7 +29,7 @@ class Command(KabinetCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         kinds = [*EXPORTS, *DAY_EXPORTS, *PERIOD_EXPORTS]
         parser.add_argument("kind", choices=kinds, metavar="KIND", help=", ".join(kinds))
-        parser.add_argument("--from", dest="first", help="the first day of a register", **A_DAY)
+        parser.add_argument("--from", dest="first", help="the first day of a period", **A_DAY)
         parser.add_argument("--to", dest="last", help="its last day, inclusive", **A_DAY)
         parser.add_argument("--output", type=output_file, metavar="FILE", help=".xlsx or .csv")
 
@@ -59,8 +59,7 @@ def _choose(kind: str, first: date | None, last: date | None) -> Export:
         if first or last:
             raise CommandError(f"--from і --to діють лише для: {', '.join(PERIOD_EXPORTS)}.")
         return DAY_EXPORTS[kind](timezone.localdate()) if kind in DAY_EXPORTS else EXPORTS[kind]
-    if not (first and last):
-        raise CommandError(f"Для {kind} вкажіть обидві межі періоду: --from і --to.")
+    first, last = first or date.min, last or date.max
     if last < first:
         raise CommandError("Дата --to раніша за дату --from.")
     return PERIOD_EXPORTS[kind](first, last)
