@@ -15,11 +15,13 @@ from billing.importers.statement import (
     read_statement,
 )
 from market.importers.kinds import Layout
+from tables.cells import fold
 from tables.columns import Column, find_header
 from tables.records import Record, find_tables, has_columns
 from tables.sheets import HEAD_ROWS, Row, Sheet, filled_width
 from tables.source import Source
 
+_MOST_CELL_LINES = 10
 _COMMON = (
     *("date", "payer_edrpou", "payer_name", "purpose", "reference"),
     *("number", "other_account", "currency", "balance"),
@@ -35,7 +37,7 @@ def _columns(*names: str, **headings: Sequence[str]) -> list[Column]:
 
 
 _PRIVAT_CSV = _columns("amount", "account")
-# Here a bare «ЄДРПОУ» is the other side's. In the CSV and in iBank2UA it is ours.
+# Here a bare «ЄДРПОУ» is the other side's, if it is the only one. Elsewhere it is ours.
 _PRIVAT_WORKBOOK = _columns("amount", number=["№"], payer_edrpou=["ЄДРПОУ"])
 _IBANK = _columns("debit", "credit", "account")
 _KREDOBANK = _columns(
@@ -71,6 +73,8 @@ def _has(columns: Sequence[Column], *headings: str) -> Callable[[Source], bool]:
 
 def _read(columns: Sequence[Column], source: Source) -> Iterator[Record]:
     for sheet, header in find_tables(source, columns):
+        if len(codes := header.positions.get("payer_edrpou", [])) > 1:
+            codes[:] = [at for at in codes if fold(header.cells[at]) != fold("ЄДРПОУ")] or codes
         account = ""
         if all(column.name != "account" for column in columns):
             found = accounts_in_title(sheet, header)
@@ -80,13 +84,25 @@ def _read(columns: Sequence[Column], source: Source) -> Iterator[Record]:
         yield from read_statement(source, Table(sheet, header, columns, account))
 
 
-def _split(line: str) -> Row:
-    """A spreadsheet quotes its cells properly, and the bank does not quote at all."""
-    line = line.rstrip("\r\n")
-    try:
-        return next(csv.reader([line], delimiter=";", strict=True), [])
-    except csv.Error:
-        return line.split(";")
+def _split(sheet: Sheet) -> Iterator[Row]:
+    """A spreadsheet quotes its cells properly, line breaks too. The bank does not quote at all."""
+    lines, ahead = sheet.lines(), list[str]()
+    while ahead := [*ahead, *islice(lines, _MOST_CELL_LINES - len(ahead))]:
+        reader = csv.reader(ahead, delimiter=";", strict=True)
+        try:
+            row: Row | None = next(reader)
+        except csv.Error:
+            row = None
+        # A stray quote that a later row happens to close must not swallow the rows between.
+        if row is None or (reader.line_num > 1 and any(map(_holds_a_row, map(str, row)))):
+            yield ahead.pop(0).rstrip("\r\n").split(";")
+        else:
+            yield row
+            del ahead[: reader.line_num]
+
+
+def _holds_a_row(text: str) -> bool:
+    return text.count(";") >= len(_COMMON)
 
 
 def _mended(columns: Sequence[Column], sheet: Sheet) -> Iterator[Row]:
@@ -106,8 +122,8 @@ def _mended(columns: Sequence[Column], sheet: Sheet) -> Iterator[Row]:
 
 
 def unquoted(sheet: Sheet) -> Sheet:
-    if any(line.count(";") >= len(_COMMON) for line in islice(sheet.lines(), HEAD_ROWS)):
-        return replace(sheet, rows=lambda: map(_split, sheet.lines()), delimiter=";")
+    if any(map(_holds_a_row, islice(sheet.lines(), HEAD_ROWS))):
+        return replace(sheet, rows=partial(_split, sheet), delimiter=";")
     return sheet
 
 

@@ -52,7 +52,7 @@ _LABELS = {
     Figure.CLOSING: (
         rf"(?:вихідн|кінцев|исходящ|конечн|closing)\w* {_BALANCE}|{_BALANCE} на (?:кінець|конец)"
     ),
-    Figure.DATED: rf"{_BALANCE}(?= на \d)",
+    Figure.DATED: rf"{_BALANCE}(?= на )",
     Figure.RECEIVED: rf"{_SIDE}(?:кредит|кт|над[хі]|зарах|поступ|credit)\w*|кредитов\w* оборот\w*",
     Figure.SPENT: rf"{_SIDE}(?:дебет|дт|спис|витра|debit)\w*|дебетов\w* оборот\w*",
     Figure.TOTAL: rf"{_SUM}(?: оборот\w*)?",
@@ -88,16 +88,22 @@ def find_controls(source: Source, sheet: Sheet, header: Header) -> tuple[list[Co
         if not any(map(_PHRASE.match, texts)):
             continue
         found = list(_read_figures(row, texts, roles if index > header.index else {}))
+        words = [text for text in texts if not _NOT_WORDS.fullmatch(text)]
+        others = [text for text in words if _PHRASE.sub("", text)]
         if index > header.index and _is_dated(cell_at(row, date_at)):
             # A dated row is an operation, whatever its purpose says, unless it is only a balance.
-            is_bare = all(_NOT_WORDS.fullmatch(x) or _PHRASE.fullmatch(x) for x in texts)
-            if not (is_bare and found and found[0][0] in (Figure.OPENING, Figure.CLOSING)):
+            if others or not found or found[0][0] not in (Figure.OPENING, Figure.CLOSING):
                 continue
-        elif not _PHRASE.match(next(text for text in texts if re.search(r"[^\W\d]", text))):
+        elif index > header.index and not _is_summary(words, others):
             continue
         indexes.add(index)
         controls += [Control(first_line + index, *each) for each in found]
     return controls, indexes
+
+
+def _is_summary(words: Sequence[str], others: Sequence[str]) -> bool:
+    """It opens with a label. A payer whose name only starts like one has more words beside it."""
+    return bool(_PHRASE.match(words[0])) and (len(others) < 2 or words[0] not in others)
 
 
 def _tidy(cell: Cell) -> str:
@@ -197,7 +203,7 @@ def _sums(figure: Figure, rows: Sequence[Movement]) -> list[Decimal]:
     received = sum((row.amount for row in rows if row.amount > 0), ZERO)
     spent = sum((-row.amount for row in rows if row.amount < 0), ZERO)
     if figure is Figure.TOTAL:
-        return [abs(received - spent), received + spent]
+        return [abs(received - spent), received + spent, received]
     return [received if figure is Figure.RECEIVED else spent]
 
 

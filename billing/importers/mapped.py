@@ -8,6 +8,8 @@ from datetime import date
 from functools import partial
 from typing import NoReturn
 
+from django.db.models import Q
+
 from billing.importers.banks import unquoted
 from billing.importers.directions import KNOWN, direction_key, parse_direction
 from billing.importers.statement import (
@@ -35,7 +37,7 @@ ROLES = {
     "amount": "сума",
     "credit": "сума надходження (кредит)",
     "debit": "сума списання (дебет)",
-    "direction": "напрям: надходження чи списання",
+    "direction": "напрям",
     "purpose": "призначення платежу",
     "payer_name": "назва контрагента",
     "payer_edrpou": "код контрагента",
@@ -79,11 +81,8 @@ def _read(source: Source, options: ImportOptions) -> Iterator[Record]:
     sheets = source.sheets = readable_sheets(source) or source.sheets
     if options.columns is not None:
         mapping = _build_mapping(source, options.columns)
-        mapping.pk = (
-            StatementMapping.objects.filter(signature=mapping.signature)
-            .values_list("pk", flat=True)
-            .first()
-        )
+        outdated = Q(signature=mapping.signature) | Q(pk__in=[x.pk for x in _find_mappings(source)])
+        StatementMapping.objects.filter(outdated).delete()
         mapping.save()  # It stays only if the file does.
     else:
         [mapping, *others] = _find_mappings(source)

@@ -55,7 +55,7 @@ def other_account(cell: Cell) -> str:
 
 
 def _hryvnia(cell: Cell) -> str:
-    if fold(cell) not in ("UAH", "980", fold("грн")):
+    if fold(code(cell)) not in ("UAH", "980", fold("грн"), fold("гривня")):
         raise BadValue(f"валюта {quoted(cell)}: приймаються лише виписки в гривнях")
     return "UAH"
 
@@ -81,7 +81,7 @@ COLUMNS = {
             party_code,
         ),
         optional("payer_name", ["Кореспондент", "Назва контрагента"], Limited(255)),
-        optional("purpose", ["Призначення платежу"], Limited(2000)),
+        optional("purpose", ["Призначення платежу", "Призначення"], Limited(2000)),
         optional("reference", ["Референс", "Ідентифікатор операції"], Limited(100, is_code=True)),
         optional(
             "number", ["Номер документу", "Номер документа", "№ документа", "Документ"], _label
@@ -132,7 +132,7 @@ def read_statement(source: Source, table: Table) -> list[Record]:
     movements: dict[str, list[Movement]] = defaultdict(list)
     scale, names = 100 if table.kopecks else 1, [column.name for column in columns]
     for line, *values in read_table(source, sheet, header, columns):
-        row = {"account": table.account} | dict(zip(names, values, strict=True))
+        row: dict[str, Any] = {"account": table.account, **dict(zip(names, values, strict=True))}
         if (amount := _signed_amount(source, line, row)) is None:
             continue
         if table.kopecks and amount % 1:
@@ -170,17 +170,22 @@ def _signed_amount(source: Source, line: int, row: dict[str, Any]) -> Decimal | 
 
 
 def _operations(table: Table, summary_rows: set[int]) -> Iterator[Row]:
-    """Blanks the rows of balances and totals, and mends a last-column purpose that `;` cut up."""
+    """Blanks the rows of balances and totals, and mends a purpose that `;` has cut up."""
     header = table.header
     [at, *_] = header.positions.get("purpose", [len(header.cells)])
-    is_last = not table.is_plain and not any(map(as_text, header.cells[at + 1 :]))
+    headed = (n for n, cell in enumerate(header.cells) if n > at and as_text(cell))
+    taken = (n for [n, *_] in header.positions.values() if n > at)
+    end = at + 1 if table.is_plain else min((*headed, *taken), default=None)
     for index, row in enumerate(table.sheet.rows()):
         if index <= header.index:
             yield row
         elif index in summary_rows or fold(cell_at(row, at)) == _CARRIED_OVER:
             yield ()
+        elif any(map(as_text, spilled := row[at + 1 : end])):
+            after = [*[""] * len(spilled), *row[end:]] if end else []
+            yield [*row[:at], join_cells(row[at:end]), *after]
         else:
-            yield [*row[:at], join_cells(row[at:])] if is_last and row[at + 1 :] else row
+            yield row if end else row[: max(at + 1, len(header.cells))]
 
 
 def join_cells(cells: Row) -> str:

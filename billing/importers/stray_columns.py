@@ -1,7 +1,7 @@
 """Columns that a layout does not read, and that it would be dangerous to lose.
 
 Without its direction, money spent becomes a payment. Without the payer's code, a payment may go
-to a stranger.
+to a stranger, and without its purpose to the wrong invoice.
 """
 
 import re
@@ -21,6 +21,7 @@ from tables.sheets import Row, Sheet, cell_at
 from tables.source import Source
 
 _SAMPLE_ROWS = 5000
+_PURPOSE_HEADING = re.compile(r"признач|назначен|purpose|descript|деталі|опис|зміст", re.IGNORECASE)
 _CODE_HEADING = re.compile(
     r"[єе][дг]рпоу|окпо|рнокпп|дрфо|\b([іi]пн|инн|inn|tin|crf)\b|edrpou|okpo|tax"
     r"|(код|code).*(плат|контр|корр?есп|відправ|клієнт|payer)|(payer|[іи]д).*(код|code)",
@@ -49,7 +50,7 @@ def review_unread(source: Source, sheet: Sheet, header: Header, *, is_mapped: bo
     below = islice(sheet.rows(), header.index + 1, header.index + 1 + _SAMPLE_ROWS)
     rows = [row for row in below if sum(map(bool, map(as_text, row))) > 1 and row != header.cells]
     read = {name: filled_cells(rows, at) for name, [at, *_] in header.positions.items()}
-    ours = {code.lstrip("0") for code in Supplier.objects.values_list("edrpou", flat=True)}
+    ours = our_codes()
     has_codes = any(code.lstrip("0") not in ours for code in read.get("payer_edrpou", ()))
     has_signs = "amount" not in read or any((parse_figure(x) or 0) < 0 for x in read["amount"])
     has_direction = "direction" in read
@@ -63,8 +64,9 @@ def review_unread(source: Source, sheet: Sheet, header: Header, *, is_mapped: bo
     found, doubtful = None, []
     for at in header.unread():
         heading, cells = as_text(header.cells[at]), filled_cells(rows, at)
-        keys = [direction_key(cell) for cell in cells]
         is_named = bool(_DIRECTION_HEADING.search(heading))
+        cells = cells if is_named else _without_blanks(cells)
+        keys = [direction_key(cell) for cell in cells]
         has_words = _mostly([key in (KNOWN if is_named else WORDS) for key in keys])
         if has_words and "amount" in read and not has_direction:
             found, has_direction = at, True
@@ -74,9 +76,16 @@ def review_unread(source: Source, sheet: Sheet, header: Header, *, is_mapped: bo
             doubtful.append((at, not is_mapped and len(set(keys)) > 1))
         elif holds_codes(heading, [cell for cell in cells if cell.lstrip("0") not in ours]):
             report(at, "код платника", is_vital=not (has_codes or is_mapped))
+        elif cells and "purpose" not in read and _PURPOSE_HEADING.search(heading):
+            report(at, "призначення платежу", is_vital=False)
     for at, matters in doubtful:
         report(at, "напрям платежу", is_vital=matters and not (has_signs or has_direction))
     return found
+
+
+def our_codes() -> set[str]:
+    """Without the leading zeros, which a spreadsheet drops."""
+    return {code.lstrip("0") for code in Supplier.objects.values_list("edrpou", flat=True)}
 
 
 def filled_cells(rows: Sequence[Row], position: int) -> list[str]:
@@ -84,8 +93,13 @@ def filled_cells(rows: Sequence[Row], position: int) -> list[str]:
 
 
 def holds_directions(cells: Sequence[str]) -> bool:
-    keys = [direction_key(cell) for cell in cells]
-    return set(keys) != {"-"} and _mostly([key in KNOWN for key in keys])  # A dash is a blank.
+    return _mostly([direction_key(cell) in KNOWN for cell in _without_blanks(cells)])
+
+
+def _without_blanks(cells: Sequence[str]) -> list[str]:
+    """A dash is a blank, unless a plus beside it makes it a minus."""
+    dashes = () if "+" in cells else ("-", "−", "–", "—")
+    return [cell for cell in cells if cell not in dashes]
 
 
 def holds_codes(heading: str, cells: Sequence[str]) -> bool:

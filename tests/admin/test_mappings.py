@@ -126,3 +126,17 @@ def test_a_file_that_was_recognised_can_be_mapped_by_hand(staff):
     press(staff, upload, "confirm")
     by_command(text.replace("550", "725"))
     assert stored() == ["P 2025-04-03 5.50 ", "P 2025-04-03 7.25 "]
+
+
+def test_a_mistaken_mapping_is_replaced_by_the_next(staff):
+    upload = asked(staff, BARE)
+    swapped = {"column_4": "purpose", "column_5": "payer_name"}
+    answer(staff, upload, unit="kopecks", **BARE_COLUMNS | swapped)
+    press(staff, upload, "confirm")
+
+    upload = load(staff, bank=BARE.replace("202504", "202505"))
+    press(staff, upload, "check", remap="on")
+    answer(staff, upload, unit="kopecks", **BARE_COLUMNS)
+    press(staff, upload, "confirm")
+    by_command(BARE.replace("202504", "202506"))
+    assert Payment.objects.latest("date").purpose == "За світло"

@@ -176,9 +176,7 @@ def test_staff_are_told_once_of_a_row_that_is_reversed_later(bank, client, file_
     statuses = Payment.objects.order_by("pk").values_list("status", "bank_alert__status")
     assert list(statuses) == [("matched", "open"), ("new", None), ("held", "open")]
     assert BankAlert.objects.get(payment=None).outgoing == OutgoingPayment.objects.get()
-    assert (
-        "Операції, які скасував банк" in client.get(reverse("admin:index")).text.split("Гроші")[1]
-    )
+    assert "bankalert/?status__exact=open" in client.get(reverse("admin:index")).text
     alert = BankAlert.objects.earliest("pk")
     client.post(
         reverse("admin:billing_bankalert_operation", args=[alert.pk, "close"]),

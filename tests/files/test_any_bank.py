@@ -19,6 +19,7 @@ from tests.files.test_statements import (
     assert_the_statement_is_stored_once,
     exchange,
     ibank,
+    opened,
     privat,
 )
 
@@ -224,3 +225,49 @@ def test_codes_that_fail_their_check_are_kept_as_written(books):
     codes = ["12345679", *(f"12345678{digit}" for digit in range(10))]  # One passes as a РНОКПП.
     books.load("payments", ibank([(*TWICE[:3], code, "Хтось", "Оплата", THEIRS) for code in codes]))
     assert list(Payment.objects.order_by("pk").values_list("payer_edrpou", flat=True)) == codes
+
+
+def test_a_transfer_that_each_account_reports_counts_once_in_the_totals(books):
+    transfer = (
+        "СекцияДокумент=Платежное поручение\nНомер=1\nДата=01.04.2025\nСумма=5\n{}=01.04.2025\n"
+        f"ПлательщикСчет={ENERGY_IBAN}\nПолучательСчет={SANCTIONS_IBAN}\nКонецДокумента\n"
+    )
+    content = (
+        f"1CClientBankExchange\nРасчСчет={ENERGY_IBAN}\nВсегоСписано=5\nВсегоПоступило=0\n"
+        f"РасчСчет={SANCTIONS_IBAN}\nВсегоСписано=0\nВсегоПоступило=5\n"
+        f"{transfer.format('ДатаСписано')}{transfer.format('ДатаПоступило')}КонецФайла"
+    )
+    assert warnings(content.encode()) == ["переказ між власними рахунками пропущено"] * 2
+
+
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda text: text.replace(";980;", ";980.0;"),
+        lambda text: text.replace(";Склад;", ';"Склад\r\nна Подолі";'),
+        lambda text: text.replace(";Банк;", ";-;"),
+        lambda text: text.replace(";Банк;", ';"Банк;', 2).replace(";Склад;", ';Склад";'),
+    ],
+    ids=["code as a number", "line break", "dashes", "stray quotes"],
+)
+def test_a_banks_csv_survives_a_spreadsheet_and_stray_quotes(books, resave):
+    books.load("payments", resave(pumb().decode("cp1251")))
+    assert_the_statement_is_stored_once()
+
+
+def test_a_purpose_that_spilled_before_an_added_column_is_whole(books):
+    rows = [[*[*row, ""][:11], "Примітка"] for row in opened(privat())]
+    books.load("payments", as_csv(rows))
+    assert_the_statement_is_stored_once()
+
+
+def test_a_payer_named_like_a_total_is_no_total(books):
+    row = f"Обороти,Разом,03.04.2025,5.00,{ENERGY_IBAN}"
+    assert "нових 1" in books.load("payments", f"payer_name,purpose,date,amount,account\n{row}")
+
+
+def test_our_own_code_beside_the_payers_is_left_alone(books):
+    title, headings = [ENERGY_IBAN], ["ЄДРПОУ", "Дата операції", "Сума", "ЄДРПОУ/РНОКПП"]
+    row = ["00770011", "03.04.2025", 5, BAKERY, "Пекарня"]
+    books.load("payments", as_xls([title, [*headings, "Назва контрагента"], row]))
+    assert Payment.objects.get().payer_edrpou == BAKERY

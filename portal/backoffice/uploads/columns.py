@@ -10,7 +10,7 @@ from billing.importers.banks import HEADINGS
 from billing.importers.controls import parse_figure
 from billing.importers.mapped import ROLES, readable_sheets
 from billing.importers.statement import our_accounts
-from billing.importers.stray_columns import filled_cells, holds_codes, holds_directions
+from billing.importers.stray_columns import filled_cells, holds_codes, holds_directions, our_codes
 from billing.models import StatementMapping
 from contracts.models import Supplier
 from tables.cells import as_text, fold
@@ -56,12 +56,11 @@ def describe_table(source: Source) -> dict[str, Any]:
 
 
 def _guess_role(heading: str, cells: Sequence[str]) -> str:
-    ours = {code.lstrip("0") for code in Supplier.objects.values_list("edrpou", flat=True)}
     if not cells:
         return HEADINGS.get(fold(heading), "")
     if all(map(_IBAN.fullmatch, cells)):
         return "account" if set(cells) <= our_accounts() else "other_account"
-    if all(cell.lstrip("0") in ours for cell in cells):
+    if {cell.lstrip("0") for cell in cells} <= our_codes():
         return ""
     if all(map(_DATE.match, cells)):
         return "date"
