@@ -3,7 +3,7 @@
 Each takes a book from `read_book`, so a page that shows several reads the contract once.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -11,20 +11,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from billing.books.batch import read_book
 from billing.books.book import Book
-from billing.books.evidence import Evidence
-from billing.steps.advance_plan import AdvancePlan, previous_energy
+from billing.models import Document
+from billing.steps.advance_plan import advance_version
+from billing.steps.advances import draft_advance
+from billing.steps.booking import book_payments
 from billing.steps.closing import closing_evidence
+from billing.steps.corrections import correct_advance
 from billing.steps.estimates import forecasts_for
-from contracts.models import Forecast
+from billing.steps.increases import review_letters
+from contracts.forecasting import increase_waits_for_payment
+from contracts.models import Forecast, Site
+from contracts.queries import forecast_in_force
 from contracts.supply import Supply
 from market.exact import ZERO
-from market.hours import Period, add_months, month_hours, month_of
-from market.series import GAP, MissingDataError, Series, blank, overlay
+from market.hours import Period, month_hours, month_of
+from market.series import GAP, MissingDataError, Series, blank, overlay, pack
 from offers.evaluation import NoValueError
 from offers.inputs import MonthInputs, Plan, SiteMonth
 from offers.lines import Quote
-from offers.pricing import price_advance, price_month, split_into_shares
+from offers.pricing import price_month
+from offers.terms import Share
 
 NOT_PRICEABLE = (MissingDataError, NoValueError)
 EVEN_GROUP_B = "Об’єкти групи «б» враховано за прогнозом, рівномірно за годинами."
@@ -45,6 +53,7 @@ class AdvancePreview:
     change: Decimal
     is_issued: bool
     shares: list[ShareDue]  # empty once it is out
+    documents: Sequence[Document] = ()  # the unsaved notes and invoices that make up `change`
 
     @property
     def is_provisional(self) -> bool:
@@ -90,61 +99,78 @@ def fallback_forecasts(book: Book, month: date) -> dict[int, Forecast]:
 def preview_advance(
     book: Book, month: date, *, plans: Mapping[int, Plan] | None = None
 ) -> AdvancePreview | None:
-    """The advance if `plans`, by site id, were sent. None if it cannot be priced yet."""
+    """The advance if `plans`, by site id, were sent. None if it cannot be priced yet.
+
+    The run's own steps work it out, on a copy of the book.
+    """
     supply = book.agreement.supply(month)
     if supply is None or supply.terms.advance is None:
         return None
-    by_eic = {site.eic: plans[site.pk] for site in supply.sites if plans and site.pk in plans}
+    book = read_book(book.contract, today=book.day)
+    for site in supply.sites:
+        if plans and site.pk in plans:
+            _suppose_forecast(book, supply, site, plans[site.pk])
     try:
         if book.month(month).shares_issued:
-            return _corrected_advance(book, supply, by_eic)
-        return _first_advance(book, supply, by_eic)
+            return _correct_advance(book, supply)
+        return _draft_first_advance(book, supply)
     except NOT_PRICEABLE:
         return None
 
 
-def _advance_inputs(
-    book: Book, supply: Supply, plans: Mapping[str, Plan], market_month: date
-) -> MonthInputs:
-    inputs = Evidence(
-        supply=supply,
-        market=book.sources.market(market_month),
-        rates=book.sources.rates,
-        arithmetic=book.rules.arithmetic,
-        forecasts=forecasts_for(book, supply, counting_unpaid=True),
-    ).inputs
-    sites = [replace(site, plan=plans.get(site.eic, site.plan)) for site in inputs.sites]
-    return replace(inputs, sites=sites)
+def _suppose_forecast(book: Book, supply: Supply, site: Site, plan: Plan) -> None:
+    """Puts `plan` in the book as the site's newest version, approved if it needs approval."""
+    versions, period = book.sources.forecasts(supply.month)[site.pk], supply.period_of(site)
+    versions[:] = [each for each in versions if each.status not in Forecast.PENDING]
+    current = forecast_in_force(versions)
+    waits = current and plan.total_wh > current.total_wh and increase_waits_for_payment(supply)
+    forecast = Forecast(
+        site=site,
+        month=supply.month,
+        version=max((each.version for each in versions), default=0) + 1,
+        status=Forecast.Status.AWAITING_PAYMENT if waits else Forecast.Status.ACCEPTED,
+        total_wh=plan.total_wh,
+        hours=None if plan.hours is None else pack(plan.hours),
+        first_day=period.start,
+        last_day=period.last_day,
+        received_date=book.day,
+    )
+    versions.append(forecast)
 
 
-def _with_vat(book: Book, net: Decimal, month: date) -> Decimal:
-    return net + book.rules.arithmetic.percent(net, book.tax_percent("vat", month))
+def _list_shares(book: Book, month: date) -> Sequence[Share]:
+    terms = advance_version(book, month).terms.advance
+    return terms.shares if terms else ()
 
 
-def _first_advance(book: Book, supply: Supply, plans: Mapping[str, Plan]) -> AdvancePreview:
+def _draft_first_advance(book: Book, supply: Supply) -> AdvancePreview:
     month, timetable = supply.month, book.rules.timetable
-    terms = supply.terms.advance.shares if supply.terms.advance else ()
-    inputs = _advance_inputs(book, supply, plans, add_months(month_of(book.day), -1))
-    net = price_advance(inputs, previous_energy(book, supply)).quote.net
-    shares = []
-    for share, part in zip(terms, split_into_shares(net, terms, inputs.arithmetic), strict=True):
+    terms, shares = _list_shares(book, month), []
+    invoices = draft_advance(book, supply, range(len(terms))).invoices
+    for share, invoice in zip(terms, invoices, strict=True):
         issued = max(timetable.supplier_date(share.issue, month), book.day)
         due = timetable.due_date(share.due, month=month, issued_date=issued)
-        shares.append(ShareDue(issued, due, _with_vat(book, part, month)))
+        shares.append(ShareDue(issued, due, invoice.total))
     total = sum((share.total for share in shares), ZERO)
     return AdvancePreview(total, total, is_issued=False, shares=shares)
 
 
-def _corrected_advance(book: Book, supply: Supply, plans: Mapping[str, Plan]) -> AdvancePreview:
-    month = supply.month
-    plan = AdvancePlan.from_json(book.month(month).advance)
-    inputs = _advance_inputs(book, supply, plans, plan.market_month)
-    wanted = {s.eic: s.plan.total_wh for s in inputs.sites if s.plan and s.eic in plan.prices}
-    change = {eic: wh - plan.invoiced.get(eic, 0) for eic, wh in wanted.items()}
-    total, difference = (plan.quote(book, month, volumes).net for volumes in (wanted, change))
-    return AdvancePreview(
-        _with_vat(book, total, month), _with_vat(book, difference, month), is_issued=True, shares=[]
-    )
+def _correct_advance(book: Book, supply: Supply) -> AdvancePreview | None:
+    row, share_count = book.month(supply.month), len(_list_shares(book, supply.month))
+    book_payments(book)
+    review_letters(book)
+    # A large decrease waits for the shares that are still to come.
+    for invoice in draft_advance(book, supply, range(row.shares_issued, share_count)).invoices:
+        book.issue(invoice)
+    row.shares_issued, known = share_count, len(book.documents)
+    if not correct_advance(book, row):
+        return None
+    kinds = (Document.Kind.ADVANCE, Document.Kind.DECREASE)
+    stored = book.contract.documents.filter(month=row.month, kind__in=kinds)
+    totals = [*stored.values_list("total", flat=True), *(each.total for each in book.documents)]
+    caused = book.documents[known:]
+    change = sum((document.total for document in caused), ZERO)
+    return AdvancePreview(sum(totals, ZERO), change, is_issued=True, shares=[], documents=caused)
 
 
 def month_so_far(book: Book) -> MonthSoFar | None:
@@ -156,7 +182,7 @@ def month_so_far(book: Book) -> MonthSoFar | None:
     try:
         inputs = closing_evidence(book, replace(supply, period=period, sites=sites)).inputs
         priced = price_month(_with_stand_ins(inputs))
-        vat = _with_vat(book, priced.act.net, supply.month) - priced.act.net
+        vat = book.rules.arithmetic.percent(priced.act.net, book.tax_percent("vat", supply.month))
     except NOT_PRICEABLE:
         return None
     caveats = [EVEN_GROUP_B] if any(site.group == "b" for site in sites) else []

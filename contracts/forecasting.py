@@ -9,6 +9,7 @@ from django.db import transaction
 
 from contracts import activity
 from contracts.changes import note_change
+from contracts.forecast_floor import find_floors
 from contracts.forecast_notices import decision_notice
 from contracts.models import Forecast, Site, User
 from contracts.queries import forecast_in_force
@@ -67,6 +68,7 @@ def submit_forecast(submission: Submission, *, rules: Rules | None = None) -> tu
         _check_timing(submission, window)
     current = forecast_in_force(versions, day=submission.received_date)
     forecast = _draft(submission, window, _whole_month(submission, window, current, rules))
+    _check_floor(forecast, versions, rules)
     forecast.version = versions[-1].version + 1 if versions else 1
     forecast.status = _first_status(submission, forecast, current, supply)
     _withdraw_earlier(submission)
@@ -251,6 +253,20 @@ def _check_size(submission: Submission, wh: int, *, hour_count: int) -> None:
         raise ValidationError(message, code="absurd")
 
 
+def _check_floor(forecast: Forecast, versions: Sequence[Forecast], rules: Rules) -> None:
+    if not (effective := forecast.effective_date):
+        return
+    site, received = forecast.site, forecast.received_date
+    floors = find_floors(site, forecast.period, versions, day=received, arithmetic=rules.arithmetic)
+    if forecast.total_wh < floors[effective]:
+        message = (
+            f"Обсяг на місяць не може бути меншим за {format_kwh(floors[effective])} кВт·год:"
+            f" стільки вже припадає на дні до {format_date(effective)} за даними обліку,"
+            " а де їх немає — за чинним прогнозом."
+        )
+        raise ValidationError(message, code="below_floor")
+
+
 def _first_status(
     submission: Submission, forecast: Forecast, current: Forecast | None, supply: Supply
 ) -> Forecast.Status:
@@ -261,6 +277,11 @@ def _first_status(
         return Forecast.Status.AWAITING_APPROVAL
     # A letter may be ahead of the estimate that it corrects. The daily run then compares them.
     is_increase = forecast.total_wh > current.total_wh if current else submission.is_by_staff
-    if correction.increase_needs_payment and is_increase and supply.terms.advance:
+    if is_increase and increase_waits_for_payment(supply):
         return Forecast.Status.AWAITING_PAYMENT
     return Forecast.Status.ACCEPTED
+
+
+def increase_waits_for_payment(supply: Supply) -> bool:
+    correction = supply.terms.forecast.correction
+    return bool(correction and correction.increase_needs_payment and supply.terms.advance)

@@ -122,19 +122,26 @@ class Wallet:
         self._lower(demand, final.claim - moved, day)
 
     def _lower_advances(self, note: Document) -> None:
-        """What is unpaid goes first, the latest demand first. Money above that is credit."""
+        """What is unpaid goes first, the latest demand first. Money above that is credit.
+
+        Other sites' increases, which the note `spares`, are touched only if nothing else is left.
+        """
         left, freed = -note.claim, ZERO
         advances = sorted(self.advances(note.month), key=lambda d: (d.is_conditional, d.due_date))
-        for demand in reversed(advances):
-            unpaid = min(left, demand.outstanding)
-            self._lower(demand, unpaid, note.issued_date)
-            left -= unpaid
-        for demand in reversed(advances):
-            overpaid = min(left - freed, demand.paid)
-            demand.paid -= overpaid
-            demand.lowered += overpaid
-            demand.is_live = _is_live(demand)
-            freed += overpaid
+        spared = note.details.get("spares", ())
+        for is_spared in (False, True):
+            demands = [d for d in reversed(advances) if (d.document_id in spared) == is_spared]
+            for demand in demands:
+                unpaid = min(left, demand.outstanding)
+                self._lower(demand, unpaid, note.issued_date)
+                left -= unpaid
+            for demand in demands:
+                overpaid = min(left, demand.paid)
+                demand.paid -= overpaid
+                demand.lowered += overpaid
+                demand.is_live = _is_live(demand)
+                left -= overpaid
+                freed += overpaid
         self._give_back(note, freed)
 
     def _open(self, document: Document) -> Demand:

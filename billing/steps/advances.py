@@ -33,13 +33,14 @@ def issue_advances(book: Book) -> None:
         due = book.sources.shares_due(advance_version(book, month).pk, month)
         issued = book.months[month].shares_issued if month in book.months else 0
         if due > issued and (supply := book.agreement.supply(month)):
-            work = partial(_work_out, book, supply, range(issued, due))
+            work = partial(draft_advance, book, supply, range(issued, due))
             if advance := book.attempt(month, Hold.Step.ADVANCE, work):
                 _issue(book, month, advance)
                 book.month(month).shares_issued = due
 
 
-def _work_out(book: Book, supply: Supply, indices: range) -> Advance:
+def draft_advance(book: Book, supply: Supply, indices: range) -> Advance:
+    """The invoices for these shares, as they would go out on the book's day."""
     month, version = supply.month, advance_version(book, supply.month)
     shares = version.terms.advance.shares if version.terms.advance else ()
     if indices.start:

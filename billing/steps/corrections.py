@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import partial
 
 from billing.books.book import Book
-from billing.models import BillingMonth, Document, Hold
+from billing.models import BillingMonth, Demand, Document, Hold
 from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
 from billing.steps.estimates import keep_estimates
 from contracts.models import Forecast
@@ -63,11 +63,12 @@ def _work_out(book: Book, row: BillingMonth, *, only_down: bool) -> Correction |
     change = {eic: wanted.get(eic, 0) - plan.invoiced.get(eic, 0) for eic in plan.prices}
     if only_down:
         change = {eic: min(wh, 0) for eic, wh in change.items()}
-    note, *further = _for_volumes(book, month, plan, change, forecasts)
-    if supply and _has_shares_to_come(book, row) and -note.claim > _demanded(book, month):
+    by_volume = _for_volumes(book, month, plan, change, forecasts)
+    lowered = -sum(document.claim for document in by_volume if document.claim < 0)
+    if supply and _has_shares_to_come(book, row) and lowered > _demanded(book, month):
         return None  # It lowers more than has been asked for so far.
     invoiced = {eic: plan.invoiced.get(eic, 0) + wh for eic, wh in change.items()}
-    documents = [document for document in (*documents, note, *further) if document.total]
+    documents = [document for document in (*documents, *by_volume) if document.total]
     return Correction(replace(plan, invoiced=invoiced), forecasts, documents)
 
 
@@ -78,21 +79,49 @@ def _for_volumes(
     change: Mapping[str, int],
     forecasts: Mapping[int, Forecast],
 ) -> list[Document]:
-    """A note for what fell, an invoice for what rose, and one for what rises only if paid."""
+    """A note for what fell and an invoice for what rose.
+
+    An increase that depends on payment gets an invoice of its own, and while that is unpaid
+    its site gets a note of its own. So no site's figures decide another's increase.
+    """
     by_eic = {site.eic: forecasts[site.pk] for site in book.agreement.sites if site.pk in forecasts}
     waiting = {eic for eic, f in by_eic.items() if f.status == Forecast.Status.AWAITING_PAYMENT}
 
-    def draft(kind: Document.Kind, eics: set[str], **details: bool) -> Document:
+    def draft(kind: Document.Kind, eics: set[str], **details: object) -> Document:
         quote = plan.quote(book, month, {eic: change[eic] for eic in eics})
         causes = {str(f.site_id): f.version for eic, f in by_eic.items() if eic in eics}
         return _difference(book, kind, plan, month, quote, forecast_versions=causes, **details)
 
     risen = {eic for eic, wh in change.items() if wh > 0}
-    return [
-        draft(Document.Kind.DECREASE, {eic for eic, wh in change.items() if wh < 0}),
-        draft(Document.Kind.ADVANCE, risen - waiting, is_further=True, is_conditional=False),
-        draft(Document.Kind.ADVANCE, risen & waiting, is_further=True, is_conditional=True),
+    fallen = {eic for eic, wh in change.items() if wh < 0}
+    unpaid = {e for e in fallen if any(d.outstanding for d in find_increases(book, month, {e}))}
+    notes = [
+        draft(Document.Kind.DECREASE, eics, **_spare_increases(book, month, besides=eics))
+        for eics in (*({eic} for eic in sorted(unpaid)), fallen - unpaid)
     ]
+    further = partial(draft, Document.Kind.ADVANCE, is_further=True)
+    return [
+        *notes,
+        further(risen - waiting, is_conditional=False),
+        *(further({eic}, is_conditional=True) for eic in sorted(risen & waiting)),
+    ]
+
+
+def find_increases(book: Book, month: date, eics: set[str]) -> list[Demand]:
+    """The invoices that these sites' increases depend on. An older one may cover several sites."""
+    return [
+        demand
+        for demand in book.wallet.advances(month)
+        if demand.is_conditional
+        if any(eics & set(line.volumes) for line in demand.document.quote.lines)
+    ]
+
+
+def _spare_increases(book: Book, month: date, *, besides: set[str]) -> dict[str, list[int]]:
+    """A note's details: the invoices that it must not cancel, or they would pass for paid."""
+    own = {demand.document_id for demand in find_increases(book, month, besides)}
+    increases = {d.document_id for d in book.wallet.advances(month) if d.is_conditional}
+    return {"spares": sorted(spared)} if (spared := increases - own - {None}) else {}
 
 
 def _has_shares_to_come(book: Book, row: BillingMonth) -> bool:
@@ -109,7 +138,8 @@ def _corrective(book: Book, month: date, old: AdvancePlan, new: AdvancePlan) -> 
     taken_back = old.quote(book, month, {eic: -wh for eic, wh in old.invoiced.items()})
     quote = Quote((*taken_back.lines, *new.quote(book, month, old.invoiced).lines))
     kind = Document.Kind.ADVANCE if quote.net > 0 else Document.Kind.DECREASE
-    return _difference(book, kind, new, month, quote, is_corrective=True)
+    spared = _spare_increases(book, month, besides=set()) if quote.net < 0 else {}
+    return _difference(book, kind, new, month, quote, is_corrective=True, **spared)
 
 
 def _difference(

@@ -5,7 +5,7 @@ from datetime import date
 
 from billing.books.book import Book
 from billing.steps.advance_plan import AdvancePlan
-from billing.steps.corrections import correct_advance
+from billing.steps.corrections import correct_advance, find_increases
 from contracts.models import Forecast, Site
 from contracts.queries import forecast_in_force
 from market.hours import last_day_of, month_of
@@ -25,7 +25,7 @@ def review_letters(book: Book) -> None:
             versions = book.sources.forecasts(month)[site.pk]
             if successor := _successor(waiting, versions):
                 is_paid = _was_invoiced(book, site, waiting) and _is_paid(
-                    book, month, by=successor.received_date
+                    book, site, month, by=successor.received_date
                 )
                 decide(book, waiting, Status.ACCEPTED if is_paid else Status.WITHDRAWN)
                 continue
@@ -37,22 +37,26 @@ def review_letters(book: Book) -> None:
 def settle_increases(book: Book) -> None:
     """An increase that waits for payment takes effect once paid, and lapses with its month."""
     for month in _months(book):
-        waiting = [forecast for _, forecast in _waiting(book, month)]
         row = book.months.get(month)
         is_invoiced = bool(row and row.shares_issued and not row.is_stale)
-        is_paid = is_invoiced and _is_paid(book, month, by=last_day_of(month))
-        if waiting and (is_paid or month < month_of(book.day)):
-            for forecast in waiting:
-                decide(book, forecast, Status.ACCEPTED if is_paid else Status.LAPSED)
-            if not is_paid and book.month(month).shares_issued:
-                correct_advance(book, book.month(month), only_down=True)
+        has_lapsed = False
+        for site, forecast in _waiting(book, month):
+            if is_invoiced and _is_paid(book, site, month, by=last_day_of(month)):
+                decide(book, forecast, Status.ACCEPTED)
+            elif month < month_of(book.day):
+                decide(book, forecast, Status.LAPSED)
+                has_lapsed = True
+        if has_lapsed and book.month(month).shares_issued:
+            correct_advance(book, book.month(month), only_down=True)
 
 
 def accept_paid_increases(book: Book) -> None:
     """Between runs, when an increase may be newer than the month's invoices."""
     for month in _months(book):
         for site, forecast in _waiting(book, month):
-            if _was_invoiced(book, site, forecast) and _is_paid(book, month, by=last_day_of(month)):
+            if _was_invoiced(book, site, forecast) and _is_paid(
+                book, site, month, by=last_day_of(month)
+            ):
                 decide(book, forecast, Status.ACCEPTED)
 
 
@@ -79,6 +83,6 @@ def _was_invoiced(book: Book, site: Site, forecast: Forecast) -> bool:
     return AdvancePlan.from_json(row.advance).invoiced.get(site.eic) == forecast.total_wh
 
 
-def _is_paid(book: Book, month: date, *, by: date) -> bool:
-    invoices = [demand for demand in book.wallet.advances(month) if demand.is_conditional]
+def _is_paid(book: Book, site: Site, month: date, *, by: date) -> bool:
+    invoices = find_increases(book, month, {site.eic})
     return all((demand.settled_date or date.max) <= by for demand in invoices)

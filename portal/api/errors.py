@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from django.core import exceptions as django
@@ -15,6 +16,9 @@ from notices.certificate import CertificateError
 from portal.seal_outage import APOLOGY
 
 logger = logging.getLogger(__name__)
+
+MAX_ERRORS = 50
+MAX_TEXT = 500  # letters in a message or a field's name
 
 
 class ErrorSerializer(serializers.Serializer):
@@ -46,7 +50,11 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
     known = _translate(error)
     response = exception_handler(known, context)
     if response is not None:
-        response.data = {"errors": list(_flatten(known.detail))}
+        errors = list(islice(_flatten(known.detail), MAX_ERRORS + 1))
+        if len(errors) > MAX_ERRORS:
+            message = f"Показано перші {MAX_ERRORS} помилок, є й інші."
+            errors[-1] = {"code": "more_errors", "message": message, "field": None}
+        response.data = {"errors": errors}
     return response
 
 
@@ -89,5 +97,6 @@ def _flatten(detail: Any, path: tuple[str, ...] = ()) -> Iterator[dict[str, str 
 
 
 def _printable(text: str) -> str:
-    """An error may quote its input, and JSON can carry half of a surrogate pair."""
+    """An error may quote its input, which may be huge or hold half of a surrogate pair."""
+    text = text if len(text) <= MAX_TEXT else f"{text[: MAX_TEXT - 1]}…"
     return text.encode(errors="replace").decode()

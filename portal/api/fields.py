@@ -12,6 +12,7 @@ from rest_framework import serializers
 from market.exact import WH_PER_KWH, to_kwh
 from market.hours import Period
 from market.series import GAP, Series
+from portal.api.errors import MAX_ERRORS
 from portal.api.paging import Pages
 
 MONTH = "^20[0-9]{2}-(0[1-9]|1[0-2])$"
@@ -66,13 +67,29 @@ class Day(serializers.DateField):
         return day
 
 
+class BoundedList(serializers.ListField):
+    """Counts the items before it reads them. DRF's own list reads them all first."""
+
+    def __init__(self, *, max_length: int, code: str = "max_length", **options: Any) -> None:
+        super().__init__(max_length=max_length, **options)
+        self._most, self._code = max_length, code
+
+    def run_child_validation(self, data: Any) -> Any:
+        if len(data) > self._most:
+            message = f"Елементів може бути до {self._most}, а надіслано: {len(data)}."
+            raise serializers.ValidationError(message, self._code)
+        return super().run_child_validation(data)
+
+
 class Input(serializers.Serializer):
     """Refuses names that it does not know: a misspelt filter must not widen the answer."""
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
             message = f"Невідоме поле. Можливі: {', '.join(self.fields) or 'жодного'}."
-            raise serializers.ValidationError(dict.fromkeys(unknown, message), "unknown")
+            raise serializers.ValidationError(
+                dict.fromkeys(unknown[: MAX_ERRORS + 1], message), "unknown"
+            )
         return super().to_internal_value(data)
 
 

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from contracts.access import Action
+from contracts.forecast_floor import find_floors
 from contracts.forecasting import Submission, hourly_limit_wh, submit_forecast
 from contracts.models import Contract, Forecast
 from contracts.queries import forecast_in_force
@@ -23,7 +24,16 @@ from market import series
 from market.formats import format_date, format_month
 from market.hours import Period, hours_in_day, month_of
 from portal.api.base import Endpoint, ListEndpoint
-from portal.api.fields import Day, DaySerializer, Input, Kwh, Month, SiteMonthFilters, by_day
+from portal.api.fields import (
+    BoundedList,
+    Day,
+    DaySerializer,
+    Input,
+    Kwh,
+    Month,
+    SiteMonthFilters,
+    by_day,
+)
 
 
 class ForecastSerializer(serializers.ModelSerializer):
@@ -63,6 +73,9 @@ class WindowSerializer(serializers.Serializer):
     correction_deadline = serializers.DateField(allow_null=True)
     takes_correction = serializers.BooleanField()
     earliest_effective_date = serializers.DateField(allow_null=True)
+    least_total_kwh = Kwh(
+        allow_null=True, help_text="Найменший обсяг на місяць для коригування з цього дня."
+    )
     latest_version = serializers.IntegerField(help_text="Надішліть її як seen_version.")
     in_force = FullForecastSerializer(allow_null=True)
 
@@ -75,7 +88,9 @@ class SuggestionSerializer(serializers.Serializer):
 
 class DayInput(Input):
     date = Day()
-    kwh = serializers.ListField(child=Kwh(), help_text="23, 24 або 25 годин доби.")
+    kwh = BoundedList(
+        child=Kwh(), max_length=25, code="wrong_hours", help_text="23, 24 або 25 годин доби."
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         day, sent = attrs["date"], len(attrs["kwh"])
@@ -87,7 +102,7 @@ class DayInput(Input):
 
 class ForecastInput(Input):
     total_kwh = Kwh(source="total_wh", required=False, help_text="На весь місяць. Або days.")
-    days = serializers.ListField(child=DayInput(), max_length=31, required=False)
+    days = BoundedList(child=DayInput(), max_length=31, required=False)
     seen_version = serializers.IntegerField(
         min_value=0, required=False, help_text="Якщо вже є новіша версія, відповідь буде 409."
     )
@@ -179,6 +194,9 @@ class SiteForecast(SiteMonthEndpoint):
         window, versions = self.window(month), list(self.site.forecasts.filter(month=month))
         takes_correction = window.takes_correction(self.today)
         earliest = window.earliest_effective_date(self.today)
+        floors = find_floors(
+            self.site, window.period, versions, day=self.today, arithmetic=self.rules.arithmetic
+        )
         return self.show(
             {
                 "first_day": window.period.start,
@@ -190,6 +208,7 @@ class SiteForecast(SiteMonthEndpoint):
                 "correction_deadline": window.correction_deadline,
                 "takes_correction": takes_correction,
                 "earliest_effective_date": earliest if takes_correction else None,
+                "least_total_kwh": floors.get(earliest) if takes_correction else None,
                 "latest_version": max((each.version for each in versions), default=0),
                 "in_force": forecast_in_force(versions),
             }

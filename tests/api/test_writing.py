@@ -80,3 +80,16 @@ def test_a_read_mark_is_the_readers_own(world, contract, api):
     assert api.post(f"notices/{notice}/read/").status_code == 204
     assert api.rows("notices/", "id", is_read="true") == [(notice,)]
     assert Caller(world, contract).rows("notices/", "id", is_read="true") == []
+
+
+def test_long_lists_are_refused_unread_and_the_errors_are_bounded(world):
+    contract = world.contract("cost-plus")
+    api, url = Caller(world, contract), f"sites/{contract.site.pk}/forecasts/2025-03/"
+
+    assert failure(api.post(url, {"days": [0] * 500_000})) == (400, "max_length", "days")
+    long_day = {"date": "2025-03-01", "kwh": [[]] * 400_000}
+    assert failure(api.post(url, {"days": [long_day]})) == (400, "wrong_hours", "days.0.kwh")
+    for body in ({"days": days("2025-03", 1, 31, "x")}, dict.fromkeys(range(9999), 1)):
+        errors = api.post(url, body).json()["errors"]
+        assert (len(errors), errors[-1]["code"]) == (51, "more_errors")
+    assert len(api.post(url, {"x" * 10**6: 1}).content) < 1000

@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.cabinet.scenes import kyiv_time
+from tests.world import PASSWORD
 
 PASTE = """(cell, text) => {
   const clipboardData = new DataTransfer();
@@ -58,3 +59,39 @@ def test_an_hourly_forecast_is_filled_pasted_sent_and_corrected(
         check_page(page, "forecast-correction")
         page.get_by_role("button", name="Подати коригування").click()
         expect(page.get_by_role("status")).to_contain_text("330 кВт·год")
+
+
+def test_dated_rows_go_to_their_days_and_outlive_the_sign_in(world, page, sign_in, check_page):
+    contract = world.contract("fixed-price", start="2025-02-26")
+    user, total = world.user(contract), page.locator("#month-total")
+    form = f"/contracts/{contract.pk}/forecasts/2025-02/{contract.site.pk}/"
+    notice = page.get_by_text("Ці обсяги ще не подано")
+
+    with kyiv_time("2025-01-03 10:00"):
+        sign_in(user)
+        page.goto(form)
+        page.locator("#h-26-1").evaluate(
+            PASTE, "".join(f"{d}.02" + "\t2" * 24 + "\n" for d in (27, 28))
+        )
+        expect(page.locator("#h-28-24")).to_have_value("2")
+        page.wait_for_load_state()
+        page.locator("#h-26-1").evaluate(PASTE, "27.02.2025\t3\t9\n")
+        expect(page.locator("#h-27-3")).to_have_value("9")
+        page.wait_for_load_state()
+        page.locator("#h-26-1").fill("1")
+        page.keyboard.press("Control+Enter")
+        expect(total).to_have_text("127")
+
+        page.context.clear_cookies(name="sessionid")
+        page.get_by_role("button", name="Подати прогноз").click()
+        page.locator("[name=login]").fill(user.email)
+        page.locator("[name=password]").fill(PASSWORD)
+        page.get_by_role("button", name="Увійти").click()
+        expect(notice).to_be_visible()
+        expect(total).to_have_text("127")
+        check_page(page, "forecast-restored")
+
+        page.get_by_role("button", name="Подати прогноз").click()
+        expect(page.get_by_role("status")).to_contain_text("127 кВт·год")
+        page.wait_for_load_state()
+        assert page.evaluate("sessionStorage.length") == 0

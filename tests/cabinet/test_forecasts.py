@@ -199,3 +199,53 @@ def test_another_contracts_site_is_not_found(world, visitor):
     visitor.url = f"/contracts/{visitor.contract.pk}/forecasts/2025-03/{other.pk}/"
 
     assert {visitor.get(tail).status_code for tail in ("", "xlsx/", "1/", "1/xlsx/")} == {404}
+
+
+def test_the_form_names_the_least_figure_and_refuses_less(world, client):
+    visitor = Visitor(world, client, "fixed-price", group="b", expected_kwh=3100)
+    world.run("2025-02-15")
+
+    assert "<b>1 400 кВт·год</b>: стільки" in money(visitor.get(at="2025-03-10 09:00"))
+    fields = {"total": "1 400", "effective_date": "2025-03-16"}
+    page = visitor.post("submit", fields, at="2025-03-10 09:00")
+    assert "меншим за 1\u00a0500" in page.context["form"].errors["total"][0]
+
+
+ROW = "\t7,5" * 24
+HEADINGS = "Дата\tРазом\t" + "\t".join(map(str, range(1, 25)))
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        (f"10.03.2025{ROW}\r\n11.03.2025{ROW}\r\n", 48),
+        (f"10.03{ROW}\n11.03{ROW}", 48),
+        (f"10{ROW}\n11{ROW}", 48),
+        (f"2025-03-10\tробочий{ROW}\n2025-03-11\tробочий{ROW}", 48),
+        (f"{HEADINGS}\n10.03.2025\t180{ROW}\n11.03.2025\t180{ROW}", 48),
+        ("10.03.2025\t1\t7,5\n11.03.2025\t24\t7,5\n", 2),
+        ("Дата;Година;кВт·год\n10.03.2025;1;7,5\n11.03.2025;24;7,5", 2),
+    ],
+)
+def test_a_paste_is_read_by_its_dates(visitor, text, count):
+    shown = cells(visitor.post("paste", visitor.grid("1") | {"pasted": text}))
+
+    changed = [name for name, cell in shown.items() if cell.text != "1"]
+    assert (changed[0], changed[-1], len(changed)) == ("h-10-1", "h-11-24", count)
+    assert {shown[name].text for name in changed} == {"7,5"}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"10.03.2025{ROW}\n10.02.2025{ROW}", "рядок 2: дата 10.02.2025 не належить"),
+        (f"10.03.2025\t180{ROW}", "зайве значення"),
+        ("1\t5\n2\t5\n3\t5\n4\t5", "скопіюйте самі обсяги"),
+        ("", "порожній"),
+    ],
+)
+def test_a_paste_that_cannot_be_placed_changes_nothing(visitor, text, cause):
+    page = visitor.post("paste", visitor.grid("1") | {"pasted": text})
+
+    assert cause in page.text
+    assert {cell.text for cell in cells(page).values()} == {"1"}

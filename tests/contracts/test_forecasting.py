@@ -96,3 +96,28 @@ def test_a_correction_that_needs_approval_counts_only_once_approved(world):
     decide_correction(correction, approve=True, note="", user=user, today=day("2025-02-13"))
 
     assert forecast_in_force(site.forecasts.all()) == correction
+
+
+def refusal_of(world, site, total_kwh, received, effective):
+    with pytest.raises(ValidationError) as refusal:
+        world.forecast(site, "2025-02", total_kwh=total_kwh, received=received, effective=effective)
+    assert refusal.value.code == "below_floor"
+    return refusal.value.message.replace("\u00a0", " ")
+
+
+def test_a_correction_keeps_what_is_metered_and_the_forecast_for_other_earlier_days(world):
+    site = world.contract("fixed-price").site
+    world.forecast(site, "2025-02", total_kwh=2800, received="2025-01-03")
+    world.meter(site, "2025-02", 10)  # Those from the day of the letter on were not yet known.
+
+    # Nine days of 240 kWh, and five of 100.
+    assert "2 660 кВт·год" in refusal_of(world, site, "2659.999", "2025-02-10", "2025-02-15")
+    world.forecast(site, "2025-02", total_kwh=2660, received="2025-02-10", effective="2025-02-15")
+
+
+def test_one_correction_does_not_lower_the_floor_for_the_next(world):
+    site = world.contract("fixed-price", group="b").site
+    world.forecast(site, "2025-02", total_kwh=2800, received="2025-01-03")
+    world.forecast(site, "2025-02", total_kwh=1400, received="2025-02-10", effective="2025-02-15")
+
+    assert "1 400 кВт·год" in refusal_of(world, site, 800, "2025-02-11", "2025-02-16")

@@ -1,6 +1,8 @@
 """The forecast form and its buttons. Only `submit` stores anything."""
 
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -14,12 +16,15 @@ from market.formats import format_date, format_kwh
 from market.series import GAP
 from offers.inputs import Plan
 from portal.cabinet.fields import KwhField
-from portal.cabinet.forecasts.files import read_upload
+from portal.cabinet.forecasts.files import read_paste, read_upload
 from portal.cabinet.forecasts.grid import Grid
 from portal.cabinet.forecasts.months import SiteMonth
-from tables.problems import FileRefused
+from tables.matrix import HourCell
+from tables.problems import FileRefused, Problem
 
 NOT_SENT_YET = "Перевірте обсяги й подайте їх."
+
+Reader = Callable[[], tuple[list[HourCell], list[Problem]]]
 
 
 class ForecastForm(forms.Form):
@@ -62,8 +67,20 @@ class Editor:
     def _effective_date(self) -> date | None:
         return self.form.cleaned_data.get("effective_date") if self.form.is_bound else None
 
+    def list_floors(self) -> list[tuple[date, int, bool]]:
+        """Each day that a correction may start on, its least total, and whether it is chosen."""
+        page = self.page
+        days = page.window.period.clip(page.first_open_day, None).days()
+        chosen = self._effective_date if self._effective_date in days else page.first_open_day
+        return [(day, page.floors[day], day == chosen) for day in days]
+
     def plan(self) -> Plan | None:
-        """What the form now holds, if that is a whole forecast."""
+        """What the form now holds, if that is a whole forecast and not below the floor."""
+        plan, effective = self._read_plan(), self._effective_date
+        least_wh = self.page.floors.get(effective, 0) if effective else 0
+        return plan if plan and plan.total_wh >= least_wh else None
+
+    def _read_plan(self) -> Plan | None:
         period = self.page.window.period
         if self.grid:
             hours = self.grid.read(required=False)
@@ -98,18 +115,29 @@ class Editor:
         if not (file and file.file and self.grid):
             self.notes.append(("warning", "Виберіть файл XLSX або CSV."))
             return
+        read = partial(read_upload, file.file, name=str(file.name), month=self.page.month)
+        if self._take_table(read, self.grid, "Файл не прочитано", "З файлу перенесено"):
+            self.grid.read(required=True)  # A file is meant to be whole; a paste may be a part.
+
+    def paste(self, text: str) -> None:
+        if self.grid:
+            read = partial(read_paste, text, month=self.page.month)
+            self._take_table(read, self.grid, "Не вставлено", "За датами вставлено")
+
+    def _take_table(self, read: Reader, grid: Grid, refused: str, taken: str) -> int:
+        """Gives the number of days taken."""
         try:
-            hours, warnings = read_upload(file.file, name=str(file.name), month=self.page.month)
+            hours, warnings = read()
         except FileRefused as refusal:
-            self.notes.append(("danger", f"Файл не прочитано, таблиця не змінилася.\n{refusal}"))
-            return
-        if days := self.grid.take_file(hours):
-            self.grid.read(required=True)
-            self.notes.append(("info", f"З файлу перенесено днів: {days}. {NOT_SENT_YET}"))
-        else:
-            self.notes.append(("warning", "У файлі немає обсягів на дні, які можна змінити."))
+            self.notes.append(("danger", f"{refused}, таблиця не змінилася.\n{refusal}"))
+            return 0
+        if days := grid.take_file(hours):
+            self.notes.append(("info", f"{taken} днів: {days}. {NOT_SENT_YET}"))
+        if closed := len({hour.day for hour in hours}) - days:
+            self.notes.append(("warning", f"Пропущено днів, які не можна змінити: {closed}."))
         if warnings:
             self.notes.append(("warning", "\n".join(map(str, warnings))))
+        return days
 
     def submit(self, user: User) -> Forecast | None:
         hours = self.grid.read(required=True) if self.grid else None
@@ -133,7 +161,8 @@ class Editor:
             return None
 
     def _show_refusal(self, error: ValidationError) -> None:
-        self.form.add_error("total" if error.code == "absurd" and not self.grid else None, error)
+        is_of_total = error.code in ("absurd", "below_floor") and not self.grid
+        self.form.add_error("total" if is_of_total else None, error)
         if error.code == "late" and self.page.takes_correction:
             self.notes.append(("info", "Ці обсяги ще можна подати як коригування."))
         if error.code == "conflict":

@@ -1,7 +1,8 @@
 """A site's hourly forecast as a file: the workbook to download, and reading what comes back."""
 
 import io
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -16,11 +17,12 @@ from tables import columns, dates, limits
 from tables.columns import Column
 from tables.matrix import HourCell, has_matrix, read_matrix
 from tables.numbers import Notation
-from tables.problems import Problem
+from tables.problems import FileRefused, Problem
 from tables.records import has_columns, read_records
 from tables.source import Source, open_source
 from tables.writing import Value, write_xlsx
 
+PASTED = "Скопійоване"
 LIST_COLUMNS = (
     Column("date", ("дата", "день", "доба", "day"), dates.day),
     Column("hour", ("година", "год"), dates.hour),
@@ -62,6 +64,39 @@ def read_upload(file: IO[bytes], *, name: str, month: date) -> tuple[list[HourCe
         if not hours:
             source.refuse("під заголовками немає жодної години")
     return hours, source.warnings
+
+
+def read_paste(text: str, *, month: date) -> tuple[list[HourCell], list[Problem]]:
+    """Reads copied rows as a file. Where their headings were left behind, it supplies them."""
+    text = text.strip("\r\n")
+    delimiter = next((each for each in "\t;" if each in text), ",")
+    text = re.sub(rf"(?m)^(\d\d?\.\d\d)(?={delimiter})", rf"\1.{month.year}", text)
+    first = text.partition("\n")[0].strip().split(delimiter)
+    has_weekday = len(first) > 1 and first[1].isalpha()
+    leading = ["Дата", "День тижня"] if has_weekday else ["Дата"]
+    width = len(first) - len(leading)
+    if not first[0][:1].isdigit():
+        headings = []  # It brings its own.
+    elif width >= 23:
+        headings = [*leading, *map(str, range(1, 26))]
+    elif width == 2:
+        headings = [*leading, "Година", "кВт·год"]
+    else:
+        cause = (
+            "у рядку потрібні дата й усі години доби, або дата, година й обсяг;"
+            " щоб вставити від вибраної клітинки, скопіюйте самі обсяги"
+        )
+        raise FileRefused([Problem(PASTED, cause)])
+
+    def renumber(problems: Iterable[Problem]) -> list[Problem]:
+        return [replace(p, row=p.row - 1) if p.row and headings else p for p in problems]
+
+    table = f"{delimiter.join(headings)}\n{text}" if headings else text
+    try:
+        hours, warnings = read_upload(io.BytesIO(table.encode()), name=PASTED, month=month)
+    except FileRefused as refusal:
+        raise FileRefused(renumber(refusal.problems), more=refusal.more) from None
+    return hours, renumber(warnings)
 
 
 def _read_list(source: Source, month: date) -> Iterator[HourCell]:

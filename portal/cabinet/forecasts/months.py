@@ -8,6 +8,7 @@ from functools import cached_property
 from billing.books.batch import read_book
 from billing.books.book import Book
 from billing.models import Document
+from contracts.forecast_floor import find_floors
 from contracts.forecasting import hours_in_force
 from contracts.models import Forecast, Site
 from contracts.queries import forecast_in_force
@@ -98,6 +99,12 @@ class SiteMonth:
     @property
     def latest_version(self) -> int:
         return self.versions[-1].version if self.versions else 0
+
+    @cached_property
+    def floors(self) -> dict[date, int]:
+        """The least monthly total, by a correction's effective day."""
+        period, arithmetic = self.window.period, self.rules.arithmetic
+        return find_floors(self.site, period, self.versions, day=self.today, arithmetic=arithmetic)
 
     def hours_of(self, forecast: Forecast | None) -> Series:
         """Over the whole calendar month, with a monthly figure spread evenly."""

@@ -61,6 +61,8 @@ def forecast(
             editor.fill()
         case "upload":
             editor.upload(request.FILES.get("file"))
+        case "paste":
+            editor.paste(request.POST.get("pasted", ""))
         case "submit" if stored := editor.submit(request.user):
             return redirect("cabinet:forecast_receipt", contract.pk, month, site_id, stored.version)
     context = {"page": page, "history": page.history()}

@@ -1,10 +1,12 @@
-// The forecast form works without this file. It adds a spreadsheet's keys, pasting and live sums.
+// The forecast form works without this file. It adds a spreadsheet's keys, pasting, live sums
+// and a draft.
 
 const form = document.querySelector("#forecast");
 const message = document.querySelector("#cell-message");
 const kwh = new Intl.NumberFormat("uk-UA", { maximumFractionDigits: 3 });
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], Enter: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 const SKIPPED_HOUR = 3;
+const SIGNED_OUT = `<p class="alert warning">Сеанс закінчився, обсяги не подано. <a href="">Увійдіть знову</a>: введене збережеться.</p>`;
 let advanceTimer, advanceRequest;
 
 const cellsOf = (row) => [...row.querySelectorAll("input")];
@@ -41,6 +43,7 @@ function refresh() {
   }
   const output = form.querySelector("#month-total");
   if (output) output.value = kwh.format(month / 1000);
+  keepDraft();
   clearTimeout(advanceTimer);
   advanceTimer = setTimeout(showAdvance, 500);
 }
@@ -55,8 +58,9 @@ async function showAdvance() {
   panel.ariaBusy = "true";
   try {
     const answer = await fetch(form.action, { method: "POST", body, signal: advanceRequest.signal });
-    if (!answer.ok || answer.redirected) throw new Error(answer.statusText);
-    panel.innerHTML = await answer.text();
+    if (answer.redirected || answer.status === 403) panel.innerHTML = SIGNED_OUT;
+    else if (answer.ok) panel.innerHTML = await answer.text();
+    else throw new Error(answer.statusText);
   } catch (error) {
     if (error.name === "AbortError") return;
     panel.textContent = "Не вдалося перерахувати передоплату.";
@@ -82,16 +86,16 @@ function move(event) {
   if (next) cellsOf(next)[Math.min(column + right, cellsOf(next).length - 1)]?.focus();
 }
 
-// A block copied with its dates, or with the row of hour numbers too, loses them.
-function parseBlock(text) {
-  let lines = text.replace(/\r?\n$/, "").split(/\r?\n/).map((line) => line.split("\t"));
-  const firstHour = lines[0].indexOf("1");
-  if (firstHour > 0 && /\p{L}/u.test(lines[0][0]) && lines[0][firstHour + 23] === "24") {
-    lines = lines.slice(1).map((line) => line.slice(firstHour));
-  } else if (lines.every(([first]) => /^(\d\d?\.\d\d\.\d{4}|\d{4}-\d\d-\d\d)$/.test(first))) {
-    lines = lines.map((line) => line.slice(/^\p{L}+$/u.test(line[1] ?? "") ? 2 : 1));
-  }
-  return lines;
+// Dates, headings or hour numbers say where the figures belong. The server reads those as a file.
+function isLabelled(lines, hourCount) {
+  const column = (at) => lines.map((line) => (line[at] ?? "").trim());
+  const isDay = (text) => new RegExp(`^[0-3]?\\d\\.${form.dataset.month}$`).test(text);
+  const counts = (texts) => texts.slice(0, 4).every((text, at) => /^\d\d?$/.test(text) && +text === +texts[0] + at);
+  const width = lines[0].length;
+  if (/\p{L}/u.test(lines[0][0]) || column(0).some((text) => /\d[./-]\d\d?[./-]\d|\d:\d\d|;/.test(text))) return true;
+  if (width > Math.max(hourCount, 24) && lines[0].at(-1).trim()) return true;
+  if (width === 3 && column(0).every(isDay) && column(1).every((text) => /^\d\d?$/.test(text))) return true;
+  return lines.length > 3 && (width === 2 || width === 3) && counts(column(width - 2));
 }
 
 function paste(event) {
@@ -101,7 +105,11 @@ function paste(event) {
   const first = event.target.closest("tr");
   const rows = [...first.parentElement.rows].slice(first.sectionRowIndex).map(cellsOf);
   const column = rows[0].indexOf(event.target);
-  const lines = parseBlock(text);
+  const lines = text.replace(/\r?\n$/, "").split(/\r?\n/).map((line) => line.split("\t"));
+  if (isLabelled(lines, rows[0].length)) {
+    form.append(Object.assign(document.createElement("input"), { type: "hidden", name: "pasted", value: text }));
+    return send("paste");
+  }
   let leftOut = 0;
   const pour = (cells, values) => values.forEach((value, at) => {
     if (cells[at] && !cells[at].readOnly) write(cells[at], value);
@@ -122,6 +130,7 @@ function paste(event) {
 
 // A locked day shows the forecast in force, and gets back what was typed if it opens again.
 function lockBefore(day) {
+  for (const floor of form.querySelectorAll("[data-floor]")) floor.hidden = floor.dataset.floor !== day;
   for (const row of form.querySelectorAll("tr[data-day]")) {
     const isLocked = row.dataset.day < day;
     for (const cell of cellsOf(row).filter((each) => each.readOnly !== isLocked)) {
@@ -133,6 +142,28 @@ function lockBefore(day) {
   }
 }
 
+// What is typed stays in this tab until it has a receipt, so a new sign-in or a reload loses nothing.
+const draftFields = () => [...form.querySelectorAll(".hour-grid input, [name=total], [name=seen_version]")];
+const readDraft = (key) => JSON.parse(sessionStorage.getItem(key));
+
+function keepDraft(isSent = false) {
+  const values = Object.fromEntries(draftFields().filter((each) => !each.readOnly).map((each) => [each.name, each.value]));
+  sessionStorage.setItem(form.dataset.draft, JSON.stringify({ values, day: form.elements.effective_date.value, isSent }));
+}
+
+function restoreDraft() {
+  const draft = readDraft(form.dataset.draft);
+  if (!draft) return;
+  const changed = draftFields().filter((each) => !each.readOnly && (draft.values[each.name] ?? each.value) !== each.value);
+  if (changed.every((each) => each.type === "hidden")) return;
+  for (const field of changed) field.value = draft.values[field.name];
+  changed.filter(isCell).forEach(check);
+  const days = form.elements.effective_date;
+  if ([...(days.options ?? [])].some((option) => option.value === draft.day)) lockBefore((days.value = draft.day));
+  form.querySelector("#restored").hidden = false;
+  refresh();
+}
+
 function send(action) {
   const button = form.querySelector("button[hidden]");
   button.value = action;
@@ -141,7 +172,14 @@ function send(action) {
 
 form?.addEventListener("keydown", (event) => isCell(event.target) && move(event));
 form?.addEventListener("paste", (event) => isCell(event.target) && paste(event));
-form?.addEventListener("submit", () => clearTimeout(advanceTimer));
+form?.addEventListener("submit", ({ submitter }) => {
+  clearTimeout(advanceTimer);
+  keepDraft(submitter?.value === "submit");
+});
+form?.querySelector("#discard").addEventListener("click", () => {
+  sessionStorage.removeItem(form.dataset.draft);
+  location.assign(location.pathname);
+});
 form?.addEventListener("focusin", ({ target }) => {
   if (!isCell(target)) return;
   target.select();
@@ -157,3 +195,7 @@ form?.addEventListener("input", ({ target }) => {
   if (isCell(target)) check(target);
   refresh();
 });
+
+const receipt = document.querySelector("[data-receipt]")?.dataset.receipt;
+if (receipt && readDraft(receipt)?.isSent) sessionStorage.removeItem(receipt);
+if (form) "isFresh" in form.dataset ? restoreDraft() : keepDraft();
