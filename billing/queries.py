@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import F, QuerySet, TextChoices
+from django.db.models import F, Q, QuerySet, Sum, TextChoices
 
-from billing.models import Account, Demand, Document
+from billing.models import Account, Demand, Document, Purse
 from contracts.models import Contract
 from market.exact import ZERO
 
@@ -47,6 +47,24 @@ class Dues:
     def next_amount(self) -> Decimal:
         nearest = self.next_date
         return sum((d.outstanding for d in self.demands if d.due_date == nearest), ZERO)
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """The consumer's money that no act has taken yet."""
+
+    prepaid: Decimal  # on the advances of months that are not closed
+    credit: Decimal  # free, on the energy balance
+    sanctions_credit: Decimal
+
+
+def sum_holdings(contract: Contract) -> Holdings:
+    advances = contract.demands.filter(kind=Document.Kind.ADVANCE, closed_date=None)
+    free = contract.funds.exclude(booked_date=None).aggregate(
+        credit=Sum("unspent", filter=Q(purse=Purse.ENERGY), default=ZERO),
+        sanctions_credit=Sum("unspent", filter=Q(purse=Purse.SANCTIONS), default=ZERO),
+    )
+    return Holdings(**advances.aggregate(prepaid=Sum("paid", default=ZERO)), **free)
 
 
 def account_of(contract: Contract) -> Account:

@@ -9,6 +9,7 @@ from django.core.management import CommandError, call_command
 from billing.models import Demand, Document, Hold, Payment
 from contracts.models import Consumer, Forecast, MeterData, Supplier, User
 from contracts.queries import contracts_visible_to
+from notices.inbox import unread_of
 from notices.models import Delivery
 from offers.catalogue import load_builtin_offers
 
@@ -43,6 +44,9 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
     assert set(Payment.objects.values_list("status", flat=True)) == {"matched"}
     assert not Forecast.objects.filter(site__contract__number="1001", month="2026-10-01").exists()
     assert not Delivery.objects.filter(notice__created_date__lt=date(2026, 9, 7)).exists()
+    owner = User.objects.get(email="owner@demo.example")
+    unread = [n for c in contracts for n in unread_of(contract_id=c.pk, user_id=owner.pk)]
+    assert min(notice.created_date for notice in unread) >= date(2026, 9, 7)
     assert not Hold.objects.exists()
     assert Document.objects.filter(kind="adjustment", month="2026-07-01").count() == 1
     assert Document.objects.filter(kind="penalty", contract__consumer__name__contains="Холод")

@@ -5,6 +5,7 @@ from django.contrib import admin
 from django.utils import timezone
 
 from billing.admin.fines import ContractForm, by_staff
+from billing.admin.reasons import PrintedReasonForm
 from billing.models import ExportExcess, IdleCost, OtherCharge, SharedCost
 from billing.sanctions import charges
 from contracts.admin.search import by_contract
@@ -126,7 +127,7 @@ class OtherChargeAdmin(_OfContractAdmin):
         Operation(
             name="cancel",
             title="Скасувати",
-            form=ReasonForm,
+            form=PrintedReasonForm,
             perform=lambda request, row, data: charges.cancel_charge(
                 row, **data, **by_staff(request)
             ),

@@ -9,13 +9,14 @@ from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
+from billing.admin.reasons import PrintedReasonForm
 from billing.admin.reports import report_urls
 from billing.admin.signatures import ATTACH_SIGNATURE, SignatureFileInline
 from billing.models import Document, NumberCounter, PendingPdf, StoredPdf
 from billing.pdf.store import file_name, pdf_of
 from billing.sanctions.late_charges import waive_late_charges
 from contracts.admin.search import by_contract
-from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm, table
+from market.admin_tools import Operation, ReadOnlyAdmin, table
 from market.formats import format_date, format_kwh, format_money, format_price
 
 
@@ -40,7 +41,7 @@ class DocumentAdmin(PdfLinkAdmin):
         Operation(
             name="waive",
             title="Списати нарахування",
-            form=ReasonForm,
+            form=PrintedReasonForm,
             perform=lambda request, document, data: waive_late_charges(
                 document, reason=data["reason"], today=timezone.localdate()
             ),

@@ -8,11 +8,12 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.text import capfirst
 
+from billing.admin.reasons import FineWaiverForm
 from billing.models import EarlyLeaving, Fine
 from billing.sanctions import fines
 from contracts.admin.search import by_contract
 from contracts.models import Contract
-from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm, table
+from market.admin_tools import Operation, ReadOnlyAdmin, table
 
 
 class ContractForm(forms.Form):
@@ -109,7 +110,7 @@ class FineAdmin(ReadOnlyAdmin):
         Operation(
             name="waive",
             title="Списати штраф",
-            form=ReasonForm,
+            form=FineWaiverForm,
             perform=lambda request, fine, data: fines.waive_fine(fine, **data, **by_staff(request)),
             done="Штраф списано.",
             applies_to=fines.can_be_waived,

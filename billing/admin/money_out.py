@@ -15,6 +15,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.text import Truncator
 
+from billing.admin.reasons import PrintedReasonForm
 from billing.models import (
     Account,
     Disbursement,
@@ -75,14 +76,14 @@ class SettleForm(forms.Form):
     note = forms.CharField(label="Платіжна інструкція", max_length=200, required=False)
 
 
-class CancelForm(ReasonForm):
+class CancelForm(PrintedReasonForm):
     """Its `initial` says whether the refund `is_listed` in a register that was given out."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         if self.initial["is_listed"]:
-            self.fields["reason"].help_text = (
-                "Це повернення вже видано в реєстрі платежів."
+            self.fields["reason"].help_text += (
+                " Це повернення вже видано в реєстрі платежів."
                 " Перш ніж скасувати, переконайтеся, що банк його не виконає."
             )
 

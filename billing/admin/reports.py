@@ -58,7 +58,15 @@ def debts_page(request: HttpRequest) -> HttpResponseBase:
         f"Борги за строками на {format_date(today)}",
         hint="Несплачені рахунки, у гривнях, за днями прострочення. Найбільші — вгорі.",
         totals=_table(["", *debts.FIGURES.values()], [(name, *sums) for name, sums in totals]),
-        rows=_table(debts.COLUMNS.values(), debts.labelled(page)),
+        # One column says whose debt it is, so that the figures fit a laptop's screen.
+        rows=_table(
+            ["Споживач і договір", *debts.FIGURES.values()],
+            (
+                (f"{name}, код {code} · договір № {number} · {purse}", *sums)
+                for number, name, code, purse, *sums in debts.labelled(page)
+            ),
+        ),
+        style="debts",
         page=page,
     )
 

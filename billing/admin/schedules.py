@@ -7,6 +7,7 @@ from django.contrib import admin
 from django.utils import timezone
 
 from billing.admin.money_out import acting
+from billing.admin.reasons import PrintedReasonForm
 from billing.models import RepaymentSchedule
 from billing.payments.schedules import (
     Progress,
@@ -16,7 +17,7 @@ from billing.payments.schedules import (
     schedulable_demands,
 )
 from contracts.admin.search import by_contract
-from market.admin_tools import Operation, ParsedField, ReadOnlyAdmin, ReasonForm, table
+from market.admin_tools import Operation, ParsedField, ReadOnlyAdmin, table
 from market.formats import format_date, format_money, format_uah
 from tables import dates
 from tables.numbers import Number
@@ -79,7 +80,7 @@ class RepaymentScheduleAdmin(ReadOnlyAdmin):
         Operation(
             name="end",
             title="Припинити графік",
-            form=ReasonForm,
+            form=PrintedReasonForm,
             perform=lambda request, row, data: end_schedule(row, **data, **acting(request)),
             applies_to=lambda row: not _progress(row).ending,
         ),

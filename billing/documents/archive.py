@@ -1,6 +1,5 @@
 """Many documents as one ZIP of their PDFs."""
 
-import re
 from tempfile import SpooledTemporaryFile
 from typing import IO
 from zipfile import ZipFile, ZipInfo
@@ -8,12 +7,12 @@ from zipfile import ZipFile, ZipInfo
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
+from billing.documents.file_names import clean_file_name
 from billing.models import Document
 from billing.pdf.store import content_of, ensure_stored, file_name
 
 MAX_DOCUMENTS = 300
 MAX_RENDERED_AT_ONCE = 20  # the worker renders ahead, so a request seldom has any to do
-BARRED_ON_WINDOWS = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
 
 
 def archive_of(documents: QuerySet[Document]) -> IO[bytes]:
@@ -30,7 +29,7 @@ def archive_of(documents: QuerySet[Document]) -> IO[bytes]:
     file = SpooledTemporaryFile(max_size=2**23)  # noqa: SIM115  # the response closes it
     with ZipFile(file, "w") as archive:
         for document in documents.select_related("pdf"):
-            name = f"{document.month:%Y-%m}/{BARRED_ON_WINDOWS.sub('_', file_name(document))}"
+            name = f"{document.month:%Y-%m}/{clean_file_name(file_name(document))}"
             issued = document.issued_date
             entry = ZipInfo(name, (issued.year, issued.month, issued.day, 12, 0, 0))
             archive.writestr(entry, content_of(document.pdf))

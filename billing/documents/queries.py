@@ -40,11 +40,14 @@ def find_documents(
     today: date,
     since: date | None = None,
     until: date | None = None,
+    dated_from: date | None = None,
+    dated_to: date | None = None,
     kind: str = "",
     state: str = "",
 ) -> QuerySet[Document]:
-    """`since` and `until` are billing months, both included."""
+    """`since` and `until` are billing months; the others are the documents' dates. Inclusive."""
     found = documents_of(contract).filter(month__range=(since or date.min, until or date.max))
+    found = found.filter(issued_date__range=(dated_from or date.min, dated_to or date.max))
     if kind:
         found = found.filter(kind=kind)
     return _in_standing(found, contract, Standing(state), today) if state else found

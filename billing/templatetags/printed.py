@@ -23,8 +23,17 @@ def tax_code(code: str) -> str:
 @register.filter
 def as_balance(amount: Decimal) -> str:
     """In words rather than by sign, which each party would read its own way."""
-    side = "переплата " if amount > 0 else "борг " if amount < 0 else ""
+    side = "внесено наперед " if amount > 0 else "борг " if amount < 0 else ""
     return side + format_money(abs(amount))
+
+
+@register.filter
+def split_balance(amount: Decimal, prepaid: Decimal) -> list[str]:
+    """Money held against advances is a prepayment. Only what is free is an overpayment."""
+    rest = amount - prepaid
+    parts = {"борг": -rest, "передоплата": prepaid, "переплата": rest}
+    named = [f"{name} {format_money(part)}" for name, part in parts.items() if part > 0]
+    return named or [format_money(amount)]
 
 
 @register.filter

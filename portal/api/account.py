@@ -34,7 +34,7 @@ class DeadlineSerializer(serializers.Serializer):
 
 
 class BalanceSerializer(serializers.Serializer):
-    energy = Money(source="account.energy", help_text="Додатне сальдо — переплата.")
+    energy = Money(source="account.energy", help_text="Додатне — передоплата й переплата разом.")
     sanctions = Money(source="account.sanctions")
     to_pay = Money(source="dues.total", help_text="Усі несплачені рахунки, з передоплатою.")
     overdue = Money(source="dues.overdue")

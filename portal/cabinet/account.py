@@ -9,7 +9,7 @@ from django.urls import path
 from django.utils import timezone
 
 from billing.models import Purse
-from billing.queries import account_of
+from billing.queries import account_of, dues_of, sum_holdings
 from billing.reports.periods import PeriodForm
 from billing.statements import Statement, payments_of, statement_of
 from contracts.models import Contract
@@ -40,7 +40,13 @@ def account(request: CabinetRequest, contract: Contract) -> HttpResponseBase:
     statement = statement_of(contract, **form.cleaned_data) if form.is_valid() else None
     if statement and request.GET.get("format") == "xlsx":
         return _workbook(contract, statement)
-    context = {"form": form, "statement": statement, "account": account_of(contract)}
+    context = {
+        "form": form,
+        "statement": statement,
+        "account": account_of(contract),
+        "holdings": sum_holdings(contract),
+        "dues": dues_of(contract, today=timezone.localdate()),
+    }
     return render(request, "cabinet/account.html", context)
 
 

@@ -25,8 +25,10 @@ def calendar_of(feed: CalendarFeed, *, now: datetime) -> bytes:
     calendar = Calendar()
     calendar.add("prodid", "-//Kabinet//Deadlines//UK")
     calendar.add("version", "2.0")
+    # The library escapes only the properties that it knows, and refuses a line break in the rest.
+    title = " ".join(f"Електроенергія: {feed.contract or consumer}".split())
     for name in ("name", "x-wr-calname"):
-        calendar.add(name, f"Електроенергія: {feed.contract or consumer}")
+        calendar.add(name, title)
     calendar.add("refresh-interval", REFRESH, parameters={"VALUE": "DURATION"})
     for contract in contracts:
         for deadline in deadlines[contract.pk]:

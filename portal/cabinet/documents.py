@@ -15,6 +15,7 @@ from django.utils import timezone
 from billing.documents import reviews
 from billing.documents.archive import archive_of
 from billing.documents.corrected import latest_correction, whole_month
+from billing.documents.file_names import clean_file_name
 from billing.documents.payment_details import details_for
 from billing.documents.qr import payment_code
 from billing.documents.queries import covers_of, find_documents, related_documents
@@ -54,7 +55,8 @@ def documents_zip(request: CabinetRequest, contract: Contract) -> HttpResponseBa
     except ValidationError as refusal:
         messages.error(request, refusal.messages[0])
         return redirect(reverse("cabinet:documents", args=[contract.pk], query=request.GET))
-    return FileResponse(archive, as_attachment=True, filename=f"Документи_{contract.number}.zip")
+    name = clean_file_name(f"Документи_{contract.number}.zip")
+    return FileResponse(archive, as_attachment=True, filename=name)
 
 
 @contract_page(writes=Action.REVIEW_DOCUMENTS)

@@ -6,6 +6,7 @@ from django.http import QueryDict
 
 from billing.documents.queries import Standing
 from billing.models import Document
+from billing.reports.periods import day_field
 from contracts.models import Contract
 from market.formats import format_month
 
@@ -27,6 +28,8 @@ class FilterForm(forms.Form):
 
     since = _month_field("З місяця")
     until = _month_field("По місяць")
+    dated_from = day_field("Дата документа з")
+    dated_to = day_field("Дата документа по")
     kind = forms.ChoiceField(label="Вид", required=False, error_messages=NO_SUCH_CHOICE)
     state = forms.ChoiceField(
         label="Стан",
@@ -43,12 +46,14 @@ class FilterForm(forms.Form):
         fields: dict[str, Any] = self.fields
         for name in ("since", "until"):
             fields[name].choices = [("", "Усі"), *((f"{m:%Y-%m}", format_month(m)) for m in months)]
+        fields["dated_from"].required = fields["dated_to"].required = False
         fields["kind"].choices = [("", "Усі"), *(c for c in Document.Kind.choices if c[0] in kinds)]
 
     def clean(self) -> None:
-        since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
-        if since and until and since > until:
-            self.add_error("until", "Кінець періоду не може бути раніше за початок.")
+        for start, end in (("since", "until"), ("dated_from", "dated_to")):
+            first, last = self.cleaned_data.get(start), self.cleaned_data.get(end)
+            if first and last and first > last:
+                self.add_error(end, "Кінець періоду не може бути раніше за початок.")
 
 
 class DisputeForm(forms.Form):

@@ -11,7 +11,7 @@ from billing.books.batch import read_book
 from billing.deadlines import deadlines_by_contract, deadlines_under
 from billing.debt.warnings import standing_warning
 from billing.previews import month_so_far
-from billing.queries import Dues, documents_of, dues_by_contract, dues_of
+from billing.queries import Dues, documents_of, dues_by_contract, dues_of, sum_holdings
 from billing.sanctions.late_charges import accrued_in
 from contracts.models import Contract
 from market.exact import ZERO
@@ -68,8 +68,8 @@ def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
     dues = dues_of(contract, today=today)
     context = {
         "today": today,
-        "account": book.account,
         "dues": dues,
+        "holdings": sum_holdings(contract),
         "accrual": accrued_in(book) if dues.overdue else None,
         "warned": standing_warning(contract, today=today),
         "tasks": tasks_of(request, agenda, book.rules.timetable, today=today),

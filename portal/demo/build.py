@@ -12,6 +12,7 @@ from contracts.rules import Rules, load_rules
 from market.database import lock
 from market.hours import DAY, Period, add_months, months_between
 from market.models import DayAheadPrices, ImbalancePrices, Profile, Rate
+from notices.inbox import mark_read, notices_of
 from notices.models import Delivery
 from portal.demo import logins, parties, payments, prices, volumes
 from portal.demo.applications import receive_application
@@ -50,6 +51,7 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
         fine_for_refused_access(today=today)
         receive_application(today=today)
         _drop_old_mail(today)
+        _read_old_notices(today)
 
 
 def _refuse_real_books() -> None:
@@ -93,3 +95,12 @@ def _drop_old_mail(today: date) -> None:
     """The notices stay in the inbox; only the last few days' are really sent."""
     old = Delivery.objects.filter(notice__created_date__lt=today - DAY * MAILED_DAYS)
     old.filter(status=Delivery.Status.QUEUED, attempts=0).delete()
+
+
+def _read_old_notices(today: date) -> None:
+    """The demo's people have kept up with their inboxes, but for the last few days."""
+    readers = Contract.objects.filter(consumer__memberships__user__is_demo=True)
+    for contract_id, user_id in readers.values_list("pk", "consumer__memberships__user"):
+        inbox = notices_of(contract_id=contract_id, user_id=user_id)
+        old = inbox.filter(created_date__lt=today - DAY * MAILED_DAYS).values_list("pk", flat=True)
+        mark_read(contract_id=contract_id, user_id=user_id, notice_ids=old)

@@ -39,3 +39,12 @@ def test_staff_enter_other_charges_as_they_would_write_them(world, staff):
 
     assert str(solar.documents.get().total) == "120.60"
     assert (empty.idle_costs.get().is_billed, solar.excesses.get().is_paid) == (False, False)
+
+
+def test_the_waiver_form_says_that_the_consumer_reads_the_reason(world, staff):
+    deviating(world)
+    world.run("2025-01-24", "2025-03-05")
+
+    page = staff.get(f"/admin/billing/fine/{Fine.objects.get().pk}/do/waive/")
+
+    assert "надруковано дослівно в PDF для споживача" in page.text

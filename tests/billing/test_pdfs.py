@@ -16,6 +16,7 @@ from billing.payments.purposes import read_purpose
 from billing.pdf import rendering, store
 from billing.pdf.backlog import render_pending
 from billing.pdf.words import sum_in_words
+from billing.templatetags.printed import split_balance
 from tests.pdfs import pages_of
 from tests.world import IBANS, day
 
@@ -84,7 +85,7 @@ def test_an_advance_shows_what_the_law_asks_and_the_credit_as_paid(world, contra
         "До сплати 4 920,00 грн не пізніше 24.01.2025",
         IBANS["energy"],
         "ПДВ 820,00 грн",
-        "0,00 3 000,00 0,00 переплата 3 000,00",
+        "0,00 3 000,00 0,00 передоплата 3 000,00",
         "Звернення та скарги: +380440000000, office@supplier.example",
         "Сторінка 1 з 1",
     )
@@ -106,7 +107,7 @@ def test_an_act_with_nothing_to_pay_states_the_balance(world):
     world.run("2025-03-05")
 
     assert not missing(
-        first(contract, "act"), "Доплачувати за цим актом нічого", "переплата 100,00"
+        first(contract, "act"), "Доплачувати за цим актом нічого", "передоплата 100,00"
     )
 
 
@@ -227,3 +228,16 @@ def test_a_pdf_that_fails_waits_and_the_others_go_on(contract, monkeypatch):
     assert render_pending(limit=50, clock=lambda: timezone.now() + timedelta(minutes=2)) == 1
     assert not PendingPdf.objects.exists()
     assert not Document.objects.filter(pdf=None).exists()
+
+
+@pytest.mark.parametrize(
+    ("balance", "prepaid", "printed"),
+    [
+        (100, 0, ["переплата 100,00"]),
+        (100, 70, ["передоплата 70,00", "переплата 30,00"]),
+        (20, 70, ["борг 50,00", "передоплата 70,00"]),
+        (0, 0, ["0,00"]),
+    ],
+)
+def test_only_free_credit_is_printed_as_an_overpayment(balance, prepaid, printed):
+    assert split_balance(Decimal(balance), Decimal(prepaid)) == printed

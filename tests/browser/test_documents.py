@@ -1,5 +1,5 @@
 from io import BytesIO
-from zipfile import is_zipfile
+from zipfile import ZipFile, is_zipfile
 
 from PIL import Image
 from playwright.sync_api import expect
@@ -18,18 +18,21 @@ def test_an_accountant_pays_what_is_left_and_disputes_then_accepts_the_act(
     world.pay(contract, "84.00", "2025-03-16")
     world.run("2025-03-16")
 
-    def download(name):
+    def download(name, role="link"):
         with page.expect_download() as started:
-            page.get_by_role("link", name=name).click()
+            page.get_by_role(role, name=name).click()
         return started.value.path()
 
     with kyiv_time("2025-03-17 10:00"):
         sign_in(world.user(contract, "accountant"))
+        check_page(page, "home-prepaid")
+        open_section("Розрахунки")
+        check_page(page, "account-prepaid")
         open_section("Документи")
         check_page(page, "documents")
         page.get_by_label("Стан").select_option("overdue")
+        assert len(ZipFile(download("Завантажити ZIP", "button")).namelist()) == 1
         page.get_by_role("button", name="Показати").click()
-        assert is_zipfile(download("Завантажити ZIP (1)"))
 
         page.get_by_role("link", name="Рахунок на остаточний розрахунок", exact=True).click()
         check_page(page, "invoice")
@@ -41,7 +44,7 @@ def test_an_accountant_pays_what_is_left_and_disputes_then_accepts_the_act(
 
         page.get_by_role("link", name="Акт купівлі-продажу електричної енергії", exact=True).click()
         assert is_zipfile(download("Погодинно, XLSX"))
-        page.get_by_text("Оскаржити акт").click()
+        page.get_by_text("Оскаржити акт", exact=True).click()
         page.get_by_label("З чим ви не згодні").fill("За лічильником 1 150 кВт·год")
         page.get_by_role("button", name="Надіслати заперечення").click()
         expect(page.locator(".thread")).to_contain_text("1 150")
@@ -51,5 +54,8 @@ def test_an_accountant_pays_what_is_left_and_disputes_then_accepts_the_act(
         answer_dispute(act, user=staff, comment="Обсяг підтверджено.", today=day("2025-03-17"))
         page.reload()
         check_page(page, "act")
-        page.get_by_role("button", name="Погодити акт").click()
+        page.locator("summary", has_text="Погодити акт").click()
+        check_page(page, "act-confirm")
+        expect(page.locator(".thread")).not_to_contain_text("Акт погоджено")
+        page.get_by_role("button", name="Так, погодити остаточно").click()
         expect(page.locator(".thread")).to_contain_text("Акт погоджено")

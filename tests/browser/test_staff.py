@@ -1,7 +1,11 @@
+from django.urls import reverse
 from playwright.sync_api import expect
 
+from contracts.models import User
 from portal.staff.roles import Role
+from tests.cabinet.scenes import kyiv_time
 from tests.staff.conftest import hire
+from tests.world import PASSWORD
 
 
 def test_support_finds_a_consumer_and_views_their_cabinet(world, page, sign_in, check_page):
@@ -23,3 +27,19 @@ def test_support_finds_a_consumer_and_views_their_cabinet(world, page, sign_in, 
 
     page.get_by_role("button", name="Завершити перегляд").click()
     page.wait_for_url("**/admin/contracts/consumer/*/change/")
+
+
+def test_debts_by_age_fit_a_laptops_screen(world, page, sign_in, check_page):
+    contract = world.contract("fixed-price", expected_kwh=900_000)
+    contract.consumer.name = "Комунальне некомерційне підприємство «Обласна клінічна лікарня»"
+    contract.consumer.save()
+    world.run("2025-01-15", "2025-02-15")
+    with kyiv_time("2025-03-01 10:00"):
+        sign_in(User.objects.create_superuser("staff@supplier.example", PASSWORD))
+        page.goto(reverse("admin:billing_debts"))
+        check_page(page, "debts")
+
+    table = page.locator(".rows .figures")
+    expect(table).to_contain_text("14 256 000,00")
+    if page.viewport_size["width"] == 1280:
+        assert table.evaluate("table => table.scrollWidth <= table.clientWidth")

@@ -26,6 +26,7 @@ def test_the_list_is_filtered_by_period_kind_and_state(contract, client):
     expected = {
         "since=2025-04": ["advance 04"],
         "until=2025-02&kind=advance": ["advance 02"],
+        "dated_from=2025-03-01&dated_to=2025-03-05": ["final 02", "act 02"],
         "state=unpaid": ["advance 04", "final 02"],
         "state=overdue": ["final 02"],
         "state=paid": ["advance 02"],
@@ -104,3 +105,21 @@ def test_an_act_shows_what_covered_it(contract, client):
         ("Передоплата за місяць", "7920.00"),
         ("Перенесено до рахунку на остаточний розрахунок", "1584.00"),
     ]
+
+
+def test_a_slash_in_the_contracts_number_does_not_cut_the_archives_name(contract, client):
+    contract.number = "12/А"
+    contract.save()
+
+    assert client.get(url(contract, "zip/?kind=act")).filename == "Документи_12_А.zip"
+
+
+def test_a_part_paid_invoice_says_what_its_pdf_asks_for(world, contract, client):
+    page = url(contract, f"{contract.documents.get(kind='final').pk}/")
+    assert "QR-коді" not in client.get(page).text + client.get(url(contract)).text
+    world.pay(contract, "84.00", "2025-03-17")
+    world.run("2025-03-17")
+
+    for shown in (page, url(contract)):
+        assert "QR-коді — 1\u00a0584,00" in client.get(shown).text
+    assert "Зараз до сплати 1\u00a0500,00" in client.get(page).text

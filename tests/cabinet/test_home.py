@@ -91,3 +91,18 @@ def test_reading_a_notice_marks_it_for_the_reader_alone(world, client):
     assert unread() == [0, count]
     client.force_login(world.user(other))
     assert client.get(f"/contracts/{other.pk}/notices/{notice.pk}/").status_code == 404
+
+
+def test_money_on_an_advance_is_a_prepayment_and_only_the_rest_an_overpayment(world, client):
+    contract = world.contract("fixed-price", group="b")
+    world.pay(contract, "8000.00", "2025-01-20")
+
+    def figures(today):
+        world.run(today)
+        with kyiv_time(f"{today} 10:00"):
+            client.force_login(world.user(contract))
+            page = client.get(f"/contracts/{contract.pk}/").context
+        return page["dues"].total, page["holdings"].prepaid, page["holdings"].credit
+
+    assert figures("2025-01-20") == (0, 7920, 80)
+    assert figures("2025-02-15") == (7840, 8000, 0)

@@ -58,3 +58,14 @@ def test_an_address_dies_when_replaced_or_closed_and_with_the_membership(world, 
 
     remove_member(user.memberships.get(), by=owner)
     assert client.get(last).status_code == 404
+
+
+def test_a_line_break_in_a_name_stays_out_of_the_feeds_title(world, client):
+    contract = world.contract("fixed-price")
+    contract.consumer.name = "ТОВ\r\n«Два рядки»"
+    contract.consumer.save()
+    client.force_login(world.user(contract))
+
+    calendar = Calendar.from_ical(client.get(new_address(client, contract, "company")).content)
+
+    assert calendar["x-wr-calname"] == "Електроенергія: ТОВ «Два рядки»"
