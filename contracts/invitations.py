@@ -12,7 +12,7 @@ from django.urls import reverse
 
 from contracts.activity import record
 from contracts.models import Consumer, Invitation, Membership, User
-from contracts.people import describe_rights, lock_people
+from contracts.people import describe_rights, lock_people, note_grant
 from market.database import lock
 from notices.personal import send_now
 
@@ -41,7 +41,7 @@ def invite(
         raise ValidationError("Забагато неприйнятих запрошень. Відкличте зайві.", "too_many")
     invitation = Invitation(consumer=consumer, email=email, role=role, can_sign=can_sign)
     _issue(invitation, by, now)
-    record(user=by, consumer=consumer, text=f"Запрошено {email}: {describe_rights(role, can_sign)}")
+    note_grant(consumer, by=by, text=f"Запрошено {email}: {describe_rights(role, can_sign)}")
     return invitation
 
 
@@ -52,7 +52,7 @@ def resend(invitation: Invitation, *, by: User, now: datetime) -> None:
     if invitation.is_sent and now < invitation.expires_at - LIFETIME + RESEND_PAUSE:
         raise ValidationError("Лист щойно надіслано. Повторити можна за хвилину.", "too_soon")
     _issue(invitation, by, now)
-    record(user=by, consumer=invitation.consumer, text=f"Повторно запрошено {invitation.email}")
+    note_grant(invitation.consumer, by=by, text=f"Повторно запрошено {invitation.email}")
 
 
 @transaction.atomic

@@ -2,12 +2,28 @@
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 
-from contracts.access import Action, Role, require
+from contracts.access import Action, Role, may, require
 from contracts.activity import record
 from contracts.models import Consumer, Invitation, Membership, User
 from market.database import lock
-from notices.outbox import withdraw_from
+from notices.events import Draft, Event
+from notices.outbox import enqueue, withdraw_from
+
+GRANT_ACCESS = "contracts.grant_access"
+ACCESS_GRANTED = Event(
+    name="access_granted",
+    title="Постачальник надав доступ до кабінету",
+    is_legal=True,
+    subject="Зміна доступу до вашого кабінету",
+    body=(
+        "Працівник постачальника змінив доступ до кабінету $consumer. $what."
+        " Якщо ви про це не просили, закрийте доступ у налаштуваннях кабінету й негайно"
+        " повідомте постачальника."
+    ),
+    placeholders={"what": ("що зроблено", "Запрошено buh@pryklad.example: власник")},
+)
 
 
 def describe_rights(role: str, can_sign: bool) -> str:
@@ -21,6 +37,20 @@ def lock_people(consumer: Consumer, *, by: User | None = None) -> None:
         require(consumer.memberships.filter(user=by).first(), Action.MANAGE_PEOPLE)
 
 
+def note_grant(consumer: Consumer, *, by: User | None, text: str) -> None:
+    """Logs a grant of rights. Staff need a permission of their own, and the company is told."""
+    entry = record(user=by, consumer=consumer, text=text)
+    if by is None or may(consumer.memberships.filter(user=by).first(), Action.MANAGE_PEOPLE):
+        return
+    if not by.has_perm(GRANT_ACCESS):
+        raise ValidationError("Ваша роль не дозволяє давати доступ до кабінету.", "forbidden")
+    # A notice belongs to a contract, but goes to the whole company, so one is enough.
+    if contract := consumer.contracts.order_by("end_date", "pk").last():
+        key, values = f"access:{entry.pk}", {"what": text}
+        draft = Draft(event=ACCESS_GRANTED, contract_id=contract.pk, key=key, values=values)
+        enqueue([draft], day=timezone.localdate())
+
+
 @transaction.atomic
 def change_member(member: Membership, *, role: str, can_sign: bool, by: User) -> None:
     member = _locked(member, by)
@@ -32,7 +62,7 @@ def change_member(member: Membership, *, role: str, can_sign: bool, by: User) ->
     member.role, member.can_sign = role, can_sign
     member.save()
     text = f"Змінено права {member.user.email}: {describe_rights(role, can_sign)} (було: {before})"
-    record(user=by, consumer=member.consumer, text=text)
+    note_grant(member.consumer, by=by, text=text)
 
 
 @transaction.atomic

@@ -27,16 +27,16 @@ def forecast_in_force(
     return max(seen, key=lambda f: f.precedence, default=None)
 
 
-def offers_visible_to(user: User | AnonymousUser, *, month: date) -> list[OfferVersion]:
-    """The versions in force. A confidential one is for staff and the offer's own consumers."""
+def offers_visible_to(user: User | AnonymousUser, *, today: date) -> list[OfferVersion]:
+    """As a newcomer would get them. A confidential one is for staff and its own consumers."""
     if user.is_active and user.is_staff:
-        return Catalogue().versions(month)
-    return offers_known_to(contracts_visible_to(user), month=month)
+        return Catalogue().open_versions(today)
+    return offers_known_to(contracts_visible_to(user), today=today)
 
 
-def offers_known_to(contracts: QuerySet[Contract], *, month: date) -> list[OfferVersion]:
-    """The public versions in force, and those of these contracts' own offers."""
-    versions = Catalogue().versions(month)
+def offers_known_to(contracts: QuerySet[Contract], *, today: date) -> list[OfferVersion]:
+    """The public ones, and these contracts' own."""
+    versions = Catalogue().open_versions(today)
     own = set(contracts.values_list("subscriptions__offer", flat=True))
     return [each for each in versions if not each.terms.confidential or each.offer_id in own]
 

@@ -10,8 +10,9 @@ from django.db.models import Q
 from contracts.models import Contract, Site, Subscription
 from contracts.rules import Rules
 from market.database import read_all
-from market.hours import Period
+from market.hours import DAY, Period
 from market.quick import Ids
+from offers.fixed_prices import names_another_price
 from offers.inputs import Deal
 from offers.models import OfferVersion
 from offers.terms import Terms
@@ -81,12 +82,26 @@ class Agreement:
         may_delay = terms.contract.tariff_notice_days
         return Deal(
             terms=terms,
-            since=since,
+            since=self._priced_since(since, month),
             pays_transmission=current.transmission == Subscription.PaidThrough.SUPPLIER,
             pays_distribution=current.distribution == Subscription.PaidThrough.SUPPLIER,
             parameters=current.agreed_values,
             tariff_delays=self.rules.tariff_delays.get(current.offer_id, ()) if may_delay else (),
         )
+
+    def _priced_since(self, taken_date: date, month: date) -> date:
+        """A version that names another price includes transmission as of its own first day."""
+        version, agreed_now = self.version(month), self.subscription(month).parameters.keys()
+        while version.valid_from > taken_date:
+            start = version.valid_from
+            earlier = self.rules.catalogue.version(version.offer_id, start - DAY)
+            agreed = agreed_now & self.subscription(start).parameters.keys()
+            if names_another_price(earlier.terms, version.terms, agreed=agreed):
+                return start
+            if earlier is version:
+                break
+            version = earlier
+        return taken_date
 
     def _subscriptions_through(self, month: date) -> Sequence[Subscription]:
         end = Period.of_month(month).end

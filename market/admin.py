@@ -2,11 +2,10 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.contrib.admin.widgets import AdminDateWidget
 from django.forms import model_to_dict
 from django.http import HttpRequest
 
-from market.admin_tools import Admin, Operation, ReadOnlyAdmin, SeriesAdmin
+from market.admin_tools import Admin, DayField, Operation, ReadOnlyAdmin, SeriesAdmin
 from market.admin_tools.fields import ParsedField
 from market.feeds.admin import FeedAdmin
 from market.feeds.models import Feed
@@ -54,7 +53,7 @@ class RateForm(forms.ModelForm):
         model = Rate
         fields = ("name", "valid_from", "valid_to", "value", "operator", "voltage_class")
         localized_fields = ("value",)
-        widgets = dict.fromkeys(("valid_from", "valid_to"), AdminDateWidget)
+        field_classes = dict.fromkeys(("valid_from", "valid_to"), DayField)
         help_texts = {
             "value": "Тарифи — у грн/МВт·год без ПДВ; податки, ставка НБУ та індекс цін — у %.",
             "valid_from": "Ставка з тією самою датою початку замінить попередню.",

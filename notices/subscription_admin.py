@@ -10,9 +10,11 @@ from notices.models import CalendarFeed, Preference
 class OwnSettingAdmin(ReadOnlyAdmin):
     search_fields = ("membership__user__email", "membership__consumer__name")
 
+    actions = None
+
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        """Whoever may close a person's access removes these with it."""
-        return request.user.has_perm("contracts.delete_membership")
+        """Only so that a superuser can delete an account, which takes these with it."""
+        return bool(request.user.is_superuser)
 
 
 @admin.register(Preference)

@@ -8,6 +8,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from market.database import lock
+from market.hours import add_months
+from offers.eligibility import planned_start
 from offers.models import ALWAYS, Offer, OfferVersion
 from offers.validation import read_terms
 
@@ -38,9 +40,10 @@ class Catalogue:
     def __init__(self) -> None:
         self._latest_first: dict[int, list[OfferVersion]] = defaultdict(list)
         published = OfferVersion.objects.exclude(published_at=None).select_related("offer")
-        for version in published.order_by("-valid_from", "-number"):
-            self._latest_first[version.offer_id].append(version)
-        self._by_id = {version.pk: version for version in self.all_versions()}
+        self._by_id = {each.pk: each for each in published.order_by("-valid_from", "-number")}
+        for version in self._by_id.values():
+            if not version.withdrawn_date:
+                self._latest_first[version.offer_id].append(version)
 
     def version(self, offer_id: int, month: date) -> OfferVersion:
         """The version in force in that month. The first one also covers all earlier months."""
@@ -51,7 +54,35 @@ class Catalogue:
         return self._by_id[version_id]
 
     def all_versions(self) -> list[OfferVersion]:
-        return [version for own in self._latest_first.values() for version in own]
+        """The withdrawn ones too."""
+        return list(self._by_id.values())
 
     def versions(self, month: date) -> list[OfferVersion]:
         return [self.version(offer_id, month) for offer_id in sorted(self._latest_first)]
+
+    def first_month(self, offer_id: int) -> date:
+        return self._latest_first[offer_id][-1].valid_from
+
+    def versions_after(self, version: OfferVersion) -> list[OfferVersion]:
+        """The announced changes to it, the earliest first."""
+        months = {each.valid_from for each in self._latest_first[version.offer_id]}
+        later = sorted(month for month in months if month > version.valid_from)
+        return [self.version(version.offer_id, month) for month in later]
+
+    def terms_at_start(
+        self, offer_id: int, *, applied_date: date, wished_date: date | None = None
+    ) -> tuple[OfferVersion, date]:
+        """The first day of supply for an applicant, and the version in force on it."""
+        start = max(wished_date or applied_date, self.first_month(offer_id))
+        # A version may ask for a later start, and that day may have a later version.
+        while True:
+            version = self.version(offer_id, start)
+            day = planned_start(version.terms, received_date=applied_date, wished_date=start)
+            if day == start:
+                return version, start
+            start = day
+
+    def open_versions(self, today: date) -> list[OfferVersion]:
+        """As one who applies today would get them. An offer shows a month before it starts."""
+        begun = (pk for pk in self._latest_first if self.first_month(pk) <= add_months(today, 1))
+        return [self.terms_at_start(pk, applied_date=today)[0] for pk in sorted(begun)]

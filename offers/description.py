@@ -79,6 +79,11 @@ def differences(old: Terms, new: Terms) -> list[Difference]:
     return [pair for pair in pairs if pair.was != pair.now]
 
 
+def alters_conditions(changes: Iterable[Difference]) -> bool:
+    """A new title or summary binds nobody to anything new."""
+    return any(change.label not in ("Назва", "Опис") for change in changes)
+
+
 def _by_label(terms: Terms) -> dict[str, str]:
     found = {"Назва": terms.title, "Опис": terms.summary or ABSENT}
     for section in describe(terms):
@@ -242,6 +247,11 @@ def _leaving(fine: LeavingFine) -> str:
     if fine.basis == "average_act":
         basis = f"середня сума акта за {months(fine.months)} перед місяцем розірвання"
     change = "; так само в разі зміни пропозиції" if fine.on_offer_change else ""
+    if fine.months_after_change and not fine.on_offer_change:
+        change = (
+            "; так само, якщо постачання припиняється менш ніж через"
+            f" {months(fine.months_after_change)} після переходу на іншу пропозицію"
+        )
     return f"{basis}, {'з' if fine.with_vat else 'без'} ПДВ{change}. Оплата — {by_day(fine.due)}"
 
 

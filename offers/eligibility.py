@@ -64,6 +64,11 @@ def earliest_start(terms: Terms, applied_date: date) -> date:
     return day
 
 
+def planned_start(terms: Terms, *, received_date: date, wished_date: date | None) -> date:
+    day = max(earliest_start(terms, received_date), wished_date or received_date)
+    return add_months(day, 1) if terms.contract.starts == "next_month" and day.day != 1 else day
+
+
 _COMMON = (
     Condition("Ви власник або користувач об’єктів", lambda a: a.uses_sites_lawfully is False),
     Condition("Є договір про розподіл", lambda a: a.has_distribution_contract is False),

@@ -18,11 +18,20 @@ class Deal:
     """An offer as one contract has it."""
 
     terms: Terms
-    since: date  # the day the contract took this offer
+    since: date  # the day the contract took this offer, or a later version's price
     pays_transmission: bool = True  # through the supplier
     pays_distribution: bool = False
     parameters: Mapping[str, Decimal] = field(default_factory=dict)  # agreed individually
     tariff_delays: tuple[Delay, ...] = ()
+
+    @property
+    def agreed_terms(self) -> Terms:
+        """With the individual values in place of the offer's."""
+        parameters = {
+            name: each.model_copy(update={"value": self.parameters.get(name, each.value)})
+            for name, each in self.terms.parameters.items()
+        }
+        return self.terms.model_copy(update={"parameters": parameters})
 
 
 @dataclass(frozen=True, slots=True, eq=False)

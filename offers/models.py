@@ -25,6 +25,17 @@ class Offer(models.Model):
     def __str__(self) -> str:
         return self.title
 
+    @classmethod
+    def published(cls) -> "models.QuerySet[Offer]":
+        return cls.objects.filter(pk__in=OfferVersion.objects.standing().values("offer"))
+
+
+class VersionQuerySet(models.QuerySet["OfferVersion"]):
+    def standing(self) -> "VersionQuerySet":
+        """Published and not withdrawn, the earliest first."""
+        published = self.filter(published_at__isnull=False, withdrawn_date=None)
+        return published.order_by("valid_from", "number")
+
 
 class OfferVersion(models.Model):
     """A draft until it is published; from then on contracts use it and it is frozen."""
@@ -35,6 +46,10 @@ class OfferVersion(models.Model):
     source = models.TextField("умови (TOML)")
     published_at = models.DateTimeField("опубліковано", null=True, blank=True)
     published_by = models.CharField("хто опублікував", max_length=254, blank=True)
+    # Only before it starts. An advance that was already issued under it still points at it.
+    withdrawn_date = models.DateField("відкликано", null=True, blank=True)
+
+    objects = VersionQuerySet.as_manager()
 
     class Meta:
         verbose_name = "версія пропозиції"
@@ -50,7 +65,15 @@ class OfferVersion(models.Model):
         triggers = (
             pgtrigger.Protect(
                 name="frozen_once_published",
-                operation=pgtrigger.Update | pgtrigger.Delete,
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Condition(
+                    "OLD.published_at IS NOT NULL AND (OLD.withdrawn_date IS NOT NULL"
+                    " OR to_jsonb(OLD) - 'withdrawn_date' <> to_jsonb(NEW) - 'withdrawn_date')"
+                ),
+            ),
+            pgtrigger.Protect(
+                name="kept_once_published",
+                operation=pgtrigger.Delete,
                 condition=pgtrigger.Q(old__published_at__isnull=False),
             ),
         )

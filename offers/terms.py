@@ -136,6 +136,7 @@ class LeavingFine(Section):
     months: int = Field(default=3, ge=1, le=12)
     with_vat: bool = False
     on_offer_change: bool = False
+    months_after_change: int = Field(default=3, ge=0, le=12)
     due: Within = FIVE_WORKING_DAYS
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from hashlib import sha256
 from typing import Any, cast
-from uuid import uuid4
+from uuid import uuid4, uuid5
 
 from django import forms
 from django.contrib import admin, messages
@@ -35,7 +35,7 @@ def _known(column: str) -> list[tuple[str, str]]:
 class BroadcastForm(TextsForm):
     token = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
     offer = forms.ModelChoiceField(
-        Offer.objects.filter(versions__published_at__isnull=False).distinct(),
+        Offer.published(),
         label="Пропозиція",
         required=False,
         empty_label="усі",
@@ -100,15 +100,17 @@ class BroadcastAdmin(ReadOnlyAdmin):
         return TemplateResponse(request, "admin/broadcast.html", context)
 
     def _send(self, request: HttpRequest, form: BroadcastForm) -> HttpResponse:
-        author, token = cast(User, request.user), form.cleaned_data["token"]
-        sent = send_broadcast(
-            form.texts, form.audience, token=token, by=author, today=timezone.localdate()
+        # After Back the form keeps its token, so what it says is a part of what is sent once.
+        token = uuid5(
+            form.cleaned_data["token"], repr((form.texts, form.audience, form.data.get("offer")))
         )
-        if (sent.subject, sent.body) == (form.texts.subject, form.texts.body):
-            self.message_user(request, f"Розсилка в черзі. Договорів: {sent.contract_count}.")
+        is_repeat = Broadcast.objects.filter(token=token).exists()
+        author, today = cast(User, request.user), timezone.localdate()
+        sent = send_broadcast(form.texts, form.audience, token=token, by=author, today=today)
+        if is_repeat:
+            self.message_user(request, "Цю розсилку вже надіслано раніше.", messages.WARNING)
         else:
-            refusal = "Із цієї форми вже надіслано розсилку. Для іншого тексту створіть нову."
-            self.message_user(request, refusal, messages.ERROR)
+            self.message_user(request, f"Розсилка в черзі. Договорів: {sent.contract_count}.")
         return redirect("admin:notices_broadcast_change", sent.pk)
 
 

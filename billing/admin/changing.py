@@ -1,10 +1,13 @@
 """Staff's side of changing a contract. The buttons also go on the pages of lower layers."""
 
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.contrib.admin.widgets import AdminDateWidget
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -21,13 +24,28 @@ from contracts.changing.prices import agree_price
 from contracts.changing.requests import confirm_change, refuse_change
 from contracts.changing.tariffs import NETWORK_TARIFFS, delay_tariff
 from contracts.models import ContractChange, TariffChange, TariffDelay, TermsNotice
+from contracts.networks import find_billing_obstacles, list_operators
+from contracts.rules import load_rules
+from contracts.site_forms import UNLISTED, SiteFieldsForm, read_site_values
+from contracts.supply import load_agreement
 from market.admin import RateAdmin
-from market.admin_tools import Admin, MonthField, Operation, ParsedField, ReadOnlyAdmin, ReasonForm
+from market.admin_tools import (
+    Admin,
+    DayField,
+    MonthField,
+    Operation,
+    ParsedField,
+    ReadOnlyAdmin,
+    ReasonForm,
+)
+from market.formats import format_kwh, format_number
+from market.hours import month_of
+from market.rates import Network
 from offers.catalogue import Catalogue
 from offers.models import Offer
 from tables.numbers import Number
 
-PUBLISHED = Offer.objects.filter(versions__published_at__isnull=False).distinct()
+PUBLISHED = Offer.published()
 
 
 def _who(request: HttpRequest) -> dict[str, Any]:
@@ -65,20 +83,57 @@ class PriceForm(forms.Form):
 
 
 class SiteDateForm(forms.Form):
-    effective_date = forms.DateField(
-        label="Дата",
-        widget=AdminDateWidget,
-        help_text="Перший день постачання нового об’єкта або останній — вилученого.",
+    effective_date = DayField(label="Останній день постачання")
+
+
+class NewSiteForm(SiteFieldsForm):
+    effective_date = DayField(label="Перший день постачання")
+    accepts_holds = forms.BooleanField(label="Підтвердити попри попередження", required=False)
+
+    def __init__(self, data: Any, files: Any, *, initial: dict[str, Any]) -> None:
+        if data is not None and "eic" not in data:  # Only the day was sent: the rest is as asked.
+            data = initial | {"expected_wh": format_kwh(initial["expected_wh"])} | data.dict()
+        super().__init__(data, files, initial=initial)
+
+
+def _asked_site(change: ContractChange) -> dict[str, Any]:
+    values = change.values | {"effective_date": change.effective_date}
+    if values["operator"] not in list_operators():
+        values |= {"operator": UNLISTED, "other_operator": values["operator"]}
+    return values | {"power_kw": format_number(Decimal(values["power_kw"]))}
+
+
+def _obstacles(change: ContractChange, site: Mapping[str, Any], since: date) -> list[str]:
+    deal = load_agreement(change.contract, load_rules()).deal(month_of(since))
+    return find_billing_obstacles(
+        Network(site["operator"], site["voltage_class"]),
+        group=site["group"],
+        terms=deal.terms,
+        pays_distribution=deal.pays_distribution,
+        since=since,
     )
 
 
+def _confirm_site(request: HttpRequest, change: ContractChange, data: dict[str, Any]) -> None:
+    day, values = data["effective_date"], None
+    if change.kind == ContractChange.Kind.ADD_SITE:
+        values = read_site_values(data)
+        if (found := _obstacles(change, values, day)) and not data["accepts_holds"]:
+            raise ValidationError([*found, "Виправте дані або підтвердьте попри це."])
+    confirm_change(change, effective_date=day, site_values=values, **_who(request))
+
+
+def _is_addition(change: ContractChange) -> bool:
+    return change.kind == ContractChange.Kind.ADD_SITE
+
+
 class ObjectionForm(forms.Form):
-    received_date = forms.DateField(label="Коли надійшло заперечення", widget=AdminDateWidget)
+    received_date = DayField(label="Коли надійшло заперечення")
 
 
 class DelayForm(forms.Form):
     offer = forms.ModelChoiceField(PUBLISHED, label="Пропозиція")
-    start_date = forms.DateField(label="Застосовувати тариф з", widget=AdminDateWidget)
+    start_date = DayField(label="Застосовувати тариф з")
 
 
 def _may_cancel(change: ContractChange) -> bool:
@@ -96,9 +151,14 @@ class ContractChangeAdmin(ReadOnlyAdmin):
         Operation(
             name="confirm-site",
             title="Підтвердити з датою",
-            form=SiteDateForm,
-            initial=lambda row: {"effective_date": row.effective_date},
-            perform=lambda request, row, data: confirm_change(row, **data, **_who(request)),
+            form_for=lambda row: NewSiteForm if _is_addition(row) else SiteDateForm,
+            initial=lambda row: (
+                _asked_site(row) if _is_addition(row) else {"effective_date": row.effective_date}
+            ),
+            warnings=lambda row: (
+                _obstacles(row, row.values, row.effective_date) if _is_addition(row) else []
+            ),
+            perform=_confirm_site,
             done="Зміну підтверджено, споживача повідомлено.",
             applies_to=lambda row: row.is_waiting and row.kind != ContractChange.Kind.DETAILS,
         ),
@@ -140,7 +200,9 @@ class TermsNoticeAdmin(ReadOnlyAdmin):
             form=ObjectionForm,
             perform=lambda request, row, data: object_to_terms(row, **data, **_who(request)),
             done="Заперечення внесено: договір припиниться без штрафу.",
-            applies_to=lambda row: bool(row.deadline and not row.objected_date),
+            applies_to=lambda row: (
+                bool(row.deadline) and not (row.objected_date or row.version.withdrawn_date)
+            ),
         ),
     )
 

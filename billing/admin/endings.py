@@ -11,12 +11,12 @@ from billing.ending.operations import end_contract, withdraw_ending
 from billing.ending.settlement import late_last_invoices, left_to_settle
 from billing.models import Ending
 from contracts.admin.search import by_contract
-from market.admin_tools import Operation, ReadOnlyAdmin
+from market.admin_tools import DayField, Operation, ReadOnlyAdmin
 
 
 class EndingForm(ContractForm):
     reason = forms.ChoiceField(label="Підстава", choices=Ending.Reason.choices)
-    last_day = forms.DateField(label="Останній день постачання", help_text="Наприклад: 31.12.2026")
+    last_day = DayField(label="Останній день постачання")
     note = forms.CharField(
         label="Пояснення для споживача",
         widget=forms.Textarea({"rows": 3}),

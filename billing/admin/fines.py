@@ -1,10 +1,12 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.text import capfirst
 
@@ -13,7 +15,8 @@ from billing.models import EarlyLeaving, Fine
 from billing.sanctions import fines
 from contracts.admin.search import by_contract
 from contracts.models import Contract
-from market.admin_tools import Operation, ReadOnlyAdmin, table
+from market.admin_tools import DayField, Operation, ReadOnlyAdmin, table
+from market.formats import format_uah
 
 
 class ContractForm(forms.Form):
@@ -27,7 +30,7 @@ class ContractForm(forms.Form):
 
 
 class AccessForm(ContractForm):
-    day = forms.DateField(label="День недопуску", help_text="Наприклад: 17.02.2026")
+    day = DayField(label="День недопуску")
     occasion = forms.IntegerField(
         label="Котрий випадок за цей день", initial=1, min_value=1, max_value=99
     )
@@ -37,8 +40,24 @@ def by_staff(request: Any) -> dict[str, Any]:
     return {"user": request.user, "today": timezone.localdate()}
 
 
-def _approve(request: HttpRequest, fine: Fine, data: dict[str, Any]) -> None:
+def _approve(request: HttpRequest, fine: Fine, data: dict[str, Any]) -> HttpResponse | None:
+    if changed := _recalculate(request, [fine]):
+        return redirect("admin:billing_fine_change", changed[0].pk)
     fines.approve_fine(fine, **by_staff(request))
+    return None
+
+
+def _recalculate(request: HttpRequest, proposals: Iterable[Fine]) -> list[Fine]:
+    """Tells staff of each figure that has changed since it was proposed, and gives those rows."""
+    changed = []
+    for fine in proposals:
+        current = fines.recalculate_fine(fine, today=timezone.localdate())
+        if current != fine:
+            now = f"тепер {format_uah(current.amount)}" if current else "штрафу вже немає"
+            text = f"Не затверджено. {fine.contract}. {fine}. Суму перераховано: {now}."
+            messages.warning(request, text)
+            changed.append(current or fine)
+    return changed
 
 
 def _propose_for_leaving(request: HttpRequest, _: None, data: dict[str, Any]) -> Any:
@@ -123,6 +142,8 @@ class FineAdmin(ReadOnlyAdmin):
     @admin.action(description="Затвердити вибрані штрафи", permissions=["approve"])
     def approve_selected(self, request: HttpRequest, selected: QuerySet[Fine]) -> None:
         try:
+            if _recalculate(request, selected):
+                return
             invoices = fines.approve_fines(selected, **by_staff(request))
         except ValidationError as refusal:
             text = f"Нічого не затверджено. {refusal.messages[0]}"

@@ -43,7 +43,7 @@ from billing.transfers.reclaims import reclaim
 from billing.transfers.refunds import cancel_refund, choose_surplus, free_credit, request_refund
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD, as_register_row
 from contracts.admin.search import by_contract
-from market.admin_tools import Operation, ParsedField, ReadOnlyAdmin, ReasonForm, table
+from market.admin_tools import DayField, Operation, ParsedField, ReadOnlyAdmin, ReasonForm, table
 from market.admin_tools.displays import figure
 from market.formats import format_date, format_money
 from market.importers.kinds import Export, Rows
@@ -72,7 +72,7 @@ class SurplusForm(forms.Form):
 
 
 class SettleForm(forms.Form):
-    paid_date = forms.DateField(label="Дата перерахування")
+    paid_date = DayField(label="Дата перерахування")
     note = forms.CharField(label="Платіжна інструкція", max_length=200, required=False)
 
 

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -17,7 +18,7 @@ from market.admin_tools import Admin, MonthField
 from market.hours import add_months, month_of
 from offers.catalogue import Catalogue
 from offers.description import describe, differences
-from offers.drafts import save_draft
+from offers.drafts import draft_version, save_draft
 from offers.models import ALWAYS, Offer, OfferVersion
 from offers.names import FUNCTION_HELP, IN_ADVANCE, NAMES, TARIFFS
 from offers.validation import find_flaws
@@ -49,9 +50,11 @@ class VersionPage:
             month = "" if version.valid_from == ALWAYS else f"{version.valid_from:%m.%Y}"
             shown = {"source": version.source, "valid_from": month, "seen": version.fingerprint}
             return self._render(DraftForm(initial=shown))
-        if not self.owner.has_change_permission(request, version):
+        if not (self.owner.has_change_permission(request) and "source" in request.POST):
             raise PermissionDenied
         form = DraftForm(request.POST.dict())
+        if version.published_at:
+            return self._save_as_next_draft(form)
         if form.is_valid():
             try:
                 return self._save(form.cleaned_data)
@@ -61,6 +64,25 @@ class VersionPage:
                 )
                 form.data = {**form.data, "seen": version.fingerprint}
         return self._render(form)
+
+    def _save_as_next_draft(self, form: DraftForm) -> HttpResponse:
+        """A colleague published the draft while this text was being written."""
+        version, request = self.version, self.request
+        form.is_valid()
+        source = form.cleaned_data.get("source", version.source)
+        if source == version.source:
+            self.owner.message_user(request, "Цю версію вже опубліковано.", messages.WARNING)
+            return redirect(request.path)
+        start, _ = earliest_start(version.offer, today=timezone.localdate())
+        draft = draft_version(version.offer, source=source, valid_from=start)
+        self.owner.log_addition(request, draft, "Створено чернетку")
+        self.owner.message_user(
+            request,
+            f"Версію {version.number} тим часом опублікували, і змінити її вже не можна."
+            " Ваш текст збережено як нову чернетку.",
+            messages.WARNING,
+        )
+        return redirect("admin:offers_offerversion_change", draft.pk)
 
     def _save(self, data: dict[str, Any]) -> HttpResponse:
         version, request = self.version, self.request
@@ -108,7 +130,7 @@ class VersionPage:
         """A draft is set against the version in force, a published one against the previous."""
         version, catalogue = self.version, Catalogue()
         found: dict[str, Any] = {"sections": describe(version.terms)}
-        if any(each.offer_id == version.offer_id for each in catalogue.all_versions()):
+        if version.offer.versions.standing().exists():
             eve, now = add_months(version.valid_from, -1), month_of(timezone.localdate())
             other = catalogue.version(version.offer_id, eve if version.published_at else now)
             if other != version:

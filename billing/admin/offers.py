@@ -14,9 +14,10 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from billing.admin.offer_editor import VersionPage
-from contracts.changing.versions import earliest_start, publish_version
+from contracts.changing.versions import earliest_start, publish_version, withdraw_version
 from market.admin_tools import Admin, Operation, ReadOnlyAdmin, ReadOnlyInline
-from market.formats import format_month
+from market.formats import format_date, format_month
+from market.hours import add_months
 from offers.drafts import discard_draft, draft_offer, draft_version, unchanged_draft
 from offers.files import write_offers
 from offers.models import ALWAYS, Offer, OfferVersion
@@ -38,14 +39,24 @@ class PublishForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput)
     agreed = forms.BooleanField(
         label="Умови перевірено",
-        help_text="Опубліковану версію не можна змінити чи видалити. "
+        help_text="Опубліковану версію не можна змінити, а відкликати — лише до її початку. "
         "Споживачі пропозиції отримають повідомлення про зміни.",
     )
 
 
+class FarPublishForm(PublishForm):
+    is_date_meant = forms.BooleanField(label="Дата правильна")
+
+
+def _warn_of_date(draft: OfferVersion) -> list[str]:
+    if draft.valid_from <= add_months(timezone.localdate(), 12):
+        return []
+    start = format_date(draft.valid_from)
+    return [f"Версія почне діяти лише {start}, більш ніж за рік, і раніших уже не буде."]
+
+
 def _latest(offer: Offer) -> OfferVersion:
-    versions = offer.versions.order_by("valid_from", "number")
-    return versions.exclude(published_at=None).last() or versions.latest("number")
+    return offer.versions.standing().last() or offer.versions.latest("number")
 
 
 def _next_version(version: OfferVersion) -> OfferVersion:
@@ -96,6 +107,8 @@ def start(version: OfferVersion) -> str:
 
 @admin.display(description="стан")
 def state(version: OfferVersion) -> str:
+    if version.withdrawn_date:
+        return "відкликано"
     return "опубліковано" if version.published_at else "чернетка"
 
 
@@ -120,7 +133,7 @@ class OfferAdmin(ReadOnlyAdmin):
     @admin.display(description="версії")
     def versions(self, offer: Offer) -> str:
         ordered = sorted(offer.versions.all(), key=lambda version: version.number)
-        return ", ".join(f"{v.number}{'' if v.published_at else ' (чернетка)'}" for v in ordered)
+        return ", ".join(f"{v.number} ({state(v)})".replace(" (опубліковано)", "") for v in ordered)
 
 
 @admin.register(OfferVersion)
@@ -135,11 +148,23 @@ class OfferVersionAdmin(Admin):
         Operation(
             name="publish",
             title="Опублікувати й повідомити споживачів",
-            form=PublishForm,
+            form_for=lambda row: FarPublishForm if _warn_of_date(row) else PublishForm,
+            warnings=_warn_of_date,
             initial=lambda row: {"seen": row.fingerprint},
             perform=_publish,
             done="Версію опубліковано.",
             applies_to=lambda row: False,  # The editor's own button saves first and leads here.
+        ),
+        Operation(
+            name="withdraw",
+            title="Відкликати версію",
+            warnings=lambda row: ["Усі, кому повідомили про неї, дізнаються й про це."],
+            perform=lambda request, row, _: withdraw_version(row, today=timezone.localdate()),
+            done="Версію відкликано. Діють попередні умови.",
+            applies_to=lambda row: (
+                bool(row.published_at and not row.withdrawn_date)
+                and row.valid_from > timezone.localdate()
+            ),
         ),
     )
 

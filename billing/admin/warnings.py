@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -7,17 +8,17 @@ from django.utils import timezone
 
 from billing.admin.fines import by_staff
 from billing.debt import receipts, warnings
-from billing.debt.arrears import OverdueInvoice
+from billing.debt.arrears import OverdueInvoice, energy_debts, total_of
 from billing.models import DisconnectionWarning
 from contracts.admin.search import by_contract
-from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm, table
-from market.formats import format_date, format_money
+from market.admin_tools import DayField, Operation, ReadOnlyAdmin, ReasonForm, table
+from market.formats import format_date, format_money, format_uah
 
 Status = DisconnectionWarning.Status
 
 
 class ApprovalForm(forms.Form):
-    named_date = forms.DateField(
+    named_date = DayField(
         label="Дата відключення",
         required=False,
         help_text="Якщо не вказати, буде найближча, яку дозволяє пропозиція.",
@@ -27,14 +28,20 @@ class ApprovalForm(forms.Form):
         required=False,
         help_text="Лише для захищених споживачів.",
     )
+    seen_amount = forms.DecimalField(widget=forms.HiddenInput, required=False)
 
 
 class ReceiptForm(forms.Form):
-    received_date = forms.DateField(label="День отримання", help_text="Наприклад: 17.02.2026")
+    received_date = DayField(label="День отримання")
     receipt = forms.ChoiceField(
         label="Як отримано", choices=[(each, each.label) for each in receipts.RECORDED_BY_STAFF]
     )
     note = forms.CharField(label="Доказ", max_length=200, help_text="Від кого лист, його номер.")
+
+
+def _debt_today(warning: DisconnectionWarning) -> Decimal:
+    debts = energy_debts(timezone.localdate(), among=[warning.contract_id])
+    return total_of(debts.get(warning.contract_id, []))
 
 
 def _approve(request: HttpRequest, row: DisconnectionWarning, data: dict[str, Any]) -> None:
@@ -74,6 +81,10 @@ class DisconnectionWarningAdmin(ReadOnlyAdmin):
             name="approve",
             title="Затвердити й надіслати",
             form=ApprovalForm,
+            initial=lambda row: {"seen_amount": _debt_today(row)},
+            warnings=lambda row: [
+                f"Прострочений борг на сьогодні: {format_uah(_debt_today(row))}."
+            ],
             perform=_approve,
             done="Попередження надсилається. Строк до відключення рахується від його отримання.",
             applies_to=lambda row: row.status == Status.PROPOSED,

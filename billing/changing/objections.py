@@ -8,11 +8,10 @@ from django.db import transaction
 from billing.books.batch import lock_books
 from billing.ending.operations import end_contract
 from contracts.activity import record
+from contracts.changing.new_terms import find_change
 from contracts.changing.records import locked_agreement
-from contracts.changing.versions import is_changed_by
 from contracts.models import TermsNotice, User
 from market.formats import format_date
-from market.hours import DAY
 
 
 @transaction.atomic
@@ -23,10 +22,10 @@ def object_to_terms(
     lock_books([notice.contract_id])
     agreement = locked_agreement(notice.contract_id)
     notice, received = TermsNotice.objects.get(pk=notice.pk), received_date or today
-    contract, start = agreement.contract, notice.version.valid_from
+    contract, change = agreement.contract, find_change(agreement, notice)
     if notice.objected_date:
         raise ValidationError("Заперечення вже прийнято.", code="repeated")
-    if notice.deadline is None or not is_changed_by(agreement, notice.version):
+    if notice.deadline is None or change is None:
         raise ValidationError("Ця зміна не стосується чинних умов договору.", code="unaffected")
     if not notice.sent_date <= received <= today:
         raise ValidationError("Вкажіть день між повідомленням і сьогодні.", code="bad_day")
@@ -35,7 +34,11 @@ def object_to_terms(
         raise ValidationError(message, code="late")
     notice.objected_date, notice.objected_by = received, user
     notice.save()
-    text = f"Подано заперечення проти нових умов з {format_date(start)}"
+    text = f"Подано заперечення проти нових умов з {format_date(change.first_day)}"
     record(user=user, consumer=contract.consumer, contract=contract, text=text)
-    end_contract(contract, last_day=start - DAY, reason="objection", today=today, user=user)
+    last_day = change.last_day_if_objected(received)
+    if last_day < contract.start_date:  # Supply never starts: the sites stay, with no supplied day.
+        contract.sites.update(start_date=None, end_date=last_day)
+        last_day = contract.start_date
+    end_contract(contract, last_day=last_day, reason="objection", today=today, user=user)
     return notice

@@ -45,7 +45,8 @@ def switch_options(agreement: Agreement, *, today: date) -> list[Option]:
     for version in catalogue.versions(free):
         month = max(free, _earliest_month(version.terms, today))
         offered = catalogue.version(version.offer_id, month)
-        if offered.offer_id != current and not offered.terms.confidential:
+        is_open = catalogue.first_month(offered.offer_id) <= month
+        if is_open and offered.offer_id != current and not offered.terms.confidential:
             options.append(Option(offered, month, unmet_conditions(offered.terms, applicant)))
     return options
 
@@ -71,15 +72,25 @@ def switch_offer(
     today: date,
     user: User,
     by_staff: bool = False,
+    seen_version_id: int | None = None,
 ) -> ContractChange:
-    """Staff may choose a confidential offer, and any month that is not closed."""
+    """Staff may choose a confidential offer, and any month that is not closed.
+
+    `seen_version_id` is the offer's latest version on the page that the consumer read.
+    """
     lock_books([contract.pk])
     agreement, month = locked_agreement(contract.pk), month_of(month)
     contract, last = agreement.contract, agreement.subscriptions[-1]
-    is_published = offer.versions.exclude(published_at=None).exists()
-    terms = agreement.rules.catalogue.version(offer.pk, month).terms if is_published else None
-    if terms is None or (terms.confidential and not by_staff):
+    catalogue, latest = agreement.rules.catalogue, offer.versions.standing().last()
+    terms = catalogue.version(offer.pk, month).terms if latest else None
+    if latest is None or terms is None or (terms.confidential and not by_staff):
         raise ValidationError("Такої пропозиції немає.", code="unknown")
+    if month < (first_month := catalogue.first_month(offer.pk)):
+        message = f"Пропозиція «{terms.title}» діє лише з {format_date(first_month)}."
+        raise ValidationError(message, code="too_soon")
+    if seen_version_id not in (None, latest.pk):
+        message = "Умови цієї пропозиції щойно змінилися. Перегляньте їх і повторіть перехід."
+        raise ValidationError(message, code="other_terms")
     if offer.pk == last.offer_id:
         raise ValidationError("Цю пропозицію вже обрано.", code="unchanged")
     _check_month(agreement, month)

@@ -12,14 +12,14 @@ from billing.books.refusals import refusal, required_reason
 from billing.debt import wording
 from billing.debt.arrears import OverdueInvoice, arrears, energy_debts
 from billing.debt.proposals import name_debts
-from billing.ending.term import contract_terms
 from billing.models import Demand, DisconnectionWarning, Document, Purse
 from billing.queries import unpaid_demands
 from contracts.models import Contract, Supplier, User
 from contracts.rules import load_rules
 from contracts.supply import Agreement, load_agreement
+from contracts.term import contract_terms
 from market.exact import ZERO
-from market.formats import format_date
+from market.formats import format_date, format_uah
 from market.hours import DAY
 from notices.outbox import enqueue
 
@@ -41,8 +41,9 @@ def approve_warning(
     today: date,
     named_date: date | None = None,
     confirms_protected: bool = False,
+    seen_amount: Decimal | None = None,
 ) -> DisconnectionWarning:
-    """It names the debt as it stands today."""
+    """It names the debt as it stands today, which must be the `seen_amount` if that is given."""
     warning = locked(warning, Status.PROPOSED)
     contract = warning.contract
     debts = energy_debts(today, among=[contract.pk]).get(contract.pk)
@@ -58,6 +59,9 @@ def approve_warning(
         message = f"Найближча дозволена дата — {format_date(earliest)}."
         raise refusal(message, "too_soon", "named_date")
     name_debts(warning, debts)
+    if seen_amount not in (None, warning.amount):
+        message = f"Борг змінився: тепер {format_uah(warning.amount)}. Відкрийте сторінку знову."
+        raise ValidationError(message, code="changed")
     warning.status, warning.decided_by, warning.decided_date = Status.ISSUED, user, today
     warning.is_protection_confirmed = contract.consumer.is_protected
     warning.working_days = terms.warning_working_days

@@ -34,9 +34,8 @@ def quote_leaving(contract: Contract, last_day: date, *, today: date) -> Leaving
     agreement = load_agreement(contract, load_rules())
     reason = operations.leaving_reason(agreement, last_day=last_day, today=today)
     operations.check_ending(agreement, last_day=last_day, reason=reason, today=today)
-    if reason != Ending.Reason.EARLY:
-        return LeavingQuote(last_day, reason, None)
-    fine = quote_leaving_fine(contract, last_day=last_day, today=today)
+    runs_out = reason == Ending.Reason.NON_RENEWAL
+    fine = quote_leaving_fine(contract, last_day=last_day, today=today, is_non_renewal=runs_out)
     return LeavingQuote(last_day, reason, fine)
 
 

@@ -9,7 +9,6 @@ from billing.books.batch import lock_books
 from billing.books.refusals import refusal, required_reason
 from billing.ending import wording
 from billing.ending.excessive_debt import debts_past_termination_limit
-from billing.ending.term import earliest_last_day, term_of, term_to_decline
 from billing.models import Ending
 from billing.sanctions.fines import propose_leaving_fine, withdraw_leaving_fine
 from contracts.activity import record
@@ -17,6 +16,7 @@ from contracts.changes import note_change
 from contracts.models import Contract, Site, User
 from contracts.rules import load_rules
 from contracts.supply import Agreement, load_agreement
+from contracts.term import earliest_last_day, term_of, term_to_decline
 from market.formats import format_date
 from market.hours import DAY
 from notices.outbox import enqueue
@@ -38,7 +38,7 @@ def end_contract(
     user: User | None,
     note: str = "",
 ) -> Ending:
-    """`reason` is an `Ending.Reason`; only "early" brings a fine. Safe to repeat."""
+    """`reason` is an `Ending.Reason`; only the consumer's own may bring a fine. Safe to repeat."""
     reason = Reason(reason)
     lock_books([contract.pk])
     contract.refresh_from_db(fields=["end_date"])
@@ -131,7 +131,7 @@ def _move_last_day(
     contract.save(update_fields=["end_date"])
     note_change(contract.pk, first=changed_from)
     ending = ending_of(contract)
-    if ending and ending.reason == Reason.EARLY:
+    if ending and ending.reason in CONSUMER_MAY_WITHDRAW:
         propose_leaving_fine(contract, last_day=ending.last_day, today=today)
     else:
         withdraw_leaving_fine(contract, today=today)

@@ -7,8 +7,8 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Subquery
 
 from billing.ending import wording
-from billing.ending.term import Term, term_on
 from contracts.models import Contract, Subscription
+from contracts.term import Term, term_on
 from market.hours import DAY, month_of
 from notices.events import Draft
 from notices.models import Notice

@@ -1,8 +1,8 @@
 """What the notices about a contract's term and end say."""
 
-from billing.ending.term import Term
 from billing.models import Ending
 from contracts.models import Contract
+from contracts.term import Term
 from market.formats import format_date
 from notices.events import Draft, Event
 

@@ -26,6 +26,7 @@ from billing.payments.ownership import Evidence
 from billing.steps.booking import book_payments
 from billing.steps.closing import invoice_acts
 from billing.steps.increases import accept_paid_increases
+from billing.steps.leaving import review_leaving_fine
 from contracts.models import Contract, User
 from market.exact import ZERO
 from market.formats import format_date, format_uah
@@ -170,6 +171,7 @@ def _rebook(book: Book, payment: Payment, amounts: Mapping[str, Decimal]) -> Non
     book.account.in_order_date = max(book.account.in_order_date or payment.date, payment.date)
     invoice_acts(book)
     accept_paid_increases(book)
+    review_leaving_fine(book)
 
 
 def _reverse_fund(book: Book, fund: Fund) -> None:

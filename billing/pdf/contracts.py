@@ -11,6 +11,8 @@ from billing.pdf.sealing import seal
 from billing.pdf.store import content_of
 from contracts.models import Application, Contract, ContractPdf, Supplier
 from market.database import lock
+from offers.announced import list_announced_changes
+from offers.catalogue import Catalogue
 from offers.description import describe
 
 
@@ -29,17 +31,21 @@ def _stored(contract: Contract) -> ContractPdf:
     lock(f"contract-pdf:{contract.pk}")
     if found := ContractPdf.objects.filter(contract=contract).first():
         return found
-    content = seal(_render(Application.objects.get(contract=contract)))
+    content = seal(_render(contract))
     stored = ContractPdf(contract=contract, sha256=sha256(content).hexdigest())
     stored.file.save(f"{contract.pk}.pdf", ContentFile(content))
     return stored
 
 
-def _render(application: Application) -> bytes:
+def _render(contract: Contract) -> bytes:
+    application, catalogue = Application.objects.get(contract=contract), Catalogue()
+    version = catalogue.version(application.version.offer_id, contract.start_date)
     context = {
         "application": application,
-        "contract": application.contract,
+        "contract": contract,
         "supplier": Supplier.objects.first(),
-        "sections": describe(application.terms),
+        "version": version,
+        "sections": describe(version.terms),
+        "changes": list_announced_changes(catalogue, version),
     }
     return to_pdf(render_to_string("billing/pdf/contract.html", context))

@@ -2,27 +2,15 @@ from datetime import date
 from typing import Any
 
 from django import forms
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import QueryDict
 
+from market.admin_tools import DayField
 from market.hours import DAY, add_months, month_of
 
 
-def day_field(label: str) -> forms.DateField:
-    message = "Перевірте рік."
-    return forms.DateField(
-        label=label,
-        widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
-        validators=[
-            MinValueValidator(date(2000, 1, 1), message),
-            MaxValueValidator(date(2099, 12, 31), message),
-        ],
-    )
-
-
 class PeriodForm(forms.Form):
-    first_day = day_field("З")
-    last_day = day_field("По")
+    first_day = DayField(label="З")
+    last_day = DayField(label="По")
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data

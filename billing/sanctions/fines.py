@@ -12,10 +12,21 @@ from billing.books.refusals import refusal, refusing_missing_data, required_reas
 from billing.models import Document, EarlyLeaving, Fine
 from billing.sanctions.fines_for_breach import LEAVING, access_fine, leaving_fine
 from billing.sanctions.workings import as_json, given
-from billing.steps.fines import FineQuote, bring_up_to_date, charged, issue_fine, mark_replaced
+from billing.steps.booking import book_payments
+from billing.steps.closing import closing_evidence
+from billing.steps.fines import (
+    FineQuote,
+    bring_up_to_date,
+    charged,
+    issue_fine,
+    mark_replaced,
+    quote_fine,
+)
 from billing.steps.leaving import leaving_fines, update_leaving_fine
 from contracts.models import Contract, User
+from market.formats import format_uah
 from market.hours import month_of
+from offers.pricing import price_fine
 
 Status = Fine.Status
 
@@ -37,10 +48,13 @@ def propose_access_fine(contract: Contract, *, day: date, today: date, occasion:
         raise ValidationError("Прогнозна вартість місяця нульова, штрафу немає.", code="zero")
 
 
-def quote_leaving_fine(contract: Contract, *, last_day: date, today: date) -> FineQuote | None:
+def quote_leaving_fine(
+    contract: Contract, *, last_day: date, today: date, is_non_renewal: bool = False
+) -> FineQuote | None:
     """What leaving would cost; None if the offer has no such fine. It changes nothing."""
     with refusing_missing_data():
-        return leaving_fine(read_book(contract, today=today), last_day)
+        book = read_book(contract, today=today)
+        return leaving_fine(book, last_day, is_non_renewal=is_non_renewal)
 
 
 def propose_leaving_fine(contract: Contract, *, last_day: date, today: date) -> Fine | None:
@@ -61,11 +75,44 @@ def withdraw_leaving_fine(contract: Contract, *, today: date) -> None:
         _forget_leaving(book)
 
 
-def approve_fine(fine: Fine, *, user: User, today: date) -> Document:
-    with open_book(fine.contract, today=today) as book:
+def recalculate_fine(fine: Fine, *, today: date) -> Fine | None:
+    """Works a proposal out again. Gives the one that now waits: itself, a new one, or none."""
+    with open_book(fine.contract, today=today) as book, refusing_missing_data():
         fine = Fine.objects.get(pk=fine.pk)
+        if fine.status == Status.REPLACED:
+            return next((f for f in _with_corrections(fine) if f.status == Status.PROPOSED), None)
         if fine.status != Status.PROPOSED:
             raise _already_decided(fine)
+        book_payments(book)
+        if quote := _quote_again(book, fine):
+            return bring_up_to_date(book, quote, _with_corrections(fine))
+        mark_replaced(book, [fine])
+        return None
+
+
+def _quote_again(book: Book, fine: Fine) -> FineQuote | None:
+    if fine.name == LEAVING:
+        last_day = book.sources.early_leavings.get(book.contract.pk)
+        return leaving_fine(book, last_day) if last_day else None
+    if (supply := book.agreement.supply(fine.month)) is None:
+        return None
+    if fine.name in supply.terms.fines:
+        evidence = closing_evidence(book, supply)
+        return quote_fine(evidence, fine.name, price_fine(evidence.inputs, fine.name))
+    if (rule := supply.terms.access_fine) is None or not fine.name.startswith("access:"):
+        return None
+    _, day, occasion = fine.name.split(":")
+    return access_fine(book, supply, rule, day=date.fromisoformat(day), occasion=int(occasion))
+
+
+@transaction.atomic
+def approve_fine(fine: Fine, *, user: User, today: date) -> Document:
+    """Refuses a figure that no longer stands. `recalculate_fine` then gives the one to show."""
+    if (current := recalculate_fine(fine, today=today)) != fine:
+        now = f"тепер {format_uah(current.amount)}" if current else "штрафу вже немає"
+        raise ValidationError(f"{fine}. Цей штраф уже перераховано: {now}.", code="changed")
+    with open_book(fine.contract, today=today) as book:
+        fine = Fine.objects.get(pk=fine.pk)
         if fine.is_provisional:
             message = f"{fine}. Сума попередня: дочекайтеся закриття місяця."
             raise ValidationError(message, code="provisional")

@@ -6,15 +6,17 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 
 from billing.books.book import Book
-from billing.models import Document
+from billing.models import Document, Ending
 from billing.models.documents import BULKY
 from billing.sanctions.workings import given, worked
 from billing.steps.advance_plan import AdvancePlan, plan_advance
 from billing.steps.estimates import forecasts_for
 from billing.steps.fines import FineQuote
 from contracts.supply import Agreement, Supply
+from contracts.term import term_of
 from market.exact import ZERO
 from market.formats import format_kwh, format_money, format_month, format_number, format_price
 from market.hours import add_months, month_of
@@ -49,34 +51,60 @@ def access_fine(
     )
 
 
-def leaving_fine(book: Book, last_day: date) -> FineQuote | None:
-    """None if the offer has no such fine, or supply would never have begun."""
-    month, ending = month_of(last_day), _ending(book, last_day)
-    rule = book.agreement.version(month).terms.leaving_fine
-    if rule is None or (last := ending.supply(month)) is None:
+def leaving_fine(
+    book: Book, last_day: date, *, is_non_renewal: bool | None = None
+) -> FineQuote | None:
+    """None if no offer has such a fine, or supply would never have begun.
+
+    An offer that was switched away from lately fines as though the switch had not been made.
+    Unless told, whether the contract merely runs out is taken from its recorded ending.
+    """
+    contract = copy(book.contract)
+    contract.end_date = last_day
+    if is_non_renewal is None:
+        standing = contract.endings.filter(withdrawn_date=None, last_day=last_day)
+        is_non_renewal = standing.filter(reason=Ending.Reason.NON_RENEWAL).exists()
+    month, agreement = month_of(last_day), replace(book.agreement, contract=contract)
+    quotes = []
+    if (rule := agreement.version(month).terms.leaving_fine) and not is_non_renewal:
+        quotes.append(_quote_leaving(book, agreement, rule, ""))
+    subscriptions = [each for each in agreement.subscriptions if each.start_date <= last_day]
+    for count, (old, new) in enumerate(pairwise(subscriptions), start=1):
+        terms = agreement.version(add_months(new.start_date, -1)).terms
+        rule = terms.leaving_fine
+        if old.offer_id == new.offer_id or rule is None or rule.on_offer_change:
+            continue
+        unswitched = replace(agreement, subscriptions=subscriptions[:count])
+        term = term_of(unswitched, last_day)
+        has_run_out = is_non_renewal and term and term.last_day == last_day
+        if last_day < add_months(new.start_date, rule.months_after_change) and not has_run_out:
+            note = f"; за пропозицією «{terms.title}», зміненою з {new.start_date:%d.%m.%Y}"
+            quotes.append(_quote_leaving(book, unswitched, rule, note))
+    return max(filter(None, quotes), key=lambda quote: quote.amount, default=None)
+
+
+def _quote_leaving(book: Book, ending: Agreement, rule: LeavingFine, note: str) -> FineQuote | None:
+    last_day = ending.contract.end_date or book.day
+    month, is_provisional = month_of(last_day), False
+    if (last := ending.supply(month)) is None:
         return None
-    is_provisional = False
     if rule.basis == "unpaid_declared":
         amount, working = _unpaid_declared(book, last, rule)
     else:
         earlier = (ending.supply(add_months(month, -back)) for back in range(rule.months, 0, -1))
         supplies = [supply for supply in earlier if supply] or [last]
         amount, working, is_provisional = _average_act(book, supplies, rule)
+    label = f"Штраф за дострокове розірвання договору (постачання по {last_day:%d.%m.%Y}{note})"
     return FineQuote(
         name=LEAVING,
-        label=f"Штраф за дострокове розірвання договору (постачання по {last_day:%d.%m.%Y})",
+        label=label[:200],
         month=month,
         amount=amount,
         working=working,
         due=rule.due,
         is_provisional=is_provisional,
+        follows_payments=rule.basis == "unpaid_declared",
     )
-
-
-def _ending(book: Book, last_day: date) -> Agreement:
-    contract = copy(book.contract)
-    contract.end_date = last_day
-    return replace(book.agreement, contract=contract)
 
 
 def _average_act(
@@ -153,6 +181,8 @@ def _forecast_value(book: Book, supply: Supply) -> Quote:
     }
     row = book.contract.billing_months.filter(month=supply.month).first()
     plan = AdvancePlan.from_json(row.advance) if row and row.advance else None
+    if supply.version.offer_id != book.agreement.version(supply.month).offer_id:
+        plan = None  # That advance is the new offer's, and the old one's price is wanted.
     if plan is None or volumes.keys() - plan.prices.keys():
         plan, _ = plan_advance(book, supply, like=plan)
     if not plan.prices:

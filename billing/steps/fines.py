@@ -30,6 +30,7 @@ class FineQuote:
     working: Sequence[Step]
     due: Within
     is_provisional: bool = False  # an act that it needs is not issued yet
+    follows_payments: bool = False  # and so stands as it is once approved
     inputs: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -44,7 +45,7 @@ def review_fines(book: Book, evidence: Evidence, *, earlier: Sequence[Fine]) -> 
         if priced is None:
             is_complete = False
         elif priced.amount or own:
-            bring_up_to_date(book, _quote(evidence, name, priced), own)
+            bring_up_to_date(book, quote_fine(evidence, name, priced), own)
     return is_complete
 
 
@@ -102,7 +103,7 @@ def _gist(fine: Fine) -> object:
     return fine.month, fine.label, fine.amount, fine.is_provisional
 
 
-def _quote(evidence: Evidence, name: str, priced: PricedFine) -> FineQuote:
+def quote_fine(evidence: Evidence, name: str, priced: PricedFine) -> FineQuote:
     terms = evidence.supply.terms
     rule = terms.fines[name]
     numbers = with_numbers(terms, rule.formula, priced.figures)

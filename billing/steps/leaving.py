@@ -1,14 +1,12 @@
-"""The fine for leaving early follows the acts that it rests on."""
+"""The fine for leaving early follows the acts, and until it is approved the payments."""
 
 from functools import partial
 
 from billing.books.book import Book
-from billing.models import Document, Fine, Hold
+from billing.models import Fine, Hold
 from billing.sanctions.fines_for_breach import LEAVING, leaving_fine
-from billing.steps.fines import FineQuote, bring_up_to_date
+from billing.steps.fines import FineQuote, bring_up_to_date, charged
 from market.hours import month_of
-
-Kind = Document.Kind
 
 
 def review_leaving_fine(book: Book) -> None:
@@ -16,7 +14,8 @@ def review_leaving_fine(book: Book) -> None:
     if last_day is None or not _needs_review(book):
         return
     work = partial(leaving_fine, book, last_day)
-    if quote := book.attempt(month_of(last_day), Hold.Step.FINE, work):
+    quote = book.attempt(month_of(last_day), Hold.Step.FINE, work)
+    if quote and not (quote.follows_payments and charged(leaving_fines(book))):
         update_leaving_fine(book, quote)
 
 
@@ -29,5 +28,5 @@ def leaving_fines(book: Book) -> list[Fine]:
 
 
 def _needs_review(book: Book) -> bool:
-    has_new_act = any(each.kind in (Kind.ACT, Kind.ADJUSTMENT) for each in book.documents)
-    return has_new_act or book.contract.holds.filter(step=Hold.Step.FINE).exists()
+    has_news = book.documents or book.booked or book.is_replayed
+    return bool(has_news) or book.contract.holds.filter(step=Hold.Step.FINE).exists()

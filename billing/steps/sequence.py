@@ -39,7 +39,12 @@ STEPS: tuple[Step, ...] = (
     charge_for_lateness,
 )
 # What follows from money alone. It closes no month and issues no advance.
-PAYMENT_STEPS: tuple[Step, ...] = (book_payments, invoice_acts, accept_paid_increases)
+PAYMENT_STEPS: tuple[Step, ...] = (
+    book_payments,
+    invoice_acts,
+    accept_paid_increases,
+    review_leaving_fine,
+)
 
 Holds = Mapping[tuple[int, date, str], Obstacle]  # by contract id, month and step
 

@@ -50,7 +50,7 @@ INVITE = Operation(
     title="Запросити до кабінету",
     perform=_invite,
     form=InvitationForm,
-    permission="contracts.add_invitation",
+    permission=people.GRANT_ACCESS,
     done="Запрошення створено.",
     initial=lambda consumer: (
         {} if consumer.memberships.exists() else {"email": consumer.email, "role": "owner"}
@@ -75,6 +75,7 @@ class MembershipAdmin(ReadOnlyAdmin):
             title="Змінити права",
             perform=_change,
             form=RightsForm,
+            permission=people.GRANT_ACCESS,
             initial=lambda member: {"role": member.role, "can_sign": member.can_sign},
         ),
         Operation(name="remove", title="Закрити доступ", perform=_remove, permission="delete"),
@@ -89,7 +90,13 @@ class InvitationAdmin(ReadOnlyAdmin):
     list_select_related = ("consumer",)
     search_fields = ("email", "consumer__name", "consumer__edrpou")
     operations = (
-        Operation(name="resend", title="Надіслати ще раз", perform=_resend, applies_to=_is_open),
+        Operation(
+            name="resend",
+            title="Надіслати ще раз",
+            perform=_resend,
+            permission=people.GRANT_ACCESS,
+            applies_to=_is_open,
+        ),
         Operation(name="revoke", title="Відкликати", perform=_revoke, applies_to=_is_open),
     )
 

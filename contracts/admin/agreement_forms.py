@@ -1,6 +1,7 @@
 """An edited contract still has to keep its offers' rules, and share no site with another."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -9,7 +10,7 @@ from django.core.exceptions import ValidationError
 from contracts.importers.sites import supplied_days
 from contracts.models import Contract, Site, Subscription
 from market.admin_tools import KwhField, ParsedField
-from market.hours import DAY
+from market.hours import DAY, last_day_of, month_of
 from offers.catalogue import Catalogue
 from offers.models import Offer
 from tables import identifiers
@@ -32,9 +33,12 @@ def _check_groups(sites: Sequence[Site], subscriptions: Iterable[Subscription]) 
 def _check_supplied_once(site: Site) -> None:
     days = supplied_days(site)
     for other in Site.objects.filter(eic=site.eic).exclude(pk=site.pk).select_related("contract"):
-        if supplied_days(other).clip(days.start, days.last_day):
+        start, end = days.start, days.last_day
+        if days and other.contract_id == site.contract_id:  # A contract's month has one row for it.
+            start, end = month_of(start), last_day_of(min(end, date(2099, 12, 31)))
+        if supplied_days(other).clip(start, end):
             raise ValidationError(
-                f"У ці самі дні об’єкт {site.eic} постачається"
+                f"У ці самі дні або місяць об’єкт {site.eic} постачається"
                 f" за договором № {other.contract.number}."
             )
 
@@ -47,8 +51,8 @@ class SiteForm(forms.ModelForm):
         localized_fields = ("power_kw",)
 
     def clean_power_kw(self) -> Any:
-        if self.cleaned_data["power_kw"] < 0:
-            raise ValidationError("Потужність не може бути від’ємною.")
+        if self.cleaned_data["power_kw"] <= 0:
+            raise ValidationError("Потужність має бути більшою за нуль.")
         return self.cleaned_data["power_kw"]
 
     def clean(self) -> None:
@@ -63,9 +67,7 @@ class SiteForm(forms.ModelForm):
 
 
 class SubscriptionForm(forms.ModelForm):
-    offer = forms.ModelChoiceField(
-        Offer.objects.filter(versions__published_at__isnull=False).distinct(), label="Пропозиція"
-    )
+    offer = forms.ModelChoiceField(Offer.published(), label="Пропозиція")
 
     def clean_parameters(self) -> Any:
         return self.cleaned_data["parameters"] or {}

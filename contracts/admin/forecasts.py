@@ -3,14 +3,14 @@ from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
-from django.contrib.admin.widgets import AdminDateWidget, AutocompleteSelect
+from django.contrib.admin.widgets import AutocompleteSelect
 from django.http import HttpRequest
 from django.utils import timezone
 
 from contracts.admin.search import BY_SITE
 from contracts.forecasting import Submission, decide_correction, submit_forecast
 from contracts.models import Forecast, Site, User
-from market.admin_tools import KwhField, MonthField, Operation, ReadOnlyAdmin, ReasonForm
+from market.admin_tools import DayField, KwhField, MonthField, Operation, ReadOnlyAdmin, ReasonForm
 
 
 class LetterForm(forms.Form):
@@ -23,14 +23,11 @@ class LetterForm(forms.Form):
     total_wh = KwhField(
         label="Обсяг на місяць, кВт·год", help_text="Погодинний прогноз завантажують файлом."
     )
-    received_date = forms.DateField(
-        label="Отримано", initial=timezone.localdate, widget=AdminDateWidget
-    )
-    effective_date = forms.DateField(
+    received_date = DayField(label="Отримано", initial=timezone.localdate)
+    effective_date = DayField(
         label="Коригування діє з",
         help_text="Лише для коригування.",
         required=False,
-        widget=AdminDateWidget,
     )
     late_reason = forms.CharField(
         label="Чому прийнято після строку", required=False, widget=forms.Textarea({"rows": 3})

@@ -85,8 +85,11 @@ class UserAdmin(SuperusersAdmin, auth_admin.UserAdmin):
         return [(None, {"fields": ("email", "name", "phone", "is_active", *self.readonly_fields)})]
 
     def get_readonly_fields(self, request: Any, obj: Any = None) -> Any:
-        # Whoever changes an address can have the password reset sent to it.
-        return (*self.readonly_fields, *(() if request.user.is_superuser else ("email",)))
+        if request.user.is_superuser:
+            return self.readonly_fields
+        # Whoever changes an address can have the password reset sent to it, and whoever reopens a
+        # closed account gives its rights back.
+        return (*self.readonly_fields, "email", *(() if obj and obj.is_active else ("is_active",)))
 
     def user_change_password(self, request: Any, id: str, form_url: str = "") -> HttpResponse:
         if not request.user.is_superuser:

@@ -16,11 +16,12 @@ from contracts.models import Consumer, Contract, ContractChange, Site, User
 from contracts.supply import Agreement
 from market.database import lock
 from market.formats import format_date, format_kwh, format_number
-from market.hours import DAY, month_of
+from market.hours import DAY, add_months, month_of
 from offers.eligibility import Applicant
 
 Kind, Status = ContractChange.Kind, ContractChange.Status
 
+FURTHEST = DAY * 731
 # The ЄДРПОУ code is not among them: another code is another consumer.
 DETAILS = (
     *("name", "tax_status", "vat_number", "address", "email", "phone"),
@@ -36,12 +37,14 @@ def ask_to_add_site(
     agreement = locked_agreement(contract.pk)
     _require_ahead(first_day, today)
     site = _new_site(agreement, values, first_day)
+    waiting = ContractChange.objects.filter(status=Status.WAITING, kind=Kind.ADD_SITE)
+    if waiting.filter(contract__consumer=contract.consumer_id, values__eic=site.eic).exists():
+        raise ValidationError(f"Заява щодо об’єкта {site.eic} вже на розгляді.", code="repeated")
     return submit(
         ContractChange(
             contract=agreement.contract,
             kind=Kind.ADD_SITE,
-            summary=f"{site}; група {site.get_group_display()}, {format_number(site.power_kw)} кВт,"
-            f" {format_kwh(site.expected_wh)} кВт·год на місяць.",
+            summary=_describe_site(site),
             values={**values, "power_kw": str(site.power_kw)},
             effective_date=first_day,
             created_date=today,
@@ -54,6 +57,8 @@ def ask_to_add_site(
 def ask_to_remove_site(site: Site, *, last_day: date, today: date, user: User) -> ContractChange:
     agreement = locked_agreement(site.contract_id)
     _require_ahead(last_day, today)
+    if agreement.contract.changes.filter(status=Status.WAITING, site=site).exists():
+        raise ValidationError(f"Заява щодо об’єкта {site.eic} вже на розгляді.", code="repeated")
     return submit(
         ContractChange(
             contract=agreement.contract,
@@ -95,9 +100,14 @@ def report_details(
 
 @transaction.atomic
 def confirm_change(
-    change: ContractChange, *, effective_date: date | None = None, today: date, user: User
+    change: ContractChange,
+    *,
+    effective_date: date | None = None,
+    site_values: Mapping[str, Any] | None = None,
+    today: date,
+    user: User,
 ) -> ContractChange:
-    """A site takes `effective_date`, else the day asked for. Details apply at once."""
+    """A site takes `effective_date` and `site_values`, else those asked for."""
     agreement = locked_agreement(change.contract_id)
     change = _waiting(change)
     if change.kind == Kind.DETAILS:
@@ -107,11 +117,13 @@ def confirm_change(
         change.effective_date = today
     else:
         day = change.effective_date = effective_date or change.effective_date
+        _require_near(day, today)
         if change.site_id:
             change.site = _leaving_site(agreement, change.site_id, day)
             change.site.end_date = day
         else:
-            change.site = _new_site(agreement, change.values, day)
+            change.site = _new_site(agreement, site_values or change.values, day)
+            change.summary = _describe_site(change.site)
         change.site.save()
         note_change(change.contract_id, first=day)
     return settle(change, Status.CONFIRMED, today=today, user=user)
@@ -141,6 +153,21 @@ def _waiting(change: ContractChange) -> ContractChange:
 def _require_ahead(day: date, today: date) -> None:
     if day < today:
         raise ValidationError("Вкажіть день, який ще не минув.", code="bad_day")
+    _require_near(day, today)
+
+
+def _require_near(day: date, today: date) -> None:
+    if day > today + FURTHEST:
+        raise ValidationError("Оберіть день у межах двох років.", code="too_far")
+
+
+def _describe_site(site: Site) -> str:
+    return (
+        f"{site}; {site.region}; оператор {site.operator}, клас напруги {site.voltage_class};"
+        f" група {site.get_group_display()}, {format_number(site.power_kw)} кВт,"
+        f" {format_kwh(site.expected_wh)} кВт·год на місяць"
+        f"{'; установка зберігання' if site.is_storage else ''}."
+    )
 
 
 def _new_site(agreement: Agreement, values: Mapping[str, Any], first_day: date) -> Site:
@@ -148,18 +175,41 @@ def _new_site(agreement: Agreement, values: Mapping[str, Any], first_day: date) 
     require_supply_on(contract, first_day)
     site = Site(contract=contract, start_date=first_day, **values)
     site.power_kw = Decimal(site.power_kw)
+    if site.power_kw <= 0:
+        raise ValidationError("Потужність має бути більшою за нуль.", code="zero")
     lock(Site._meta.db_table)
-    for other in Site.objects.filter(eic=site.eic).select_related("contract"):
-        if other.contract_id == contract.pk:
-            raise ValidationError(f"Об’єкт {site.eic} уже є в цьому договорі.", code="repeated")
-        if supplied_days(other).clip(first_day, contract.end_date):
-            message = f"У ці дні об’єкт {site.eic} постачається за іншим договором."
-            raise ValidationError(message, code="supplied_elsewhere")
+    for other in Site.objects.filter(eic=site.eic).select_related("contract").order_by("-pk"):
+        if other.contract_id != contract.pk:
+            if supplied_days(other).clip(first_day, contract.end_date):
+                message = f"У ці дні об’єкт {site.eic} постачається за іншим договором."
+                raise ValidationError(message, code="supplied_elsewhere")
+        elif site.pk is None:
+            site = _site_added_back(other, site, first_day)
     later = (each.start_date for each in agreement.subscriptions if each.start_date > first_day)
     for day in (first_day, *later):
         terms = agreement.version(month_of(day)).terms
         require_eligible(terms, Applicant(sites=site_facts([site])))
     return site
+
+
+def _site_added_back(removed: Site, site: Site, first_day: date) -> Site:
+    """With no day between, the old row goes on. After a break, the new one is a site of its own."""
+    if removed.end_date is None:
+        raise ValidationError(f"Об’єкт {site.eic} уже є в цьому договорі.", code="repeated")
+    if not supplied_days(removed).clip(month_of(first_day), None):
+        return site
+    terms = ("group", "operator", "voltage_class", "power_kw", "is_storage")
+    is_the_same = all(getattr(removed, name) == getattr(site, name) for name in terms)
+    if not is_the_same or first_day > removed.end_date + DAY:
+        # A month's meter data and forecast belong to one row.
+        raise ValidationError(
+            f"Останній день постачання об’єкта {site.eic} — {format_date(removed.end_date)}."
+            f" Повернути його можна з {format_date(removed.end_date + DAY)} на тих самих умовах"
+            f" або з {format_date(add_months(removed.end_date, 1))} чи пізніше.",
+            code="same_month",
+        )
+    removed.end_date, removed.address, removed.expected_wh = None, site.address, site.expected_wh
+    return removed
 
 
 def _leaving_site(agreement: Agreement, site_id: int, last_day: date) -> Site:

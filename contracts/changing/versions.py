@@ -7,15 +7,17 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from contracts.changing.wording import terms_notice
-from contracts.models import Contract, TermsNotice, User
+from contracts.changes import note_change
+from contracts.changing.new_terms import TermsChange, first_day_under
+from contracts.changing.wording import terms_notice, withdrawal_notice
+from contracts.models import Application, Contract, TermsNotice, User
 from contracts.rules import Rules, load_rules
-from contracts.supply import Agreement, load_agreements
+from contracts.supply import load_agreement, load_agreements
 from market.database import insert_all, lock
 from market.formats import format_date
 from market.hours import DAY, add_months, month_of
+from market.queries import load_rates
 from notices.outbox import enqueue
-from offers.description import differences
 from offers.drafts import freeze
 from offers.models import ALWAYS, Offer, OfferVersion
 
@@ -36,58 +38,61 @@ def publish_version(version: OfferVersion, *, today: date, user: User) -> OfferV
         raise ValidationError(message, code="too_soon")
     freeze(version, by=user.email)
     logger.info("User id %s published offer version id %s", user.pk, version.pk)
-    _announce(version, Contract.objects.all(), load_rules(), today)
+    _announce(version, Contract.objects.all(), load_rules(), today, is_news=True)
     return version
+
+
+@transaction.atomic
+def withdraw_version(version: OfferVersion, *, today: date) -> None:
+    """Until it starts. The earlier terms go on, and whoever was told of it is told so."""
+    lock(Offer._meta.db_table)
+    offer, standing = version.offer, list(version.offer.versions.standing())
+    if version not in standing or version.valid_from <= today:
+        message = "Відкликати можна лише опубліковану версію, яка ще не почала діяти."
+        raise ValidationError(message, code="too_late")
+    if version != standing[-1]:
+        raise ValidationError(f"Спершу відкличте версію {standing[-1].number}.", code="later")
+    is_taken = offer.subscriptions.exists() or Application.objects.filter(version=version).exists()
+    if len(standing) == 1 and is_taken:
+        message = "Це єдина версія пропозиції, і за нею вже є договори чи заяви."
+        raise ValidationError(message, code="in_use")
+    OfferVersion.objects.filter(pk=version.pk).update(withdrawn_date=today)
+    Offer.objects.filter(pk=offer.pk).update(title=standing[-2:][0].terms.title)
+    advanced = Contract.objects.filter(documents__offer_version=version).distinct()
+    for contract_id in advanced.values_list("pk", flat=True):
+        note_change(contract_id, first=version.valid_from)
+    told = TermsNotice.objects.filter(version=version).select_related("version", "previous")
+    enqueue([withdrawal_notice(notice) for notice in told], day=today)
 
 
 @transaction.atomic
 def announce_versions(day: date, *, only: Contract | None = None) -> None:
     """Tells those who joined or switched after a version was published. Safe to repeat."""
-    coming = OfferVersion.objects.exclude(published_at=None).filter(valid_from__gt=day)
-    if versions := list(coming.order_by("valid_from")):
+    coming = OfferVersion.objects.standing().filter(valid_from__gt=day)
+    if versions := list(coming):
         lock(Offer._meta.db_table)
         rules, contracts = load_rules(), Contract.objects.filter(Q(pk=only.pk) if only else Q())
         for version in versions:
             _announce(version, contracts, rules, day)
 
 
-def coming_terms(agreement: Agreement, *, today: date) -> list[TermsNotice]:
-    """The changes ahead that still concern the contract, and those that it objected to."""
-    notices = agreement.contract.terms_notices.filter(version__valid_from__gt=today)
-    return [
-        notice
-        for notice in notices.select_related("version").order_by("version__valid_from")
-        if notice.objected_date or _will_take(agreement, notice.version)
-    ]
-
-
-def is_changed_by(agreement: Agreement, version: OfferVersion) -> bool:
-    """Whether the contract is on the offer both on the eve of the version and on its first day."""
-    start, contract = version.valid_from, agreement.contract
-    months = (add_months(start, -1), start)
-    return contract.start_date < start <= (contract.end_date or start) and all(
-        agreement.subscription(month).offer_id == version.offer_id for month in months
-    )
-
-
-def _will_take(agreement: Agreement, version: OfferVersion) -> bool:
-    start, end = version.valid_from, agreement.contract.end_date or date.max
-    later = (each for each in agreement.subscriptions if start < each.start_date <= end)
-    offers = {each.offer_id for each in (agreement.subscription(start), *later)}
-    return start <= end and version.offer_id in offers
-
-
-def _consumers(
-    version: OfferVersion, contracts: QuerySet[Contract], rules: Rules
-) -> list[Agreement]:
-    ever = contracts.filter(subscriptions__offer=version.offer_id).distinct()
-    agreements = load_agreements(ever.select_related("consumer"), rules)
-    return [agreement for agreement in agreements.values() if _will_take(agreement, version)]
+@transaction.atomic
+def announce_to_newcomer(application: Application, contract: Contract, *, today: date) -> None:
+    """One who applied under other terms than supply starts with is told, and may object."""
+    lock(Offer._meta.db_table)
+    rules = load_rules()
+    agreement = load_agreement(contract, rules)
+    version = agreement.version(month_of(contract.start_date))
+    is_told = contract.terms_notices.filter(version=version).exists()
+    if version.offer_id == application.version.offer_id and not is_told:
+        change = TermsChange(agreement, application.version, version, contract.start_date)
+        _tell([change], rules, today, is_news=True)
+    announce_versions(today, only=contract)
 
 
 def earliest_start(offer: Offer, *, today: date) -> tuple[date, str]:
     """The first month from which a version published today may run, and why no sooner."""
-    latest = offer.versions.exclude(published_at=None).order_by("valid_from", "number").last()
+    latest = offer.versions.standing().last()
     if latest is None:
         return ALWAYS, ""
     earliest, reason = latest.valid_from, f"версію {latest.number} вже опубліковано"
@@ -104,33 +109,48 @@ def earliest_start(offer: Offer, *, today: date) -> tuple[date, str]:
 
 
 def _announce(
-    version: OfferVersion, contracts: QuerySet[Contract], rules: Rules, day: date
+    version: OfferVersion,
+    contracts: QuerySet[Contract],
+    rules: Rules,
+    day: date,
+    *,
+    is_news: bool = False,
 ) -> None:
     previous = rules.catalogue.version(version.offer_id, add_months(version.valid_from, -1))
-    if previous == version:  # An offer's first version changes nothing.
-        return
-    untold = _consumers(version, contracts.exclude(terms_notices__version=version), rules)
-    deadline = _objection_deadline(previous, version, rules, day)
-    notices = [
-        TermsNotice(
-            contract=agreement.contract,
-            previous=previous,
-            version=version,
-            sent_date=day,
-            deadline=deadline if is_changed_by(agreement, version) else None,
-        )
-        for agreement in untold
+    untold = contracts.filter(subscriptions__offer=version.offer_id).distinct()
+    untold = untold.exclude(terms_notices__version=version).select_related("consumer")
+    changes = [
+        TermsChange(agreement, previous, version, first_day)
+        for agreement in load_agreements(untold, rules).values()
+        if (first_day := first_day_under(agreement, version))
     ]
+    _tell(changes, rules, day, is_news=is_news)
+
+
+def _tell(changes: list[TermsChange], rules: Rules, day: date, *, is_news: bool) -> None:
+    """Who chose the offer with the version already announced has nothing to object to.
+
+    A contract whose own terms stay as they are, such as by an individual price, is not told.
+    """
+    notices, drafts, rates = [], [], load_rates()
+    for change in (each for each in changes if each.alters_conditions):
+        may_object = is_news or change.is_in_running_supply
+        notice = TermsNotice(
+            contract=change.agreement.contract,
+            previous=change.previous,
+            version=change.version,
+            sent_date=day,
+            deadline=_objection_deadline(change, rules, day) if may_object else None,
+        )
+        notices.append(notice)
+        drafts.append(terms_notice(notice, change, change.list_differences(rates)))
     insert_all(notices)
-    changed = differences(previous.terms, version.terms)
-    enqueue([terms_notice(notice, changed) for notice in notices], day=day)
+    enqueue(drafts, day=day)
 
 
-def _objection_deadline(
-    previous: OfferVersion, version: OfferVersion, rules: Rules, sent_date: date
-) -> date:
+def _objection_deadline(change: TermsChange, rules: Rules, sent_date: date) -> date:
     """Whoever is told after the last day for objections has until the eve of the change."""
-    terms, timetable = previous.terms.contract, rules.timetable
+    terms, timetable = change.previous.terms.contract, rules.timetable
     counted = timetable.after(terms.objection, sent_date + DAY * timetable.receipt_lag_days)
-    cut_off = version.valid_from - DAY * max(terms.objection_days_before, 1)
-    return min(counted, cut_off if sent_date <= cut_off else version.valid_from - DAY)
+    limits = (change.first_day - DAY * max(terms.objection_days_before, 1), change.first_day - DAY)
+    return min(counted, next((day for day in limits if sent_date <= day), counted))

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
+from contracts.changing.new_terms import TermsChange
 from contracts.models import Contract, ContractChange, TermsNotice
 from market.formats import format_date, format_short_price
-from market.hours import DAY
 from market.models import Rate
 from notices.events import Draft, Event
 from offers.description import Difference
@@ -36,6 +36,19 @@ NEW_TERMS = Event(
         "offer": ("назва пропозиції", "Фіксована ціна"),
         "differences": ("що змінюється", "Договірна ціна: було «6,60», стане «7,00»."),
         "rights": ("як і доки можна заперечити", "Заперечити можна по 10.03.2026 включно."),
+    },
+)
+TERMS_WITHDRAWN = Event(
+    name="terms_withdrawn",
+    title="Нову версію комерційної пропозиції відкликано",
+    is_legal=True,
+    subject="Умови договору з $start не зміняться",
+    body="Постачальник відкликав зміну умов пропозиції «$offer», оголошену з $start."
+    " За договором № $contract і далі діють нинішні умови. $objection",
+    placeholders={
+        "start": ("з якого дня мали діяти нові умови", "01.04.2026"),
+        "offer": ("назва пропозиції", "Фіксована ціна"),
+        "objection": ("що робити тим, хто заперечив", "Відповідати не потрібно."),
     },
 )
 NEW_TARIFF = Event(
@@ -75,19 +88,44 @@ def decision_notice(change: ContractChange) -> Draft:
     )
 
 
-def terms_notice(notice: TermsNotice, differences: Sequence[Difference]) -> Draft:
+def terms_notice(
+    notice: TermsNotice, change: TermsChange, differences: Sequence[Difference]
+) -> Draft:
     lines = (f"{each.label}: було «{each.was}», стане «{each.now}»." for each in differences)
     return Draft(
         event=NEW_TERMS,
         contract_id=notice.contract_id,
         key=f"terms:{notice.version_id}:{notice.contract_id}",
         values={
-            "start": format_date(notice.version.valid_from),
+            "start": format_date(change.first_day),
             "offer": notice.previous.terms.title,
-            "differences": "\n".join(lines) or "Ціни, строки й санкції залишаються тими самими.",
-            "rights": _rights(notice),
+            "differences": "\n".join(lines),
+            "rights": _rights(notice, change),
         },
     )
+
+
+def withdrawal_notice(notice: TermsNotice) -> Draft:
+    objection = "Якщо ви хочете залишитися попри своє заперечення, повідомте постачальника."
+    return Draft(
+        event=TERMS_WITHDRAWN,
+        contract_id=notice.contract_id,
+        key=f"terms-withdrawn:{notice.version_id}:{notice.contract_id}",
+        values={
+            "start": format_date(notice.version.valid_from),
+            "offer": notice.previous.terms.title,
+            "objection": objection if notice.objected_date else "Відповідати не потрібно.",
+        },
+    )
+
+
+def describe_objection(change: TermsChange, today: date) -> str:
+    """What an objection sent today does."""
+    start = change.agreement.contract.start_date
+    if change.first_day == start and today < start:
+        return "договір припиниться без штрафу, а постачання не почнеться"
+    last_day = format_date(change.last_day_if_objected(today))
+    return f"договір припиниться без штрафу, а останнім днем постачання буде {last_day}"
 
 
 def tariff_notice(contract: Contract, rate: Rate, *, old: Decimal, start: date) -> Draft:
@@ -105,12 +143,11 @@ def tariff_notice(contract: Contract, rate: Rate, *, old: Decimal, start: date) 
     )
 
 
-def _rights(notice: TermsNotice) -> str:
+def _rights(notice: TermsNotice, change: TermsChange) -> str:
     if notice.deadline is None:
         return "Постачання за цією пропозицією почнеться для вас уже на нових умовах."
     return (
         f"Якщо ви не згодні, подайте заперечення по {format_date(notice.deadline)} включно"
-        " в розділі «Договір» кабінету. Тоді договір припиниться без штрафу, а останнім днем"
-        f" постачання буде {format_date(notice.version.valid_from - DAY)}."
+        f" в розділі «Договір» кабінету. Тоді {describe_objection(change, notice.sent_date)}."
         " Без заперечення нові умови вважаються прийнятими."
     )

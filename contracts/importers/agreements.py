@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from django.db.models import F, Model, Q
+from django.db.models import Exists, F, Model, OuterRef, Q
 
 from contracts.changes import note_change
 from contracts.importers.contract_rows import COLUMNS, ContractRow, Offers, checked_rows
@@ -205,6 +205,8 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
 def _rows() -> Rows:
     subscriptions = _latest_subscriptions()
     sites = Site.objects.filter(contract__in=Subscription.objects.values("contract"))
+    later = Site.objects.filter(contract=OuterRef("contract"), eic=OuterRef("eic"))
+    sites = sites.filter(~Exists(later.filter(pk__gt=OuterRef("pk"))))  # once, if it was added back
     for site in sites.select_related("contract__consumer").order_by("contract__number", "pk"):
         contract, consumer = site.contract, site.contract.consumer
         terms = subscriptions[contract.pk]

@@ -83,7 +83,7 @@ def _says_the_same(version: OfferVersion, file: OfferFile) -> bool:
 
 def _lasting(offer: Offer) -> list[OfferVersion]:
     """The published versions in order, without those replaced from their very first day."""
-    versions = offer.versions.exclude(published_at=None).order_by("valid_from", "number")
+    versions = offer.versions.standing()
     return list({version.valid_from: version for version in versions}.values())
 
 

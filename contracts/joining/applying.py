@@ -7,13 +7,13 @@ from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.db import transaction
 
-from contracts.joining.checks import applicant_of, is_accepted_by_silence, obstacles, planned_start
+from contracts.joining.checks import applicant_of, is_accepted_by_silence, obstacles
 from contracts.joining.concluding import bring_up_to_date, lock_application
 from contracts.joining.letters import write_to_applicant
 from contracts.models import Application, ApplicationFile, ApplicationSite, User
 from contracts.rules import load_rules
 from market.formats import format_date
-from market.hours import DAY, month_of
+from market.hours import DAY
 from market.uploads import digest_of, stored_name, validate_upload
 from offers.eligibility import unmet_conditions
 
@@ -79,8 +79,12 @@ def confirm(application: Application, *, today: date) -> None:
 
 def _receive(application: Application, day: date) -> None:
     rules = load_rules()
-    start = planned_start(application.terms, received_date=day, wished_date=application.wished_date)
-    application.version = rules.catalogue.version(application.version.offer_id, month_of(start))
+    version, start = rules.catalogue.terms_at_start(
+        application.version.offer_id, applied_date=day, wished_date=application.wished_date
+    )
+    # A version published since the form was sent is news, which the contract is then told of.
+    if version.published_at and version.published_at <= application.created_at:
+        application.version = version
     application.status = Status.RECEIVED
     application.received_date, application.start_date = day, start
     if silence := application.terms.contract.silence_accepts:

@@ -7,9 +7,8 @@ from django.db.models import Q
 
 from contracts.access import Action, may
 from contracts.models import Application, ApplicationSite, Consumer, Membership, Site
-from market.hours import DAY, Period, add_months
-from offers.eligibility import Applicant, SiteFacts, earliest_start, unmet_conditions
-from offers.terms import Terms
+from market.hours import DAY, Period
+from offers.eligibility import Applicant, SiteFacts, unmet_conditions
 
 _DEBTS: dict[str, set[str]] = {
     Application.Debt.CURRENT: {"unrestructured_elsewhere"},
@@ -43,11 +42,6 @@ def _facts(site: ApplicationSite) -> SiteFacts:
         generation_kw=site.generation_kw,
         meters_export=site.meters_export,
     )
-
-
-def planned_start(terms: Terms, *, received_date: date, wished_date: date | None) -> date:
-    day = max(earliest_start(terms, received_date), wished_date or received_date)
-    return add_months(day, 1) if terms.contract.starts == "next_month" and day.day != 1 else day
 
 
 def is_by_owner(application: Application) -> bool:

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from contracts.activity import record
 from contracts.changes import note_change
+from contracts.changing.versions import announce_to_newcomer
 from contracts.invitations import invite
 from contracts.joining.announcements import announce_contract
 from contracts.joining.checks import clashes, is_by_owner
@@ -53,6 +54,8 @@ def bring_up_to_date(application: Application, *, by: User | None, today: date) 
         for site in sites:
             _place(site, contract)
         note_change(contract.pk, first=contract.start_date)
+        if not all(site.refusal_reason for site in sites):
+            announce_to_newcomer(application, contract, today=today)
     if all(site.refusal_reason for site in sites):
         _void(application, by)
     application.save()

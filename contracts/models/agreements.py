@@ -120,7 +120,10 @@ class Site(QuickModel):
         verbose_name = "об’єкт"
         verbose_name_plural = "об’єкти"
         constraints = (
-            models.UniqueConstraint(fields=["contract", "eic"], name="one_site_per_eic"),
+            # A site that is removed and later added back has a row for each stretch.
+            models.UniqueConstraint(
+                fields=["contract", "eic"], condition=Q(end_date=None), name="one_open_site_per_eic"
+            ),
             _ends_after_start("site"),
         )
 

@@ -28,6 +28,7 @@ class Invitation(models.Model):
 
     class Meta:
         verbose_name = verbose_name_plural = "запрошення"
+        permissions = (("grant_access", "Може давати права в кабінеті споживача"),)
         constraints = (
             models.UniqueConstraint(
                 fields=["consumer", "email"],

@@ -8,11 +8,12 @@ from market.admin_tools.bases import (
     SingletonAdmin,
 )
 from market.admin_tools.displays import hourly_table, table
-from market.admin_tools.fields import KwhField, MonthField, ParsedField
+from market.admin_tools.fields import DayField, KwhField, MonthField, ParsedField
 from market.admin_tools.operations import Operation, ReasonForm
 
 __all__ = [
     "Admin",
+    "DayField",
     "KwhField",
     "MonthField",
     "Operation",

@@ -7,13 +7,14 @@ from django.contrib import admin
 from django.contrib.admin.utils import unquote
 from django.contrib.auth import get_permission_codename
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import DateField, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
 
 from market.admin_tools.audit import audit, edits_of, inline_edits_of, values_of
 from market.admin_tools.displays import readable
+from market.admin_tools.fields import DayField
 from market.admin_tools.operations import Operation
 from market.admin_tools.paging import CappedPaginator, OnePassList
 from market.admin_tools.search import search
@@ -26,6 +27,7 @@ class Admin(admin.ModelAdmin):
 
     change_form_template = "admin/tools/change_form.html"
     empty_value_display = "—"
+    formfield_overrides: ClassVar[Any] = {DateField: {"form_class": DayField}}
     list_per_page = 50
     ordering: ClassVar[Any] = ("-pk",)
     paginator = CappedPaginator

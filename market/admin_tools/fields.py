@@ -1,10 +1,12 @@
 """Form fields that read what staff type as the importers read a cell."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.text import capfirst
 
 from market.formats import format_kwh
@@ -42,3 +44,13 @@ class KwhField(ParsedField):
 class MonthField(ParsedField):
     def __init__(self, **options: Any) -> None:
         super().__init__(dates.month, help_text="Наприклад: 02.2026", **options)
+
+
+class DayField(forms.DateField):
+    """Every typed day is this field. A year such as 9999 is a slip, and overflows arithmetic."""
+
+    widget = forms.DateInput({"type": "date", "min": "1991-01-01", "max": "2099-12-31"}, "%Y-%m-%d")
+    default_validators = [
+        MinValueValidator(date(1991, 1, 1), "Перевірте рік."),
+        MaxValueValidator(date(2099, 12, 31), "Перевірте рік."),
+    ]

@@ -1,6 +1,6 @@
 """A button on an admin page that asks for a form and then calls one operation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -32,6 +32,8 @@ class Operation:
     title: str
     perform: Callable[[HttpRequest, Any, dict[str, Any]], Any]
     form: type[forms.BaseForm] = forms.Form  # with no fields, the page only asks to confirm
+    form_for: Callable[[Any], type[forms.BaseForm]] | None = None  # where it depends on the row
+    warnings: Callable[[Any], Sequence[str]] = lambda row: ()  # to read before confirming
     done: str = "Виконано."
     permission: str = "change"  # an action on the page's model, or a whole "app.codename"
     applies_to: Callable[[Any], bool] = lambda row: True
@@ -39,7 +41,7 @@ class Operation:
 
     def respond(self, owner: admin.ModelAdmin, request: HttpRequest, row: Any) -> HttpResponse:
         data = request.POST if request.method == "POST" else None
-        form = self.form(
+        form = (self.form_for(row) if self.form_for else self.form)(
             data, request.FILES or None, initial=request.GET.dict() | self.initial(row)
         )
         if form.is_valid():
@@ -54,6 +56,7 @@ class Operation:
             "subtitle": row and str(row),
             "opts": owner.opts,
             "row": row,
+            "warnings": () if form.is_bound else self.warnings(row),
             "adminform": AdminForm(form, fieldsets, {}),  # type: ignore[arg-type]
             "media": owner.media + form.media,
         }

@@ -9,7 +9,6 @@ from rest_framework.response import Response
 from billing.comparison.consumer import compare_for_contract
 from billing.pdf.offer import download_offer
 from contracts.queries import offers_visible_to
-from market.hours import month_of
 from offers.comparison import DEFAULT_ERROR_PERCENT, MAX_ERROR_PERCENT, Comparison
 from offers.description import describe
 from offers.models import OfferVersion
@@ -94,7 +93,7 @@ class ComparisonFilters(Input):
 def _visible(endpoint: Endpoint) -> list[OfferVersion]:
     """A token speaks for one company, whatever else its holder may see."""
     own = set(endpoint.contracts().values_list("subscriptions__offer", flat=True))
-    versions = offers_visible_to(endpoint.token.user, month=month_of(endpoint.today))
+    versions = offers_visible_to(endpoint.token.user, today=endpoint.today)
     return [each for each in versions if not each.terms.confidential or each.offer_id in own]
 
 

@@ -16,6 +16,7 @@ from billing.books.batch import read_book
 from billing.previews import month_so_far
 from contracts.consumption import MonthUse, latest_metered_month, load_use
 from contracts.models import Contract, Site
+from market.admin_tools import DayField
 from market.formats import format_date, format_month
 from market.hours import DAY, add_months, last_day_of, month_of, months_between
 from portal.cabinet.guard import CabinetRequest, contract_page
@@ -36,7 +37,7 @@ class ChoiceForm(forms.Form):
         required=False,
         error_messages={"invalid_choice": "У цьому договорі такого об’єкта немає."},
     )
-    day = forms.DateField(
+    day = DayField(
         required=False,
         input_formats=["%Y-%m-%d", "%d.%m.%Y"],
         error_messages={"invalid": "Такої дати немає."},

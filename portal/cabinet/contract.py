@@ -6,7 +6,7 @@ from django.shortcuts import render
 from django.urls import path
 from django.utils import timezone
 
-from contracts.changing.versions import coming_terms
+from contracts.changing.new_terms import coming_terms
 from contracts.models import Contract, Subscription
 from contracts.rules import load_rules
 from contracts.supply import Agreement, load_agreement
@@ -34,12 +34,13 @@ def contract_details(request: CabinetRequest, contract: Contract) -> HttpRespons
         context |= _offer(agreement, month_of(min(today, contract.end_date or today)))
         context["new_terms"] = coming_terms(agreement, today=today)
         context["is_running"] = today <= (contract.end_date or today)
+        context["may_remove_site"] = sum(not site.end_date for site in agreement.sites) > 1
     return render(request, "cabinet/contract.html", context)
 
 
 def _offer(agreement: Agreement, month: date) -> dict[str, object]:
     deal, subscription = agreement.deal(month), agreement.subscription(month)
-    terms = deal.terms
+    terms, last_day = deal.terms, agreement.contract.end_date or date.max
     prices = {
         "Ціна в акті": terms.act.price,
         "Ціна для передоплати": terms.advance.price if terms.advance else None,
@@ -48,7 +49,11 @@ def _offer(agreement: Agreement, month: date) -> dict[str, object]:
     return {
         "deal": deal,
         "subscription": subscription,
-        "coming": [s for s in agreement.subscriptions if s.start_date > subscription.start_date],
+        "coming": [
+            each
+            for each in agreement.subscriptions
+            if subscription.start_date < each.start_date <= last_day
+        ],
         "parameters": [
             (parameter, deal.parameters.get(name, parameter.value), name in deal.parameters)
             for name, parameter in terms.parameters.items()

@@ -14,14 +14,17 @@ from django.utils import timezone
 from billing.changing.switching import first_free_month, is_cancellable, is_fined, switch_options
 from billing.sanctions.fines import quote_leaving_fine
 from contracts.access import Action
+from contracts.changing.new_terms import coming_terms
 from contracts.changing.requests import DETAILS
-from contracts.changing.versions import coming_terms
+from contracts.changing.wording import describe_objection
 from contracts.models import Contract
 from contracts.rules import load_rules
 from contracts.supply import Agreement, load_agreement
 from market.formats import format_date, format_uah, plural
 from market.hours import DAY, add_months, month_of
-from offers.description import describe, differences
+from market.queries import load_rates
+from offers.announced import list_announced_changes
+from offers.description import describe
 from portal.cabinet import contract_forms
 from portal.cabinet.contract_forms import ChangeForm
 from portal.cabinet.guard import CabinetRequest, contract_page
@@ -49,15 +52,16 @@ def changes(request: CabinetRequest, contract: Contract) -> HttpResponse:
 def new_terms(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today, form = timezone.localdate(), contract_forms.ObjectionForm(contract, request.POST or None)
     if _carried_out(request, form):
-        return redirect("cabinet:new_terms", contract.pk)
+        return redirect("cabinet:ending", contract.pk)
     rows = [
         {
             "notice": notice,
-            "differences": differences(notice.previous.terms, notice.version.terms),
+            "first_day": change.first_day,
+            "differences": change.list_differences(load_rates()),
             "is_open": notice.is_open_on(today),
-            "eve": notice.version.valid_from - DAY,
+            "outcome": describe_objection(change, today),
         }
-        for notice in coming_terms(load_agreement(contract, load_rules()), today=today)
+        for notice, change in coming_terms(load_agreement(contract, load_rules()), today=today)
     ]
     context = {"contract": contract, "rows": rows, "form": form, "today": today}
     return render(request, "cabinet/changes/terms.html", context)
@@ -67,16 +71,31 @@ def new_terms(request: CabinetRequest, contract: Contract) -> HttpResponse:
 def switch(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today, agreement = timezone.localdate(), load_agreement(contract, load_rules())
     label, rows = cache(partial(_month_label, agreement, today)), []
+    catalogue = agreement.rules.catalogue
     for option in switch_options(agreement, today=today):
-        is_sent = request.POST.get("offer") == option.version.offer.code
+        version = option.version
+        later = catalogue.versions_after(version)
         months = _months(contract, option.earliest_month, label)
-        data = request.POST if is_sent else None
-        form = contract_forms.SwitchForm(contract, data, option=option, months=months)
+        for month in months:
+            if any(each.valid_from <= month for each in later):
+                months[month] += ", уже за зміненими умовами"
+        data = request.POST if request.POST.get("offer") == version.offer.code else None
+        seen = [version, *later][-1].pk
+        form = contract_forms.SwitchForm(contract, data, option=option, months=months, seen=seen)
         if _carried_out(request, form):
             return redirect("cabinet:changes", contract.pk)
-        sections = describe(option.version.terms)
-        rows.append({"option": option, "form": form, "months": months, "sections": sections})
-    return render(request, "cabinet/changes/switch.html", {"contract": contract, "rows": rows})
+        rows.append(
+            {
+                "option": option,
+                "form": form,
+                "months": months,
+                "sections": describe(version.terms),
+                "changes": list_announced_changes(catalogue, version),
+            }
+        )
+    present = agreement.version(month_of(max(today, agreement.subscriptions[-1].start_date)))
+    context = {"contract": contract, "rows": rows, "fine": present.terms.leaving_fine}
+    return render(request, "cabinet/changes/switch.html", context)
 
 
 @owners_page

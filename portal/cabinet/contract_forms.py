@@ -11,19 +11,12 @@ from billing.changing.objections import object_to_terms
 from billing.changing.switching import Option, cancel_switch, switch_offer
 from contracts.changing import requests
 from contracts.models import Consumer, Contract, ContractChange, Site
-from market.admin_tools import ParsedField
+from contracts.site_forms import SiteFieldsForm, read_site_values
+from market.admin_tools import DayField, ParsedField
 from market.formats import format_date
-from market.hours import DAY
-from portal.cabinet.fields import KwhField
 from tables import identifiers
-from tables.numbers import Number
 
 SENT = "Заяву надіслано. Про рішення постачальника ми вас повідомимо."
-
-
-def _day(label: str, help_text: str) -> forms.DateField:
-    widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
-    return forms.DateField(label=label, help_text=help_text, widget=widget)
 
 
 class ChangeForm(forms.Form):
@@ -38,41 +31,40 @@ class ChangeForm(forms.Form):
 class SwitchForm(ChangeForm):
     month = forms.TypedChoiceField(label="З якого дня", coerce=date.fromisoformat)
     is_eligible = forms.BooleanField(label="Умови пропозиції прочитано, ми відповідаємо їм")
+    seen = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, *args: Any, option: Option, months: Mapping[date, str]) -> None:
-        super().__init__(*args, prefix=option.version.offer.code)
+    def __init__(self, *args: Any, option: Option, months: Mapping[date, str], seen: int) -> None:
+        super().__init__(*args, prefix=option.version.offer.code, initial={"seen": seen})
         self.option = option
         choices = [(month.isoformat(), label) for month, label in months.items()]
         self.fields["month"].choices = choices  # type: ignore[attr-defined]
 
     def carry_out(self, **who: Any) -> str:
         offer, month = self.option.version.offer, self.cleaned_data["month"]
-        switch_offer(self.contract, offer=offer, month=month, **who)
+        seen = self.cleaned_data["seen"]
+        # If this is refused, the page comes back with today's terms.
+        self.data = {**self.data.dict(), self.add_prefix("seen"): self.initial["seen"]}  # type: ignore[attr-defined]
+        switch_offer(self.contract, offer=offer, month=month, seen_version_id=seen, **who)
         return f"З {format_date(month)} діятиме пропозиція «{offer}»."
 
 
-class AddSiteForm(ChangeForm):
-    eic = ParsedField(identifiers.eic, label="EIC-код точки обліку")
-    address = forms.CharField(label="Адреса", max_length=255)
-    region = forms.CharField(label="Область", max_length=100)
-    group = forms.ChoiceField(label="Група обліку", choices=Site.Group.choices)
-    operator = forms.CharField(label="Оператор системи розподілу", max_length=100)
-    voltage_class = forms.CharField(label="Клас напруги", max_length=10)
-    power_kw = ParsedField(Number(3, most=10**8), label="Договірна потужність, кВт")
-    expected_wh = KwhField(label="Очікуваний обсяг на місяць, кВт·год")
-    is_storage = forms.BooleanField(label="Це установка зберігання енергії", required=False)
-    first_day = _day("Бажаний перший день постачання", "Остаточну дату підтвердить постачальник.")
+class AddSiteForm(ChangeForm, SiteFieldsForm):
+    first_day = DayField(
+        label="Бажаний перший день постачання", help_text="Остаточну дату підтвердить постачальник."
+    )
 
     def carry_out(self, **who: Any) -> str:
-        values = dict(self.cleaned_data)
-        first_day = values.pop("first_day")
+        values, first_day = read_site_values(self.cleaned_data), self.cleaned_data["first_day"]
         requests.ask_to_add_site(self.contract, values=values, first_day=first_day, **who)
         return SENT
 
 
 class RemoveSiteForm(ChangeForm):
     site = forms.ModelChoiceField(Site.objects.none(), label="Об’єкт", widget=forms.RadioSelect)
-    last_day = _day("Бажаний останній день постачання", "Остаточну дату підтвердить постачальник.")
+    last_day = DayField(
+        label="Бажаний останній день постачання",
+        help_text="Остаточну дату підтвердить постачальник.",
+    )
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -93,7 +85,9 @@ class DetailsForm(ChangeForm):
     phone = ParsedField(identifiers.phone, label="Телефон", required=False)
     signer_name = forms.CharField(label="Підписант", max_length=255, required=False)
     signer_position = forms.CharField(label="Посада підписанта", max_length=255, required=False)
-    changed_date = _day("Коли відбулися зміни", "Нові дані діють після підтвердження.")
+    changed_date = DayField(
+        label="Коли відбулися зміни", help_text="Нові дані діють після підтвердження."
+    )
 
     def carry_out(self, **who: Any) -> str:
         values, changed_date = self.cleaned_data, self.cleaned_data["changed_date"]
@@ -126,5 +120,4 @@ class ObjectionForm(ChangeForm):
         if notice is None:
             raise ValidationError("Такого повідомлення немає.", code="unknown")
         object_to_terms(notice, **who)
-        last_day = format_date(notice.version.valid_from - DAY)
-        return f"Заперечення прийнято. Останній день постачання — {last_day}, штрафу немає."
+        return "Заперечення прийнято. Договір припиняється без штрафу."

@@ -6,8 +6,8 @@ from django.http import QueryDict
 
 from billing.documents.queries import Standing
 from billing.models import Document
-from billing.reports.periods import day_field
 from contracts.models import Contract
+from market.admin_tools import DayField
 from market.formats import format_month
 
 NO_SUCH_CHOICE = {"invalid_choice": "Виберіть значення зі списку."}
@@ -28,8 +28,8 @@ class FilterForm(forms.Form):
 
     since = _month_field("З місяця")
     until = _month_field("По місяць")
-    dated_from = day_field("Дата документа з")
-    dated_to = day_field("Дата документа по")
+    dated_from = DayField(label="Дата документа з")
+    dated_to = DayField(label="Дата документа по")
     kind = forms.ChoiceField(label="Вид", required=False, error_messages=NO_SUCH_CHOICE)
     state = forms.ChoiceField(
         label="Стан",

@@ -12,22 +12,21 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils import timezone
 
-from billing.ending import term
 from billing.ending.leaving import LeavingQuote, leave, quote_leaving, stay
 from billing.ending.operations import CONSUMER_MAY_WITHDRAW, ending_of
 from billing.ending.settlement import left_to_settle
+from contracts import term
 from contracts.access import Action
 from contracts.models import Contract
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
+from market.admin_tools import DayField
 from market.formats import format_date
 from portal.cabinet.guard import CabinetRequest, contract_page
 
 
 class LeavingForm(forms.Form):
-    last_day = forms.DateField(
-        label="Останній день постачання", widget=forms.DateInput({"type": "date"}, "%Y-%m-%d")
-    )
+    last_day = DayField(label="Останній день постачання")
     # Sent only from the page that showed the fine.
     shown_fine = forms.DecimalField(required=False, widget=forms.HiddenInput)
 
@@ -84,7 +83,7 @@ def _standing(contract: Contract, today: date) -> dict[str, Any]:
         "term": term.term_of(agreement, today),
         "to_decline": term.term_to_decline(agreement, today),
         "earliest": earliest,
-        "may_leave": earliest < (contract.end_date or date.max),
+        "may_leave": earliest < (contract.end_date or date.max) and not has_ended,
         "initial": {"last_day": earliest},
     }
 

@@ -16,7 +16,6 @@ from django.views.decorators.cache import never_cache
 from contracts.access import Action, membership_of, require
 from contracts.models import Contract, Membership, User
 from contracts.queries import contracts_visible_to, offers_known_to, offers_visible_to
-from market.hours import month_of
 from offers.models import OfferVersion
 from portal.staff.viewing import viewing_of
 
@@ -44,10 +43,10 @@ def contracts_open_to(request: HttpRequest) -> QuerySet[Contract]:
 
 def offers_open_to(request: HttpRequest) -> list[OfferVersion]:
     """Staff who view a cabinet see the offers that its consumer does, and no others."""
-    month = month_of(timezone.localdate())
+    today = timezone.localdate()
     if viewing_of(request):
-        return offers_known_to(contracts_open_to(request), month=month)
-    return offers_visible_to(request.user, month=month)
+        return offers_known_to(contracts_open_to(request), today=today)
+    return offers_visible_to(request.user, today=today)
 
 
 def contract_page(

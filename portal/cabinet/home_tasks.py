@@ -10,8 +10,11 @@ from django.urls import reverse
 from billing.deadlines import Deadline, DeadlineKind
 from billing.documents.reviews import acts_awaiting_answer
 from contracts.access import Action, may
+from contracts.changing.new_terms import coming_terms
 from contracts.meter_reports import refused_reports
 from contracts.models import Contract, ContractChange
+from contracts.rules import load_rules
+from contracts.supply import load_agreement
 from market.formats import format_date, format_month, plural
 from market.hours import add_months, month_of
 from notices.inbox import unread_count
@@ -117,10 +120,12 @@ def _unsent(agenda: list[Errand], kind: DeadlineKind, today: date) -> Iterator[T
 
 def _objections(contract: Contract, today: date) -> Iterator[Task]:
     url = reverse("cabinet:new_terms", args=[contract.pk])
-    notices = contract.terms_notices.filter(objected_date=None, deadline__gte=today)
-    for notice in notices.select_related("version"):
-        title = f"Перегляньте нові умови з {format_date(notice.version.valid_from)}"
-        yield Task(title, url, "contract", "можна заперечити", notice.deadline)
+    if not contract.terms_notices.filter(objected_date=None, deadline__gte=today).exists():
+        return
+    for notice, change in coming_terms(load_agreement(contract, load_rules()), today=today):
+        if notice.is_open_on(today):
+            title = f"Перегляньте нові умови з {format_date(change.first_day)}"
+            yield Task(title, url, "contract", "можна заперечити", notice.deadline)
 
 
 def _waiting_changes(contract: Contract) -> Iterator[Task]:

@@ -10,6 +10,7 @@ from django.utils import timezone
 from contracts.access import Action
 from contracts.models import Contract
 from contracts.tokens import create_token, revoke_token, tokens_of
+from market.admin_tools import DayField
 from portal.cabinet.guard import CabinetRequest, contract_page
 
 PAGE_SIZE = 20
@@ -19,10 +20,9 @@ owners_only = contract_page(reads=Action.MANAGE_TOKENS, writes=Action.MANAGE_TOK
 
 class TokenForm(forms.Form):
     name = forms.CharField(label="Назва", max_length=80, help_text="Наприклад: Бухгалтерія")
-    expiry_date = forms.DateField(
+    expiry_date = DayField(
         label="Діє по",
         required=False,
-        widget=forms.DateInput({"type": "date"}),
         help_text="Без дати токен діє, доки його не відкличуть.",
     )
     is_read_only = forms.BooleanField(

@@ -15,8 +15,17 @@ from billing.joining.silence import owes_us
 from contracts.joining import applying, registration
 from contracts.joining.checks import clashes, is_unproven, obstacles
 from contracts.joining.letters import write_to_applicant
-from contracts.models import Application, ApplicationFile, ApplicationSite, Contract, ContractPdf
-from market.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline, ReasonForm
+from contracts.models import (
+    Application,
+    ApplicationFile,
+    ApplicationSite,
+    Contract,
+    ContractPdf,
+    Subscription,
+)
+from contracts.networks import find_billing_obstacles
+from market.admin_tools import DayField, Operation, ReadOnlyAdmin, ReadOnlyInline, ReasonForm
+from market.rates import Network
 from market.uploads import attachment
 from portal.joining.contract_text import contract_download
 
@@ -27,7 +36,7 @@ UNPROVEN = (
 
 
 class SinceForm(forms.Form):
-    since = forms.DateField(label="З якого дня", widget=forms.DateInput({"type": "date"}))
+    since = DayField(label="З якого дня")
 
 
 def _decide(decision: Any, request: HttpRequest, row: Application, data: dict[str, Any]) -> None:
@@ -38,6 +47,20 @@ def _decide(decision: Any, request: HttpRequest, row: Application, data: dict[st
 def _record(answer: Any, request: HttpRequest, row: ApplicationSite, data: dict[str, Any]) -> Any:
     answer(row, by=request.user, today=timezone.localdate(), **data)
     return row.application
+
+
+def _billing_obstacles(application: Application) -> list[str]:
+    found = (
+        find_billing_obstacles(
+            Network(site.operator, site.voltage_class),
+            group=site.group,
+            terms=application.terms,
+            pays_distribution=application.distribution == Subscription.PaidThrough.SUPPLIER,
+            since=application.start_date or timezone.localdate(),
+        )
+        for site in application.sites.all()
+    )
+    return list(dict.fromkeys(text for texts in found for text in texts))
 
 
 def _is_waiting(application: Application) -> bool:
@@ -73,7 +96,10 @@ class DownloadingAdmin(ReadOnlyAdmin):
 
 class SiteInline(ReadOnlyInline):
     model = ApplicationSite
-    fields = ("eic", "group", "power_kw", "registered_date", "refusal_reason", "is_disconnected")
+    fields = (
+        *("eic", "address", "operator", "voltage_class", "group", "power_kw", "expected_wh"),
+        *("registered_date", "refusal_reason", "is_disconnected"),
+    )
 
 
 class FileInline(ReadOnlyInline):
@@ -92,6 +118,7 @@ class ApplicationAdmin(DownloadingAdmin):
         Operation(
             name="accept",
             title="Прийняти заяву",
+            warnings=_billing_obstacles,
             perform=partial(_decide, applying.accept),
             done="Заяву прийнято. Відповіді адміністратора обліку вносьте на сторінках об’єктів.",
             applies_to=_is_waiting,

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from contracts.models import Application, ApplicationSite, Consumer, Subscription
 from market import uploads
-from market.admin_tools import KwhField, ParsedField
+from market.admin_tools import DayField, KwhField, ParsedField
 from market.hours import DAY
 from offers.terms import Terms
 from tables import identifiers
@@ -18,7 +18,6 @@ MOST_SITES = 50
 MOST_FILES = 10
 FURTHEST_START = 366 * DAY
 
-_DATE = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
 _KILOWATTS = Number(3, most=10**7)
 _SECTIONS = {
     "company": ("name", "edrpou", "address", "activity", "tax_status", "vat_number", "iban"),
@@ -64,12 +63,12 @@ class ApplicationForm(forms.ModelForm):
     agrees = forms.BooleanField(
         label="Приєднуюся до договору на умовах цієї пропозиції та погоджуюся на обробку даних"
     )
-    received_date = forms.DateField(label="Коли заява надійшла", widget=_DATE)
+    received_date = DayField(label="Коли заява надійшла")
 
     class Meta:
         model = Application
         fields = tuple(name for names in _SECTIONS.values() for name in names)
-        widgets: ClassVar = {"wished_date": _DATE}
+        field_classes: ClassVar = {"wished_date": DayField}
         help_texts: ClassVar = {
             "activity": "Наприклад: 10.71",
             "email": "Сюди надійде посилання для підтвердження, а згодом — запрошення до кабінету.",

@@ -15,32 +15,47 @@ from contracts.joining import applying, letters
 from contracts.joining.checks import applicant_of, is_by_owner
 from contracts.joining.concluding import COMPANY_FIELDS
 from contracts.models import Application, ApplicationSite, Consumer, Membership, User
+from contracts.networks import list_operators
 from contracts.queries import offers_visible_to
-from market.hours import month_of
-from market.models import Rate
-from offers.eligibility import conditions, earliest_start, unmet_conditions
+from market.admin_tools import DayField
+from offers.announced import list_announced_changes
+from offers.catalogue import Catalogue
+from offers.description import describe
+from offers.eligibility import conditions, unmet_conditions
 from offers.models import OfferVersion
 from portal.joining.forms import MOST_SITES, ApplicationForm, SiteFormSet
 
 TOO_OFTEN = "Забагато спроб. Спробуйте ще раз за годину."
+OTHER_TERMS = (
+    "На день початку постачання діятимуть інші умови, ніж ви бачили. Тепер їх показано нижче:"
+    " перегляньте їх і подайте заяву ще раз."
+)
 
 
 @login_not_required
 @never_cache
 def apply(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
-    offers = offers_visible_to(request.user, month=month_of(today))
+    offers = offers_visible_to(request.user, today=today)
     if not (code := request.GET.get("offer")):
         return render(request, "joining/offers.html", {"offers": offers})
     version = next((each for each in offers if each.terms.code == code), None)
     if version is None:
         raise Http404
+    catalogue = Catalogue()
+    version, _ = catalogue.terms_at_start(
+        version.offer_id,
+        applied_date=min(_posted_day(request, "received_date") or today, today),
+        wished_date=_posted_day(request, "wished_date"),
+    )
     form, site_forms = _forms(request, version, today)
-    context = _page(version, today) | {"form": form, "site_forms": site_forms}
+    context = _page(version, catalogue, today) | {"form": form, "site_forms": site_forms}
     # Someone who switches to another offer reads its page before applying.
     if form.is_bound and "switch" not in request.POST and form.is_valid() & site_forms.is_valid():
         sites = [each.instance for each in site_forms if each.has_changed()]
         try:
+            if request.POST.get("version", str(version.pk)) != str(version.pk):
+                raise ValidationError(OTHER_TERMS, "other_terms")
             return _submit(request, form, sites, today)
         except ValidationError as refusal:
             form.add_error(None, refusal)
@@ -50,6 +65,13 @@ def apply(request: HttpRequest) -> HttpResponse:
                 context["open"] = [o for o in offers if not unmet_conditions(o.terms, applicant)]
                 context["is_ineligible"] = True
     return render(request, "joining/apply.html", context)
+
+
+def _posted_day(request: HttpRequest, name: str) -> date | None:
+    try:
+        return DayField(required=False).clean(request.POST.get(name))
+    except ValidationError:
+        return None  # The form says what is wrong with it.
 
 
 def _is_staff(request: HttpRequest) -> bool:
@@ -78,13 +100,15 @@ def _own_details(user: User | None) -> dict[str, Any]:
     return dict(own.values("edrpou", "is_protected", *COMPANY_FIELDS).first() or {})
 
 
-def _page(version: OfferVersion, today: date) -> dict[str, Any]:
-    operators = Rate.objects.exclude(operator="").values_list("operator", flat=True)
+def _page(version: OfferVersion, catalogue: Catalogue, today: date) -> dict[str, Any]:
     return {
+        "version": version,
         "terms": version.terms,
+        "sections": describe(version.terms),
+        "changes": list_announced_changes(catalogue, version),
         "conditions": conditions(version.terms),
-        "earliest": earliest_start(version.terms, today),
-        "operators": operators.order_by("operator").distinct(),
+        "earliest": catalogue.terms_at_start(version.offer_id, applied_date=today)[1],
+        "operators": list_operators(),
         "most_sites": MOST_SITES,
     }
 

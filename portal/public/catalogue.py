@@ -10,6 +10,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_safe
 
 from billing.pdf.offer import download_offer
+from offers.announced import list_announced_changes
+from offers.catalogue import Catalogue
 from offers.description import describe
 from offers.models import OfferVersion
 from portal.cabinet.guard import offers_open_to
@@ -30,7 +32,11 @@ def offer_or_404(versions: list[OfferVersion], code: str) -> OfferVersion:
 @never_cache
 @require_safe
 def offers(request: HttpRequest) -> HttpResponse:
-    cards = [(version.terms, describe(version.terms)[:2]) for version in offers_open_to(request)]
+    catalogue = Catalogue()
+    cards = [
+        (version.terms, describe(version.terms)[:2], list_announced_changes(catalogue, version))
+        for version in offers_open_to(request)
+    ]
     return render(request, "public/offers.html", {"cards": cards})
 
 
@@ -38,8 +44,20 @@ def offers(request: HttpRequest) -> HttpResponse:
 @never_cache
 @require_safe
 def offer(request: HttpRequest, code: str) -> HttpResponse:
-    terms = offer_or_404(offers_open_to(request), code).terms
-    return render(request, "public/offer.html", {"terms": terms, "sections": describe(terms)})
+    version, catalogue = offer_or_404(offers_open_to(request), code), Catalogue()
+    today = timezone.localdate()
+    context: dict[str, object] = {
+        "terms": version.terms,
+        "sections": describe(version.terms),
+        "changes": list_announced_changes(catalogue, version),
+    }
+    if version.valid_from > today:
+        context["first_day"] = version.valid_from
+        # Its present consumers read this page too.
+        if request.user.is_authenticated:
+            in_force = catalogue.version(version.offer_id, today)
+            context["changes"] = list_announced_changes(catalogue, in_force)
+    return render(request, "public/offer.html", context)
 
 
 @login_not_required

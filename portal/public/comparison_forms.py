@@ -10,6 +10,7 @@ from billing.comparison.visitor import (
     shaped_usage,
 )
 from contracts.models import Consumer, Site
+from market.admin_tools import DayField
 from market.rates import ANY_NETWORK
 from offers.comparison import DEFAULT_ERROR_PERCENT, MAX_ERROR_PERCENT, Comparison
 from offers.eligibility import Applicant, SiteFacts
@@ -43,7 +44,7 @@ class VisitorForm(ErrorForm):
             " у кВт·год; або таблиця «дні × години». Файл ми не зберігаємо."
         ),
     )
-    month = forms.DateField(
+    month = DayField(
         label="Місяць таблиці «дні × години»",
         required=False,
         input_formats=["%m.%Y", "%Y-%m"],

@@ -6,11 +6,14 @@ from enum import StrEnum
 from django.contrib.auth.models import Group, Permission
 from django.db import transaction
 
+from contracts.people import GRANT_ACCESS
+
 
 class Role(StrEnum):
     BILLING = "Розрахунки"
     PAYMENTS = "Платежі"
     SUPPORT = "Підтримка"
+    ACCESS = "Доступ споживачів"  # given on top of another role, to few people
     READ_ONLY = "Лише перегляд"
 
 
@@ -31,6 +34,7 @@ class Area:
     payments: tuple[str, ...] = VIEW
     support: tuple[str, ...] = VIEW
     read_only: tuple[str, ...] = VIEW
+    access: tuple[str, ...] = NONE
 
     def permissions(self, role: Role) -> set[str]:
         names = (label.lower().split(".") for label in self.models.split())
@@ -42,7 +46,8 @@ AREAS = (
     # The supplier's requisites and rules are a superuser's to change.
     Area("contracts.Supplier contracts.BillingSettings"),
     # Contracts
-    Area("contracts.Consumer contracts.Contract contracts.Site billing.Ending", billing=WORK),
+    Area("contracts.Consumer", billing=WORK, access=VIEW),
+    Area("contracts.Contract contracts.Site billing.Ending", billing=WORK),
     Area("contracts.Subscription", billing=FULL),
     Area("contracts.ContractChange contracts.TermsNotice", billing=DECIDE),
     Area("contracts.TariffChange contracts.TariffDelay contracts.ContractPdf"),
@@ -80,8 +85,8 @@ AREAS = (
     Area("billing.PaymentOrder", payments=DECIDE),
     Area("billing.RegisterLine"),
     # Consumers' people
-    Area("contracts.Membership", payments=NONE, support=(*DECIDE, "delete")),
-    Area("contracts.Invitation", payments=NONE, support=WORK),
+    Area("contracts.Membership", payments=NONE, support=(*VIEW, "delete"), access=VIEW),
+    Area("contracts.Invitation", payments=NONE, support=DECIDE, access=VIEW),
     Area("contracts.Activity", payments=NONE),
     Area("contracts.User contracts.ApiToken", NONE, NONE, support=DECIDE, read_only=NONE),
     Area("mfa.Authenticator", NONE, NONE, support=(*VIEW, "delete"), read_only=NONE),
@@ -95,7 +100,7 @@ AREAS = (
     Area("auth.Group portal.Submission", NONE, NONE, NONE, NONE),
 )
 VIEW_AS_CONSUMER = "portal.view_as_consumer"
-BEYOND_MODELS = {Role.SUPPORT: {VIEW_AS_CONSUMER}}
+BEYOND_MODELS = {Role.SUPPORT: {VIEW_AS_CONSUMER}, Role.ACCESS: {GRANT_ACCESS}}
 
 
 def permissions_of(role: Role) -> set[str]:

@@ -40,7 +40,7 @@ def test_the_next_version_is_tried_and_published(world, staff):
     staff.post(page(draft, "do/publish"), confirmation | {"agreed": "on"})
     draft.refresh_from_db()
     assert (draft.published_by, draft.source) == ("staff@supplier.example", dearer)
-    assert TermsNotice.objects.filter(version=draft).count() == 2
+    assert TermsNotice.objects.filter(version=draft).count() == 1  # not the one with its own price
 
 
 def test_a_month_that_cannot_be_priced_says_why(world, staff):
@@ -80,7 +80,7 @@ def test_a_wrong_copy_is_kept_and_seen_by_nobody(world, staff):
 def test_a_colleagues_edit_is_neither_overwritten_nor_published_unseen(world, staff):
     draft = dearer_draft("2040-01")
     save(staff, draft, draft.source + "# theirs\n")
-    stale = {"seen": draft.fingerprint, "source": "# mine", "agreed": "on"}
+    stale = {"seen": draft.fingerprint, "source": "# mine", "agreed": "on", "is_date_meant": "on"}
     answer = staff.post(page(draft), stale).text
     assert "хтось інший" in answer
     assert "# mine" in answer

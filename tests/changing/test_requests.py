@@ -88,7 +88,7 @@ def test_an_owner_switches_and_reports_details_and_thinks_again(contract, visit)
 
 
 def test_the_staffs_buttons(world, contract, visit, press):
-    draft = dearer_draft("2025-03")
+    draft = dearer_draft("2025-03", ("working_days = 5", "working_days = 4"))
     press(draft, "publish", seen=draft.fingerprint, agreed="on")
     press(contract, "price", name="price", value="6,1", month="03.2025")
     press(contract, "switch", offer=offer("split-prepayment").pk, month="04.2025")

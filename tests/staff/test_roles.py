@@ -6,9 +6,12 @@ from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.apps import apps
 from django.contrib import admin
 from django.contrib.auth.models import Group, Permission
+from django.core.exceptions import ValidationError
 from django.urls import reverse
+from django.utils import timezone
 
 from billing.models import Document
+from contracts.invitations import invite
 from portal.staff.models import AuditEntry
 from portal.staff.roles import AREAS, Role, permissions_of, update_roles
 from tests.admin.test_pages import OUR_APPS, url
@@ -112,9 +115,58 @@ def test_each_operation_belongs_to_the_role_whose_job_it_is(client, work_as):
     for role, names in {
         Role.BILLING: "fine.approve document.waive rate.add contract.switch account.bill-inflation",
         Role.PAYMENTS: "payment.add payment.reverse account.refund obligation.settle",
-        Role.SUPPORT: "consumer.invite consumer.view-as membership.remove authenticator.drop",
+        Role.SUPPORT: "consumer.view-as membership.remove authenticator.drop",
+        Role.ACCESS: "consumer.invite membership.rights invitation.resend",
     }.items():
         assert [name for name in names.split() if owners[name] != {role}] == []
+
+
+@pytest.mark.parametrize("role", Role)
+def test_no_page_lets_a_role_do_more_than_the_table_gives_it(work_as, rf, role):
+    """Every model's adding, changing, deleting, list actions and buttons."""
+    request = rf.get("/")
+    request.user, granted = work_as(role), permissions_of(role)
+    beyond = []
+    for model, page in pages():
+        meta = model._meta
+        own = {
+            action: f"{meta.app_label}.{action}_{meta.model_name}" in granted
+            for action in ("view", "add", "change", "delete")
+        }
+        allowed = {action: getattr(page, f"has_{action}_permission")(request) for action in own}
+        for name in page.get_actions(request):
+            own[name] = own["delete"] if name == "delete_selected" else own["change"]
+            allowed[name] = True
+        for operation in getattr(page, "operations", ()):
+            own[operation.name] = own["view"]  # Nobody acts on rows that they may not see.
+            allowed[operation.name] = page.may(request, operation)
+        beyond += [f"{meta.label}.{name}" for name in allowed if allowed[name] and not own[name]]
+
+    # Whoever may write a draft may throw it away.
+    assert beyond == (["offers.OfferVersion.delete"] if role == Role.BILLING else [])
+
+
+def test_giving_a_consumers_rights_is_its_own_permission_and_the_owners_hear_of_it(
+    client, work_as, contract
+):
+    link = url(contract.consumer, "operation", contract.consumer.pk, "invite")
+    wish = {"email": "mine@supplier.example", "role": "owner", "can_sign": "on"}
+    support = work_as(Role.SUPPORT)
+    assert client.post(link, wish).status_code == 403
+    with pytest.raises(ValidationError, match="не дозволяє"):
+        invite(
+            consumer=contract.consumer, by=support, now=timezone.now(), **wish | {"can_sign": True}
+        )
+    assert not contract.consumer.invitations.exists()
+
+    work_as(Role.ACCESS)
+    client.post(link, wish)
+
+    notice = contract.notices.get(event="access_granted")
+    assert "mine@supplier.example: власник" in notice.body
+    owner = contract.consumer.memberships.get().user
+    assert notice.deliveries.filter(address=owner.email).exists()
+    assert AuditEntry.objects.get().action == "Запросити до кабінету"
 
 
 def test_read_only_can_change_nothing(client, work_as, contract, rf):

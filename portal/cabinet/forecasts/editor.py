@@ -12,6 +12,7 @@ from django.core.files.uploadedfile import UploadedFile
 from contracts.forecasting import Submission, hourly_limit_wh, submit_forecast
 from contracts.models import Forecast, User
 from contracts.suggestions import suggest_forecast
+from market.admin_tools import DayField
 from market.formats import format_date, format_kwh
 from market.series import GAP
 from offers.inputs import Plan
@@ -29,7 +30,7 @@ Reader = Callable[[], tuple[list[HourCell], list[Problem]]]
 
 class ForecastForm(forms.Form):
     # Optional, so that a forecast which missed its deadline is refused, not made a correction.
-    effective_date = forms.DateField(label="Діє з", required=False)
+    effective_date = DayField(label="Діє з", required=False)
     total = KwhField(label="Обсяг на місяць, кВт·год", help_text="Наприклад: 12 500 або 840,5")
     seen_version = forms.IntegerField(widget=forms.HiddenInput)
     use_required_attribute = False
