@@ -5,6 +5,7 @@ from datetime import date
 from itertools import accumulate
 
 import numpy as np
+from django.utils import timezone
 
 from contracts.models import Forecast, Site
 from market import series
@@ -27,11 +28,14 @@ def find_floors(
         metered[past.hours] = series.unpack(meter.imports)[past.hours]
 
     def sum_before_each_day(forecast: Forecast | None) -> dict[date, int]:
-        held = np.where(metered == GAP, _share_out(forecast, period, arithmetic), metered)
+        held = np.where(metered == GAP, _share_out(site, forecast, period, arithmetic), metered)
         daily = (int(held[Period(each, each + DAY).hours].sum()) for each in period.days())
         return dict(zip(period.days(), accumulate(daily, initial=0), strict=False))
 
     floors, until = sum_before_each_day(None), period.last_day
+    if meter and meter.total_wh and timezone.localdate(meter.created_at) <= day:
+        # A total that was on file by then is of days that had passed.
+        floors = {each: max(wh, meter.total_wh) for each, wh in floors.items()}
     accepted = [
         each
         for each in versions
@@ -48,14 +52,19 @@ def find_floors(
     return floors
 
 
-def _share_out(forecast: Forecast | None, period: Period, arithmetic: Arithmetic) -> Series:
-    """A forecast's hours. A monthly figure gives each day an equal share."""
+def _share_out(
+    site: Site, forecast: Forecast | None, period: Period, arithmetic: Arithmetic
+) -> Series:
+    """A forecast's hours. A monthly figure is shared among hours in group a, and days in b."""
     hours = np.zeros_like(series.blank(period.month))
     if forecast is None:
         return hours
     plan = forecast.as_plan(period, arithmetic)
     if plan.hours is not None:
         return plan.hours
+    if site.group == Site.Group.A:
+        hours[period.hours] = arithmetic.spread_evenly(plan.total_wh, len(hours[period.hours]))
+        return hours
     shares = arithmetic.spread_evenly(plan.total_wh, len(period))
     for day, wh in zip(period.days(), shares.tolist(), strict=True):
         hours[Period(day, day + DAY).hours] = arithmetic.spread_evenly(wh, hours_in_day(day))

@@ -1,23 +1,17 @@
-from django import forms
+"""Forms for operations whose reason goes onto the consumer's document."""
+
+from typing import Any
 
 from market.admin_tools import ReasonForm
 
 
 class PrintedReasonForm(ReasonForm):
-    """For an operation whose reason goes onto the consumer's document."""
+    warning = "Її буде надруковано дослівно в документі, який отримає споживач."
 
-    reason = forms.CharField(
-        label="Причина",
-        help_text="Її буде надруковано дослівно в документі, який отримає споживач.",
-        widget=forms.Textarea({"rows": 3}),
-        max_length=2000,
-    )
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["reason"].help_text = self.warning
 
 
-class FineWaiverForm(ReasonForm):
-    reason = forms.CharField(
-        label="Причина",
-        help_text="Якщо штраф уже затверджено, її буде надруковано дослівно в PDF для споживача.",
-        widget=forms.Textarea({"rows": 3}),
-        max_length=2000,
-    )
+class FineWaiverForm(PrintedReasonForm):
+    warning = "Якщо штраф уже затверджено, її буде надруковано дослівно в PDF для споживача."

@@ -6,6 +6,7 @@ from contracts.queries import forecast_in_force
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
 from contracts.windows import window_of
+from tests.cabinet.scenes import kyiv_time
 from tests.world import day
 
 
@@ -121,3 +122,13 @@ def test_one_correction_does_not_lower_the_floor_for_the_next(world):
     world.forecast(site, "2025-02", total_kwh=1400, received="2025-02-10", effective="2025-02-15")
 
     assert "1 400 кВт·год" in refusal_of(world, site, 800, "2025-02-11", "2025-02-16")
+
+
+def test_a_monthly_total_that_is_already_on_file_is_a_floor(world):
+    site = world.contract("fixed-price", group="b").site
+    world.forecast(site, "2025-02", total_kwh=1000, received="2025-01-03")
+    with kyiv_time("2025-02-20 10:00"):
+        world.meter(site, "2025-02", total_kwh=2383)
+
+    assert "2 383 кВт·год" in refusal_of(world, site, 1000, "2025-02-21", "2025-02-26")
+    world.forecast(site, "2025-02", total_kwh=900, received="2025-02-10", effective="2025-02-15")
