@@ -119,5 +119,6 @@ class ObjectionForm(ChangeForm):
         notice = self.contract.terms_notices.filter(pk=self.cleaned_data["notice"]).first()
         if notice is None:
             raise ValidationError("Такого повідомлення немає.", code="unknown")
-        object_to_terms(notice, **who)
-        return "Заперечення прийнято. Договір припиняється без штрафу."
+        notice = object_to_terms(notice, **who)
+        last_day = format_date(notice.contract.end_date or who["today"])
+        return f"Заперечення прийнято. Договір діє по {last_day}, штрафу немає."

@@ -8,6 +8,7 @@ from notices.events import EVENTS
 from notices.models import Broadcast, Delivery, Notice, Wording
 from notices.wording import Texts
 from offers.models import Offer
+from tests.changing.scenes import offer
 from tests.world import day
 
 WORDING, NEW_BROADCAST = "/admin/notices/wording/", "/admin/notices/broadcast/add/"
@@ -97,3 +98,10 @@ def test_a_broadcast_is_counted_first_and_sent_once(world, staff):
     assert Broadcast.objects.get().contract_count == Notice.objects.count() == 3
     assert Delivery.objects.count() == 2
     assert first.notices.get().body == f"Для {first.consumer.name}"
+
+    # Back, another offer, and Send: the browser restores the same token.
+    form |= {"offer": offer("cost-plus").pk}
+    seen = staff.post(NEW_BROADCAST, form).context["fingerprint"]
+    sent = staff.post(NEW_BROADCAST, form | {"send": "", "seen": seen}, follow=True)
+    assert "Розсилка в черзі. Договорів: 1." in sent.text
+    assert Notice.objects.count() == 4
