@@ -37,14 +37,24 @@ def tax_code(cell: Cell) -> str:
     return digits
 
 
-def vat_number(cell: Cell) -> str:
-    """A VAT payer's ІПН: 12 digits for a company, the РНОКПП for a person."""
+def vat_number(cell: Cell, *, edrpou: str = "") -> str:
+    """A VAT payer's ІПН: 12 digits for a company, the РНОКПП for a person.
+
+    Lost leading zeros look like missed digits, so they are restored only where the result starts
+    as the company's ЄДРПОУ does.
+    """
     digits = _digits(cell)
-    if len(digits) == 10 and stdnum_rntrc.is_valid(digits):
-        return digits
-    if not 9 <= len(digits) <= 12:
+    if not digits.strip("0"):
         raise BadValue(f"{quoted(cell)} не є ІПН платника ПДВ (12 цифр)")
-    return digits.zfill(12)
+    if len(digits) == 12 or (len(digits) == 10 and stdnum_rntrc.is_valid(digits)):
+        return digits
+    if len(digits) < 12 and len(edrpou) == 8 and digits.zfill(12).startswith(edrpou[:7]):
+        return digits.zfill(12)
+    cause = "не збігається контрольна цифра РНОКПП" if len(digits) == 10 else f"цифр {len(digits)}"
+    raise BadValue(
+        f"{quoted(cell)} не є ІПН платника ПДВ: {cause}; в ІПН юридичної особи 12 цифр,"
+        " разом із нулями на початку"
+    )
 
 
 def eic(cell: Cell) -> str:

@@ -9,7 +9,7 @@ from market.importers.kinds import Extras, Kind, Rows, agrees, complaints
 from market.operations import Tally
 from tables import dates, identifiers
 from tables.batches import Record
-from tables.cells import Cell, Limited
+from tables.cells import Cell, Limited, code
 from tables.columns import Column
 from tables.problems import BadValue
 from tables.source import Source
@@ -26,9 +26,7 @@ def _printed_phone(cell: Cell) -> str:
 _DETAILS = (
     Column("name", ["Назва", "Найменування", "Постачальник"], Limited(255)),
     TAX_CODE,
-    Column(
-        "vat_number", ["ІПН", "ІПН платника ПДВ"], identifiers.vat_number, optional=True, default=""
-    ),
+    Column("vat_number", ["ІПН", "ІПН платника ПДВ"], code, optional=True, default=""),
     ADDRESS,
     EMAIL,
     Column("phone", ["Телефон"], _printed_phone),
@@ -61,6 +59,11 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
     for other in records:
         agrees(source, _COLUMNS, first, other)
     details = dict(zip(_FIELDS, first[1:], strict=True))
+    if written := details["vat_number"]:
+        try:
+            details["vat_number"] = identifiers.vat_number(written, edrpou=details["edrpou"])
+        except BadValue as error:
+            source.complain(str(error), line=first[0], column="vat_number")
     if details["energy_iban"] == details["sanctions_iban"]:
         cause = "рахунки мають бути різні: за ними розрізняють оплату енергії та санкцій"
         source.complain(cause, line=first[0], column="sanctions_iban")
