@@ -15,6 +15,8 @@ _TOKEN = re.compile(
     r"""|[\[\]{}=,\n]|[^\s\[\]{}=,#"']+""",
     re.DOTALL,
 )
+# The parser's time and memory grow as the square of a key's parts.
+_LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:\\.|[^"\\\n])*+"|'[^'\n]*+')[ \t]*+){32}""")
 _OPENING_QUOTES = re.compile(r"(\"{3}|'{3})\n?|[\"']")
 _SYNTAX_PLACE = re.compile(r"at line (\d+), column (\d+)")
 _REPEATED = "це поле або розділ уже є вище"
@@ -67,6 +69,9 @@ class InvalidOfferError(ValueError):
 
 def read_toml(source: str) -> dict[str, Any]:
     """The parser stops at a bad line, so each is blanked in turn to find the next."""
+    if key := _LONG_KEY.search(source):
+        line = source.count("\n", 0, key.start()) + 1
+        raise InvalidOfferError([Flaw("у назві поля забагато частин через крапку", line=line)])
     lines = source.split("\n")
     flaws: list[Flaw] = []
     while len(flaws) < MAX_SYNTAX_FLAWS:

@@ -54,14 +54,13 @@ class Header:
 
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header:
     """The row near the top that names most of the columns; it may name none."""
-    candidates = (_as_header(index, row, columns) for index, row in enumerate(sheet.head))
-    return max(candidates, key=lambda header: len(header.positions), default=Header(0, (), {}))
-
-
-def _as_header(index: int, row: Row, columns: Sequence[Column]) -> Header:
     names = {spelling: column.name for column in columns for spelling in column.spellings}
-    positions: dict[str, list[int]] = {}
-    for position, cell in enumerate(row):
-        if name := names.get(fold(cell)):
-            positions.setdefault(name, []).append(position)
-    return Header(index, row, positions)
+    best = Header(0, sheet.head[0] if sheet.head else (), {})
+    for index, words in enumerate(sheet.folded_head):
+        positions: dict[str, list[int]] = {}
+        found = ((at, name) for word, name in names.items() for at in words.get(word, ()))
+        for at, name in sorted(found):
+            positions.setdefault(name, []).append(at)
+        if len(positions) > len(best.positions):
+            best = Header(index, sheet.head[index], positions)
+    return best

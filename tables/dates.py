@@ -78,7 +78,8 @@ def is_day_first(cells: Iterable[Cell]) -> bool | None:
 
 
 def _tidy(cell: Cell) -> str:
-    return re.sub(r" ?(р\.?|року)$", "", " ".join(as_text(cell).lower().split()))
+    words = " ".join(as_text(cell).lower().split())[:100]  # No date is longer.
+    return re.sub(r" ?(р\.?|року)$", "", words)
 
 
 def _day(cell: Cell, day_first: bool | None) -> date | None:

@@ -34,10 +34,10 @@ _NOT_UKRAINIAN = re.compile(r"[ЂЃЉЊЌЋЏђѓљњќћџЎўЈјЅѕ¤]|[а-�
 _SAVE_AS_UTF8 = "збережіть файл як «CSV UTF-8»"
 
 
-def text_sheet(file: IO[bytes]) -> Sheet:
-    read = partial(lines, file, find_encoding(file))
+def text_sheet(file: IO[bytes], size: limits.Size = limits.FOR_STAFF) -> Sheet:
+    read = partial(lines, file, find_encoding(file), size)
     delimiter = _find_delimiter(list(islice(read(), HEAD_ROWS)))
-    sheet = Sheet("", lambda: _rows(read(), delimiter), delimiter, read)
+    sheet = Sheet("", lambda: bounded(_rows(read(), delimiter), size), delimiter, read)
     sheet.quick_blocks = partial(_blocks, read, delimiter)
     return sheet
 
@@ -55,9 +55,25 @@ def find_encoding(file: IO[bytes]) -> str:
     return "utf-8" if _is_utf8(file) else _legacy_encoding(file)
 
 
-def lines(file: IO[bytes], encoding: str) -> Iterator[str]:
+def lines(file: IO[bytes], encoding: str, size: limits.Size = limits.FOR_STAFF) -> Iterator[str]:
     """The file's lines with their endings. Any number of these may be under way at once."""
-    return chain.from_iterable(_line_batches(file, encoding))
+    return chain.from_iterable(_line_batches(file, encoding, size.lines))
+
+
+def bounded(rows: Iterable[Row], size: limits.Size = limits.FOR_STAFF) -> Iterator[Row]:
+    """The same rows, until one is too wide, or so much wider than the rest that they are air."""
+    widest = widest_at = cells = 0
+    for number, row in enumerate(rows, start=1):
+        if len(row) > size.columns and any(row[size.columns :]):
+            raise Unreadable(f"файл завеликий: у рядку понад {size.columns} стовпців", row=number)
+        width = min(len(row), size.columns)
+        if width > widest:
+            widest, widest_at = width, number
+        cells += width + 1
+        if (number - widest_at) * widest > limits.PADDING_CELLS + 10 * cells:
+            cause = "у рядку набагато більше стовпців, ніж у решті; видаліть зайві"
+            raise Unreadable(cause, row=widest_at)
+        yield row[:width] if width < len(row) else row
 
 
 def _chunks(file: IO[bytes]) -> Iterator[bytes]:
@@ -97,13 +113,15 @@ def _legacy_encoding(file: IO[bytes]) -> str:
     return "cp1251"
 
 
-def _line_batches(file: IO[bytes], encoding: str) -> Iterator[list[str]]:
+def _line_batches(file: IO[bytes], encoding: str, most: int) -> Iterator[list[str]]:
     # Bad bytes become U+FFFD, which every parser refuses at its own row and column.
-    rest = ""
+    rest, count = "", 0
     for decoded in codecs.iterdecode(_chunks(file), encoding, "replace"):
         *batch, rest = _split_lines(rest + decoded)
         if len(rest) > limits.LINE_CHARS:
             raise Unreadable("у файлі є задовгий рядок: це не схоже на таблицю")
+        if (count := count + len(batch)) > most:
+            raise Unreadable(f"у файлі понад {most} рядків; поділіть його або видаліть зайві")
         yield batch
     yield [rest.rstrip("\x1a")] if rest else []  # DOS programs end a file with Ctrl-Z.
 

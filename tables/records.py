@@ -140,6 +140,7 @@ class _Reader:
         self.number_positions = self._where(lambda parse: isinstance(parse, Number))
         self.unheaded = [at for at, cell in enumerate(header.cells) if not as_text(cell)]
         self.units = {"", *(fold(unit) for column in columns for unit in column.units)}
+        self.headings = _filled(header.cells)
         self.caches: list[CellCache] = []
         self.notes: list[tuple[int, Row]] = []
         self._check_header()
@@ -215,7 +216,7 @@ class _Reader:
             filled = _filled(row)
             if not filled or self._is_decoration(filled):
                 continue
-            if len(filled) == 1 and re.search(r"[^\W\d].* ", filled[0]):
+            if len(filled) == 1 and re.search(r"[^\W\d]", filled[0].rpartition(" ")[0]):
                 self.notes.append((line, row))
                 continue
             while self.notes:  # Words are a footnote only when no data comes after them.
@@ -225,16 +226,15 @@ class _Reader:
 
     def _is_decoration(self, filled: list[str]) -> bool:
         """A totals row, the header again, or the columns' units or numbers under it."""
-        if all(fold(cell) in self.units for cell in filled):
+        if filled == self.headings or all(fold(cell) in self.units for cell in filled):
             return True
         if TOTALS.fullmatch(filled[0]):
             return not any(re.search(r"[^\W\d]", cell) for cell in filled[1:])
-        headings = _filled(self.header.cells)
-        if len(filled) != len(headings):
+        if len(filled) != len(self.headings):
             return False
         if filled[0] == "1":
-            return filled == [str(number + 1) for number in range(len(headings))]
-        return all(fold(a) == fold(b) for a, b in zip(filled, headings, strict=True))
+            return filled == [str(number + 1) for number in range(len(filled))]
+        return all(fold(a) == fold(b) for a, b in zip(filled, self.headings, strict=True))
 
     def _record(self, line: int, row: Row) -> Record | None:
         if self._is_shifted(row):
@@ -264,4 +264,4 @@ def _cells(rows: Sequence[Row], positions: Sequence[int]) -> Iterator[Cell]:
 
 
 def _filled(row: Row) -> list[str]:
-    return [shown for cell in row if (shown := as_text(cell))]
+    return [shown for cell in row if cell != "" and (shown := as_text(cell))]

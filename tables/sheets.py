@@ -1,8 +1,8 @@
 """A grid of cells, whatever kind of file it came from."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice, zip_longest
 from typing import Protocol
 
@@ -31,7 +31,15 @@ class Rows(list[Row]):
         return Rows(self[rows])
 
     def columns(self, width: int) -> Sequence[Sequence[Cell]]:
-        return padded(list(zip_longest(*self, fillvalue="")), width, len(self))
+        rows: Iterable[Row] = self
+        if max(map(len, self), default=0) > width + 1:
+            # One cell stands for all beyond the width, or one long row would widen the rest.
+            rows = (_cut(row, width) if len(row) > width else row for row in self)
+        return padded(list(zip_longest(*rows, fillvalue="")), width, len(self))
+
+
+def _cut(row: Row, width: int) -> Row:
+    return [*row[:width], next((cell for cell in row[width:] if cell != ""), "")]
 
 
 def padded(columns: Sequence[Sequence[Cell]], width: int, height: int) -> list[Sequence[Cell]]:
@@ -55,6 +63,17 @@ class Sheet:
         """Enough of the top to find the headings under any title, or to recognise a layout."""
         return list(islice(self.rows(), HEAD_ROWS))
 
+    @cached_property
+    def folded_head(self) -> list[dict[str, list[int]]]:
+        """For each row of the head, where its words stand. Every layout looks for its own."""
+        found: list[dict[str, list[int]]] = [{} for _ in self.head]
+        folded = cache(fold)
+        for words, row in zip(found, self.head, strict=True):
+            for position, cell in enumerate(row):
+                if cell != "":
+                    words.setdefault(folded(cell), []).append(position)
+        return found
+
     def blocks(self, start: int) -> Iterator[Block]:
         """The rows from that index on."""
         if self.quick_blocks:
@@ -73,9 +92,9 @@ def filled_width(row: Row) -> int:
 
 def find_cell(sheet: Sheet, heading: str) -> tuple[int, int] | None:
     """The index of the row near the top that has this heading, and its position there."""
-    cells = ((i, at, cell) for i, row in enumerate(sheet.head) for at, cell in enumerate(row))
     wanted = fold(heading)
-    return next(((index, at) for index, at, cell in cells if fold(cell) == wanted), None)
+    rows = enumerate(sheet.folded_head)
+    return next(((index, words[wanted][0]) for index, words in rows if wanted in words), None)
 
 
 def title_of(sheet: Sheet, header_index: int) -> str:

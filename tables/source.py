@@ -27,6 +27,7 @@ class Source:
         self.sheets: list[Sheet] = []
         self.headings: dict[str, str] = {}  # A column's name, and how this file spells it.
         self.warnings: list[Problem] = []
+        self.has_doubts = False
         self.has_other_rows = False  # Sound ones that the tally leaves out, such as money spent.
         self.sample: list[list[str]] = []  # How some rows were read, under headings, for a preview.
         self._problems: list[Problem] = []
@@ -41,6 +42,12 @@ class Source:
     def warn(self, cause: str, *, line: int | None = None) -> None:
         if len(self.warnings) < limits.PROBLEMS:
             self.warnings.append(self._problem(cause, line, ""))
+
+    def doubt(self, cause: str, *, line: int | None = None) -> None:
+        """Warn of a figure that may be a slip. Where a person is present, they must confirm it."""
+        self.has_doubts = True
+        del self.warnings[limits.PROBLEMS - 1 :]  # Lesser warnings must not crowd it out.
+        self.warn(cause, line=line)
 
     def complain(self, cause: str, *, line: int | None = None, column: str = "") -> None:
         """Note a reason to refuse the file, and read on so that one pass shows several."""
@@ -117,4 +124,4 @@ def _sheets(file: IO[bytes], size: limits.Size) -> list[Sheet]:
         raise Unreadable("файл порожній")
     if file.tell() > size.file_bytes:
         raise Unreadable(f"файл завеликий: можна до {limits.in_words(size.file_bytes)}")
-    return workbook_sheets(file, size) if is_workbook(file) else [text_sheet(file)]
+    return workbook_sheets(file, size) if is_workbook(file) else [text_sheet(file, size)]

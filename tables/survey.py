@@ -11,12 +11,11 @@ from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from typing import IO
-from xml.etree import ElementTree
 from xml.parsers import expat
 
 import olefile
 
-from tables.limits import Size, in_words
+from tables.limits import MB, Size, in_words
 from tables.problems import Unreadable
 
 ZIP = b"PK\x03\x04"
@@ -29,25 +28,40 @@ _Attributes = dict[str, str]
 _SHOWN_ERROR = re.compile(r"#\S+[!?]|#N/A|#Н/Д|(Err|Помилка): ?\d+")
 
 
+class Budget:
+    """What all of a workbook's sheets have taken so far."""
+
+    def __init__(self, size: Size) -> None:
+        self.size = size
+        self.sheets = self.cells = self._tags = 0
+
+    def count_tag(self) -> None:
+        self._tags += 1
+        if self._tags > self.size.tags:
+            raise Unreadable(_TOO_LARGE)
+
+
 class Extent:
-    """One sheet's rectangle. `taken` counts the cells of sheets that are in memory beside it."""
+    """One sheet's rectangle. In XLS and ODS it is not `alone`: all sheets are loaded at once."""
 
-    def __init__(self, size: Size, *, taken: int = 0) -> None:
+    def __init__(self, budget: Budget, *, alone: bool = False) -> None:
+        budget.sheets += 1
+        if budget.sheets > budget.size.sheets:
+            raise Unreadable(f"файл завеликий: у книзі понад {budget.size.sheets} аркушів")
         self.failed: FailedCells = {}
-        self._most, self._taken = size.sheet_cells, taken
+        self._budget, self._taken = budget, budget.cells
+        self._most = min(budget.size.cells, budget.size.sheet_cells + (self._taken if alone else 0))
         self._rows = self._columns = 0
-
-    @property
-    def cells(self) -> int:
-        return self._taken + self._rows * self._columns
 
     def reach(self, row: int, column: int) -> None:
         if row >= self._rows or column >= self._columns:
             self._rows, self._columns = max(self._rows, row + 1), max(self._columns, column + 1)
-            if self.cells > self._most:
+            self._budget.cells = self._taken + self._rows * self._columns
+            if self._budget.cells > self._most or self._columns > self._budget.size.columns:
                 raise Unreadable(_TOO_LARGE)
 
     def fail(self, row: int, column: int, count: int = 1) -> None:
+        self._budget.count_tag()  # One tag of ODS may stand for a million failures.
         self.reach(row, column + count - 1)
         self.failed.setdefault(row, []).append(range(column, column + count))
 
@@ -55,44 +69,51 @@ class Extent:
 def survey(file: IO[bytes], size: Size) -> dict[int, FailedCells]:
     """The failed formulas by the sheet's number. Refuses a workbook that is too large."""
     file.seek(0)
-    sheets = _archive(file, size) if file.read(4) == ZIP else _xls(file, size)
-    return {number: extent.failed for number, extent in enumerate(sheets)}
+    read = _archive if file.read(4) == ZIP else _xls
+    return {number: extent.failed for number, extent in enumerate(read(file, Budget(size)))}
 
 
-def _archive(file: IO[bytes], size: Size) -> Iterator[Extent]:
+def _archive(file: IO[bytes], budget: Budget) -> Iterator[Extent]:
     with zipfile.ZipFile(file) as archive:
-        if sum(part.file_size for part in archive.infolist()) > size.unpacked_bytes:
-            most = in_words(size.unpacked_bytes)
+        if sum(part.file_size for part in archive.infolist()) > budget.size.unpacked_bytes:
+            most = in_words(budget.size.unpacked_bytes)
             raise Unreadable(f"файл завеликий: розпакована книга більша за {most}")
         if "xl/workbook.xml" in archive.namelist():
-            for part in _sheet_parts(archive):
-                _parse(archive, part, sheet := _XlsxSheet(size))
+            for part in _sheet_parts(archive, budget):
+                _parse(archive, part, sheet := _XlsxSheet(budget))
                 yield sheet.extent
         elif "content.xml" in archive.namelist():
-            if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-                raise Unreadable(LOCKED)
-            _parse(archive, "content.xml", book := _OdsBook(size))
+            with archive.open("META-INF/manifest.xml") as manifest:
+                if b"encryption-data" in manifest.read(MB):
+                    raise Unreadable(LOCKED)
+            _parse(archive, "content.xml", book := _OdsBook(budget))
             yield from book.sheets
 
 
-def _sheet_parts(archive: zipfile.ZipFile) -> list[str]:
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    return [
+def _sheet_parts(archive: zipfile.ZipFile, budget: Budget) -> list[str]:
+    _parse(archive, "xl/_rels/workbook.xml.rels", links := _Tags("Relationship", budget))
+    _parse(archive, "xl/workbook.xml", sheets := _Tags("sheet", budget))
+    targets = {link.get("Id"): link.get("Target", "") for link in links.found}
+    parts = [
         "xl/" + targets[link].removeprefix("/xl/")
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        for sheet in sheets.found
         for attribute, link in sheet.items()
-        if attribute.endswith("}id") and link
+        if attribute.endswith(":id") and link
     ]
+    if len(set(parts)) < len(parts):
+        raise ValueError("Two sheets name one part, which would be read again and again.")
+    return parts
 
 
-def _parse(archive: zipfile.ZipFile, part: str, reader: "_XlsxSheet | _OdsBook") -> None:
+def _parse(archive: zipfile.ZipFile, part: str, reader: "_Tags | _XlsxSheet | _OdsBook") -> None:
     parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
-    parser.CharacterDataHandler = reader.text
+    parser.buffer_text = True  # Or each line break would cost a call.
+    parser.StartElementHandler = reader.start
+    if not isinstance(reader, _Tags):
+        parser.EndElementHandler, parser.CharacterDataHandler = reader.end, reader.text
     parser.EntityDeclHandler = _refuse_entities
     with archive.open(part) as xml:
-        while chunk := xml.read(1024**2):
+        while chunk := xml.read(MB):
             parser.Parse(chunk)
 
 
@@ -100,14 +121,28 @@ def _refuse_entities(*_: object) -> None:
     raise ValueError("No spreadsheet declares entities, and they can multiply a file's size.")
 
 
+class _Tags:
+    """The attributes of each tag of one name."""
+
+    def __init__(self, name: str, budget: Budget) -> None:
+        self.found: list[_Attributes] = []
+        self._name, self._budget = name, budget
+
+    def start(self, name: str, attributes: _Attributes) -> None:
+        self._budget.count_tag()
+        if name.rpartition(":")[2] == self._name:
+            self.found.append(attributes)
+
+
 class _XlsxSheet:
-    def __init__(self, size: Size) -> None:
-        self.extent = Extent(size)
+    def __init__(self, budget: Budget) -> None:
+        self.extent, self._budget = Extent(budget, alone=True), budget
         self._row = self._column = -1
         self._type = self._element = ""
         self._has_formula = self._has_value = False
 
     def start(self, name: str, attributes: _Attributes) -> None:
+        self._budget.count_tag()
         self._element = name = name.rpartition(":")[2]
         if name == "c":
             self._column += 1
@@ -147,17 +182,17 @@ class _OdsBook:
 
     _CELLS = ("table:table-cell", "table:covered-table-cell")
 
-    def __init__(self, size: Size) -> None:
+    def __init__(self, budget: Budget) -> None:
         self.sheets: list[Extent] = []
-        self._size = size
+        self._budget = budget
         self._rows, self._column = range(0), 0
         self._cell: _Attributes = {}
         self._shown: str | None = None
 
     def start(self, name: str, attributes: _Attributes) -> None:
+        self._budget.count_tag()
         if name == "table:table":
-            taken = self.sheets[-1].cells if self.sheets else 0
-            self.sheets.append(Extent(self._size, taken=taken))
+            self.sheets.append(Extent(self._budget))
             self._rows = range(0)
         elif name == "table:table-row":
             first, count = self._rows.stop, _repeats(attributes, "rows")
@@ -199,18 +234,17 @@ _FORMULA, _END, _PASSWORD, _SHEET, _NUMBERS, _FLAG_OR_ERROR = 0x06, 0x0A, 0x2F, 
 _VALUES = frozenset((_FORMULA, _NUMBERS, _FLAG_OR_ERROR, 0xD6, 0xFD, 0x203, 0x204, 0x27E))
 
 
-def _xls(file: IO[bytes], size: Size) -> Iterator[Extent]:
-    stream, taken = _xls_stream(file), 0
+def _xls(file: IO[bytes], budget: Budget) -> Iterator[Extent]:
+    stream = _xls_stream(file)
     about = [(kind, body) for kind, body in _records(stream, 0) if kind in (_SHEET, _PASSWORD)]
     if any(kind == _PASSWORD for kind, _ in about):
         raise Unreadable(LOCKED)
     starts = [int.from_bytes(body[:4], "little") for _, body in about]
     for start, stop in zip(starts, _next_starts(starts, len(stream)), strict=True):
-        extent = Extent(size, taken=taken)
+        extent = Extent(budget)
         for kind, body in _records(stream[:stop], start):
             if kind in _VALUES:
                 _note_value(extent, kind, body)
-        taken = extent.cells
         yield extent
 
 

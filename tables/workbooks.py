@@ -1,5 +1,6 @@
 """XLSX, XLS and ODS, read by calamine once it is clear that they fit in memory."""
 
+import os
 import struct
 import zipfile
 import zlib
@@ -7,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import IO
-from xml.etree import ElementTree
 from xml.parsers.expat import ExpatError
 
 from python_calamine import (
@@ -25,7 +25,7 @@ from tables.sheets import Row, Sheet
 from tables.survey import LOCKED, OLE, ZIP, FailedCells, survey
 
 _DAMAGE = (
-    *(CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError, ExpatError),
+    *(CalamineError, zipfile.BadZipFile, zlib.error, ExpatError),
     *(struct.error, EOFError, LookupError, RuntimeError, ValueError, OSError),
 )
 
@@ -37,11 +37,16 @@ def is_workbook(file: IO[bytes]) -> bool:
 
 def workbook_sheets(file: IO[bytes], size: Size) -> list[Sheet]:
     """The sheets that the person sees on opening the workbook."""
+    size = size.for_workbook(file.seek(0, os.SEEK_END))
     with _explained():
         failed = survey(file, size)
         file.seek(0)
-        if (memory := size.trial_memory_bytes) and not trial.fits(file.read(), memory_bytes=memory):
-            raise Unreadable("файл завеликий або пошкоджений; збережіть дані як CSV")
+        memory = size.trial_memory_bytes
+        if memory and not trial.fits(file.read(), memory_bytes=memory, letters=size.letters):
+            raise Unreadable(
+                "файл завеликий або пошкоджений: у клітинках забагато тексту, або книга не"
+                " вміщується в пам’ять; збережіть дані як CSV"
+            )
         file.seek(0)
         book = CalamineWorkbook.from_filelike(file)
     return [

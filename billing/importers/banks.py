@@ -17,6 +17,7 @@ from billing.importers.statement import (
 from market.importers.kinds import Layout
 from tables.cells import fold
 from tables.columns import Column, find_header
+from tables.delimited import bounded
 from tables.records import Record, find_tables, has_columns
 from tables.sheets import HEAD_ROWS, Row, Sheet, filled_width
 from tables.source import Source
@@ -123,7 +124,7 @@ def _mended(columns: Sequence[Column], sheet: Sheet) -> Iterator[Row]:
 
 def unquoted(sheet: Sheet) -> Sheet:
     if any(map(_holds_a_row, islice(sheet.lines(), HEAD_ROWS))):
-        return replace(sheet, rows=partial(_split, sheet), delimiter=";")
+        return replace(sheet, rows=lambda: bounded(_split(sheet)), delimiter=";")
     return sheet
 
 
