@@ -24,7 +24,7 @@ from tables.problems import BadValue, quoted
 from tables.sheets import HEAD_ROWS
 from tables.source import Source
 
-_START = re.compile(r"\(\(//(30[89]17):(\d\d)(\d\d):([^:]{1,100}):\+\+")
+_START = re.compile(r"\(\(//(30[89]17):(\d\d)?(\d\d)(\d\d):([^:]{1,100}):\+\+")
 _SERIES = re.compile(r"\(([^():]{1,100})\):(.*?):?")
 _END = "==))"
 _PARTS_OF_HOUR = {"30817": 1, "30917": 2}
@@ -39,13 +39,14 @@ class _Series:
 
 @dataclass(frozen=True)
 class Message:
-    """One sender's one day. The layout has no year."""
+    """One sender's one day. Its date is MMDD or YYMMDD."""
 
     line: int
     parts_of_hour: int
     month: int
     day: int
     sender: str
+    year: int | None = None
     series: list[_Series] = field(default_factory=list)
 
 
@@ -65,8 +66,9 @@ def read_messages(source: Source) -> list[Message]:
     for line, text in enumerate(map(_compact, source.sheets[0].lines()), start=1):
         if start := _START.fullmatch(text):
             _check_closed(source, messages, is_open)
-            layout, month, day, sender = start.groups()
-            messages.append(Message(line, _PARTS_OF_HOUR[layout], int(month), int(day), sender))
+            layout, written, month, day, sender = start.groups()
+            parts, year = _PARTS_OF_HOUR[layout], 2000 + int(written) if written else None
+            messages.append(Message(line, parts, int(month), int(day), sender, year))
             is_open = True
         elif is_open and text:
             is_open = not text.endswith(_END)
@@ -107,6 +109,9 @@ def _series(source: Source, line: int, text: str) -> Iterator[_Series]:
 
 def first_year(messages: Sequence[Message], options: ImportOptions) -> int | None:
     """The year of the earliest day. A month or a date tells it only if it is the file's own."""
+    if own := [(each.year, each.month) for each in messages if each.year]:
+        year, month = min(own)
+        return year - (month == 1 and _crosses_new_year(messages))
     near = options.month or options.date
     if options.year or not near or near.month not in {each.month for each in messages}:
         return options.year
@@ -126,8 +131,9 @@ def channels(source: Source, messages: Sequence[Message], year: int) -> list[Cha
     found: list[Channel] = []
     crosses = _crosses_new_year(messages)
     for each in messages:
+        own_year = each.year or year + (crosses and each.month == 1)
         try:
-            day = dates.day(f"{each.day:02}.{each.month:02}.{year + (crosses and each.month == 1)}")
+            day = dates.day(f"{each.day:02}.{each.month:02}.{own_year}")
         except BadValue as error:
             source.complain(str(error), line=each.line)
         else:

@@ -89,7 +89,7 @@ def _read_mms(source: Source, options: ImportOptions) -> Iterator[Record]:
 
 def _read_text(source: Source, options: ImportOptions) -> Iterator[Record]:
     messages = hourly_text.read_messages(source)
-    if year := hourly_text.first_year(messages, options):
+    if year := agreed(source, hourly_text.first_year(messages, options), options.year):
         routes = _routed(source, hourly_text.channels(source, messages, year), options)
     else:
         routes = _routed(source, hourly_text.undated_channels(messages), options, "year")

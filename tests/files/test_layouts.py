@@ -178,6 +178,15 @@ def message(day, *series, layout=30817, sender=7):
     return "\r\n".join([f"((//{layout}:{day}:{sender}:++", *lines, "==))", ""])
 
 
+@pytest.mark.parametrize(("layout", "parts"), [(30817, 1), (30917, 2)])
+def test_a_message_may_name_its_year(books, layout, parts):
+    content = message("250201", [3] * 24 * parts, [0] * 24 * parts, layout=layout)
+    series = [flag for flag in TO_SOLAR if not flag.startswith("--year")]
+    assert "у файлі зазначено 2025" in refusal(books, "meter-data", content, *series, "--year=2024")
+    load(books, "meter-data", content, *series)
+    assert imports(books) == [3 * parts] * 24
+
+
 def test_codes_are_asked_with_their_totals_and_remembered_for_the_sender(books):
     with pytest.raises(OptionsNeeded) as caught:
         import_file(IMPORTS["meter-data"], io.BytesIO(message("0201", HOURS, [2] * 24).encode()))
