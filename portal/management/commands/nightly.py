@@ -1,6 +1,7 @@
+import sys
 from argparse import ArgumentParser
 from concurrent.futures.process import BrokenProcessPool
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.core.management import CommandError
@@ -14,6 +15,8 @@ from portal.management.base import A_DAY, KabinetCommand
 from tables.progress import tracked
 
 REASONS_SHOWN = 10
+YEARS = range(1991, 2100)
+UNASKED_AHEAD = timedelta(days=366)
 
 
 class Command(KabinetCommand):
@@ -29,9 +32,14 @@ class Command(KabinetCommand):
             default=usual_process_count(),
             help=f"how many batches to do at once; one for each core, up to {MAX_PROCESSES}",
         )
+        parser.add_argument(
+            "--allow-future", action="store_true", help="run for days after today without asking"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         days = _days(options["date"], options["first"], options["last"])
+        if not options["allow_future"]:
+            self._confirm_future(days[-1])
         issued = 0
         for day in tracked(days, "Розрахунок", unit="дн."):
             done = run_batches(batches := start_run(day), day, processes=options["processes"])
@@ -50,8 +58,28 @@ class Command(KabinetCommand):
         for reason in sanctions.values_list("reason", flat=True).distinct()[:REASONS_SHOWN]:
             self.stderr.write(f"Затримано санкції. {reason}")
 
+    def _confirm_future(self, last: date) -> None:
+        today = timezone.localdate()
+        if last <= today:
+            return
+        warning = (
+            f"День {last:%d.%m.%Y} ще не настав. Розрахунок видасть рахунки й нарахує пеню по цей"
+            " день, і скасувати їх буде неможливо."
+        )
+        # A script that captures the output may still have the terminal as its input.
+        if sys.stdin and sys.stdin.isatty() and sys.stderr.isatty():
+            self.stderr.write(f"{warning} Продовжити? [так/ні] ", ending="")
+            self.stderr.flush()
+            if sys.stdin.readline().strip().lower() not in ("так", "т", "yes", "y"):
+                raise CommandError("Розрахунок скасовано. Нічого не змінено.")
+        elif last > today + UNASKED_AHEAD:
+            raise CommandError(f"{warning} Якщо дата правильна, додайте --allow-future.")
+
 
 def _days(single: date | None, first: date | None, last: date | None) -> list[date]:
+    for day in filter(None, (single, first, last)):
+        if day.year not in YEARS:
+            raise CommandError(f"У даті {day} неправдоподібний рік.")
     if not (first or last):
         return [single or timezone.localdate()]
     if single or not (first and last):
