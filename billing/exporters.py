@@ -1,5 +1,7 @@
 """The books as tables: documents, balances and held months."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from operator import itemgetter
 
@@ -46,10 +48,8 @@ def _balances() -> Rows:
         yield (number, *(balance or ZERO for balance in balances))
 
 
-def _holds() -> Rows:
-    holds = Hold.objects.exclude(step__in=Hold.SANCTION_STEPS).order_by(
-        "contract__number", "month", "pk"
-    )
+def _holds(without: Sequence[str] = Hold.SANCTION_STEPS) -> Rows:
+    holds = Hold.objects.exclude(step__in=without).order_by("contract__number", "month", "pk")
     rows = holds.values_list("contract__number", "month", "reason")
     for (contract, month), steps in groupby(rows, itemgetter(0, 1)):
         reasons = dict.fromkeys(reason for *_, reason in steps)
@@ -76,3 +76,4 @@ DOCUMENTS = Export(
 )
 BALANCES = Export("balances", "Сальдо", ("contract", "energy", "sanctions"), _balances)
 HOLDS = Export("holds", "Затримані розрахунки", ("contract", "month", "reason"), _holds)
+ALL_HOLDS = replace(HOLDS, rows=lambda: _holds(without=()))

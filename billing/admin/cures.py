@@ -20,6 +20,8 @@ class Cure:
         if hold.cause in {Hold.Cause.IDLE_COST, Hold.Cause.SHARED_COST}:
             known = {"contract": hold.contract.number, "month": f"{hold.month:%m.%Y}"}
             return reverse(self.route, query=known)
+        if hold.cause == Hold.Cause.SITE:
+            return reverse(self.route, query={"contract": hold.contract_id})
         return self.url
 
     @property
@@ -40,6 +42,7 @@ CURES: dict[str, Cure] = {
     Hold.Cause.RATE: _adding("Внести ставку", "market", "rate"),
     Hold.Cause.FORECAST: _adding("Внести прогноз", "contracts", "forecast"),
     Hold.Cause.SUPPLIER: _adding("Внести реквізити", "contracts", "supplier"),
+    Hold.Cause.SITE: _adding("Додати об’єкт", "contracts", "site"),
     Hold.Cause.IDLE_COST: _adding("Виставити або списати", "billing", "idlecost"),
     Hold.Cause.SHARED_COST: _adding("Внести витрати знову", "billing", "sharedcost"),
     Hold.Cause.REVIEW: _listing("Перевірити й погодити", "billing", "hold"),

@@ -91,6 +91,7 @@ class Hold(models.Model):
         RATE = "rate", "бракує тарифу або ставки"
         FORECAST = "forecast", "немає прогнозу"
         SUPPLIER = "supplier", "немає реквізитів постачальника"
+        SITE = "site", "у договорі немає об’єктів"
         IDLE_COST = "idle_cost", "витрати без споживання"
         SHARED_COST = "shared_cost", "хибний обсяг у спільних витратах"
         REVIEW = "review", "незвичний рахунок"

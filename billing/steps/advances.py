@@ -8,6 +8,7 @@ from billing.books.book import Book
 from billing.books.evidence import Evidence
 from billing.models import Document, Hold
 from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
+from billing.steps.closing import hold_if_siteless
 from billing.steps.estimates import keep_estimates
 from billing.steps.increases import decide
 from contracts.models import Forecast
@@ -32,7 +33,9 @@ def issue_advances(book: Book) -> None:
     for month in months_open_to_advances(book.day):
         due = book.sources.shares_due(advance_version(book, month).pk, month)
         issued = book.months[month].shares_issued if month in book.months else 0
-        if due > issued and (supply := book.agreement.supply(month)):
+        if due <= issued or hold_if_siteless(book, month, Hold.Step.ADVANCE):
+            continue
+        if supply := book.agreement.supply(month):
             work = partial(draft_advance, book, supply, range(issued, due))
             if advance := book.attempt(month, Hold.Step.ADVANCE, work):
                 _issue(book, month, advance)

@@ -5,7 +5,7 @@ from datetime import date
 from fractions import Fraction
 from functools import partial
 
-from billing.books.book import Book
+from billing.books.book import Book, Obstacle
 from billing.books.evidence import Evidence
 from billing.models import BillingMonth, Document, Hold
 from billing.steps.charges import refuse_unshared, settle_charges
@@ -17,7 +17,7 @@ from billing.steps.surplus import surplus_refunds
 from billing.steps.unusual import hold_if_unusual
 from contracts.supply import Supply
 from market.exact import ZERO
-from market.hours import add_months, month_of, months_between
+from market.hours import Period, add_months, month_of, months_between
 from offers.pricing import PricedMonth, price_month
 
 
@@ -80,8 +80,21 @@ def remember_billed(row: BillingMonth, priced: PricedMonth) -> None:
     row.is_closed = True
 
 
+def hold_if_siteless(book: Book, month: date, step: Hold.Step) -> bool:
+    """A contract in force that never got a site has been entered only by half."""
+    contract = book.contract
+    if book.agreement.sites or not Period.of_month(month).clip(
+        contract.start_date, contract.end_date
+    ):
+        return False
+    book.holds[month, step] = Obstacle(Hold.Cause.SITE, "У договорі немає жодного об’єкта")
+    return True
+
+
 def _close(book: Book, month: date) -> bool:
     """Whether the month is now done with."""
+    if hold_if_siteless(book, month, Hold.Step.CLOSE):
+        return False
     supply = book.agreement.supply(month)
     if supply is None or book.month(month).is_closed:
         return True

@@ -7,6 +7,7 @@ from django.core.management import CommandError
 from django.db import transaction
 from django.utils import timezone
 
+from billing.exporters import ALL_HOLDS
 from market.importers.kinds import Export
 from portal.kinds import DAY_EXPORTS, EXPORTS, PERIOD_EXPORTS
 from portal.management.base import A_DAY, KabinetCommand
@@ -32,11 +33,16 @@ class Command(KabinetCommand):
         parser.add_argument("--from", dest="first", help="the first day of a period", **A_DAY)
         parser.add_argument("--to", dest="last", help="its last day, inclusive", **A_DAY)
         parser.add_argument("--output", type=output_file, metavar="FILE", help=".xlsx or .csv")
+        parser.add_argument("--all", action="store_true", help="holds of fines and charges too")
 
     # Outside a transaction, PostgreSQL would copy a whole result before streaming it.
     @transaction.atomic
     def handle(self, *, kind: str, output: Path | None, **options: Any) -> None:
         export = _choose(kind, options["first"], options["last"])
+        if options["all"]:
+            if kind != ALL_HOLDS.name:
+                raise CommandError("--all діє лише для holds.")
+            export = ALL_HOLDS
         if output is None:
             self._print(export)
             return
