@@ -44,8 +44,11 @@ class ContractAdmin(Admin):
     inlines = (SubscriptionInline, SiteInline)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Contract | None = None) -> Any:
+        if obj is None:
+            return ()
+        is_left_out = request.method == "POST" and "consumer" not in request.POST
         # Another consumer would be shown this one's documents.
-        return ("consumer", "links") if obj else ()
+        return ("consumer", "links") if is_left_out or obj.documents.exists() else ("links",)
 
     @admin.display(description="за цим договором")
     def links(self, contract: Contract) -> str:

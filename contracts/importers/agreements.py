@@ -50,6 +50,14 @@ class _Register:
         self.seen_consumers: set[str] = set()
 
     def apply(self, row: ContractRow) -> None:
+        stored = self.contracts.get(row.contract)
+        if stored and (owner := stored.consumer).edrpou != row.edrpou:
+            cause = (
+                f"договір № {row.contract} укладено з іншим споживачем: {owner.name}, код"
+                f" {owner.edrpou}. Перевірте номер; помилкового споживача виправляють у картці"
+                " договору, доки немає документів"
+            )
+            self.source.complain(cause, line=row.line, column="edrpou")
         self._check_offer(row)
         if row.contract in self.settled:
             self._check_history_stands(row)
@@ -79,7 +87,6 @@ class _Register:
         contract, subscription = self.contracts[row.contract], self.subscriptions[row.contract]
         site = self.sites[row.eic].get(row.contract)
         stored = {
-            "edrpou": contract.consumer.edrpou,
             "start": contract.start_date,
             "offer": subscription.offer.code,
             "distribution": subscription.distribution,
