@@ -7,6 +7,7 @@ from django.http import HttpRequest
 
 from market.admin_tools import Admin, DayField, Operation, ReadOnlyAdmin, SeriesAdmin
 from market.admin_tools.fields import ParsedField
+from market.doubts import doubt_rate
 from market.feeds.admin import FeedAdmin
 from market.feeds.models import Feed
 from market.models import (
@@ -18,7 +19,7 @@ from market.models import (
     Rate,
     SeriesMapping,
 )
-from market.operations import store_rates
+from market.operations import check_rate, store_rates
 from tables import identifiers
 
 admin.site.register([DayAheadPrices, ImbalancePrices], SeriesAdmin)
@@ -49,6 +50,9 @@ class SeriesMappingAdmin(Admin):
 
 
 class RateForm(forms.ModelForm):
+    # Shown only with a doubt. It holds the doubt's text, so it confirms that figure and no other.
+    confirmed = forms.CharField(required=False, widget=forms.HiddenInput)
+
     class Meta:
         model = Rate
         fields = ("name", "valid_from", "valid_to", "value", "operator", "voltage_class")
@@ -59,6 +63,19 @@ class RateForm(forms.ModelForm):
             "valid_from": "Ставка з тією самою датою початку замінить попередню.",
             "operator": "Лише для тарифу на розподіл.",
         }
+
+    def clean(self) -> None:
+        super().clean()
+        confirmed = self.cleaned_data.pop("confirmed", "")
+        if self.errors:
+            return
+        check_rate(rate := Rate(**self.cleaned_data))
+        if (doubt := doubt_rate(rate)) and doubt != confirmed:
+            field = self.fields["confirmed"]
+            field.label = "Значення перевірено, воно правильне"
+            field.widget = forms.CheckboxInput({"value": doubt}, check_test=lambda value: False)
+            self.data = {name: self.data[name] for name in self.data if name != "confirmed"}
+            self.add_error("value", f"{doubt}. Виправте його або підтвердьте нижче.")
 
 
 def _store(request: HttpRequest, _: Rate | None, data: dict[str, Any]) -> Rate:

@@ -7,10 +7,20 @@ from django.db import transaction
 
 from market import series
 from market.database import insert_all, lock
+from market.doubts import format_rate
 from market.hours import month_of
 from market.models import InputChange, Rate, VersionedMonth
+from market.rates import RATE_LABELS
 
 Row = TypeVar("Row", bound=VersionedMonth)
+# Below these, in UAH, a tariff can only be the one per kWh.
+_LEAST_PER_MWH = {
+    "transmission": 10,
+    "distribution": 10,
+    "supplier_fees": 1,
+    "regulated_day": 50,
+    "regulated_night": 50,
+}
 
 
 @dataclass
@@ -92,12 +102,27 @@ def check_rate(rate: Rate) -> None:
         raise ValidationError({"valid_to": "Ставка закінчується раніше, ніж починається."})
     if rate.name == "cpi" and rate.valid_from.day != 1:
         raise ValidationError({"valid_from": "Індекс цін діє з першого числа свого місяця."})
+    if not rate.is_withdrawn:  # A slip that is already stored must still be withdrawn.
+        _check_rate_value(rate)
+
+
+def _check_rate_value(rate: Rate) -> None:
     if rate.name == "cpi" and not 50 <= rate.value <= 500:
         raise ValidationError({"value": "Індекс пишуть як 101,2, якщо ціни зросли на 1,2%."})
     if rate.value < 0:
         raise ValidationError({"value": "Значення не може бути від’ємним."})
-    if rate.name in ("vat", "income_tax", "military_levy") and rate.value > 100:
-        raise ValidationError({"value": "Ставка податку не може перевищувати 100%."})
+    if rate.name in ("vat", "income_tax", "military_levy", "nbu") and rate.value > 100:
+        raise ValidationError({"value": "Ставка не може перевищувати 100%."})
+    if RATE_LABELS[rate.name].endswith("%") and 0 < rate.value < 1:
+        # A cell formatted as a percentage shows 20% and holds 0.2.
+        cause = "Це частка, а відсотки пишуть без відсоткового формату: 20, а не 0,2."
+        raise ValidationError({"value": cause})
+    if 0 < rate.value < _LEAST_PER_MWH.get(rate.name, 0):
+        cause = (
+            f"{format_rate(rate.value)} схоже на тариф за кВт·год, а потрібен за МВт·год:"
+            f" імовірно, {format_rate(rate.value * 1000)}."
+        )
+        raise ValidationError({"value": cause})
 
 
 @transaction.atomic

@@ -22,6 +22,7 @@ from tables.problems import quoted
 MONTHS_BACK = 36
 _POLICY_RATE = {"id_api": "KEY_PolicyRate"}
 _CPI = {"id_api": "prices_price_cpi_", "mcrd081": "Total", "ku": None, "tzep": "PCPM_"}
+_NOT_PUBLISHED = (None, -99)
 _Row = dict[str, Any]
 
 
@@ -62,9 +63,14 @@ def fetch_cpi(result: Result, today: date) -> None:
     for month in sorted(ended - known, reverse=True):
         # An index is filed under the month of its publication, and as the growth alone.
         rows = _rows(f"inflation?period=m&date={add_months(month, 1):%Y%m}&json", _CPI)
-        values = {100 + _value(row, least=-50, most=50) for row in rows}
-        if len(values) > 1:
-            raise FeedError(f"за {format_month(month)} надіслано два різні індекси")
+        rows = [row for row in rows if row.get("value", "") not in _NOT_PUBLISHED]
+        try:
+            values = {100 + _value(row, least=-50, most=50) for row in rows}
+            if len(values) > 1:
+                raise FeedError("надіслано два різні індекси")
+        except FeedError as error:  # One bad month must not keep out the others.
+            result.errors.append(f"за {format_month(month)}: {error}")
+            continue
         if not values:
             result.notes.append(f"індексу за {format_month(month)} ще не оприлюднено")
         result.tally += store_rates(Rate(name="cpi", valid_from=month, value=v) for v in values)

@@ -93,6 +93,7 @@ class Report:
     tally: Tally
     warnings: Sequence[Problem]
     sample: Sequence[Sequence[str]] = ()
+    has_doubts: bool = False
 
     def __str__(self) -> str:
         what = f"{self.kind.title} ({self.layout.title})" if self.layout else self.kind.title
@@ -125,7 +126,9 @@ def import_file(
         tally = kind.store(source, records)
     if tally == Tally() and not source.has_other_rows:
         source.warn("у файлі немає рядків із даними")
-    return Report(source.name, kind, layout, tally, source.warnings, source.sample)
+    return Report(
+        source.name, kind, layout, tally, source.warnings, source.sample, source.has_doubts
+    )
 
 
 @contextmanager

@@ -50,7 +50,25 @@ _DAY_COLUMNS = (
     replace(COLUMNS[2], aliases=["Ціна", "Ціна РДН"]),
     replace(COLUMNS[3], aliases=["Обсяг продажу", "Обсяг"], optional=True, default=GAP),
 )
-_INTRADAY = re.compile(r"ВДР|IDM")
+_INTRADAY = re.compile(r"ВДР|IDM|(?i:внутрішньодобов)")
+# Continuous trading has these, and an auction has one price.
+_INTRADAY_COLUMNS = [
+    Column(heading, units=UAH_PER_MWH)
+    for heading in ("Мінімальна ціна", "Максимальна ціна", "Остання ціна")
+]
+
+
+def refuse_intraday(source: Source) -> None:
+    """The intraday market's tables have every heading of the day-ahead ones, and often no title."""
+    for sheet in source.sheets:
+        header = find_header(sheet, (*_DAY_COLUMNS, *_INTRADAY_COLUMNS))
+        if header.missing(_DAY_COLUMNS):
+            continue
+        title = title_of(sheet, header.index)
+        is_named = _INTRADAY.search(title) and "РДН" not in title
+        if is_named or any(column.name in header.positions for column in _INTRADAY_COLUMNS):
+            cause = "це ціни внутрішньодобового ринку (ВДР), а потрібні ціни РДН"
+            source.refuse(cause, line=source.first_line(sheet) + header.index)
 
 
 def _day_title(source: Source) -> str | None:
@@ -66,8 +84,7 @@ def _day_title(source: Source) -> str | None:
 
 def _read_day(source: Source, options: ImportOptions) -> Iterator[Record]:
     title = _day_title(source) or ""
-    if _INTRADAY.search(title):
-        source.refuse("це ціни внутрішньодобового ринку, а потрібні ціни РДН")
+    refuse_intraday(source)  # before asking for its date
     records = read_records(source, _DAY_COLUMNS, other_columns_expected=True)
     rows = sorted(records, key=lambda record: record[1])
     source.check()

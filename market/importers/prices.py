@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 
+from market.doubts import doubt_prices
 from market.importers import market_operator, ukrenergo
 from market.importers.hourly import DATE, HOUR, KOPECKS_PER_MWH, Month, hourly_rows, stored_hours
 from market.importers.kinds import Kind, Rows
 from market.models import DayAheadPrices, ImbalancePrices, VersionedMonth
-from market.operations import Tally
+from market.operations import Tally, store_months
 from market.series import GAP, pack
 from tables.batches import Record
 from tables.columns import MWH, UAH_PER_MWH, Column
@@ -26,7 +27,18 @@ def _store(
     with hourly_rows(source, *fields) as hours:
         for line, *values in records:
             hours.add(line, None, *values)
-        return hours.store(as_row)
+        tally = Tally()
+        for months in hours.batches():
+            rows = [as_row(each) for each in months]
+            for cause in doubt_prices(rows):
+                source.doubt(cause)
+            tally += store_months(rows)
+        return tally
+
+
+def _store_day_ahead(source: Source, records: Iterator[Record]) -> Tally:
+    market_operator.refuse_intraday(source)
+    return _store(DayAheadPrices, {"price": "prices", "volume": "volumes"}, source, records)
 
 
 def _day_ahead_rows() -> Rows:
@@ -55,7 +67,7 @@ MARKET_PRICES = Kind(
             default=GAP,
         ),
     ),
-    store=partial(_store, DayAheadPrices, {"price": "prices", "volume": "volumes"}),
+    store=_store_day_ahead,
     rows=_day_ahead_rows,
     unit="Місяців",
     layouts=(market_operator.DAY, market_operator.QUARTER, market_operator.MONTH),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
+from market.doubts import doubt_rate
 from market.importers.kinds import Kind, Rows, agrees, complaints
 from market.importers.operators import Operators, operators_of
 from market.models import Rate
@@ -51,13 +52,11 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
         rate = Rate(**dict(zip(_FIELDS, record[1:], strict=True)))
         with complaints(source, line):
             check_rate(rate)
-        if RATE_LABELS[rate.name].endswith("%") and 0 < rate.value < 1:
-            # A cell formatted as a percentage shows 20% and holds 0.2.
-            cause = "відсотки пишуть звичайним числом, без відсоткового формату: 20, а не 0,2"
-            source.complain(cause, line=line, column="value")
         first = firsts.setdefault(rate.key, record)
         if agrees(source, _COLUMNS, first, record) and first is record:
             rates.append(rate)
+            if cause := doubt_rate(rate):
+                source.doubt(cause, line=line)
     source.check()
     return store_rates(rates)
 

@@ -69,6 +69,7 @@ BAD_ANSWERS = {
     "html": (HTML, "failed", "вебсторінку"),
     "words": ("Access denied", "failed", "не схожа"),
     "nothing": ("", "failed", "порожній"),
+    "intraday": (CHEAP.replace("\r\n", ";Остання ціна\r\n", 1), "failed", "внутрішньодобового"),
     "forbidden": (403, "failed", "кодом 403"),
     "empty quarter": (HEADER, "unchanged", "2 квартал 2025: жодної повної доби"),
     "partial day": (HEADER + hours("01.04.2025", 23, "1;1;1"), "unchanged", "жодної повної"),
@@ -139,6 +140,17 @@ def test_an_index_belongs_to_the_month_before_its_date(publisher):
     assert rates("cpi") == ["2024-12-01 101.4", "2024-07-01 100", "2023-08-01 98.6"]
     assert fetched("cpi").outcome == "unchanged"
     assert len(publisher.asked) == 36 + 33
+
+
+@pytest.mark.parametrize(
+    ("newest", "outcome"), [(-99, "updated"), (None, "updated"), (999, "failed")]
+)
+def test_the_newest_month_does_not_keep_out_older_indices(publisher, newest, outcome):
+    total = {"id_api": "prices_price_cpi_", "mcrd081": "Total", "ku": None, "tzep": "PCPM_"}
+    for filed, value in (("202504", newest), ("202503", 0.8)):
+        publisher.answers[f"/inflation?period=m&date={filed}&json"] = [[total | {"value": value}]]
+    assert fetched("cpi").outcome == outcome
+    assert rates("cpi") == ["2025-02-01 100.8"]
 
 
 def test_beat_comes_back_sooner_after_a_failure(publisher, settings):

@@ -100,6 +100,7 @@ class UploadAdmin(ReadOnlyAdmin):
             upload=upload,
             rows=rows,
             ready=ready,
+            has_doubts=operations.has_doubts(upload),
             left_out=len(forms) - ready,
             can_act=can_act,
             can_answer=bool(forms),
@@ -117,7 +118,8 @@ class UploadAdmin(ReadOnlyAdmin):
                 self.log_change(request, upload, "Скасовано")
             # Changed answers are never imported unseen: they get a preview of their own.
             elif "confirm" in request.POST and not any(form.has_changed() for form in forms):
-                operations.confirm(upload, by=_clerk(request), now=now)
+                is_sure = "despite_doubts" in request.POST
+                operations.confirm(upload, by=_clerk(request), now=now, despite_doubts=is_sure)
                 self.log_change(request, upload, "Підтверджено імпорт")
             else:
                 answers = {form.file.pk: form.typed() for form in forms}

@@ -48,13 +48,16 @@ def check_again(upload: Upload, *, answers: Mapping[int, dict[str, str]], now: d
 
 
 @transaction.atomic
-def confirm(upload: Upload, *, by: User, now: datetime) -> None:
+def confirm(upload: Upload, *, by: User, now: datetime, despite_doubts: bool = False) -> None:
     upload = _locked(upload, Status.CHECKED)
     ready = upload.files.filter(status=UploadFile.Status.READY)
     if not ready:
         raise ValidationError("Немає файлів, готових до імпорту.", code="nothing_ready")
     if not all(may_import(by, file.kind) for file in ready):
         raise ValidationError("Ви не маєте права імпортувати такі файли.", code="forbidden")
+    if has_doubts(upload) and not despite_doubts:
+        cause = "Деякі значення дуже відрізняються від збережених. Перевірте та підтвердьте їх."
+        raise ValidationError(cause, code="doubts")
     upload.confirmed_by = by
     _queue(upload, Status.IMPORTING, now)
 
@@ -64,6 +67,10 @@ def cancel(upload: Upload) -> None:
     upload = _locked(upload, Status.CHECKING, Status.CHECKED, Status.FAILED)
     upload.status = Status.CANCELLED
     upload.save()
+
+
+def has_doubts(upload: Upload) -> bool:
+    return upload.files.filter(status=UploadFile.Status.READY, outcome__has_doubts=True).exists()
 
 
 def stale() -> ValidationError:

@@ -121,6 +121,7 @@ def _store(file: UploadFile, progress: Progress, *, then: UploadFile.Status) -> 
             "tally": asdict(report.tally) | {"unit": kind.unit},
             "warnings": [asdict(warning) for warning in report.warnings],
             "sample": report.sample,
+            "has_doubts": report.has_doubts,
         }
 
 
