@@ -111,9 +111,11 @@ def _mended(columns: Sequence[Column], sheet: Sheet) -> Iterator[Row]:
     header = find_header(sheet, columns)
     [at, *_] = header.positions.get("purpose", [len(header.cells)])
     headed = filled_width(header.cells)
+    # The length tells even if the last cells are empty, unless only the header lacks a last `;`.
+    lengths = {len(row) for row in sheet.head[header.index + 1 :]}
+    ends_alike = len(header.cells) > headed or headed in lengths
     for index, row in enumerate(sheet.rows()):
-        # Where lines end in `;`, the length tells even if the last cells are empty.
-        longer = len(row) - len(header.cells) if len(header.cells) > headed else 0
+        longer = len(row) - len(header.cells) if ends_alike else 0
         surplus = max(longer, filled_width(row) - headed)
         if index > header.index and at < headed - 1 and surplus > 0:
             end = at + surplus + 1

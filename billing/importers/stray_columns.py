@@ -76,11 +76,20 @@ def review_unread(source: Source, sheet: Sheet, header: Header, *, is_mapped: bo
             doubtful.append((at, not is_mapped and len(set(keys)) > 1))
         elif holds_codes(heading, [cell for cell in cells if cell.lstrip("0") not in ours]):
             report(at, "код платника", is_vital=not (has_codes or is_mapped))
-        elif cells and "purpose" not in read and _PURPOSE_HEADING.search(heading):
-            report(at, "призначення платежу", is_vital=False)
+        elif part := _find_purpose(heading, cells, is_read="purpose" in read, is_mapped=is_mapped):
+            report(at, part, is_vital=False)
     for at, matters in doubtful:
         report(at, "напрям платежу", is_vital=matters and not (has_signs or has_direction))
     return found
+
+
+def _find_purpose(heading: str, cells: Sequence[str], *, is_read: bool, is_mapped: bool) -> str:
+    """What part of the purpose a column seems to hold, if any."""
+    if cells and not is_read and _PURPOSE_HEADING.search(heading):
+        return "призначення платежу"
+    if not (heading or is_mapped) and any(re.search(r"[^\W\d]", cell) for cell in cells):
+        return "кінець призначення платежу, відрізаний знаком «;»"
+    return ""
 
 
 def our_codes() -> set[str]:

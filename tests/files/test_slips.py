@@ -10,7 +10,7 @@ import pytest
 import time_machine
 from django.core.management import CommandError, call_command
 
-from billing.models import Hold
+from billing.models import Hold, Payment
 from contracts.models import Contract, Supplier
 from market.models import DayAheadPrices, Rate
 from portal.management.commands import nightly
@@ -18,7 +18,7 @@ from tables.identifiers import vat_number
 from tables.problems import BadValue
 from tests.admin.conftest import staff as staff
 from tests.admin.test_uploads import load, page, press, statuses
-from tests.files.samples import FARM, STRANGER, SUPPLIER, contracts
+from tests.files.samples import BAKERY, ENERGY_IBAN, FARM, STRANGER, SUPPLIER, contracts
 
 RATE = "rate,valid_from,value\n{},2025-01-01,{}\n"
 
@@ -167,6 +167,16 @@ def test_all_holds_include_those_of_sanctions(world, files):
     )
     with pytest.raises(CommandError, match="лише для holds"):
         files.run("export_data", "balances", "--all")
+
+
+def test_a_purposes_tail_is_not_lost_unseen_among_reordered_columns(books):
+    head = "Рахунок;Валюта;Номер документу;Дата операції;ЄДРПОУ кореспондента;Кореспондент;Сума"
+    row = f"{ENERGY_IBAN};UAH;1;12.03.2025;{BAKERY};Пекарня;5.00"
+    rows = f"{row};Аванс;Банк;\n{row};Світло; дог. 1;Банк;"
+    books.load("payments", f"{head};Призначення платежу;Назва банку;МФО\n{rows}")
+    assert Payment.objects.filter(purpose__startswith="Світло;", purpose__endswith="дог. 1")
+    apart = f"Призначення платежу;МФО;;{head}\nСвітло;399999; дог. 2;{row}"
+    assert "кінець призначення" in warnings(books, "payments", apart)
 
 
 class Terminal(io.StringIO):
