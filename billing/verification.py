@@ -174,8 +174,11 @@ def check_pdfs() -> Iterator[str]:
     ):
         try:
             pdf_of(stored.document)
-        except (DamagedPdfError, OSError):
+        except (DamagedPdfError, FileNotFoundError):
             yield f"{stored.document}: файл PDF зник або не відповідає своєму хешу"
+        except OSError as error:
+            yield f"Сховище файлів недоступне, тому PDF перевірено не всі. {error}"
+            return
 
 
 def check_prices() -> Iterator[str]:

@@ -3,11 +3,13 @@
 import logging
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.utils import timezone
 
+from notices import pauses
 from notices.certificate import CertificateError
 from notices.leases import Clock, back_off, claim
 from notices.models import Delivery
@@ -24,6 +26,7 @@ MAX_ANSWER_LENGTH = 2000
 _STATUS_AFTER = {
     Outcome.ACCEPTED: Status.SENT,
     Outcome.TRANSIENT: Status.QUEUED,
+    Outcome.PAUSED: Status.QUEUED,
     Outcome.PERMANENT: Status.FAILED,
     Outcome.DELIVERED: Status.DELIVERED,
     Outcome.UNDELIVERED: Status.FAILED,
@@ -45,10 +48,13 @@ def work_through(
     while (
         outcomes.total() != limit
         and may_send(now := clock())
+        and not pauses.is_paused(channel, now=now)
         and (delivery := claim(queued, now=now, until=now + LEASE))
     ):
         _log_interruption(delivery, now)
         result = _attempt(delivery, send, now)
+        if result.outcome == Outcome.PAUSED and pauses.is_singled_out(delivery):
+            result = replace(result, outcome=Outcome.TRANSIENT)
         outcomes[record(delivery, result, now=clock())] += 1
         if result.is_outage:
             break  # The rest would only wait out the same timeout.
@@ -60,12 +66,17 @@ def record(delivery: Delivery, result: Result, *, now: datetime) -> str:
     """Logs the result and moves the delivery on. Gives its status."""
     answer = result.answer.replace("\0", "")[:MAX_ANSWER_LENGTH]
     delivery.note(result.outcome, answer, now=now, message_id=result.message_id)
-    tries = delivery.attempts - delivery.earlier_attempts
+    spared = delivery.log.filter(outcome=Outcome.PAUSED, number__gt=delivery.earlier_attempts)
+    tries = delivery.attempts - delivery.earlier_attempts - spared.count()
     status = _STATUS_AFTER[result.outcome]
-    if status == Status.QUEUED and tries >= MAX_ATTEMPTS:
+    next_attempt_at = now + back_off(tries)
+    if result.outcome == Outcome.PAUSED:
+        next_attempt_at = pauses.pause_channel(delivery.channel, cause=answer, now=now)
+    elif status == Status.QUEUED and tries >= MAX_ATTEMPTS:
         status = Status.FAILED
     row = Delivery.objects.filter(pk=delivery.pk)
     if status == Status.SENT:
+        pauses.resume_channel(delivery.channel)
         sent = {"sent_at": now, "message_id": result.message_id, "next_attempt_at": now}
         row.exclude(status=Status.DELIVERED).update(status=status, error="", **sent)
         return status
@@ -73,7 +84,7 @@ def record(delivery: Delivery, result: Result, *, now: datetime) -> str:
     row.filter(status=delivery.status, attempts=delivery.attempts).update(
         status=status,
         error="" if status == Status.DELIVERED else answer,
-        next_attempt_at=now + back_off(tries),
+        next_attempt_at=next_attempt_at,
         # The gateway would answer the same request with the same refusal.
         request=delivery.request + result.is_refusal,
     )

@@ -55,6 +55,10 @@ class Event:
     def all_placeholders(self) -> Placeholders:
         return {**self.placeholders, **COMMON}
 
+    @property
+    def is_announcement(self) -> bool:
+        return self.topic == Topic.NEWS and not self.is_legal
+
     def unknown_in(self, text: str) -> list[str]:
         known = self.all_placeholders
         return [name for name in Template(text).get_identifiers() if name not in known]

@@ -1,5 +1,6 @@
 """What staff do about a delivery that failed."""
 
+from contextlib import suppress
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
@@ -35,6 +36,16 @@ def retry(delivery: Delivery, *, address: str, by: str, now: datetime) -> Delive
     delivery.save()
     delivery.note(Outcome.REQUEUED, by, now=now)
     return delivery
+
+
+def retry_all(deliveries: QuerySet[Delivery], *, by: str, now: datetime) -> int:
+    """Gives how many it queued. It passes over the sent, the stale and those with no address."""
+    count = 0
+    for delivery in deliveries.filter(status=Delivery.Status.FAILED).order_by("pk").iterator():
+        with suppress(ValidationError):
+            retry(delivery, address=delivery.address, by=by, now=now)
+            count += 1
+    return count
 
 
 @transaction.atomic

@@ -8,25 +8,34 @@ from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMultiAlternatives
+from django.core.mail.message import sanitize_address
 from django.template.loader import render_to_string
 
 from notices import smime
 from notices.certificate import Credentials, current_credentials
 from notices.hooks import Sender, attachments_of, link_of
 from notices.models import Delivery
+from notices.unsubscribing import unsubscribe_link
 
 # A contract may fix these letters' subject to the letter, and ask for proof that they came.
 FORMAL_EVENTS = ("disconnection_warning",)
+ENCODED_LINE_LENGTH = 76
 
 
 class Letter(EmailMultiAlternatives):
     credentials: Credentials | None = None  # to sign it with
 
     def message(self, **options: Any) -> Any:
-        # Django folds a long subject before its first word, which readers take for a space.
+        # Django folds a long subject before its first word, which readers take for a space,
+        # and leaves encoded words longer than RFC 2047 allows.
         message: Any = super().message(**options)
         subject = Header(str(self.subject), "utf-8", header_name="Subject")
-        message.replace_header("Subject", subject)
+        message.replace_header("Subject", subject.encode(maxlinelen=ENCODED_LINE_LENGTH))
+        name, address = parseaddr(self.extra_headers.get("From", self.from_email))
+        if not name.isascii():
+            author = Header(name, "utf-8", header_name="From")
+            author.append(f"<{sanitize_address(address, 'utf-8')}>", "us-ascii")
+            message.replace_header("From", author.encode(maxlinelen=ENCODED_LINE_LENGTH))
         return smime.signed(message, self.credentials) if self.credentials else message
 
 
@@ -39,11 +48,13 @@ def message_id_of(delivery: Delivery) -> str:
 def compose(delivery: Delivery, sender: Sender, *, now: datetime) -> Letter:
     notice = delivery.notice
     attachments = attachments_of(notice)
+    way_out = unsubscribe_link(delivery)
     context = {
         "notice": notice,
         "sender": sender,
         "attachments": attachments,
         "link": link_of(notice),
+        "unsubscribe_link": way_out,
     }
     name, address = parseaddr(settings.DEFAULT_FROM_EMAIL)
     author = Address(" ".join((name or sender.name).split()), addr_spec=address)
@@ -60,6 +71,9 @@ def compose(delivery: Delivery, sender: Sender, *, now: datetime) -> Letter:
             "Auto-Submitted": "auto-generated",
         },
     )
+    if way_out:  # RFC 8058
+        letter.extra_headers["List-Unsubscribe"] = f"<{way_out}>"
+        letter.extra_headers["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
     if is_formal:
         letter.extra_headers["Disposition-Notification-To"] = sender.email or address
         letter.credentials = current_credentials(now=now)

@@ -11,7 +11,7 @@ from market.database import insert_all
 from market.quick import Keys
 from notices.events import Draft
 from notices.hooks import Addressee, Member, addressees_of
-from notices.models import Delivery, Notice
+from notices.models import Delivery, Notice, OptOut
 from notices.recipients import Preferences, emails, mobile_number, phones, preferences_of
 from notices.wording import Texts, texts_in_force
 
@@ -25,13 +25,15 @@ def enqueue(drafts: Sequence[Draft], *, day: date) -> list[Notice]:
     addressees = addressees_of({draft.contract_id for draft in drafts})
     preferences = preferences_of(addressees.values())
     wording = texts_in_force({draft.event for draft in drafts})
+    has_news = any(draft.event.is_announcement for draft in drafts)
+    opted_out = set(OptOut.objects.values_list("address", flat=True)) if has_news else set()
     notices, deliveries = [], []
     for draft in drafts:
         addressee = addressees[draft.contract_id]
         common = {"contract": addressee.contract_number, "consumer": addressee.name}
         texts = wording[draft.event].filled({**common, **draft.values})
         notices.append(notice := _notice(draft, texts, day))
-        for fields in _deliveries(draft, texts, addressee, preferences):
+        for fields in _deliveries(draft, texts, addressee, preferences, opted_out):
             deliveries.append(Delivery(notice=notice, **fields))
     insert_all(notices)
     insert_all(deliveries)
@@ -74,12 +76,12 @@ def _notice(draft: Draft, texts: Texts, day: date) -> Notice:
 
 
 def _deliveries(
-    draft: Draft, texts: Texts, addressee: Addressee, preferences: Preferences
+    draft: Draft, texts: Texts, addressee: Addressee, preferences: Preferences, opted_out: set[str]
 ) -> Iterator[dict[str, str]]:
     if draft.is_inbox_only:
         return
-    addresses = emails(draft, addressee, preferences)
-    if not addresses:
+    addresses = emails(draft, addressee, preferences, opted_out)
+    if not (addresses or addressee.email or (draft.event.is_announcement and addressee.members)):
         error = "У споживача не вказано електронної пошти"
         yield {"channel": Channel.EMAIL, "status": Delivery.Status.FAILED, "error": error}
     for address in addresses:

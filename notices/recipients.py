@@ -1,7 +1,7 @@
 """Which addresses a notice goes to. Each comes once, however many people share it."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from notices.events import Draft, Event
 from notices.hooks import Addressee, Member
@@ -25,8 +25,11 @@ def preferences_of(addressees: Iterable[Addressee]) -> Preferences:
     return {(each.membership_id, each.topic): each for each in chosen}
 
 
-def emails(draft: Draft, addressee: Addressee, preferences: Preferences) -> list[str]:
-    """The consumer's own address is the one in the contract, so it gets everything."""
+def emails(
+    draft: Draft, addressee: Addressee, preferences: Preferences, opted_out: Container[str] = ()
+) -> list[str]:
+    """The consumer's own address is the one in the contract, so it gets all but what it left."""
+    has_left = draft.event.is_announcement and addressee.email.lower() in opted_out
     members = (
         member.email
         for member in addressee.members
@@ -35,7 +38,7 @@ def emails(draft: Draft, addressee: Addressee, preferences: Preferences) -> list
         or _choice(member, draft.event, preferences).by_email
     )
     distinct: dict[str, str] = {}
-    for address in filter(None, (addressee.email, *members)):
+    for address in filter(None, ("" if has_left else addressee.email, *members)):
         distinct.setdefault(address.lower(), address)
     return list(distinct.values())
 

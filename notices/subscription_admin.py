@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 
 from market.admin_tools import ReadOnlyAdmin
-from notices.models import CalendarFeed, Preference
+from notices.models import CalendarFeed, OptOut, Preference
 
 
 class OwnSettingAdmin(ReadOnlyAdmin):
@@ -27,3 +27,8 @@ class PreferenceAdmin(OwnSettingAdmin):
 class CalendarFeedAdmin(OwnSettingAdmin):
     list_display = fields = ("membership", "contract", "created_at")  # never the secret
     list_select_related = ("membership__user", "membership__consumer", "contract")
+
+
+@admin.register(OptOut)
+class OptOutAdmin(ReadOnlyAdmin):
+    list_display = search_fields = ("address",)

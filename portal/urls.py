@@ -5,6 +5,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 from django.views.generic import RedirectView
 
+from portal.cabinet.unsubscribe import unsubscribe
 from portal.monitoring.health import healthz
 from portal.monitoring.metrics import metrics
 
@@ -22,6 +23,7 @@ urlpatterns = [
     path("favicon.ico", login_not_required(favicon), name="favicon"),  # the admin names none
     path("api/v1/", include("portal.api.urls")),
     path("join/", include("portal.joining.urls")),
+    path("unsubscribe/<str:key>", unsubscribe, name="unsubscribe"),
     path("healthz", healthz, name="healthz"),
     path("metrics", metrics, name="metrics"),
 ]

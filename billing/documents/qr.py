@@ -4,6 +4,7 @@ from base64 import urlsafe_b64encode
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
+from math import ceil
 
 import segno
 
@@ -12,6 +13,7 @@ from billing.documents.payment_details import PaymentDetails
 BASE_URL = "https://qr.bank.gov.ua/"
 MAX_BYTES = 356
 QUIET_ZONE = 4
+LEAST_MODULE_MM, USUAL_SIDE_MM = 0.5, 40  # in print
 # By the versions that the format allows, in modules.
 CIRCLE_DIAMETERS = {10: 17, 11: 19, 12: 19, 13: 21, 14: 23, 15: 23, 16: 25, 17: 25}
 # The bytes that each version holds at correction level M.
@@ -35,6 +37,10 @@ class PaymentCode:
     @property
     def size(self) -> int:
         return len(self.symbol.matrix) + 2 * QUIET_ZONE
+
+    @property
+    def side_mm(self) -> int:
+        return max(USUAL_SIDE_MM, ceil(self.size * LEAST_MODULE_MM))
 
     @property
     def diameter(self) -> int:
@@ -70,5 +76,6 @@ def payment_code(details: PaymentDetails) -> PaymentCode | None:
 
 def _fields(details: PaymentDetails, encoding_mark: str) -> list[str]:
     header = ["BCD", "003", encoding_mark, "UCT", ""]
-    payee = [details.recipient, details.iban, f"UAH{details.amount:.2f}", details.edrpou]
+    amount = f"UAH{details.amount:.2f}".removesuffix(".00")
+    payee = [details.recipient, details.iban, amount, details.edrpou]
     return [*header, *payee, "SUPP/SUPP", "", details.purpose, "", "", "", "", ""]

@@ -1,8 +1,8 @@
 from notices.models.broadcasts import Broadcast
-from notices.models.deliveries import Attempt, Delivery
+from notices.models.deliveries import Attempt, Delivery, Pause
 from notices.models.feeds import CalendarFeed
 from notices.models.notices import Notice, ReadMark
-from notices.models.preferences import Preference
+from notices.models.preferences import OptOut, Preference
 from notices.models.wording import Wording
 
 __all__ = [
@@ -11,6 +11,8 @@ __all__ = [
     "CalendarFeed",
     "Delivery",
     "Notice",
+    "OptOut",
+    "Pause",
     "Preference",
     "ReadMark",
     "Wording",

@@ -93,6 +93,7 @@ class Attempt(models.Model):
         ACCEPTED = "accepted", "сервер прийняв"
         TRANSIENT = "transient", "тимчасова помилка"
         PERMANENT = "permanent", "остаточна відмова"
+        PAUSED = "paused", "збій облікового запису"
         INTERRUPTED = "interrupted", "перервано"
         DELIVERED = "delivered", "доставлено"
         UNDELIVERED = "undelivered", "не доставлено"
@@ -116,3 +117,19 @@ class Attempt(models.Model):
 
     def __str__(self) -> str:
         return f"Спроба {self.number}: {self.get_outcome_display()}"
+
+
+class Pause(models.Model):
+    """A channel whose account is at fault. It lasts until a message goes through."""
+
+    channel = models.CharField("канал", max_length=10, choices=Delivery.Channel, primary_key=True)
+    cause = models.TextField("причина")
+    started_at = models.DateTimeField("початок")
+    next_attempt_at = models.DateTimeField("наступна спроба")
+
+    class Meta:
+        verbose_name = "призупинений канал"
+        verbose_name_plural = "призупинені канали"
+
+    def __str__(self) -> str:
+        return f"Надсилання призупинено: {self.get_channel_display()}"

@@ -27,3 +27,16 @@ class Preference(models.Model):
 
     def __str__(self) -> str:
         return f"{self.membership}: {self.get_topic_display()}"
+
+
+class OptOut(models.Model):
+    """A consumer's own address that wants no announcements. A member has a `Preference`."""
+
+    address = models.CharField("адреса", max_length=254, primary_key=True)  # in lower case
+
+    class Meta:
+        verbose_name = "відмова від оголошень"
+        verbose_name_plural = "відмови від оголошень"
+
+    def __str__(self) -> str:
+        return self.address

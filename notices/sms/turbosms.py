@@ -16,16 +16,18 @@ logger = logging.getLogger(__name__)
 ACCEPTED = (0, 800, 801)
 PARTLY_ACCEPTED = (802, 803)
 REPEATED = 507
-# Not the message's fault: it can go once time has passed or staff have put the account right.
-TRANSIENT = {
+JUST_SENT = 427  # the same text went to this number in the last 90 seconds
+# Not the message's fault: it can go once staff have put the account right.
+ACCOUNT_FAULTS = {
     **dict.fromkeys((103, 105, 301), "Шлюз не прийняв токен"),
     203: "На рахунку в шлюзі недостатньо коштів",
     **dict.fromkeys((400, 401), "Шлюз не прийняв ім'я відправника"),
-    **dict.fromkeys((428, 436, 437, 438), "Перевищено ліміт запитів"),
+    **dict.fromkeys((106, 200, 302, 421, 425, 426), "Шлюз не прийняв акаунт або відправника"),
 }
+RATE_LIMITS = (428, 436, 437, 438)
 THEIR_FAILURES = (503, 504, 999)  # after which the message may or may not have gone
 PERMANENT = {
-    **dict.fromkeys(range(302, 308), "Шлюз не прийняв номер або текст"),
+    **dict.fromkeys(range(303, 308), "Шлюз не прийняв номер або текст"),
     404: "Номер у стоп-списку",
     406: "Надсилання до цієї країни заборонено",
     413: "Текст задовгий",
@@ -72,6 +74,7 @@ class TurboSms:
         }
         if sender := settings.TURBOSMS_VIBER_SENDER:
             body["viber"] = {"sender": sender, "text": sms.text, "ttl": VIBER_SECONDS}
+            body["viber"]["is_transactional"] = 1  # or it is billed as advertising
         try:
             return _result(_call("send", body), sms.phone)
         except GatewayError as error:
@@ -127,8 +130,12 @@ def _classified(reply: Reply, *, answer: str) -> Result:
     code = reply.response_code
     if code in ACCEPTED:
         return Result(Outcome.ACCEPTED, answer, reply.message_id or "")
-    if code in TRANSIENT:
-        said = f"{TRANSIENT[code]}: {answer}"
+    if code == JUST_SENT:
+        return Result(Outcome.ACCEPTED, f"Такий самий текст щойно надіслано: {answer}")
+    if code in ACCOUNT_FAULTS:
+        return Result(Outcome.PAUSED, f"{ACCOUNT_FAULTS[code]}: {answer}", is_refusal=True)
+    if code in RATE_LIMITS:
+        said = f"Перевищено ліміт запитів: {answer}"
         return Result(Outcome.TRANSIENT, said, is_outage=True, is_refusal=True)
     if code in PERMANENT or code in PARTLY_ACCEPTED:
         cause = PERMANENT.get(code, "Шлюз пропустив цей номер")

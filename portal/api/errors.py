@@ -12,8 +12,7 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
-from notices.certificate import CertificateError
-from portal.seal_outage import APOLOGY
+from portal.seal_outage import report_outage
 
 logger = logging.getLogger(__name__)
 
@@ -59,6 +58,8 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
 
 
 def _translate(error: Exception) -> exceptions.APIException:
+    if outage := report_outage(error):
+        return Unavailable(outage.apology, outage.code)
     match error:
         case django.ValidationError():
             kind = Conflict if getattr(error, "code", None) == "conflict" else Refused
@@ -69,9 +70,6 @@ def _translate(error: Exception) -> exceptions.APIException:
             return exceptions.PermissionDenied(str(error) or None)
         case django.SuspiciousOperation():
             return exceptions.ParseError("Запит завеликий або неправильно складений.")
-        case CertificateError():
-            logger.error("A PDF could not be sealed: %s", error)
-            return Unavailable(APOLOGY, "seal_unavailable")
         case exceptions.NotAuthenticated():
             error.detail = exceptions.ErrorDetail(
                 "Додайте заголовок «Authorization: Bearer <токен>».", error.default_code

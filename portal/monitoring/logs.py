@@ -20,7 +20,14 @@ SHORTEST_SECRET = 8  # a shorter one would be found inside ordinary words
 
 _URL_PASSWORD = re.compile(r"(://[^\s:/]*:)([^\s/]+)(?=@)")
 _SLASH = "(?:/|%2F)"  # a path also travels in `?next=`
-_LINKS = ("invitations", "calendar", "password/reset/key", "join/confirm", "join/status")
+_LINKS = (
+    "invitations",
+    "calendar",
+    "password/reset/key",
+    "join/confirm",
+    "join/status",
+    "unsubscribe",
+)
 # Each keeps its first group and loses the rest.
 _PATTERNS = (
     _URL_PASSWORD,

@@ -17,6 +17,7 @@ from django.views.decorators.http import require_safe
 from billing.models import Hold, Payment, PendingPdf
 from notices.failures import flagged
 from notices.models import Attempt, Delivery
+from notices.pauses import current_pauses
 from portal.monitoring.night import Cause, latest_run, troubles
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -76,6 +77,8 @@ def _outbox(now: datetime) -> Iterator[Gauge]:
     yield Gauge("outbox_age_seconds", "How long the oldest has waited.", ages, "channel")
     failed = zeros | dict(flagged().values_list("channel").annotate(Count("pk")))
     yield Gauge("outbox_failed", "Undelivered, and not yet dealt with.", failed, "channel")
+    paused = zeros | {pause.channel: 1 for pause in current_pauses()}
+    yield Gauge("outbox_paused", "1 while a fault of the account stops it.", paused, "channel")
 
 
 def _waiting_since() -> Least:

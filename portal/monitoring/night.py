@@ -7,7 +7,6 @@ from enum import StrEnum
 
 from django.conf import settings
 from django.core.cache import caches
-from django.core.mail import send_mail
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
@@ -17,11 +16,13 @@ from contracts.models import Contract, User
 from contracts.queries import is_demo
 from market.database import lock
 from market.formats import format_date
+from notices.letters import Letter
+from notices.pauses import current_pauses
 
 # After midnight. The run starts at 01:30, and has had its second chance at 02:30.
 DUE_AFTER = timedelta(hours=3)
 LATE_AFTER = timedelta(minutes=30)  # from its start, however often it was resumed
-REMEMBERED_SECONDS = 7 * 24 * 60 * 60
+REMEMBERED_SECONDS = 365 * 24 * 60 * 60
 CONTRACTS_NAMED = 10
 
 
@@ -85,22 +86,29 @@ def _troubles_of(run: Run, now: datetime) -> Iterator[Trouble]:
 
 
 def alert_staff(found: Sequence[Trouble]) -> None:
-    """Once for a night and a cause. Sent at once, since the outbox needs the worker."""
-    if found and not is_demo():
-        for trouble in found:
-            _mail_once(trouble)
+    """Once for a night and a cause, and once for a channel's pause.
+
+    Sent at once, since the outbox needs the worker.
+    """
+    if is_demo():
+        return
+    for trouble in found:
+        _mail_once(f"{trouble.day}:{trouble.cause}", trouble.headline, trouble.details)
+    for pause in current_pauses():
+        details = f"{pause.cause}\n\nПовідомлення чекають у черзі й підуть, щойно причину усунуть."
+        _mail_once(f"{pause.channel}:{pause.started_at.isoformat()}", str(pause), details)
 
 
 @transaction.atomic
-def _mail_once(trouble: Trouble) -> None:
+def _mail_once(key: str, headline: str, details: str) -> None:
     lock("alerts")
-    sent, key = caches["alerts"], f"{trouble.day}:{trouble.cause}"
+    sent = caches["alerts"]
     if key in sent:
         return
     link = settings.SITE_URL + reverse("admin:index")
-    body = f"{trouble.headline}.\n\n{trouble.details}\n\n{link}\n"
+    body = f"{headline}.\n\n{details}\n\n{link}\n"
     try:
-        send_mail(f"Kabinet: {trouble.headline}", body, None, _addresses())
+        Letter(f"Kabinet: {headline}", body, to=_addresses()).send()
     except OSError as error:
         raise AlertError(f"Сповіщення не надіслано: {error}") from error
     sent.set(key, True, REMEMBERED_SECONDS)

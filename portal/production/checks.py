@@ -36,6 +36,8 @@ def unsafe_settings() -> Iterator[str]:
         yield "EMAIL_URL is not set, so no invoice or alert would leave this machine."
     if settings.DEFAULT_FROM_EMAIL.endswith("@localhost"):
         yield "DEFAULT_FROM_EMAIL must be an address in your own domain."
+    if settings.TURBOSMS_TOKEN and not settings.TURBOSMS_SENDER:
+        yield "TURBOSMS_SENDER must be a sender's name that TurboSMS has approved for you."
 
 
 def demo_data() -> Iterator[str]:

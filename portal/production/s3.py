@@ -1,12 +1,15 @@
 """Stored files in an S3-compatible bucket. Browsers get them through Kabinet, never by link."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
+from boto3.exceptions import Boto3Error
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
+from s3transfer.exceptions import RetriesExceededError, S3DownloadFailedError
 from storages.backends.s3 import S3Storage
+from urllib3.exceptions import HTTPError
+
+from market.storage import naming_faults
 
 CLIENT = Config(
     defaults_mode="standard",  # "auto" would ask the metadata service for the region
@@ -18,13 +21,16 @@ CLIENT = Config(
 )
 
 
-@contextmanager
-def _failing_as_a_disk() -> Iterator[None]:
-    """So that callers need to know only one kind of storage fault."""
-    try:
-        yield
-    except (BotoCoreError, ClientError) as error:
-        raise OSError(f"The file storage failed: {error}") from error
+def _failing_as_a_disk() -> Any:
+    """Each layer under boto has errors of its own."""
+    return naming_faults(
+        BotoCoreError,
+        ClientError,
+        Boto3Error,
+        RetriesExceededError,
+        S3DownloadFailedError,
+        HTTPError,
+    )
 
 
 class Bucket(S3Storage):
@@ -35,6 +41,9 @@ class Bucket(S3Storage):
             "file_overwrite": False,
             "max_memory_size": 8 * 2**20,  # a larger download is spooled to a temporary file
         }
+
+    def probe(self) -> None:
+        self.listdir("healthz")  # Unlike a missing file, a missing bucket fails this.
 
     @_failing_as_a_disk()
     def _open(self, name: str, mode: str = "rb") -> Any:

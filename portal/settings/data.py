@@ -1,5 +1,6 @@
 """The database and the stored files."""
 
+import sys
 from importlib.util import find_spec
 from typing import Any
 from urllib.parse import urlsplit
@@ -42,10 +43,15 @@ DATABASES = {
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # In PostgreSQL, so that every web process sees the same rate limits, even while Redis is down.
+# Past 300 rows Django drops the expired ones, and then one live row in CULL_FREQUENCY. Live rows
+# are lockouts and used one-time codes, so that share is nil.
+_KEPT_UNTIL_EXPIRY = {
+    "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+    "OPTIONS": {"CULL_FREQUENCY": sys.maxsize},
+}
 CACHES = {
-    "default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "cache"},
-    # Which alerts were sent. Apart, so that a flood of sign-ins cannot push them out.
-    "alerts": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "alerts"},
+    "default": _KEPT_UNTIL_EXPIRY | {"LOCATION": "cache"},
+    "alerts": _KEPT_UNTIL_EXPIRY | {"LOCATION": "alerts"},  # which of them were sent
 }
 
 MEDIA_ROOT = KABINET_HOME / "files"

@@ -91,10 +91,10 @@ AREAS = (
     Area("contracts.User contracts.ApiToken", NONE, NONE, support=DECIDE, read_only=NONE),
     Area("mfa.Authenticator", NONE, NONE, support=(*VIEW, "delete"), read_only=NONE),
     # Notices
-    Area("notices.Notice notices.Attempt notices.ReadMark"),
+    Area("notices.Notice notices.Attempt notices.ReadMark notices.Pause"),
     Area("notices.Delivery", support=DECIDE),
     Area("notices.Broadcast notices.Wording", payments=NONE, support=WORK),
-    Area("notices.Preference notices.CalendarFeed", NONE, NONE, read_only=NONE),
+    Area("notices.Preference notices.CalendarFeed notices.OptOut", NONE, NONE, read_only=NONE),
     # Oversight
     Area("portal.AuditEntry", NONE, NONE, NONE, read_only=VIEW),
     Area("auth.Group portal.Submission", NONE, NONE, NONE, NONE),

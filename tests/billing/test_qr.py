@@ -31,7 +31,7 @@ def test_the_printed_invoice_scans_to_its_printed_details(world):
         f"За електроенергію за 02.2025, рах. № {invoice.number} від 05.03.2025,"
         f" дог. № {invoice.contract.number}, у т.ч. ПДВ 264,00 грн"
     )
-    payee = ["ТОВ «Об’єднана енергія»", IBANS["energy"], "UAH1584.00", world.supplier.edrpou]
+    payee = ["ТОВ «Об’єднана енергія»", IBANS["energy"], "UAH1584", world.supplier.edrpou]
 
     pdf = pdf_of(invoice)
 
@@ -51,17 +51,31 @@ def test_the_printed_invoice_scans_to_its_printed_details(world):
         (160, 14, 23),
         (200, 15, 23),
         (230, 16, 25),
-        (271, 17, 25),
+        (274, 17, 25),
     ],
 )
 def test_every_version_scans_with_the_sign_over_it(length, version, circle):
     code = code_for("Ї" * length)
     assert (code.symbol.version, code.diameter) == (version, circle)
+    assert code.side_mm / (17 + 4 * version + 8) >= 0.5
     html = render_to_string("billing/pdf/parts/code.html", {"code": code})
     assert scan(picture(to_pdf(html)))[5] == "Ї" * length
 
 
 def test_details_are_never_cut_or_misspelt_to_fit():
-    assert code_for("Ї" * 272) is None  # the other fields take 85 of the 356 bytes
+    assert code_for("Ї" * 275) is None  # the other fields take 82 of the 356 bytes
     assert code_for("ТОВ", amount="0.00") is None
     assert code_for("Müller").link.startswith("https://qr.bank.gov.ua/QkNECjAwMwox")  # UTF-8
+
+
+def test_a_long_name_gets_a_larger_code(world):
+    world.supplier.name = "Товариство з обмеженою відповідальністю «" + "Енергозбут " * 9 + "Схід»"
+    world.supplier.save()
+    pdf = pdf_of(billed_contract(world).documents.get(kind="final"))
+
+    (image,) = (each for each in PdfDocument(pdf)[0].get_objects() if each.type == 3)
+    left, _, right, _ = image.get_bounds()
+    modules = image.get_px_size()[0] / 8
+    assert modules > 80
+    assert (right - left) / 72 * 25.4 / modules >= 0.5
+    assert scan(picture(pdf))[5] == world.supplier.name

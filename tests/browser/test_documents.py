@@ -37,7 +37,7 @@ def test_an_accountant_pays_what_is_left_and_disputes_then_accepts_the_act(
         page.get_by_role("link", name="Рахунок на остаточний розрахунок", exact=True).click()
         check_page(page, "invoice")
         fields = scan(Image.open(BytesIO(page.screenshot(full_page=True, caret="initial"))))
-        assert fields[7] == "UAH1500.00"
+        assert fields[7] == "UAH1500"
         copied = [each.get_attribute("data-copy") for each in page.locator(".pay button").all()]
         assert copied == [fields[5], fields[8], fields[6], "1500.00", fields[11]]
         expect(page.locator(".tap")).to_be_visible(visible=page.viewport_size["width"] < 800)

@@ -61,6 +61,7 @@ PUBLIC = {
     "public:offer",
     "public:offer_pdf",
     "public:offers",
+    "unsubscribe",
 }
 
 

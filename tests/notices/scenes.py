@@ -4,6 +4,8 @@ from django.utils import timezone
 
 from billing.broadcasts.audience import Audience
 from billing.broadcasts.sending import ANNOUNCEMENT, send_broadcast
+from notices.models import OptOut
+from notices.pauses import pause_channel
 from notices.subscriptions import channels_of, choose_channels, renew_feed
 from notices.wording import Texts, reword
 
@@ -12,6 +14,8 @@ def add_own_settings_and_a_broadcast(world, contract, *, by):
     member = world.user(contract).memberships.get()
     choose_channels(channels_of(member.pk))
     renew_feed(membership_id=member.pk, contract_id=None, now=timezone.now())
+    OptOut.objects.create(address="left@consumer.example")
+    pause_channel("sms", cause="203", now=timezone.now())
     reword(ANNOUNCEMENT, Texts(subject="Увага: $subject", body="$text", sms=""))
     texts = Texts(subject="Графік роботи", body="Працюємо до 17:00.", sms="")
     send_broadcast(texts, Audience(), token=uuid4(), by=by, today=contract.start_date)

@@ -8,10 +8,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from contracts.models import User
-from notices.models import Attempt, Delivery, Notice
+from notices.models import Attempt, Delivery, Notice, Pause
 from notices.sms.sending import poll_statuses, send_due_sms
 
 NOON = datetime.fromisoformat("2025-07-01 12:00+03:00")
+ACCOUNT_FAULTS = (103, 105, 106, 200, 203, 301, 302, 400, 401, 421, 425, 426)
 
 
 class Gateway(BaseHTTPRequestHandler):
@@ -65,15 +66,17 @@ def outcomes():
 
 def test_each_documented_code_is_classed(gateway, sms):
     classes = {
-        "sent": (0, 800, 801),
-        "queued": (103, 105, 203, 301, 400, 401, 428, 436, 437, 438, 503, 504, 999),
-        "failed": (*range(302, 308), 404, 406, 413, 802, 803),
+        "sent": (0, 800, 801, 427),
+        "queued": (*ACCOUNT_FAULTS, 428, 436, 437, 438, 503, 504, 999),
+        "failed": (*range(303, 308), 404, 406, 413, 802, 803),
     }
     for status, codes in classes.items():
         for code in codes:
             gateway.code, gateway.seen = code, {}
             Delivery.objects.update(status="queued", next_attempt_at=NOON, attempts=0)
+            Pause.objects.all().delete()
             assert send() == {status: 1}, code
+            assert Pause.objects.exists() == (code in ACCOUNT_FAULTS)
             assert str(code) in Attempt.objects.last().answer
 
 
@@ -88,6 +91,7 @@ def test_a_lost_answer_sends_once_and_is_polled_to_its_end(gateway, sms, setting
 
     (body,) = gateway.sent
     assert body["sms"]["text"] == body["viber"]["text"] == "ї" * 660 + "…"
+    assert body["viber"]["is_transactional"]
     assert outcomes() == ["transient", "accepted", end]
 
 

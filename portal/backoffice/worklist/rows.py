@@ -22,6 +22,7 @@ from contracts.rules import load_rules
 from market.feeds.operations import failing_feeds
 from market.formats import format_month, format_number
 from notices.failures import flagged
+from notices.pauses import held_up
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,12 @@ MONEY = (
     ),
 )
 FAILURES = (
+    Queue(
+        "Листи й SMS чекають: збій облікового запису",
+        "notices.delivery",
+        {"attention": "paused"},
+        lambda today: held_up().count(),
+    ),
     Queue(
         "Недоставлені листи й SMS",
         "notices.delivery",

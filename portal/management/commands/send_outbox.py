@@ -4,6 +4,7 @@ from django.core.management import CommandError
 from django.utils import timezone
 
 from notices.models import Delivery
+from notices.pauses import current_pauses
 from notices.sending import send_due
 from notices.sms.sending import POLL_BATCH, poll_statuses, send_due_sms
 from portal.management.base import KabinetCommand
@@ -20,6 +21,8 @@ class Command(KabinetCommand):
         while poll_statuses(clock=lambda: now) == POLL_BATCH:
             pass
         self.stdout.write(f"Надіслано листів: {letters[Status.SENT]}, SMS: {sms[Status.SENT]}")
+        if stopped := [f"{pause}. {pause.cause}" for pause in current_pauses()]:
+            raise CommandError("\n".join(stopped))
         both = letters + sms
         failed, put_off = both[Status.FAILED], both[Status.QUEUED]
         if failed or put_off:
