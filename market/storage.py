@@ -22,7 +22,7 @@ class LostFileError(FileNotFoundError):
 @contextmanager
 def naming_faults(*kinds: type[Exception]) -> Iterator[None]:
     """So that callers know the same two faults of any storage."""
-    faults = (OSError, *kinds)
+    faults: tuple[type[Exception], ...] = (OSError, *kinds)
     try:
         yield
     except (StorageError, LostFileError):
