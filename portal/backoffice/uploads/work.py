@@ -13,6 +13,7 @@ from django.utils import timezone
 from market.database import sole_session
 from market.importers.kinds import import_file
 from market.importers.options import ColumnsNeeded, OptionsNeeded
+from market.storage import StorageError
 from portal.backoffice.uploads.columns import describe_table
 from portal.backoffice.uploads.effects import closed_month_effects, queued_changes
 from portal.backoffice.uploads.forms import options_for
@@ -141,6 +142,10 @@ def _reading(file: UploadFile) -> Iterator[Any]:
         _refuse(file, refusal)
     except (InterfaceError, OperationalError):
         raise  # Not the file's fault, so it is tried again.
+    except StorageError:
+        logger.exception("Uploaded file %s could not be fetched", file.pk)
+        cause = "сховище файлів не працює; завантажте файл ще раз, коли його відновлять"
+        _refuse(file, FileRefused([Problem(file.name, cause)]))
     except Exception:
         logger.exception("Uploaded file %s could not be read", file.pk)
         cause = "внутрішня помилка; подробиці записано в журнал сервера"
