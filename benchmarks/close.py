@@ -18,6 +18,8 @@ from pathlib import Path
 import numpy as np
 from harness import cpu_seconds, kabinet, peak_megabytes, seconds
 
+from portal.nightly import DUTIES, run_day
+
 
 def prepare(count: str, bare: str = "") -> None:
     from population import ready_to_close
@@ -41,8 +43,7 @@ def baseline() -> None:
 def close(processes: str = "") -> None:
     from population import CLOSE_DAY
 
-    from billing.parallel import usual_process_count
-    from billing.run import run_day
+    from billing.run.parallel import usual_process_count
 
     count = int(processes or usual_process_count())
     base = statistics.median(seconds(baseline) for _ in range(3))
@@ -73,8 +74,6 @@ def issued() -> tuple[int, int]:
 def quiet_night() -> None:
     from population import CLOSE_DAY, analyse
 
-    from billing.run import run_day
-
     analyse()
     took = [seconds(lambda: run_day(CLOSE_DAY + timedelta(days=1))) for _ in range(3)]
     print(f"A quiet night: {took[0]:.2f} s, and {min(took):.2f} s at best on a repeat")
@@ -84,18 +83,19 @@ def workers(count: str) -> None:
     from django.conf import settings
     from population import CLOSE_DAY
 
-    from billing import run, tasks
     from billing.models import Run
+    from billing.run import daily
+    from portal import tasks
     from portal.celery import app
-    from portal.runtime import services
-    from portal.runtime.supervisor import Supervisor
-    from portal.runtime.valkey import Valkey
+    from portal.ops.runtime import services
+    from portal.ops.runtime.supervisor import Supervisor
+    from portal.ops.runtime.valkey import Valkey
 
     home, worker = settings.KABINET_HOME, services.worker(processes=int(count))
     with Valkey(home).running(), Supervisor([worker], home=home) as supervisor:
         supervisor.run(until=lambda: bool(app.control.ping(timeout=0.5, limit=1)))
         started_at = time.perf_counter()
-        for batch in run.start_run(CLOSE_DAY):
+        for batch in daily.start_run(CLOSE_DAY, DUTIES):
             tasks.run_batch.delay(batch, CLOSE_DAY.isoformat())
         supervisor.run(until=Run.objects.filter(date=CLOSE_DAY, finished_at__isnull=False).exists)
         print(f"{issued()[0]} acts by {count} worker(s): {time.perf_counter() - started_at:.1f} s")
@@ -111,8 +111,6 @@ def history() -> None:
 
 def profile() -> None:
     from population import CLOSE_DAY
-
-    from billing.run import run_day
 
     with cProfile.Profile() as profiler:
         run_day(CLOSE_DAY)

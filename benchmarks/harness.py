@@ -26,7 +26,7 @@ def kabinet(home: Path | None = None) -> Iterator[Path]:
         from django.db import connections
 
         from portal.cli import set_up_django
-        from portal.runtime.postgres import Postgres
+        from portal.ops.runtime.postgres import Postgres
 
         set_up_django()
         with Postgres(home).running():

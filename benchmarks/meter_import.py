@@ -50,7 +50,7 @@ FORMS: dict[str, Callable[[Sequence[str], Hours], Iterator[str]]] = {
 def main(home: Path, count: int) -> None:
     from population import MONTH, sign_contracts
 
-    from market.hours import add_months, month_hours
+    from core.hours import add_months, month_hours
     from market.importers.kinds import import_file
     from portal.kinds import IMPORTS
 

@@ -56,7 +56,7 @@ def visitors() -> list[list[Visit]]:
     from django.utils import timezone
 
     from contracts.models import Contract, User
-    from market.hours import add_months
+    from core.hours import add_months
 
     staff, _ = User.objects.get_or_create(email="staff@x.example", is_staff=True, is_superuser=True)
     session = session_of(staff)
@@ -130,8 +130,8 @@ def during_a_close(port: int, people: list[list[Visit]]) -> None:
 
 
 def main(home: Path, *, is_alone: bool) -> None:
-    from portal.runtime import services
-    from portal.runtime.supervisor import Supervisor
+    from portal.ops.runtime import services
+    from portal.ops.runtime.supervisor import Supervisor
 
     with (
         socket.create_server(("127.0.0.1", 0)) as listener,

@@ -39,10 +39,10 @@ def bare_table(rows: int) -> Callable[[], bytes]:
 def invoice() -> Callable[[], bytes]:
     import population
 
+    from billing.documents.pdf.rendering import render
+    from billing.documents.pdf.sheet import Sheet
     from billing.models import Document
-    from billing.pdf.rendering import render
-    from billing.pdf.sheet import Sheet
-    from billing.run import run_day
+    from portal.nightly import run_day
 
     if not Document.objects.exists():
         population.ready_to_close(5, advances=False)

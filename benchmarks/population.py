@@ -8,15 +8,15 @@ import numpy as np
 from django.db import connection, transaction
 
 from billing.models import Demand, Payment
-from billing.run import run_day
 from contracts.models import Consumer, Contract, Forecast, MeterData, Site, Subscription, Supplier
-from market.database import insert_all
-from market.hours import add_months, hours_in_month, last_day_of, months_between
+from core.database import insert_all
+from core.hours import add_months, hours_in_month, last_day_of, months_between
+from core.series import pack
 from market.models import DayAheadPrices, ImbalancePrices, Rate
 from market.operations import store_months, store_rates
-from market.series import pack
 from offers.catalogue import Catalogue
 from portal.demo import identifiers
+from portal.nightly import run_day
 
 MONTH = date(2025, 2, 1)
 CLOSE_DAY = date(2025, 3, 5)

@@ -18,7 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from portal.runtime.postgres import Postgres  # noqa: E402
+from portal.ops.runtime.postgres import Postgres  # noqa: E402
 
 ROUNDS = 9
 BASELINE = "Django alone, database up"

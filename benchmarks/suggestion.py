@@ -34,8 +34,8 @@ def read_days(path: Path, year: int) -> Days:
 def errors(days: Days, year: int) -> dict[str, tuple[float, float]]:
     """By method: absolute error over the volume, by the hour and by the month."""
     from contracts.suggestions import typical_hours
-    from market.hours import Period, add_months, hours_in_day
-    from market.workdays import Calendar
+    from core.hours import Period, add_months, hours_in_day
+    from core.workdays import Calendar
 
     misses: dict[str, list[NDArray[np.int64]]] = {"suggested": [], "last week": []}
     volume = 0

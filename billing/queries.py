@@ -9,7 +9,7 @@ from django.db.models import F, Q, QuerySet, Sum, TextChoices
 
 from billing.models import Account, Demand, Document, Purse
 from contracts.models import Contract
-from market.exact import ZERO
+from core.exact import ZERO
 
 UNPAID = F("amount") - F("lowered") - F("paid")  # of a demand
 
@@ -67,7 +67,7 @@ def sum_holdings(contract: Contract) -> Holdings:
     return Holdings(**advances.aggregate(prepaid=Sum("paid", default=ZERO)), **free)
 
 
-def account_of(contract: Contract) -> Account:
+def get_account(contract: Contract) -> Account:
     """Zero balances until the first run opens the account."""
     return Account.objects.filter(contract=contract).first() or Account(contract=contract)
 
@@ -88,7 +88,7 @@ def _unpaid(demands: QuerySet[Demand]) -> QuerySet[Demand]:
     return unpaid.select_related("document").order_by("due_date", "pk")
 
 
-def dues_of(contract: Contract, *, today: date) -> Dues:
+def sum_dues(contract: Contract, *, today: date) -> Dues:
     return Dues(list(open_demands(contract)), today)
 
 
@@ -99,7 +99,7 @@ def dues_by_contract(contracts: Iterable[Contract], *, today: date) -> dict[int,
     return {pk: Dues(demands, today) for pk, demands in owed.items()}
 
 
-def documents_of(contract: Contract) -> QuerySet[Document]:
+def list_documents(contract: Contract) -> QuerySet[Document]:
     """Newest first, each with its demand."""
     return contract.documents.select_related("demand").order_by("-issued_date", "-pk")
 

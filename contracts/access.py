@@ -38,7 +38,7 @@ class NotAllowed(PermissionDenied):
     """Its message is meant for the user: it says who may do this."""
 
 
-def membership_of(user: User | AnonymousUser, contract: Contract) -> Membership | None:
+def find_membership(user: User | AnonymousUser, contract: Contract) -> Membership | None:
     if not (isinstance(user, User) and user.is_active):
         return None
     return user.memberships.filter(consumer_id=contract.consumer_id).first()

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from contracts.models import Contract, Membership
-from market.quick import Ids
-from notices.hooks import Addressee, Member
+from core.quick import Ids
+from notices.wiring import Addressee, Member
 
 
 def addressees(contract_ids: Collection[int]) -> dict[int, Addressee]:

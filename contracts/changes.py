@@ -1,10 +1,10 @@
 from datetime import date
 
-from market.hours import month_of
+from core.hours import month_of
 from market.models import InputChange
 
 
-def note_change(
+def mark_for_rebilling(
     contract_id: int, *, first: date, last: date | None = None, visible_date: date | None = None
 ) -> None:
     """Has the next run look again at the months from `first` on, billed or advanced already.

@@ -11,11 +11,11 @@ from django.db.models import Max
 from contracts.models import Contract, Forecast, MeterData, Site
 from contracts.queries import forecast_in_force
 from contracts.readings import MonthHours, Reading, add_sites, mean_price, placed, sum_known
-from market.exact import Arithmetic
-from market.hours import Period
+from core.exact import Arithmetic
+from core.hours import Period
+from core.series import Series, blank, unpack
 from market.models import DayAheadPrices
-from market.series import Series, blank, unpack
-from offers.inputs import Plan
+from offers.pricing.inputs import Plan
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ import numpy as np
 from django.utils import timezone
 
 from contracts.models import Forecast, Site
-from market import series
-from market.exact import Arithmetic
-from market.hours import DAY, Period, hours_in_day
-from market.series import GAP, Series
+from core import series
+from core.exact import Arithmetic
+from core.hours import DAY, Period, hours_in_day
+from core.series import GAP, Series
 
 
 def find_floors(

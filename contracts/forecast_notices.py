@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from contracts.models import Contract, Forecast
-from market.formats import format_kwh, format_month
+from core.formats import format_kwh, format_month
 from notices.events import Draft, Event, Topic
 
 DECISION = Event(

@@ -8,19 +8,19 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from contracts import activity
-from contracts.changes import note_change
+from contracts.changes import mark_for_rebilling
 from contracts.forecast_floor import find_floors
 from contracts.forecast_notices import decision_notice
 from contracts.models import Forecast, Site, User
 from contracts.queries import forecast_in_force
 from contracts.rules import Rules, load_rules
-from contracts.supply import Supply, load_agreement
-from contracts.windows import Window, window_of
-from market import series
-from market.exact import WH_PER_KWH
-from market.formats import format_date, format_kwh, format_month, format_number
-from market.hours import Period, hours_in_month
-from market.series import MissingDataError, Series
+from contracts.supply import ContractMonth, load_agreement
+from contracts.windows import Window, find_window
+from core import series
+from core.exact import WH_PER_KWH
+from core.formats import format_date, format_kwh, format_month, format_number
+from core.hours import Period, hours_in_month
+from core.series import MissingDataError, Series
 from notices.outbox import enqueue
 
 MAX_HOUR_WH = 1_000_000 * WH_PER_KWH  # a gigawatt
@@ -60,7 +60,7 @@ def submit_forecast(submission: Submission, *, rules: Rules | None = None) -> tu
     # Two colleagues may send at once. A weak lock, so that the daily run does not wait.
     Site.objects.select_for_update(no_key=True).get(pk=site.pk)
     versions = list(site.forecasts.filter(month=month).order_by("version"))
-    window = window_of(site, supply, rules.timetable)
+    window = find_window(site, supply, rules.timetable)
     if repeated := _find_repeat(submission, versions, window):
         return repeated, False
     _check_sender(submission, supply, versions)
@@ -73,7 +73,9 @@ def submit_forecast(submission: Submission, *, rules: Rules | None = None) -> tu
     forecast.status = _first_status(submission, forecast, current, supply)
     _withdraw_earlier(submission)
     forecast.save()
-    note_change(site.contract_id, first=month, last=month, visible_date=submission.received_date)
+    mark_for_rebilling(
+        site.contract_id, first=month, last=month, visible_date=submission.received_date
+    )
     if submission.user and not submission.is_by_staff:
         _record(forecast, submission.user)
     return forecast, True
@@ -91,7 +93,7 @@ def decide_correction(
     forecast.status = Forecast.Status.ACCEPTED if approve else Forecast.Status.REJECTED
     forecast.decided_date, forecast.decided_by, forecast.decision_note = today, user, note
     forecast.save(update_fields=["status", "decided_date", "decided_by", "decision_note"])
-    note_change(forecast.site.contract_id, first=forecast.month, last=forecast.month)
+    mark_for_rebilling(forecast.site.contract_id, first=forecast.month, last=forecast.month)
     enqueue([decision_notice(forecast)], day=today)
     return forecast
 
@@ -143,7 +145,9 @@ def _find_repeat(
     return next(filter(is_same, declared), None)
 
 
-def _check_sender(submission: Submission, supply: Supply, versions: Sequence[Forecast]) -> None:
+def _check_sender(
+    submission: Submission, supply: ContractMonth, versions: Sequence[Forecast]
+) -> None:
     if submission.is_by_staff:
         return
     latest = versions[-1].version if versions else 0
@@ -268,7 +272,7 @@ def _check_floor(forecast: Forecast, versions: Sequence[Forecast], rules: Rules)
 
 
 def _first_status(
-    submission: Submission, forecast: Forecast, current: Forecast | None, supply: Supply
+    submission: Submission, forecast: Forecast, current: Forecast | None, supply: ContractMonth
 ) -> Forecast.Status:
     correction = supply.terms.forecast.correction
     if not (submission.effective_date and correction):
@@ -282,6 +286,6 @@ def _first_status(
     return Forecast.Status.ACCEPTED
 
 
-def increase_waits_for_payment(supply: Supply) -> bool:
+def increase_waits_for_payment(supply: ContractMonth) -> bool:
     correction = supply.terms.forecast.correction
     return bool(correction and correction.increase_needs_payment and supply.terms.advance)

@@ -13,8 +13,8 @@ from django.urls import reverse
 from contracts.activity import record
 from contracts.models import Consumer, Invitation, Membership, User
 from contracts.people import describe_rights, lock_people, note_grant
-from market.database import lock
-from notices.personal import send_now
+from core.database import lock
+from notices.mail.personal import send_now
 
 LIFETIME = timedelta(days=7)
 RESEND_PAUSE = timedelta(minutes=1)  # a double click must not kill the link just mailed

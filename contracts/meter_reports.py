@@ -11,10 +11,10 @@ from contracts import activity
 from contracts.forecasting import hourly_limit_wh
 from contracts.models import Contract, MeterData, MeterReport, Site, User
 from contracts.rules import load_rules
-from contracts.supply import Supply, load_agreement
-from market import series, uploads
-from market.formats import format_date, format_kwh, format_month, format_number
-from market.hours import Period
+from contracts.supply import ContractMonth, load_agreement
+from core import series, uploads
+from core.formats import format_date, format_kwh, format_month, format_number
+from core.hours import Period
 from market.operations import store_months
 from notices.events import Draft, Event, Topic
 from notices.outbox import enqueue
@@ -42,7 +42,7 @@ DECISIONS = {
 }
 
 
-def meter_reports_of(contract: Contract) -> QuerySet[MeterReport]:
+def list_meter_reports(contract: Contract) -> QuerySet[MeterReport]:
     reports = MeterReport.objects.filter(site__contract=contract)
     return reports.select_related("site", "submitted_by").order_by("-month", "-pk")
 
@@ -52,11 +52,11 @@ def refused_reports(contract: Contract, *, since: date) -> QuerySet[MeterReport]
     newer = MeterReport.objects.filter(
         site=OuterRef("site"), month=OuterRef("month"), pk__gt=OuterRef("pk")
     )
-    refused = meter_reports_of(contract).filter(status=Status.REFUSED, month__gte=since)
+    refused = list_meter_reports(contract).filter(status=Status.REFUSED, month__gte=since)
     return refused.filter(~Exists(newer))
 
 
-def report_deadline(supply: Supply, timetable: Timetable) -> date | None:
+def report_deadline(supply: ContractMonth, timetable: Timetable) -> date | None:
     """None where the offer asks for no report. One may still be sent."""
     rule = supply.terms.settlement.meter_report_by
     return timetable.consumer_deadline(rule, supply.month) if rule else None
@@ -79,7 +79,7 @@ def send_meter_report(
         site=site,
         month=supply.month,
         total_wh=total_wh,
-        sha256=uploads.digest_of(file),
+        sha256=uploads.hash_file(file),
         received_date=today,
         is_late=deadline is not None and today > deadline,
         submitted_by=user,

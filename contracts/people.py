@@ -7,7 +7,7 @@ from django.utils import timezone
 from contracts.access import Action, Role, may, require
 from contracts.activity import record
 from contracts.models import Consumer, Invitation, Membership, User
-from market.database import lock
+from core.database import lock
 from notices.events import Draft, Event
 from notices.outbox import enqueue, withdraw_from
 

@@ -8,10 +8,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from market.exact import PRICE_PLACES, WH_PER_KWH, round_to
-from market.hours import DAY, Period, clock_hours
+from core.exact import PRICE_PLACES, WH_PER_KWH, round_to
+from core.hours import DAY, Period, clock_hours
+from core.series import GAP, Series, blank
 from market.prices import PRICE_UNIT
-from market.series import GAP, Series, blank
 
 
 @dataclass(frozen=True, slots=True)

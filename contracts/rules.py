@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import cast
 
 from contracts.models import BillingSettings, Supplier, TariffDelay
-from market.exact import Arithmetic, Rounding, Spreading
-from market.hours import add_months, last_day_of, month_of
+from core.exact import Arithmetic, Rounding, Spreading
+from core.hours import add_months, last_day_of, month_of
 from market.queries import load_calendar
 from market.rates import Delay
 from offers.catalogue import Catalogue

@@ -9,11 +9,11 @@ import numpy as np
 
 from contracts.models import MeterData, Site
 from contracts.rules import Rules
-from market import series
-from market.formats import format_date, format_month
-from market.hours import Period, clock_hours
-from market.series import GAP, Series
-from market.workdays import Calendar
+from core import series
+from core.formats import format_date, format_month
+from core.hours import Period, clock_hours
+from core.series import GAP, Series
+from core.workdays import Calendar
 
 RECENT_DAYS = 21
 RECENT_MONTHS = 3

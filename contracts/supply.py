@@ -9,21 +9,21 @@ from django.db.models import Q
 
 from contracts.models import Contract, Site, Subscription
 from contracts.rules import Rules
-from market.database import read_all
-from market.hours import DAY, Period
-from market.quick import Ids
-from offers.fixed_prices import names_another_price
-from offers.inputs import Deal
+from core.database import read_all
+from core.hours import DAY, Period
+from core.quick import Ids
 from offers.models import OfferVersion
+from offers.pricing.fixed_prices import names_another_price
+from offers.pricing.inputs import AgreedTerms
 from offers.terms import Terms
 
 
 @dataclass(frozen=True, slots=True)
-class Supply:
+class ContractMonth:
     contract: Contract
     period: Period
     version: OfferVersion
-    deal: Deal
+    deal: AgreedTerms
     sites: Sequence[Site]
 
     @property
@@ -39,28 +39,28 @@ class Supply:
 
 
 @dataclass(frozen=True, slots=True)
-class Agreement:
+class LoadedContract:
     """A contract with its offers and sites in memory, so that asking costs no query."""
 
     contract: Contract
     subscriptions: Sequence[Subscription]  # oldest first
     sites: Sequence[Site]
     rules: Rules
-    _supplies: dict[date, Supply | None] = field(default_factory=dict, init=False)
+    _supplies: dict[date, ContractMonth | None] = field(default_factory=dict, init=False)
     _versions: dict[date, OfferVersion] = field(default_factory=dict, init=False)
 
-    def supply(self, month: date) -> Supply | None:
+    def supply(self, month: date) -> ContractMonth | None:
         """None for a month in which nothing is supplied."""
         if month not in self._supplies:
             self._supplies[month] = self._supply(month)
         return self._supplies[month]
 
-    def _supply(self, month: date) -> Supply | None:
+    def _supply(self, month: date) -> ContractMonth | None:
         period = Period.of_month(month).clip(self.contract.start_date, self.contract.end_date)
         sites = [site for site in self.sites if site.supplied_in(period)]
         if not (sites and self.subscriptions):
             return None
-        return Supply(self.contract, period, self.version(month), self.deal(month), sites)
+        return ContractMonth(self.contract, period, self.version(month), self.deal(month), sites)
 
     def subscription(self, month: date) -> Subscription:
         """The month's own; before supply starts, the first one."""
@@ -72,7 +72,7 @@ class Agreement:
             self._versions[month] = self.rules.catalogue.version(offer_id, month)
         return self._versions[month]
 
-    def deal(self, month: date) -> Deal:
+    def deal(self, month: date) -> AgreedTerms:
         *earlier, current = self._subscriptions_through(month)
         since = current.start_date
         # A new individual price on the same offer does not restart the offer.
@@ -80,7 +80,7 @@ class Agreement:
             since = earlier.pop().start_date
         terms = self.version(month).terms
         may_delay = terms.contract.tariff_notice_days
-        return Deal(
+        return AgreedTerms(
             terms=terms,
             since=self._priced_since(since, month),
             pays_transmission=current.transmission == Subscription.PaidThrough.SUPPLIER,
@@ -108,7 +108,7 @@ class Agreement:
         return [s for s in self.subscriptions if s.start_date < end] or self.subscriptions[:1]
 
 
-def load_agreements(contracts: Iterable[Contract], rules: Rules) -> dict[int, Agreement]:
+def load_agreements(contracts: Iterable[Contract], rules: Rules) -> dict[int, LoadedContract]:
     """By contract id, in two queries however many there are."""
     by_id = {contract.pk: contract for contract in contracts}
     subscriptions, sites = defaultdict(list), defaultdict(list)
@@ -118,8 +118,8 @@ def load_agreements(contracts: Iterable[Contract], rules: Rules) -> dict[int, Ag
     for site in read_all(Site.objects.filter(own).order_by("pk")):
         site.contract = by_id[site.contract_id]
         sites[site.contract_id].append(site)
-    return {pk: Agreement(c, subscriptions[pk], sites[pk], rules) for pk, c in by_id.items()}
+    return {pk: LoadedContract(c, subscriptions[pk], sites[pk], rules) for pk, c in by_id.items()}
 
 
-def load_agreement(contract: Contract, rules: Rules) -> Agreement:
+def load_agreement(contract: Contract, rules: Rules) -> LoadedContract:
     return load_agreements([contract], rules)[contract.pk]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from contracts.supply import Agreement
-from market.hours import DAY, add_months, month_of
+from contracts.supply import LoadedContract
+from core.hours import DAY, add_months, month_of
 from offers.terms import ContractTerms
 
 
@@ -29,27 +29,27 @@ def term_on(day: date, *, start_date: date, rules: ContractTerms) -> Term | None
     return Term(last_day, last_day - DAY * rules.non_renewal_days)
 
 
-def contract_terms(agreement: Agreement, day: date) -> ContractTerms:
+def contract_terms(agreement: LoadedContract, day: date) -> ContractTerms:
     if not agreement.subscriptions:
         return ContractTerms()
     last_day = agreement.contract.end_date or day
     return agreement.version(month_of(min(day, last_day))).terms.contract
 
 
-def term_of(agreement: Agreement, day: date) -> Term | None:
+def find_term(agreement: LoadedContract, day: date) -> Term | None:
     rules = contract_terms(agreement, day)
     return term_on(day, start_date=agreement.contract.start_date, rules=rules)
 
 
-def term_to_decline(agreement: Agreement, today: date) -> Term | None:
+def term_to_decline(agreement: LoadedContract, today: date) -> Term | None:
     """The nearest term that a notice given today is in time for."""
-    term = term_of(agreement, today)
+    term = find_term(agreement, today)
     if term and term.notice_by < today:
-        return term_of(agreement, term.last_day + DAY)
+        return find_term(agreement, term.last_day + DAY)
     return term
 
 
-def earliest_last_day(agreement: Agreement, today: date) -> date:
+def earliest_last_day(agreement: LoadedContract, today: date) -> date:
     """For either side that ends the contract before its term."""
     notice = DAY * contract_terms(agreement, today).termination_days
     return max(today + notice, agreement.contract.start_date)

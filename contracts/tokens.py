@@ -10,7 +10,7 @@ from knox.crypto import create_token_string, hash_token
 from contracts import activity
 from contracts.access import Action, require
 from contracts.models import ApiToken, Consumer, Membership, User
-from market.database import lock
+from core.database import lock
 
 MARK = "kab_"  # lets people and secret scanners recognise a token
 PREFIX_LENGTH = 12
@@ -69,7 +69,7 @@ def use_token(secret: str, *, now: datetime) -> ApiToken | None:
     return token
 
 
-def tokens_of(consumer: Consumer, *, today: date) -> list[tuple[ApiToken, ApiToken.State]]:
+def list_tokens(consumer: Consumer, *, today: date) -> list[tuple[ApiToken, ApiToken.State]]:
     """Those that work come first, then the newest."""
     tokens = consumer.api_tokens.select_related("user", "membership").order_by("-pk")
     rows = [(token, token.state_on(today)) for token in tokens]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from contracts.models import Site
-from contracts.supply import Supply
-from market.hours import DAY, Period
+from contracts.supply import ContractMonth
+from core.hours import DAY, Period
 from offers.deadlines import Timetable
 
 
@@ -30,7 +30,7 @@ class Window:
         return max(day + DAY * self.notice_days, self.period.start)
 
 
-def window_of(site: Site, supply: Supply, timetable: Timetable) -> Window:
+def find_window(site: Site, supply: ContractMonth, timetable: Timetable) -> Window:
     terms, period = supply.terms.forecast, supply.period_of(site)
     asks_hours = terms.hourly_for_group_a and site.group == Site.Group.A
     deadline = timetable.consumer_deadline(terms.deadline, supply.month) if terms.deadline else None

@@ -1,1 +1,1 @@
-"""Kyiv time, exact arithmetic, hourly series, market prices and dated rates."""
+"""Market prices, dated rates, their feeds and their importers."""

@@ -5,8 +5,8 @@ from django.contrib import admin
 from django.forms import model_to_dict
 from django.http import HttpRequest
 
-from market.admin_tools import Admin, DayField, Operation, ReadOnlyAdmin, SeriesAdmin
-from market.admin_tools.fields import ParsedField
+from core.admin_tools import Admin, DayField, Operation, ReadOnlyAdmin, SeriesAdmin
+from core.admin_tools.fields import ParsedField
 from market.doubts import doubt_rate
 from market.feeds.admin import FeedAdmin
 from market.feeds.models import Feed
@@ -93,8 +93,9 @@ def _holds(rate: Rate) -> bool:
     return rate.is_current and not rate.is_withdrawn
 
 
-@admin.register(Rate)
-class RateAdmin(ReadOnlyAdmin):
+class RatePages(ReadOnlyAdmin):
+    """Registered in `lifecycle`, with the button that delays a tariff for an offer."""
+
     list_display = (*RateForm.Meta.fields, "is_current", "is_withdrawn")
     list_filter = ("is_current", "name", "operator")
     ordering = ("-valid_from", "-pk")

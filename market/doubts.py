@@ -5,11 +5,11 @@ from datetime import date
 from decimal import Decimal
 from statistics import median
 
-from market.formats import format_date, format_money, format_month
-from market.hours import DAY, Period
+from core.formats import format_date, format_money, format_month
+from core.hours import DAY, Period
+from core.series import GAP, Series, unpack
 from market.models import Rate, VersionedMonth
 from market.rates import RATE_LABELS
-from market.series import GAP, Series, unpack
 
 # How many times larger or smaller a figure may be without a question.
 RATE_FACTOR = SAME_DAY_FACTOR = 1.5

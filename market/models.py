@@ -6,10 +6,10 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
-from market.database import append_only
+from core.database import append_only
+from core.formats import format_date, format_month
+from core.quick import QuickModel
 from market.feeds.models import Feed as Feed
-from market.formats import format_date, format_month
-from market.quick import QuickModel
 from market.rates import RATE_LABELS, DatedRate, Network
 
 

@@ -5,10 +5,10 @@ from typing import TypeVar
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from market import series
-from market.database import insert_all, lock
+from core import series
+from core.database import insert_all, lock
+from core.hours import month_of
 from market.doubts import format_rate
-from market.hours import month_of
 from market.models import InputChange, Rate, VersionedMonth
 from market.rates import RATE_LABELS
 

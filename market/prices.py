@@ -6,9 +6,9 @@ from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
-from market.formats import format_month
-from market.hours import Period
-from market.series import MissingDataError, Series, require
+from core.formats import format_month
+from core.hours import Period
+from core.series import MissingDataError, Series, require
 
 PRICE_UNIT = Fraction(1, 100_000)  # one kopeck per MWh, in UAH/kWh
 

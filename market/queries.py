@@ -4,11 +4,11 @@ from typing import Any
 
 from django.db.models import Q
 
+from core.series import unpack
+from core.workdays import Calendar
 from market.models import CalendarDay, DayAheadPrices, ImbalancePrices, Profile, Rate
 from market.prices import MarketMonth
 from market.rates import RateTable
-from market.series import unpack
-from market.workdays import Calendar
 
 
 def load_calendar() -> Calendar:

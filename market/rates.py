@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from market.formats import format_date, format_month
-from market.hours import DAY, Period, last_day_of
-from market.series import MissingDataError
+from core.formats import format_date, format_month
+from core.hours import DAY, Period, last_day_of
+from core.series import MissingDataError
 
 RATE_LABELS = {
     "transmission": "Тариф на передачу, грн/МВт·год",

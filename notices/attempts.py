@@ -10,10 +10,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from notices import pauses
-from notices.certificate import CertificateError
 from notices.leases import Clock, back_off, claim
 from notices.models import Delivery
 from notices.results import Outcome, Result
+from notices.sealing.certificate import CertificateError
 
 logger = logging.getLogger(__name__)
 Status = Delivery.Status

@@ -7,23 +7,23 @@ from django.db.models import Exists, OuterRef, QuerySet
 from notices.models import Notice, ReadMark
 
 
-def notices_of(*, contract_id: int, user_id: int) -> QuerySet[Notice]:
+def list_notices(*, contract_id: int, user_id: int) -> QuerySet[Notice]:
     """Newest first, each with `is_read`."""
     notices = Notice.objects.filter(contract_id=contract_id)
     return notices.annotate(is_read=_is_read(user_id)).order_by("-created_date", "-pk")
 
 
-def unread_of(*, contract_id: int, user_id: int) -> QuerySet[Notice]:
-    return notices_of(contract_id=contract_id, user_id=user_id).filter(~_is_read(user_id))
+def list_unread(*, contract_id: int, user_id: int) -> QuerySet[Notice]:
+    return list_notices(contract_id=contract_id, user_id=user_id).filter(~_is_read(user_id))
 
 
 def unread_count(*, contract_id: int, user_id: int) -> int:
-    return unread_of(contract_id=contract_id, user_id=user_id).count()
+    return list_unread(contract_id=contract_id, user_id=user_id).count()
 
 
 def mark_read(*, contract_id: int, user_id: int, notice_ids: Iterable[int] | None = None) -> None:
     """All of the contract's notices, or those of them that are named."""
-    unread = unread_of(contract_id=contract_id, user_id=user_id)
+    unread = list_unread(contract_id=contract_id, user_id=user_id)
     if notice_ids is not None:
         unread = unread.filter(pk__in=list(notice_ids))
     marks = [ReadMark(notice_id=pk, user_id=user_id) for pk in unread.values_list("pk", flat=True)]

@@ -7,12 +7,12 @@ from django.db import transaction
 from django.db.models import Q
 from django.db.models.functions import Lower
 
-from market.database import insert_all
-from market.quick import Keys
+from core.database import insert_all
+from core.quick import Keys
 from notices.events import Draft
-from notices.hooks import Addressee, Member, addressees_of
 from notices.models import Delivery, Notice, OptOut
-from notices.recipients import Preferences, emails, mobile_number, phones, preferences_of
+from notices.recipients import Preferences, emails, load_preferences, mobile_number, phones
+from notices.wiring import Addressee, Member, find_addressees
 from notices.wording import Texts, texts_in_force
 
 Channel = Delivery.Channel
@@ -22,8 +22,8 @@ Channel = Delivery.Channel
 def enqueue(drafts: Sequence[Draft], *, day: date) -> list[Notice]:
     """Gives the notices that it made: a key that is already known makes none."""
     drafts = _untold(drafts)
-    addressees = addressees_of({draft.contract_id for draft in drafts})
-    preferences = preferences_of(addressees.values())
+    addressees = find_addressees({draft.contract_id for draft in drafts})
+    preferences = load_preferences(addressees.values())
     wording = texts_in_force({draft.event for draft in drafts})
     has_news = any(draft.event.is_announcement for draft in drafts)
     opted_out = set(OptOut.objects.values_list("address", flat=True)) if has_news else set()
@@ -44,7 +44,7 @@ def withdraw_from(*, email: str, phone: str, contract_ids: Collection[int]) -> N
     """For a person who has just lost access. An address that others share keeps its mail."""
     theirs = Q(address__iexact=email) | Q(address=mobile_number(phone))
     waiting = Delivery.objects.filter(theirs, status=Delivery.Status.QUEUED)
-    for contract_id, addressee in addressees_of(contract_ids).items():
+    for contract_id, addressee in find_addressees(contract_ids).items():
         people: list[Addressee | Member] = [addressee, *addressee.members]
         kept = {each for p in people for each in (p.email.lower(), mobile_number(p.phone))}
         own = waiting.filter(notice__contract=contract_id).alias(to=Lower("address"))

@@ -4,8 +4,8 @@ import re
 from collections.abc import Container, Iterable, Mapping
 
 from notices.events import Draft, Event
-from notices.hooks import Addressee, Member
 from notices.models import Preference
+from notices.wiring import Addressee, Member
 
 Preferences = Mapping[tuple[int, str], Preference]  # by the membership's id and the topic
 
@@ -19,7 +19,7 @@ def mobile_number(phone: str) -> str:
     return f"38{match[1]}" if match else ""
 
 
-def preferences_of(addressees: Iterable[Addressee]) -> Preferences:
+def load_preferences(addressees: Iterable[Addressee]) -> Preferences:
     ids = {member.membership_id for addressee in addressees for member in addressee.members}
     chosen = Preference.objects.filter(membership__in=ids)
     return {(each.membership_id, each.topic): each for each in chosen}

@@ -6,8 +6,8 @@ from django.db import transaction
 from django.urls import reverse
 
 from notices.events import EVENTS, Topic
-from notices.hooks import addressees_of
 from notices.models import Delivery, OptOut, Preference
+from notices.wiring import find_addressees
 
 SALT = "unsubscribe"
 
@@ -31,7 +31,7 @@ def find_delivery(key: str) -> Delivery | None:
 def choose_announcements(delivery: Delivery, *, are_wanted: bool) -> None:
     """For the letter's address, be it the consumer's own, a member's or both."""
     address, contract_id = delivery.address.lower(), delivery.notice.contract_id
-    for member in addressees_of([contract_id])[contract_id].members:
+    for member in find_addressees([contract_id])[contract_id].members:
         if member.email.lower() == address:
             Preference.objects.update_or_create(
                 membership_id=member.membership_id,

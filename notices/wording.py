@@ -42,7 +42,7 @@ class Texts:
         )
 
 
-def texts_of(event: Event, own: Wording | None = None) -> Texts:
+def load_texts(event: Event, own: Wording | None = None) -> Texts:
     own = own or Wording()
     return Texts(
         subject=event.subject if event.is_subject_fixed else own.subject or event.subject,
@@ -53,7 +53,7 @@ def texts_of(event: Event, own: Wording | None = None) -> Texts:
 
 def texts_in_force(events: Collection[Event]) -> dict[Event, Texts]:
     own = Wording.objects.in_bulk([event.name for event in events])
-    return {event: texts_of(event, own.get(event.name)) for event in events}
+    return {event: load_texts(event, own.get(event.name)) for event in events}
 
 
 def _filled(text: str, values: Mapping[str, str]) -> str:
@@ -85,7 +85,7 @@ def check_placeholders(text: str, known: Collection[str]) -> None:
 
 def reword(event: Event, texts: Texts) -> None:
     """Keeps only what differs, so that the rest follows the defaults when those change."""
-    default = asdict(texts_of(event))
+    default = asdict(load_texts(event))
     own = {name: "" if text == default[name] else text for name, text in asdict(texts).items()}
     for text in own.values():
         check_placeholders(text, event.all_placeholders)

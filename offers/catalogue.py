@@ -7,11 +7,11 @@ from importlib.resources import files
 from django.db import transaction
 from django.utils import timezone
 
-from market.database import lock
-from market.hours import add_months
+from core.database import lock
+from core.hours import add_months
+from offers.authoring.validation import read_terms
 from offers.eligibility import planned_start
 from offers.models import ALWAYS, Offer, OfferVersion
-from offers.validation import read_terms
 
 
 def builtin_sources() -> list[str]:

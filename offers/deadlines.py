@@ -6,19 +6,19 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from market.hours import DAY, add_months, last_day_of
-from market.workdays import Calendar
+from core.hours import DAY, add_months, last_day_of
+from core.workdays import Calendar
 
 MAX_MONTHS_AWAY = 3
 
 
-class Section(BaseModel):
+class TermsModel(BaseModel):
     """A part of an offer's document. A misspelt field is an error, not a default."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class DayRule(Section):
+class DayRule(TermsModel):
     """A day of the billed month (0), of the one before (-1) or after (1); or days before that."""
 
     day: int = Field(ge=1, le=31)
@@ -27,7 +27,7 @@ class DayRule(Section):
     days_before: int = Field(default=0, ge=0, le=60)
 
 
-class Within(Section):
+class Within(TermsModel):
     """A count that starts on the day after an event."""
 
     days: int | None = Field(default=None, ge=0, le=366)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from market.hours import DAY, add_months
+from core.hours import DAY, add_months
 from offers.terms import Terms
 
 DEBT_CONDITIONS = {

@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
 
+from offers.authoring.validation import find_offer_errors, read_terms
 from offers.terms import Terms
-from offers.validation import find_flaws, read_terms
 
 ALWAYS = date(1970, 1, 1)  # the start of a version that is valid for any past date
 
@@ -82,7 +82,7 @@ class OfferVersion(models.Model):
         return f"{self.offer}, версія {self.number}"
 
     def clean(self) -> None:
-        if flaws := find_flaws(self.source, code=self.offer.code):
+        if flaws := find_offer_errors(self.source, code=self.offer.code):
             raise ValidationError({"source": [str(flaw) for flaw in flaws]})
 
     @property

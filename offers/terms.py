@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from offers.deadlines import DayRule, Section, Within
+from offers.deadlines import DayRule, TermsModel, Within
 
 Identifier = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
 Label = Annotated[str, Field(min_length=1, max_length=200)]
@@ -19,14 +19,14 @@ EstimateMethod = Literal["daily_average", "last_declared", "last_actual"]
 FIVE_WORKING_DAYS = Within(working_days=5)
 
 
-class Parameter(Section):
+class Parameter(TermsModel):
     label: Label
     value: Decimal
     unit: str = ""
     negotiable: bool = False  # a contract may have its own value
 
 
-class Definition(Section):
+class Definition(TermsModel):
     """A named step that other formulas use and that an explanation shows."""
 
     label: Label
@@ -34,7 +34,7 @@ class Definition(Section):
     unit: str = ""
 
 
-class Component(Section):
+class Component(TermsModel):
     label: Label
     formula: str
 
@@ -42,12 +42,12 @@ class Component(Section):
 Price = Annotated[dict[Identifier, Component], Field(min_length=1)]
 
 
-class NetworkTerms(Section):
+class NetworkTerms(TermsModel):
     distribution: tuple[PaidThrough, ...] = Field(default=("direct",), min_length=1)
     transmission: tuple[PaidThrough, ...] = Field(default=("supplier",), min_length=1)
 
 
-class ActTerms(Section):
+class ActTerms(TermsModel):
     price: Price
     # "metering": group a is priced together, and group b by distribution operator.
     pools: Literal["contract", "metering"] = "contract"
@@ -56,20 +56,20 @@ class ActTerms(Section):
     deemed_signed: Within | None = None
 
 
-class Share(Section):
+class Share(TermsModel):
     percent: Decimal = Field(default=Decimal(100), gt=0, le=100)
     issue: DayRule
     due: DayRule | Within
 
 
-class AdvanceTerms(Section):
+class AdvanceTerms(TermsModel):
     price: Price
     shares: tuple[Share, ...] = Field(min_length=1, max_length=12)
     previous_energy: Literal["latest_closed", "latest_priced"] = "latest_closed"
     follows_rates: bool = False  # a rate entered later brings a corrective invoice
 
 
-class CorrectionWindow(Section):
+class CorrectionWindow(TermsModel):
     until: DayRule | None = None
     notice_days: Days = 0
 
@@ -81,7 +81,7 @@ class CorrectionTerms(CorrectionWindow):
     increase_due: Within = FIVE_WORKING_DAYS
 
 
-class ForecastTerms(Section):
+class ForecastTerms(TermsModel):
     deadline: DayRule | None = None  # none: the consumer declares nothing
     is_optional: bool = False
     hourly_for_group_a: bool = False
@@ -92,21 +92,21 @@ class ForecastTerms(Section):
     correction: CorrectionTerms | None = None
 
 
-class SettlementTerms(Section):
+class SettlementTerms(TermsModel):
     issue_by: DayRule | None = None
     due: Within = FIVE_WORKING_DAYS
     refund_on_request: bool = True
     meter_report_by: DayRule | None = None
 
 
-class NetBillingTerms(Section):
+class NetBillingTerms(TermsModel):
     price: Price
     payout_due: DayRule
     export_limit_percent: Percent | None = None
     pays_excess: bool = True
 
 
-class LatePaymentTerms(Section):
+class LatePaymentTerms(TermsModel):
     nbu_multiple: Decimal = Field(default=Decimal(2), ge=0, le=10)
     annual_percent: Percent = Decimal(0)
     inflation: bool = False
@@ -117,7 +117,7 @@ class LatePaymentTerms(Section):
     due: Within = FIVE_WORKING_DAYS
 
 
-class ForecastFine(Section):
+class ForecastFine(TermsModel):
     """Worked out at the close, and proposed if it is above zero."""
 
     label: Label
@@ -126,12 +126,12 @@ class ForecastFine(Section):
     due: Within = FIVE_WORKING_DAYS
 
 
-class AccessFine(Section):
+class AccessFine(TermsModel):
     percent_of_forecast_value: Percent
     due: Within = FIVE_WORKING_DAYS
 
 
-class LeavingFine(Section):
+class LeavingFine(TermsModel):
     basis: Literal["unpaid_declared", "average_act"]
     months: int = Field(default=3, ge=1, le=12)
     with_vat: bool = False
@@ -140,7 +140,7 @@ class LeavingFine(Section):
     due: Within = FIVE_WORKING_DAYS
 
 
-class SharedCharge(Section):
+class SharedCharge(TermsModel):
     """A cost that staff enter for a month and that contracts share by volume."""
 
     label: Label
@@ -148,7 +148,7 @@ class SharedCharge(Section):
     due: Within = FIVE_WORKING_DAYS
 
 
-class Eligibility(Section):
+class Eligibility(TermsModel):
     groups: tuple[Group, ...] = Field(default=("a", "b"), min_length=1)
     regions: tuple[str, ...] = ()  # none: anywhere
     households: bool = True
@@ -160,7 +160,7 @@ class Eligibility(Section):
     generation_within_power: bool = False
 
 
-class ContractTerms(Section):
+class ContractTerms(TermsModel):
     starts: Literal["on_registration", "next_day", "next_month"] = "on_registration"
     min_days_to_start: Days = 0
     silence_accepts: Within | None = None
@@ -179,7 +179,7 @@ class ContractTerms(Section):
     passes_on_disconnection_costs: bool = False
 
 
-class Terms(Section):
+class Terms(TermsModel):
     code: str = Field(pattern=r"^[a-z][a-z0-9-]*$", max_length=40)
     title: Label
     summary: str = ""

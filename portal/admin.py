@@ -1,8 +1,13 @@
-"""Django looks for admin pages here."""
+"""Django looks for admin pages here. These are the ones outside the apps' own `admin`."""
 
-from portal.backoffice.uploads import admin as uploads_admin
-from portal.cabinet import signin_admin
-from portal.joining import admin as joining_admin
-from portal.staff import admin as staff_admin
-
-__all__ = ["joining_admin", "signin_admin", "staff_admin", "uploads_admin"]
+import lifecycle.changing.admin
+import lifecycle.ending.admin
+import lifecycle.joining.admin
+import portal.backoffice.broadcasts.admin
+import portal.backoffice.closing.pages
+import portal.backoffice.contracts.admin
+import portal.backoffice.contracts.parties
+import portal.backoffice.offers.admin
+import portal.backoffice.uploads.admin
+import portal.cabinet.signin_admin
+import portal.staff.admin

@@ -2,7 +2,7 @@ import os
 
 from celery import Celery, signals
 
-from portal.production.startup import exit_unless_fit
+from portal.ops.production.startup import exit_unless_fit
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they load every page, and are `check`'s job

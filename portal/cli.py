@@ -1,6 +1,5 @@
 """The `kabinet` command: Django's management commands, with the database that they need."""
 
-import gc
 import io
 import os
 import signal
@@ -12,10 +11,10 @@ from django.conf import settings
 from django.core.management import execute_from_command_line, get_commands
 from django.db import InterfaceError, OperationalError, connections
 
-from portal.production.checks import demo_data, refuse, unsafe_settings
-from portal.runtime import StartupError
-from portal.runtime.postgres import Postgres
-from portal.schema.upgrades import require_connection, require_tables
+from portal.ops.production.checks import demo_data, refuse, unsafe_settings
+from portal.ops.runtime import StartupError
+from portal.ops.runtime.postgres import Postgres
+from portal.ops.upgrades import require_connection, require_tables
 
 NEED_NO_DATABASE = {"check", "diffsettings", "findstatic", "spectacular"}
 ONLY_TELL = {"help", "version", "--version"}
@@ -64,7 +63,7 @@ def run(argv: list[str]) -> None:
     asks_for_help = not {"-h", "--help"}.isdisjoint(argv)
     if command not in NEED_NO_DATABASE | ONLY_TELL and not asks_for_help:
         refuse(unsafe_settings())
-    set_up_django()
+    django.setup()
     with ExitStack() as stack:
         if command in get_commands().keys() - NEED_NO_DATABASE and not asks_for_help:
             if not settings.DATABASE_URL:
@@ -77,11 +76,3 @@ def run(argv: list[str]) -> None:
             if command != "dbshell":
                 refuse(demo_data())
         execute_from_command_line(argv)
-
-
-def set_up_django() -> None:
-    """Imports make objects that live for ever, so looking for garbage among them is wasted time."""
-    gc.disable()
-    django.setup()
-    gc.freeze()
-    gc.enable()

@@ -1,19 +1,19 @@
 """Every kind of file that can be imported or exported, by its public name."""
 
-from billing.exporters import BALANCES, DOCUMENTS, HOLDS
-from billing.importers.openings import OPENING_BALANCES
-from billing.importers.payments import PAYMENTS
 from billing.payments.allocations import allocations_export
+from billing.payments.importers.payments import PAYMENTS
+from billing.payments.opening_balances.importer import OPENING_BALANCES
 from billing.reports.debts import debts_export
+from billing.reports.exporters import BALANCES, DOCUMENTS, HOLDS
 from billing.reports.register import register_export
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from contracts.importers.agreements import CONTRACTS
 from contracts.importers.forecasts import FORECASTS
 from contracts.importers.meter_data import METER_DATA
-from contracts.importers.offers import OFFERS
 from contracts.importers.profiles import PROFILES
 from contracts.importers.purchases import PURCHASES, SCHEDULES
 from contracts.importers.supplier import SUPPLIER
+from lifecycle.changing.offer_import import OFFERS
 from market.importers.prices import IMBALANCE_PRICES, MARKET_PRICES
 from market.importers.rates import RATES
 from notices.exporters import NOTICES

@@ -6,10 +6,9 @@ from django.urls import include, path
 from django.views.generic import RedirectView
 
 from portal.cabinet.unsubscribe import unsubscribe
-from portal.monitoring.health import healthz
-from portal.monitoring.metrics import metrics
+from portal.ops.monitoring.health import healthz
+from portal.ops.monitoring.metrics import metrics
 
-admin.autodiscover()
 favicon = RedirectView.as_view(url=f"{settings.STATIC_URL}cabinet/favicon.svg")
 
 urlpatterns = [

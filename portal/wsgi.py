@@ -4,7 +4,7 @@ from importlib import import_module
 
 from django.core.wsgi import get_wsgi_application
 
-from portal.production.startup import exit_unless_fit
+from portal.ops.production.startup import exit_unless_fit
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 application = get_wsgi_application()

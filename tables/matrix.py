@@ -16,7 +16,7 @@ from tables import dates
 from tables.cells import Cell, as_text
 from tables.numbers import Notation, Number
 from tables.problems import BadValue, quoted
-from tables.sheets import Row, Sheet, cell_at, title_of
+from tables.sheets import Row, Sheet, cell_at, read_title
 from tables.source import Source
 
 _HOUR = re.compile(
@@ -66,7 +66,7 @@ class Matrix:
     @property
     def title(self) -> str:
         corner = map(as_text, self.sheet.head[self.header_index][: self.hours.start])
-        return "; ".join(filter(None, (title_of(self.sheet, self.header_index), *corner)))
+        return "; ".join(filter(None, (read_title(self.sheet, self.header_index), *corner)))
 
     def dated_month(self) -> date | None:
         """The month of the first row that has a whole date."""

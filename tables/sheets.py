@@ -97,7 +97,7 @@ def find_cell(sheet: Sheet, heading: str) -> tuple[int, int] | None:
     return next(((index, words[wanted][0]) for index, words in rows if wanted in words), None)
 
 
-def title_of(sheet: Sheet, header_index: int) -> str:
+def read_title(sheet: Sheet, header_index: int) -> str:
     """The sheet's name and whatever stands over its header."""
     above = (as_text(cell) for row in sheet.head[:header_index] for cell in row)
     return "; ".join(filter(None, (sheet.name, *above)))

@@ -18,11 +18,11 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from tables import trial
+from tables import sandbox
 from tables.limits import Size
+from tables.prescan import LOCKED, OLE, ZIP, FailedCells, survey
 from tables.problems import Unreadable
 from tables.sheets import Row, Sheet
-from tables.survey import LOCKED, OLE, ZIP, FailedCells, survey
 
 _DAMAGE = (
     *(CalamineError, zipfile.BadZipFile, zlib.error, ExpatError),
@@ -42,7 +42,7 @@ def workbook_sheets(file: IO[bytes], size: Size) -> list[Sheet]:
         failed = survey(file, size)
         file.seek(0)
         memory = size.trial_memory_bytes
-        if memory and not trial.fits(file.read(), memory_bytes=memory, letters=size.letters):
+        if memory and not sandbox.fits(file.read(), memory_bytes=memory, letters=size.letters):
             raise Unreadable(
                 "файл завеликий або пошкоджений: у клітинках забагато тексту, або книга не"
                 " вміщується в пам’ять; збережіть дані як CSV"

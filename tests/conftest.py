@@ -4,21 +4,18 @@ import socket
 import pytest
 from aiosmtpd.controller import Controller
 from django.conf import settings
-from django.contrib import admin
 from django.db import connection
 from hypothesis import settings as hypothesis_settings
 from kombu import pools
 
 from portal.celery import app as celery_app
-from portal.runtime import services
-from portal.runtime.postgres import Postgres
-from portal.runtime.supervisor import Supervisor
-from portal.runtime.valkey import Valkey
-from tests.notices.mail import MailServer
-from tests.waiting import within
-from tests.world import World
-
-admin.autodiscover()  # as the URLs would, for tests that look at the admin without a request
+from portal.ops.runtime import services
+from portal.ops.runtime.postgres import Postgres
+from portal.ops.runtime.supervisor import Supervisor
+from portal.ops.runtime.valkey import Valkey
+from tests.support.mail import MailServer
+from tests.support.waiting import within
+from tests.support.world import World
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")

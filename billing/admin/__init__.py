@@ -1,14 +1,10 @@
 from billing.admin import (
-    broadcasts,
-    changing,
     charges,
     documents,
-    endings,
     fines,
     holds,
     money,
     money_out,
-    offers,
     openings,
     orders,
     payments,
@@ -22,16 +18,12 @@ from billing.admin import (
 )
 
 __all__ = [
-    "broadcasts",
-    "changing",
     "charges",
     "documents",
-    "endings",
     "fines",
     "holds",
     "money",
     "money_out",
-    "offers",
     "openings",
     "orders",
     "payments",

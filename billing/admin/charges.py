@@ -10,7 +10,7 @@ from billing.models import ExportExcess, IdleCost, OtherCharge, SharedCost
 from billing.sanctions import charges
 from contracts.admin.search import by_contract
 from contracts.rules import load_rules
-from market.admin_tools import (
+from core.admin_tools import (
     KwhField,
     MonthField,
     Operation,
@@ -19,8 +19,8 @@ from market.admin_tools import (
     ReasonForm,
     table,
 )
-from market.formats import format_kwh
-from market.templatetags.ukrainian import day
+from core.formats import format_kwh
+from core.templatetags.ukrainian import day
 from tables.numbers import Number
 
 MONEY = Number(2, most=10**11)

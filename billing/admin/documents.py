@@ -12,12 +12,12 @@ from django.utils.html import format_html
 from billing.admin.reasons import PrintedReasonForm
 from billing.admin.reports import report_urls
 from billing.admin.signatures import ATTACH_SIGNATURE, SignatureFileInline
+from billing.documents.pdf.store import fetch_pdf, file_name
 from billing.models import Document, NumberCounter, PendingPdf, StoredPdf
-from billing.pdf.store import file_name, pdf_of
 from billing.sanctions.late_charges import waive_late_charges
 from contracts.admin.search import by_contract
-from market.admin_tools import Operation, ReadOnlyAdmin, table
-from market.formats import format_date, format_kwh, format_money, format_price
+from core.admin_tools import Operation, ReadOnlyAdmin, table
+from core.formats import format_date, format_kwh, format_money, format_price
 
 
 class PdfLinkAdmin(ReadOnlyAdmin):
@@ -85,7 +85,7 @@ class DocumentAdmin(PdfLinkAdmin):
         if not self.has_view_permission(request):
             raise PermissionDenied
         document = get_object_or_404(Document, pk=pk)
-        return FileResponse(BytesIO(pdf_of(document)), filename=file_name(document))
+        return FileResponse(BytesIO(fetch_pdf(document)), filename=file_name(document))
 
 
 @admin.register(StoredPdf)

@@ -15,8 +15,8 @@ from billing.models import EarlyLeaving, Fine
 from billing.sanctions import fines
 from contracts.admin.search import by_contract
 from contracts.models import Contract
-from market.admin_tools import DayField, Operation, ReadOnlyAdmin, table
-from market.formats import format_uah
+from core.admin_tools import DayField, Operation, ReadOnlyAdmin, table
+from core.formats import format_uah
 
 
 class ContractForm(forms.Form):

@@ -10,11 +10,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
-from billing.admin.cures import CURES
-from billing.documents.releases import release_bill
+from billing.admin.hold_links import CURES
 from billing.models import Hold, Release
+from billing.run.releases import release_bill
 from contracts.admin.search import by_contract
-from market.admin_tools import Operation, ReadOnlyAdmin
+from core.admin_tools import Operation, ReadOnlyAdmin
 
 
 class SanctionsFilter(admin.SimpleListFilter):

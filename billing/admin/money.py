@@ -2,7 +2,7 @@ from django.contrib import admin
 
 from billing.models import Allocation, Demand, Entry, Fund, Transaction
 from contracts.admin.search import by_contract
-from market.admin_tools import ReadOnlyAdmin, ReadOnlyInline
+from core.admin_tools import ReadOnlyAdmin, ReadOnlyInline
 
 
 class AllocationInline(ReadOnlyInline):

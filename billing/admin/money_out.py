@@ -33,19 +33,19 @@ from billing.transfers.disbursements import (
 from billing.transfers.obligations import (
     Transfer,
     TransferState,
+    get_transfer,
+    list_transfers,
     open_transfers,
     overpayments,
-    transfer_of,
-    transfers_of,
 )
 from billing.transfers.orders import order_transfers, reject_order
 from billing.transfers.reclaims import reclaim
 from billing.transfers.refunds import cancel_refund, choose_surplus, free_credit, request_refund
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD, as_register_row
 from contracts.admin.search import by_contract
-from market.admin_tools import DayField, Operation, ParsedField, ReadOnlyAdmin, ReasonForm, table
-from market.admin_tools.displays import figure
-from market.formats import format_date, format_money
+from core.admin_tools import DayField, Operation, ParsedField, ReadOnlyAdmin, ReasonForm, table
+from core.admin_tools.displays import figure
+from core.formats import format_date, format_money
 from market.importers.kinds import Export, Rows
 from tables.numbers import Number
 from tables.writing import write_xlsx
@@ -165,7 +165,7 @@ class StateFilter(admin.SimpleListFilter):
 
 def _transfer(row: Any) -> Transfer:
     if not hasattr(row, "transfer"):
-        row.transfer = transfer_of(row)
+        row.transfer = get_transfer(row)
     return row.transfer
 
 
@@ -294,7 +294,7 @@ class ObligationAdmin(ReadOnlyAdmin):
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         page = super().get_changelist_instance(request)
-        transfers = transfers_of({row.contract_id for row in page.result_list})
+        transfers = list_transfers({row.contract_id for row in page.result_list})
         by_document = {each.document.pk: each for each in transfers}
         for row in page.result_list:
             row.transfer = by_document[row.pk]

@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 
 from billing.models import OpeningBalance
-from market.admin_tools import ReadOnlyAdmin
+from core.admin_tools import ReadOnlyAdmin
 
 
 @admin.register(OpeningBalance)

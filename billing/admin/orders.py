@@ -6,11 +6,11 @@ from django.http import FileResponse, HttpRequest
 
 from billing.admin.money_out import REPORTS, acting, as_workbook
 from billing.models import PaymentOrder, RegisterLine
-from billing.transfers.obligations import transfers_of
+from billing.transfers.obligations import list_transfers
 from billing.transfers.orders import reject_order
 from billing.transfers.register import as_register_row
 from contracts.admin.search import by_contract
-from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm
+from core.admin_tools import Operation, ReadOnlyAdmin, ReasonForm
 
 SEARCH = ("document__number", "=iban", *by_contract("document__contract__"))
 
@@ -55,7 +55,7 @@ class PaymentOrderAdmin(ReadOnlyAdmin):
 
 def _register_of(orders: QuerySet[PaymentOrder]) -> FileResponse:
     chosen = set(orders)
-    transfers = transfers_of({order.document.contract_id for order in chosen})
+    transfers = list_transfers({order.document.contract_id for order in chosen})
     rows = [as_register_row(each) for each in transfers if each.order in chosen]
     return as_workbook(*REPORTS["register"], rows)
 

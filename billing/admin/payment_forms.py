@@ -5,11 +5,11 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from billing.importers.statement import party_code
 from billing.models import Purse
+from billing.payments.importers.statement import party_code
 from billing.payments.moves import Place, Shares
 from contracts.models import Contract
-from market.admin_tools import ParsedField, ReasonForm
+from core.admin_tools import ParsedField, ReasonForm
 from tables import dates
 from tables.cells import Limited
 from tables.numbers import Number

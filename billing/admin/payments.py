@@ -14,18 +14,18 @@ from billing.payments.moves import (
     Grounds,
     Place,
     assign,
+    list_shares,
     move,
     reverse,
     set_aside,
-    shares_of,
     split,
     unassigned,
 )
 from billing.payments.remembering import remember_payer
-from billing.payments.suggestions import suggestions_for
+from billing.payments.suggestions import suggest_contracts
 from contracts.models import User
-from market.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline, ReasonForm
-from market.formats import format_uah
+from core.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline, ReasonForm
+from core.formats import format_uah
 
 Data = dict[str, Any]
 Status = Payment.Status
@@ -43,7 +43,7 @@ def _part(request: HttpRequest, data: Data) -> Data:
 def _accept(request: HttpRequest, payment: Payment, data: Data) -> None:
     contract = data["contract"]
     reasons = [
-        r for each in suggestions_for(payment) if each.contract == contract for r in each.reasons
+        r for each in suggest_contracts(payment) if each.contract == contract for r in each.reasons
     ]
     grounds = _grounds(request, f"Прийнято підказку: {'; '.join(reasons)}" if reasons else "")
     assign(payment, to=Place(contract, payment.purse), grounds=grounds)
@@ -93,12 +93,12 @@ def _purse(payment: Payment) -> Data:
 
 
 def _sources(payment: Payment) -> Data:
-    shares = shares_of(payment).items()
+    shares = list_shares(payment).items()
     return _purse(payment) | {"shares": {p: f"{p}: {format_uah(amount)}" for p, amount in shares}}
 
 
 def _has_shares(payment: Payment) -> bool:
-    return bool(shares_of(payment))
+    return bool(list_shares(payment))
 
 
 def _is_waiting(payment: Payment) -> bool:
@@ -202,7 +202,7 @@ class PaymentAdmin(ReadOnlyAdmin):
     ) -> Any:
         payment = context["original"]
         if _is_waiting(payment) and self.may(request, ACCEPT):
-            context["suggestions"] = suggestions_for(payment)
+            context["suggestions"] = suggest_contracts(payment)
             context["unassigned"] = unassigned(payment)
         standing = payment.funds.filter(reversed_date=None).select_related("contract__consumer")
         context["shares"] = standing.order_by("pk")

@@ -6,15 +6,14 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils import timezone
 
-from billing.admin.closing import closing_urls
+from billing.admin.dry_run import rehearsal_context
 from billing.admin.money_out import REFUND_OPERATIONS
-from billing.admin.rehearsal import rehearsal_context
 from billing.admin.schedules import AGREE_SCHEDULE
-from billing.models import Account, BillingMonth, Run
+from billing.models import Account, BillingMonth
 from billing.sanctions.late_charges import bill_inflation_now
 from contracts.admin.search import by_contract
 from contracts.models import Contract
-from market.admin_tools import Operation, ReadOnlyAdmin
+from core.admin_tools import Operation, ReadOnlyAdmin
 
 
 @admin.register(Account)
@@ -63,12 +62,3 @@ class BillingMonthAdmin(ReadOnlyAdmin):
         contract = None if contract_id is None else get_object_or_404(Contract, pk=contract_id)
         context = self.admin_site.each_context(request) | rehearsal_context(request, contract)
         return TemplateResponse(request, "admin/billing/rehearsal.html", context)
-
-
-@admin.register(Run)
-class RunAdmin(ReadOnlyAdmin):
-    list_display = ("date", "started_at", "finished_at", "contract_count")
-    ordering = ("-date",)
-
-    def get_urls(self) -> list[URLPattern]:
-        return [*closing_urls(), *super().get_urls()]

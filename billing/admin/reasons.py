@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from market.admin_tools import ReasonForm
+from core.admin_tools import ReasonForm
 
 
 class PrintedReasonForm(ReasonForm):

@@ -22,9 +22,9 @@ from billing.reports.periods import last_whole, period_form, year_so_far
 from billing.reports.reconciliation import TITLE, reconcile
 from billing.reports.reconciliation_files import FORMATS, download
 from contracts.models import Contract
-from market.admin_tools import table
-from market.database import snapshot
-from market.formats import format_date, format_number
+from core.admin_tools import table
+from core.database import snapshot
+from core.formats import format_date, format_number
 from market.importers.kinds import Rows
 from tables.writing import Value, write_xlsx
 

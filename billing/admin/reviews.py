@@ -8,8 +8,8 @@ from django.utils import timezone
 
 from billing.documents.reviews import answer_dispute, unanswered_disputes
 from billing.models import Remark
-from market.admin_tools import Operation, ReadOnlyAdmin, table
-from market.formats import format_date
+from core.admin_tools import Operation, ReadOnlyAdmin, table
+from core.formats import format_date
 
 
 class AnswerForm(forms.Form):

@@ -17,8 +17,8 @@ from billing.payments.schedules import (
     schedulable_demands,
 )
 from contracts.admin.search import by_contract
-from market.admin_tools import Operation, ParsedField, ReadOnlyAdmin, table
-from market.formats import format_date, format_money, format_uah
+from core.admin_tools import Operation, ParsedField, ReadOnlyAdmin, table
+from core.formats import format_date, format_money, format_uah
 from tables import dates
 from tables.numbers import Number
 from tables.problems import BadValue

@@ -9,8 +9,8 @@ from django.utils.html import format_html
 
 from billing.documents.signatures import SignatureForm, attach_signature
 from billing.models import Document, SignatureFile
-from market import uploads
-from market.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline
+from core import uploads
+from core.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline
 
 
 def _attach(request: Any, document: Document, data: dict[str, Any]) -> None:

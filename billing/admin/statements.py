@@ -4,11 +4,11 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from billing.importers.mapped import ROLES
 from billing.models import BankAlert, StatementMapping
 from billing.payments.bank_alerts import close_alert
+from billing.payments.importers.mapped import ROLES
 from contracts.models import User
-from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm
+from core.admin_tools import Operation, ReadOnlyAdmin, ReasonForm
 
 
 @admin.register(StatementMapping)

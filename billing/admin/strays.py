@@ -8,12 +8,12 @@ from django.http import HttpRequest
 from billing.admin.money_out import acting
 from billing.models import Document, OutgoingReview, Purse
 from billing.transfers.disbursements import settle_by_row
-from billing.transfers.obligations import transfers_of
+from billing.transfers.obligations import list_transfers
 from billing.transfers.strays import book_as_returned, dismiss_stray, find_recipients
 from contracts.models import Contract
-from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm
-from market.admin_tools.displays import figure
-from market.formats import format_date, format_money
+from core.admin_tools import Operation, ReadOnlyAdmin, ReasonForm
+from core.admin_tools.displays import figure
+from core.formats import format_date, format_money
 
 
 class ReturnForm(forms.Form):
@@ -50,7 +50,7 @@ def _contracts(review: OutgoingReview) -> QuerySet[Contract]:
 
 def _documents(review: OutgoingReview) -> QuerySet[Document]:
     """The consumer's refunds and payouts that the row could have paid."""
-    transfers, row = transfers_of(_contracts(review)), review.row
+    transfers, row = list_transfers(_contracts(review)), review.row
     ids = [each.document.pk for each in transfers if row.amount in each.expected_amounts]
     return Document.objects.filter(pk__in=ids, issued_date__lte=row.date).order_by("pk")
 

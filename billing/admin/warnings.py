@@ -7,12 +7,13 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from billing.admin.fines import by_staff
-from billing.debt import receipts, warnings
-from billing.debt.arrears import OverdueInvoice, energy_debts, total_of
+from billing.dunning import warning_receipts as receipts
+from billing.dunning import warnings
+from billing.dunning.arrears import OverdueInvoice, energy_debts, sum_overdue
 from billing.models import DisconnectionWarning
 from contracts.admin.search import by_contract
-from market.admin_tools import DayField, Operation, ReadOnlyAdmin, ReasonForm, table
-from market.formats import format_date, format_money, format_uah
+from core.admin_tools import DayField, Operation, ReadOnlyAdmin, ReasonForm, table
+from core.formats import format_date, format_money, format_uah
 
 Status = DisconnectionWarning.Status
 
@@ -41,7 +42,7 @@ class ReceiptForm(forms.Form):
 
 def _debt_today(warning: DisconnectionWarning) -> Decimal:
     debts = energy_debts(timezone.localdate(), among=[warning.contract_id])
-    return total_of(debts.get(warning.contract_id, []))
+    return sum_overdue(debts.get(warning.contract_id, []))
 
 
 def _approve(request: HttpRequest, row: DisconnectionWarning, data: dict[str, Any]) -> None:

@@ -10,12 +10,12 @@ from django.db import connection, transaction
 from django.db.models import F, Model, Q, QuerySet
 
 from billing.books import postings
+from billing.books.allocation import Allocator
+from billing.books.announcements import announce
 from billing.books.book import Book
 from billing.books.changes import Changes
+from billing.books.loader import BatchLoader
 from billing.books.numbering import assign_numbers
-from billing.books.sources import Sources
-from billing.books.wallet import Wallet
-from billing.documents.announcements import announce
 from billing.models import (
     Account,
     Allocation,
@@ -25,12 +25,12 @@ from billing.models import (
     Fund,
     PendingPdf,
 )
-from billing.queries import account_of
+from billing.queries import get_account
 from contracts.models import Contract, Forecast
 from contracts.rules import load_rules
 from contracts.supply import load_agreements
-from market.database import assign_ids, insert_all, lock, prefer_indexes, read_all
-from market.quick import Ids
+from core.database import assign_ids, insert_all, lock, prefer_indexes, read_all
+from core.quick import Ids
 from notices.outbox import enqueue
 
 # Open books share this lock. Marking months stale takes it alone, so it never misses a close.
@@ -63,9 +63,9 @@ class Batch:
         postings.store([posting for book in books for posting in book.postings])
         save([book.account for book in books])
         save([row for book in books for row in book.months.values()])
-        save([row for book in books for row in book.wallet.demands])
-        save([row for book in books for row in book.wallet.funds])
-        insert_all([allocation for book in books for allocation in book.wallet.allocations])
+        save([row for book in books for row in book.allocator.demands])
+        save([row for book in books for row in book.allocator.funds])
+        insert_all([allocation for book in books for allocation in book.allocator.allocations])
         save([fine for book in books for fine in book.fines])
         ExportExcess.objects.bulk_create(
             [excess for book in books for excess in book.excesses],
@@ -107,7 +107,7 @@ def lock_books(contract_ids: Sequence[int]) -> None:
 
 def read_book(contract: Contract, *, today: date) -> Book:
     """For a preview: it locks nothing, and nothing done to it can be stored."""
-    return _read_books([account_of(contract)], today)[0]
+    return _read_books([get_account(contract)], today)[0]
 
 
 def _read_books(accounts: Sequence[Account], day: date) -> list[Book]:
@@ -115,7 +115,7 @@ def _read_books(accounts: Sequence[Account], day: date) -> list[Book]:
     rules = load_rules()
     contracts = Contract.objects.filter(pk__in=ids).select_related("consumer")
     agreements = load_agreements(contracts, rules)
-    sources = Sources(agreements.values(), rules=rules, day=day)
+    loader = BatchLoader(agreements.values(), rules=rules, day=day)
     months = _by_contract(_months_in_work(ids))
     demands = _by_contract(Demand.objects.filter(contract__in=ids, is_live=True).order_by("pk"))
     unspent = Fund.objects.filter(contract__in=ids, unspent__gt=0, date__lte=day)
@@ -124,10 +124,12 @@ def _read_books(accounts: Sequence[Account], day: date) -> list[Book]:
         Book(
             agreement=agreements[account.pk],
             account=account,
-            wallet=Wallet(demands[account.pk], (f for f in funds[account.pk] if f.booked_date)),
+            allocator=Allocator(
+                demands[account.pk], (f for f in funds[account.pk] if f.booked_date)
+            ),
             months=months[account.pk],
             unbooked=(fund for fund in funds[account.pk] if not fund.booked_date),
-            sources=sources,
+            loader=loader,
         )
         for account in accounts
     ]
@@ -161,7 +163,7 @@ def _by_contract(rows: QuerySet[Row]) -> dict[int, list[Row]]:
 
 
 def _mutable_rows(book: Book) -> list[Model]:
-    return [book.account, *book.months.values(), *book.wallet.demands, *book.wallet.funds]
+    return [book.account, *book.months.values(), *book.allocator.demands, *book.allocator.funds]
 
 
 def _forget_allocation(contract_ids: Sequence[int]) -> None:

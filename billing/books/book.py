@@ -11,19 +11,19 @@ from typing import Any, TypeVar
 from django.db import DatabaseError
 
 from billing.books import postings, snapshots
+from billing.books.allocation import Allocator, replay
 from billing.books.history import History, load_histories
+from billing.books.loader import BatchLoader
 from billing.books.postings import Posting
-from billing.books.sources import Sources
-from billing.books.wallet import Wallet, replay
 from billing.models import Account, BillingMonth, Document, ExportExcess, Fine, Fund, Hold, Purse
 from contracts.models import Forecast
-from contracts.supply import Agreement
-from market.exact import ZERO
-from market.hours import DAY
-from market.series import MissingDataError
+from contracts.supply import LoadedContract
+from core.exact import ZERO
+from core.hours import DAY
+from core.series import MissingDataError
 from offers.deadlines import DayRule, Within
-from offers.evaluation import NoValueError
-from offers.lines import Quote
+from offers.language.evaluation import NoValueError
+from offers.pricing.lines import Quote
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -42,17 +42,17 @@ class Book:
     def __init__(
         self,
         *,
-        agreement: Agreement,
+        agreement: LoadedContract,
         account: Account,
-        wallet: Wallet,
+        allocator: Allocator,
         months: Iterable[BillingMonth],
         unbooked: Iterable[Fund],
-        sources: Sources,
+        loader: BatchLoader,
     ) -> None:
         self.agreement, self.contract = agreement, agreement.contract
-        self.sources, self.rules, self.day = sources, sources.rules, sources.day
+        self.loader, self.rules, self.day = loader, loader.rules, loader.day
         self.account = account
-        self.wallet = wallet
+        self.allocator = allocator
         self.months = {row.month: row for row in months}  # the open and the stale ones
         self.unbooked = list(unbooked)
         # What the day has added.
@@ -73,7 +73,7 @@ class Book:
 
     def closed_months(self, *, before: date) -> list[BillingMonth]:
         """The latest first."""
-        rows = {row.month: row for row in self.sources.closed_months[self.contract.pk]}
+        rows = {row.month: row for row in self.loader.closed_months[self.contract.pk]}
         rows |= {month: row for month, row in self.months.items() if row.is_closed}
         return [rows[month] for month in sorted(rows, reverse=True) if month < before]
 
@@ -95,10 +95,10 @@ class Book:
         return None
 
     def tax_percent(self, name: str, month: date) -> Decimal:
-        return self.sources.rates.get(name, self.rules.tax_date(month=month, issued_date=self.day))
+        return self.loader.rates.get(name, self.rules.tax_date(month=month, issued_date=self.day))
 
     def due_date(self, rule: DayRule | Within, month: date) -> date:
-        return self.sources.due_date(rule, month=month)
+        return self.loader.due_date(rule, month=month)
 
     def draft(
         self,
@@ -139,9 +139,9 @@ class Book:
         self.documents.append(document)
         if posting := postings.for_document(document):
             self.post(posting)
-        opened = len(self.wallet.demands)
-        self.wallet.post(document)
-        for demand in self.wallet.demands[opened:]:
+        opened = len(self.allocator.demands)
+        self.allocator.post(document)
+        for demand in self.allocator.demands[opened:]:
             document.details["paid"] = str(demand.paid)
         self.account.in_order_date = self.day + DAY
 
@@ -155,7 +155,7 @@ class Book:
         stored = stored or load_histories([self.contract.pk])[self.contract.pk]
         payments = {fund.pk: fund for fund in (*stored.payments, *also)}
         documents = [*stored.documents, *self.documents]
-        self.wallet = replay(documents, [payments[pk] for pk in sorted(payments)])
+        self.allocator = replay(documents, [payments[pk] for pk in sorted(payments)])
         self.is_replayed = True
 
     def finish(self) -> None:
@@ -166,16 +166,16 @@ class Book:
             document.details["statement"] = statements[document.purse]
 
     def _supplier(self) -> dict[str, Any]:
-        if self.sources.supplier is None:
+        if self.loader.supplier is None:
             raise MissingDataError("Немає реквізитів постачальника", cause=Hold.Cause.SUPPLIER)
-        return self.sources.supplier
+        return self.loader.supplier
 
     def _statement(self, purse: str) -> dict[str, str]:
-        debits = defaultdict(Decimal, self.sources.turnover[self.contract.pk, purse])
+        debits = defaultdict(Decimal, self.loader.turnover[self.contract.pk, purse])
         for posting in self.postings:
             if posting.transaction.date >= self.day.replace(day=1):
                 debits[posting.transaction.kind] += posting.amounts.get(purse, ZERO)
-        prepaid = sum((d.paid for d in self.wallet.advances() if d.purse == purse), ZERO)
+        prepaid = sum((d.paid for d in self.allocator.advances() if d.purse == purse), ZERO)
         balance = getattr(self.account, purse)
         return snapshots.statement(day=self.day, balance=balance, debits=debits, prepaid=prepaid)
 

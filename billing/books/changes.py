@@ -6,8 +6,8 @@ from operator import attrgetter
 from django.db.models import Model
 
 from billing.models import Account, BillingMonth, Demand, Fine, Fund
-from market.copying import adopt_ids
-from market.database import insert_all, update_all
+from core.copying import adopt_ids
+from core.database import insert_all, update_all
 
 # A JSON value counts as changed when it is replaced, not when it is altered in place.
 MUTABLE: dict[type[Model], tuple[str, ...]] = {

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from billing.models import Disbursement, Document, Entry, Fund, Payment, Purse, Transaction
-from market.database import insert_all
+from core.database import insert_all
 
 Kind = Document.Kind
 Ledger = Entry.Account

@@ -7,10 +7,10 @@ from datetime import date
 from django.core.exceptions import ValidationError
 
 from billing.books.book import Book
-from contracts.supply import Supply
-from market.formats import format_month
-from market.series import MissingDataError
-from offers.evaluation import NoValueError
+from contracts.supply import ContractMonth
+from core.formats import format_month
+from core.series import MissingDataError
+from offers.language.evaluation import NoValueError
 
 
 def refusal(message: str, code: str, field: str) -> ValidationError:
@@ -23,7 +23,7 @@ def required_reason(text: str, field: str = "reason") -> str:
     return text.strip()
 
 
-def supply_in(book: Book, month: date) -> Supply:
+def require_supply(book: Book, month: date) -> ContractMonth:
     if supply := book.agreement.supply(month):
         return supply
     message = f"За цим договором немає постачання за {format_month(month)}."

@@ -7,9 +7,9 @@ from typing import Any
 
 from billing.models import Transaction
 from contracts.models import Supplier
-from contracts.supply import Agreement
-from market.exact import ZERO
-from market.hours import month_of
+from contracts.supply import LoadedContract
+from core.exact import ZERO
+from core.hours import month_of
 
 SUPPLIER_FIELDS = [f.name for f in Supplier._meta.fields if f.name not in ("id", "billing_start")]
 CONSUMER_FIELDS = (
@@ -22,7 +22,7 @@ def of_supplier(supplier: Supplier) -> dict[str, Any]:
     return {name: getattr(supplier, name) for name in SUPPLIER_FIELDS}
 
 
-def parties(supplier: Mapping[str, Any], agreement: Agreement, month: date) -> dict[str, Any]:
+def parties(supplier: Mapping[str, Any], agreement: LoadedContract, month: date) -> dict[str, Any]:
     contract, supply = agreement.contract, agreement.supply(month)
     consumer = contract.consumer
     sites = supply.sites if supply else agreement.sites

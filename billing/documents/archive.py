@@ -8,14 +8,14 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
 from billing.documents.file_names import clean_file_name
+from billing.documents.pdf.store import ensure_stored, file_name, read_stored_file
 from billing.models import Document
-from billing.pdf.store import content_of, ensure_stored, file_name
 
 MAX_DOCUMENTS = 300
 MAX_RENDERED_AT_ONCE = 20  # the worker renders ahead, so a request seldom has any to do
 
 
-def archive_of(documents: QuerySet[Document]) -> IO[bytes]:
+def stream_archive(documents: QuerySet[Document]) -> IO[bytes]:
     """An open file, with a folder for each billing month."""
     count = documents.count()
     if not count:
@@ -32,7 +32,7 @@ def archive_of(documents: QuerySet[Document]) -> IO[bytes]:
             name = f"{document.month:%Y-%m}/{clean_file_name(file_name(document))}"
             issued = document.issued_date
             entry = ZipInfo(name, (issued.year, issued.month, issued.day, 12, 0, 0))
-            archive.writestr(entry, content_of(document.pdf))
+            archive.writestr(entry, read_stored_file(document.pdf))
     file.seek(0)
     return file
 

@@ -9,9 +9,9 @@ from functools import cached_property
 
 from billing.documents.payment_details import left_to_pay
 from billing.models import Document
-from market.exact import ZERO
-from market.formats import format_date, format_kwh, format_money, format_uah
-from offers.names import TARIFFS
+from core.exact import ZERO
+from core.formats import format_date, format_kwh, format_money, format_uah
+from offers.language.names import TARIFFS
 
 Kind = Document.Kind
 SUBJECTS = {

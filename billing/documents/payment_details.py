@@ -5,8 +5,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from billing.models import Document, Purse
-from market.exact import ZERO, round_to
-from market.formats import format_date
+from core.exact import ZERO, round_to
+from core.formats import format_date
 
 # The shortest limit on a purpose among bank forms and payment QR codes.
 MAX_PURPOSE_LENGTH = 140
@@ -26,7 +26,7 @@ def left_to_pay(document: Document) -> Decimal:
     return max(document.claim - Decimal(document.details.get("paid", ZERO)), ZERO)
 
 
-def details_for(document: Document, amount: Decimal) -> PaymentDetails:
+def make_payment_details(document: Document, amount: Decimal) -> PaymentDetails:
     """For paying `amount` of an invoice, be it the whole or what is left."""
     supplier = document.parties["supplier"]
     return PaymentDetails(

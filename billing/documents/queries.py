@@ -8,10 +8,10 @@ from django.db.models import QuerySet, TextChoices
 
 from billing.documents.reviews import acts_awaiting_answer, unanswered_disputes
 from billing.models import Allocation, Demand, Document
-from billing.queries import PaymentState, documents_of, open_demands, payment_state
+from billing.queries import PaymentState, list_documents, open_demands, payment_state
 from contracts.models import Contract
-from market.exact import ZERO
-from market.formats import format_date, format_uah
+from core.exact import ZERO
+from core.formats import format_date, format_uah
 
 LOWERED = "Суму до сплати зменшено"
 
@@ -46,7 +46,7 @@ def find_documents(
     state: str = "",
 ) -> QuerySet[Document]:
     """`since` and `until` are billing months; the others are the documents' dates. Inclusive."""
-    found = documents_of(contract).filter(month__range=(since or date.min, until or date.max))
+    found = list_documents(contract).filter(month__range=(since or date.min, until or date.max))
     found = found.filter(issued_date__range=(dated_from or date.min, dated_to or date.max))
     if kind:
         found = found.filter(kind=kind)
@@ -55,10 +55,10 @@ def find_documents(
 
 def related_documents(document: Document) -> QuerySet[Document]:
     """The others of its billing month."""
-    return documents_of(document.contract).filter(month=document.month).exclude(pk=document.pk)
+    return list_documents(document.contract).filter(month=document.month).exclude(pk=document.pk)
 
 
-def covers_of(document: Document) -> list[Cover]:
+def list_covers(document: Document) -> list[Cover]:
     """Oldest first. With what is still owed, they add up to the document's total."""
     demand: Demand | None = getattr(document, "demand", None)
     rows = Allocation.objects.filter(demand__document=document).order_by("date", "pk")

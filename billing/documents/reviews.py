@@ -9,12 +9,12 @@ from django.db.models import Exists, OuterRef, QuerySet, TextChoices
 from billing.models import Document, Remark
 from billing.models.documents import BULKY
 from contracts import activity
-from contracts.access import Action, membership_of, require
+from contracts.access import Action, find_membership, require
 from contracts.models import Contract, User
 from contracts.rules import load_rules
-from market.database import lock
-from market.formats import format_date
-from market.hours import DAY
+from core.database import lock
+from core.formats import format_date
+from core.hours import DAY
 from notices.events import Draft, Event, Topic
 from notices.outbox import enqueue
 from offers.deadlines import Timetable
@@ -97,7 +97,7 @@ def unanswered_disputes() -> QuerySet[Remark]:
 @transaction.atomic
 def accept_act(document: Document, *, user: User, today: date) -> Remark:
     """Accepting again changes nothing."""
-    membership = membership_of(user, document.contract)
+    membership = find_membership(user, document.contract)
     require(membership, Action.REVIEW_DOCUMENTS)
     require(membership, Action.SIGN)
     last = _last_remark(document)
@@ -110,7 +110,7 @@ def accept_act(document: Document, *, user: User, today: date) -> Remark:
 @transaction.atomic
 def dispute_act(document: Document, *, user: User, comment: str, today: date) -> Remark:
     """A late dispute still reaches staff, though the act stays deemed signed."""
-    require(membership_of(user, document.contract), Action.REVIEW_DOCUMENTS)
+    require(find_membership(user, document.contract), Action.REVIEW_DOCUMENTS)
     text, last = _checked(comment), _last_remark(document)
     if last and last.kind == Remark.Kind.ACCEPTANCE:
         raise ValidationError(

@@ -8,10 +8,10 @@ from django.db import transaction
 
 from billing.models import Document, SignatureFile
 from contracts import activity
-from contracts.access import Action, membership_of, require
+from contracts.access import Action, find_membership, require
 from contracts.models import User
-from market import uploads
-from market.database import lock
+from core import uploads
+from core.database import lock
 
 MAX_FILES = 20  # to a document from each side: none can be deleted
 
@@ -32,11 +32,11 @@ def attach_signature(
     """Attaching the same file again changes nothing."""
     contract = document.contract
     if not is_suppliers:
-        require(membership_of(user, contract), Action.SIGN)
+        require(find_membership(user, contract), Action.SIGN)
     elif not user.is_staff:
         raise PermissionDenied
     uploads.validate_signature(file)
-    digest = uploads.digest_of(file)
+    digest = uploads.hash_file(file)
     lock(f"signatures:{document.pk}")
     if earlier := document.signature_files.filter(sha256=digest).first():
         return earlier

@@ -5,8 +5,8 @@ from django.db import models
 from billing.models.documents import Document
 from billing.models.fields import money_field
 from contracts.models import Contract, User
-from market.database import append_only
-from market.formats import format_month, format_uah
+from core.database import append_only
+from core.formats import format_month, format_uah
 
 
 class SharedCost(models.Model):

@@ -9,8 +9,8 @@ from django.utils import timezone
 from billing.models.documents import Document
 from billing.models.fields import money_field
 from contracts.models import Consumer, User
-from market.database import append_only
-from market.formats import format_date, format_uah
+from core.database import append_only
+from core.formats import format_date, format_uah
 
 
 class ObligationManager(models.Manager["Obligation"]):

@@ -7,10 +7,10 @@ from django.utils import timezone
 
 from billing.models.fields import money_field
 from contracts.models import Contract
-from market.database import append_only
-from market.quick import QuickModel
-from offers.lines import Quote
+from core.database import append_only
+from core.quick import QuickModel
 from offers.models import OfferVersion
+from offers.pricing.lines import Quote
 
 BULKY = ("lines", "inputs", "parties")  # a document's fields that bulk reads leave out
 # Issued for many contracts every month. The few other documents are indexed by their kind.

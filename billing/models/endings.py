@@ -1,7 +1,7 @@
 from django.db import models
 
 from contracts.models import Contract, User
-from market.formats import format_date
+from core.formats import format_date
 
 
 class Ending(models.Model):

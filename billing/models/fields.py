@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from django.db import models
 
-from market.exact import ZERO
+from core.exact import ZERO
 
 
 def money_field(label: str) -> "models.DecimalField[Decimal, Decimal]":

@@ -4,9 +4,9 @@ from django.db.models import Q
 from billing.models.documents import Document
 from billing.models.fields import money_field
 from contracts.models import Contract, User
-from market.database import append_only
-from market.formats import format_date, format_month, format_uah
-from market.quick import QuickModel
+from core.database import append_only
+from core.formats import format_date, format_month, format_uah
+from core.quick import QuickModel
 
 
 class Fine(QuickModel):
@@ -23,7 +23,9 @@ class Fine(QuickModel):
     name = models.CharField("код", max_length=40)  # in the offer's `fines`, or a fine by staff
     label = models.CharField("за що", max_length=200)
     amount = money_field("сума")  # a difference, if an approved fine is being corrected
-    working = models.JSONField("розрахунок", default=list)  # offers.explanation.Step, in order
+    working = models.JSONField(
+        "розрахунок", default=list
+    )  # offers.pricing.explanation.Step, in order
     inputs = models.JSONField("версії вхідних даних", default=dict)
     due = models.JSONField("строк оплати", default=dict)  # offers.deadlines.Within
     is_provisional = models.BooleanField("сума попередня", default=False)

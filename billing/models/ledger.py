@@ -6,9 +6,9 @@ from billing.models.documents import Document
 from billing.models.fields import money_field
 from billing.models.payments import Payment
 from contracts.models import Contract
-from market.database import append_only
-from market.formats import format_date, format_uah
-from market.quick import QuickModel
+from core.database import append_only
+from core.formats import format_date, format_uah
+from core.quick import QuickModel
 
 BALANCES_AT_COMMIT = pgtrigger.Trigger(
     name="balances",

@@ -10,9 +10,9 @@ from billing.models.documents import Document, Purse
 from billing.models.fields import money_field
 from billing.models.payments import Payment
 from contracts.models import Contract
-from market.exact import ZERO
-from market.formats import format_date, format_uah
-from market.quick import QuickModel
+from core.exact import ZERO
+from core.formats import format_date, format_uah
+from core.quick import QuickModel
 
 
 class Demand(QuickModel):

@@ -4,7 +4,7 @@ from django.db.models import Q
 from billing.models.documents import Document, Purse
 from billing.models.fields import money_field
 from contracts.models import Contract
-from market.formats import format_uah
+from core.formats import format_uah
 
 
 class OpeningBalance(models.Model):

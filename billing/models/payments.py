@@ -6,8 +6,8 @@ from billing.models.documents import Purse
 from billing.models.fields import money_field
 from contracts.models import Contract, User
 from contracts.numbers import split_number
-from market.database import append_only
-from market.formats import format_date, format_uah
+from core.database import append_only
+from core.formats import format_date, format_uah
 
 
 class BankRow(models.Model):

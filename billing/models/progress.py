@@ -9,9 +9,9 @@ from django.db.models import Q
 from billing.models.documents import Document
 from billing.models.fields import money_field
 from contracts.models import Contract, User
-from market.database import append_only
-from market.formats import format_date, format_month
-from market.quick import QuickModel
+from core.database import append_only
+from core.formats import format_date, format_month
+from core.quick import QuickModel
 
 STALLED_AFTER = timedelta(minutes=2)  # with no batch finished; one takes seconds
 

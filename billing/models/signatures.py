@@ -3,7 +3,7 @@ from django.utils import timezone
 
 from billing.models.documents import Document
 from contracts.models import User
-from market.database import append_only
+from core.database import append_only
 
 
 class SignatureFile(models.Model):

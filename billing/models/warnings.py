@@ -3,7 +3,7 @@ from django.db.models import Q
 
 from billing.models.fields import money_field
 from contracts.models import Contract, User
-from market.formats import format_uah
+from core.formats import format_uah
 from notices.models import Notice
 
 
@@ -30,7 +30,7 @@ class DisconnectionWarning(models.Model):
     status = models.CharField("стан", max_length=10, choices=Status, default=Status.PROPOSED)
     proposed_date = models.DateField("запропоновано")
     amount = money_field("прострочений борг")
-    debts = models.JSONField("рахунки", default=list)  # billing.debt.arrears.OverdueInvoice
+    debts = models.JSONField("рахунки", default=list)  # billing.dunning.arrears.OverdueInvoice
     decided_date = models.DateField("дата рішення", null=True, blank=True)
     decided_by = models.ForeignKey(
         User, models.PROTECT, "+", null=True, blank=True, verbose_name="хто вирішив"

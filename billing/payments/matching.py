@@ -11,7 +11,7 @@ from billing.books import postings
 from billing.models import Document, Fund, Payment
 from billing.payments.directory import Directory, KnownDocument
 from billing.payments.ownership import Evidence, Share, UncertainError
-from market.database import insert_all, prefer_indexes, update_all
+from core.database import insert_all, prefer_indexes, update_all
 
 Kind, Status = Document.Kind, Payment.Status
 

@@ -28,8 +28,8 @@ from billing.steps.closing import invoice_acts
 from billing.steps.increases import accept_paid_increases
 from billing.steps.leaving import review_leaving_fine
 from contracts.models import Contract, User
-from market.exact import ZERO
-from market.formats import format_date, format_uah
+from core.exact import ZERO
+from core.formats import format_date, format_uah
 
 Action, Status = PaymentDecision.Action, Payment.Status
 
@@ -54,7 +54,7 @@ class Grounds:
 Shares = dict[Place, Decimal]
 
 
-def shares_of(payment: Payment) -> Shares:
+def list_shares(payment: Payment) -> Shares:
     shares: Shares = defaultdict(Decimal)
     for fund in _standing(payment).select_related("contract").order_by("pk"):
         shares[Place(fund.contract, fund.purse)] += fund.amount
@@ -62,7 +62,7 @@ def shares_of(payment: Payment) -> Shares:
 
 
 def unassigned(payment: Payment) -> Decimal:
-    return payment.amount - sum(shares_of(payment).values(), ZERO)
+    return payment.amount - sum(list_shares(payment).values(), ZERO)
 
 
 @transaction.atomic
@@ -120,7 +120,7 @@ def _standing(payment: Payment) -> QuerySet[Fund]:
 
 def _lock(payment: Payment) -> Shares:
     payment.refresh_from_db(from_queryset=Payment.objects.select_for_update(no_key=True))
-    return shares_of(payment)
+    return list_shares(payment)
 
 
 def _part(amount: Decimal | None, *, of: Decimal) -> Decimal:
@@ -137,7 +137,7 @@ def _settle(payment: Payment, shares: Shares, action: str, grounds: Grounds) -> 
         raise ValidationError("Вкажіть причину.", code="no_reason")
     if payment.date > grounds.today:
         raise ValidationError("Дата надходження платежу ще не настала.", code="future")
-    before, shares = shares_of(payment), {place: sum_ for place, sum_ in shares.items() if sum_}
+    before, shares = list_shares(payment), {place: sum_ for place, sum_ in shares.items() if sum_}
     changed = {
         place: shares.get(place, ZERO)
         for place in (*before, *shares)

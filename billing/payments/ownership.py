@@ -13,7 +13,7 @@ from billing.payments.directory import Directory, KnownDocument
 from billing.payments.purposes import Mention, Reference
 from billing.payments.purposes.mentions import Noun
 from contracts.numbers import split_number
-from market.exact import ZERO
+from core.exact import ZERO
 
 
 class UncertainError(Exception):

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from billing.models import OutgoingPayment, Payment
-from market.database import insert_all, lock, update_all
-from market.formats import format_date, format_uah
+from core.database import insert_all, lock, update_all
+from core.formats import format_date, format_uah
 from tables.cells import fold
 
 Row = TypeVar("Row", Payment, OutgoingPayment)

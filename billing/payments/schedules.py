@@ -13,11 +13,11 @@ from django.db.models import QuerySet
 from billing.books.batch import open_book
 from billing.models import Demand, Document
 from billing.queries import open_demands
-from billing.steps.surplus import current_month
+from billing.steps.overpayment import current_month
 from contracts.activity import record
 from contracts.models import Contract, User
-from market.exact import ZERO
-from market.formats import format_uah
+from core.exact import ZERO
+from core.formats import format_uah
 
 Kind = Document.Kind
 Plan = Sequence[tuple[date, Decimal]]
@@ -104,7 +104,7 @@ def end_schedule(schedule: Document, *, reason: str, user: User | None, today: d
     return ending
 
 
-def schedules_of(contract: Contract, *, today: date) -> list[Progress]:
+def list_schedules(contract: Contract, *, today: date) -> list[Progress]:
     """Newest first."""
     kinds = (Kind.SCHEDULE, Kind.SCHEDULE_END)
     documents = list(contract.documents.filter(kind__in=kinds).order_by("-pk"))
@@ -118,7 +118,7 @@ def schedules_of(contract: Contract, *, today: date) -> list[Progress]:
 
 
 def progress_of(schedule: Document, *, today: date) -> Progress:
-    own = schedules_of(schedule.contract, today=today)
+    own = list_schedules(schedule.contract, today=today)
     return next(each for each in own if each.document.pk == schedule.pk)
 
 

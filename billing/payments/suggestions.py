@@ -29,7 +29,7 @@ class Suggestion:
     reasons: list[str]  # the weightiest first
 
 
-def suggestions_for(payment: Payment) -> list[Suggestion]:
+def suggest_contracts(payment: Payment) -> list[Suggestion]:
     directory = Directory([payment])
     clues: dict[int, dict[str, int]] = defaultdict(dict)
     for pk, weight, reason in (

@@ -10,8 +10,8 @@ from django.db.models.functions import Greatest
 
 from billing.models import Demand, Document, Purse
 from billing.queries import UNPAID, unpaid_demands
-from market.exact import ZERO
-from market.hours import DAY
+from core.exact import ZERO
+from core.hours import DAY
 from market.importers.kinds import Export, Rows
 
 

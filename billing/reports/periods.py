@@ -4,8 +4,8 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from market.admin_tools import DayField
-from market.hours import DAY, add_months, month_of
+from core.admin_tools import DayField
+from core.hours import DAY, add_months, month_of
 
 
 class PeriodForm(forms.Form):

@@ -7,13 +7,13 @@ from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 
+from billing.documents.pdf.words import sum_in_words
 from billing.models import Entry
-from billing.pdf.words import sum_in_words
-from billing.statements import Statement, StatementRow, statement_of
+from billing.reports.statements import Statement, StatementRow, build_statement
 from contracts.models import Contract, Supplier
-from market.database import snapshot
-from market.exact import ZERO
-from market.formats import NO_BREAK_SPACE, format_date, format_month, format_uah
+from core.database import snapshot
+from core.exact import ZERO
+from core.formats import NO_BREAK_SPACE, format_date, format_month, format_uah
 
 TITLE = "Акт звіряння взаєморозрахунків"
 SECTION_TITLES = {
@@ -35,7 +35,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Section:
+class BalanceTurnover:
     title: str
     statement: Statement
     conclusion: str
@@ -55,7 +55,7 @@ class Reconciliation:
     first_day: date
     last_day: date
     made_date: date
-    sections: list[Section]
+    sections: list[BalanceTurnover]
 
     title = TITLE
 
@@ -88,7 +88,7 @@ def reconcile(
     with snapshot():  # A set-off stands in two sections, and must be in both or in neither.
         supplier = Supplier.objects.first() or Supplier()
         statements = [
-            statement_of(contract, purse=account, first_day=first_day, last_day=last_day)
+            build_statement(contract, purse=account, first_day=first_day, last_day=last_day)
             for account in SECTION_TITLES
         ]
     return Reconciliation(
@@ -98,7 +98,7 @@ def reconcile(
         last_day=last_day,
         made_date=today,
         sections=[
-            Section(SECTION_TITLES[each.purse], each, _conclusion(each, supplier, contract))
+            BalanceTurnover(SECTION_TITLES[each.purse], each, _conclusion(each, supplier, contract))
             for each in statements
             if each.purse == Entry.Account.ENERGY or each.opening or each.rows
         ],

@@ -10,12 +10,12 @@ from django.core.exceptions import ValidationError
 from django.http import FileResponse
 from django.template.loader import render_to_string
 
-from billing.pdf.rendering import to_pdf
-from billing.pdf.sealing import seal
-from billing.reports.reconciliation import Line, Reconciliation, Section
+from billing.documents.pdf.rendering import to_pdf
+from billing.documents.pdf.sealing import seal
+from billing.reports.reconciliation import BalanceTurnover, Line, Reconciliation
 from billing.templatetags.printed import tax_code
 from contracts.models import Consumer, Supplier
-from market.formats import format_date, format_number
+from core.formats import format_date, format_number
 
 # A process renders one PDF at a time, so a very long one would keep everybody else waiting.
 MAX_PDF_OPERATIONS = 1000
@@ -75,7 +75,7 @@ class _Sheet:
     def paragraph(self, text: str, **look: Any) -> None:
         self._across({(0, LAST): text}, **look)
 
-    def section(self, section: Section) -> None:
+    def section(self, section: BalanceTurnover) -> None:
         self.row += 1
         self.paragraph(section.title, bold=True)
         head = {"bold": True, "border": 1, "align": "center", "bg_color": "#f0f1f3"}

@@ -7,7 +7,7 @@ from django.db.models import Count, QuerySet, Sum
 from django.db.models.fields.json import KT
 
 from billing.models import Document
-from market.exact import to_kwh
+from core.exact import to_kwh
 from market.importers.kinds import Export, Rows
 
 MONEY = {"net": "Без ПДВ", "vat": "ПДВ", "withheld": "Утримано", "total": "Разом"}

@@ -8,17 +8,17 @@ from django.db import transaction
 
 from billing.books.batch import open_book
 from billing.books.book import Book
-from billing.books.refusals import refusal, refusing_missing_data, required_reason, supply_in
+from billing.books.refusals import refusal, refusing_missing_data, require_supply, required_reason
 from billing.models import Document, ExportExcess, IdleCost, OtherCharge, Purse, SharedCost
-from billing.sanctions.workings import as_json, given
-from billing.steps.closing import closing_evidence
-from billing.steps.excess import export_limits
-from contracts.changes import note_change
+from billing.steps.closing import gather_closing_inputs
+from billing.steps.export_limit import export_limits
+from billing.steps.workings import as_json, given
+from contracts.changes import mark_for_rebilling
 from contracts.models import Contract, Subscription, User
 from contracts.rules import load_rules
-from market.hours import month_of
+from core.hours import month_of
 from market.models import InputChange
-from offers.pricing import price_month
+from offers.pricing.month import price_month
 from offers.terms import FIVE_WORKING_DAYS
 
 Kind = Document.Kind
@@ -101,7 +101,9 @@ def decide_idle_cost(
     with open_book(contract, today=today) as book, refusing_missing_data():
         if contract.idle_costs.filter(month=month).exists():
             raise refusal("Рішення щодо цього місяця вже є.", "decided", "month")
-        cost = price_month(closing_evidence(book, supply_in(book, month)).inputs).unshared_cost
+        cost = price_month(
+            gather_closing_inputs(book, require_supply(book, month)).inputs
+        ).unshared_cost
         if not cost:
             raise refusal("У цьому місяці немає витрат без споживання.", "no_cost", "month")
         return contract.idle_costs.create(
@@ -120,9 +122,9 @@ def decide_excess(
     """Whether a month's export above the limit is bought. A closed month is then adjusted."""
     decision = {"is_paid": is_paid, "reason": required_reason(reason), "decided_by": user}
     with open_book(contract, today=today) as book:
-        if not export_limits(supply_in(book, month)):
+        if not export_limits(require_supply(book, month)):
             raise refusal("Пропозиція цього договору не обмежує відпуск.", "no_limit", "contract")
-        note_change(contract.pk, first=month, last=month)
+        mark_for_rebilling(contract.pk, first=month, last=month)
         return contract.excesses.update_or_create(month=month, defaults=decision)[0]
 
 

@@ -8,12 +8,10 @@ from django.db import transaction
 
 from billing.books.batch import lock_books, open_book, read_book
 from billing.books.book import Book
-from billing.books.refusals import refusal, refusing_missing_data, required_reason, supply_in
+from billing.books.refusals import refusal, refusing_missing_data, require_supply, required_reason
 from billing.models import Document, EarlyLeaving, Fine
-from billing.sanctions.fines_for_breach import LEAVING, access_fine, leaving_fine
-from billing.sanctions.workings import as_json, given
 from billing.steps.booking import book_payments
-from billing.steps.closing import closing_evidence
+from billing.steps.closing import gather_closing_inputs
 from billing.steps.fines import (
     FineQuote,
     bring_up_to_date,
@@ -22,11 +20,13 @@ from billing.steps.fines import (
     mark_replaced,
     quote_fine,
 )
+from billing.steps.fines_for_breach import LEAVING, access_fine, leaving_fine
 from billing.steps.leaving import leaving_fines, update_leaving_fine
+from billing.steps.workings import as_json, given
 from contracts.models import Contract, User
-from market.formats import format_uah
-from market.hours import month_of
-from offers.pricing import price_fine
+from core.formats import format_uah
+from core.hours import month_of
+from offers.pricing.month import price_fine
 
 Status = Fine.Status
 
@@ -34,7 +34,7 @@ Status = Fine.Status
 def propose_access_fine(contract: Contract, *, day: date, today: date, occasion: int = 1) -> Fine:
     """`occasion` tells apart refusals on one day. Proposing the same one again is refused."""
     with open_book(contract, today=today) as book, refusing_missing_data():
-        supply = supply_in(book, month_of(day))
+        supply = require_supply(book, month_of(day))
         if (rule := supply.terms.access_fine) is None:
             message = "Пропозиція цього договору не має штрафу за недопуск."
             raise ValidationError(message, code="not_in_offer")
@@ -92,13 +92,13 @@ def recalculate_fine(fine: Fine, *, today: date) -> Fine | None:
 
 def _quote_again(book: Book, fine: Fine) -> FineQuote | None:
     if fine.name == LEAVING:
-        last_day = book.sources.early_leavings.get(book.contract.pk)
+        last_day = book.loader.early_leavings.get(book.contract.pk)
         return leaving_fine(book, last_day) if last_day else None
     if (supply := book.agreement.supply(fine.month)) is None:
         return None
     if fine.name in supply.terms.fines:
-        evidence = closing_evidence(book, supply)
-        return quote_fine(evidence, fine.name, price_fine(evidence.inputs, fine.name))
+        pricing = gather_closing_inputs(book, supply)
+        return quote_fine(pricing, fine.name, price_fine(pricing.inputs, fine.name))
     if (rule := supply.terms.access_fine) is None or not fine.name.startswith("access:"):
         return None
     _, day, occasion = fine.name.split(":")

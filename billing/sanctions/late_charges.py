@@ -12,16 +12,16 @@ from billing.books.refusals import required_reason
 from billing.models import Document, Purse
 from billing.steps.lateness import (
     billed_so_far,
-    debts_of,
     issue_late_charges,
+    list_debts,
     unbilled_daily,
     unbilled_inflation,
 )
 from contracts.models import Contract
-from market.exact import ZERO
-from market.hours import DAY, Period, add_months, last_day_of, month_of
-from market.series import MissingDataError
-from offers.lateness import Charge, daily_charges
+from core.exact import ZERO
+from core.hours import DAY, Period, add_months, last_day_of, month_of
+from core.series import MissingDataError
+from offers.pricing.lateness import Charge, daily_charges
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,9 @@ def accrued_in(book: Book, *, invoice: Document | None = None) -> Accrual:
     tomorrow = Period(book.day + DAY, book.day + DAY * 2)
     try:
         charges = [*unbilled_daily(book, tomorrow.start), *unbilled_inflation(book)]
-        rates, arithmetic = book.sources.rates, book.rules.arithmetic
+        rates, arithmetic = book.loader.rates, book.rules.arithmetic
         more = [
-            c for debt in debts_of(book) for c in daily_charges(debt, tomorrow, rates, arithmetic)
+            c for debt in list_debts(book) for c in daily_charges(debt, tomorrow, rates, arithmetic)
         ]
     except MissingDataError as error:
         return Accrual([], ZERO, str(error))
@@ -59,7 +59,7 @@ def bill_inflation_now(contract: Contract, *, today: date) -> Document:
     """On unpaid debts too, up to the latest month whose index is out."""
     with open_book(contract, today=today) as book:
         recent = (add_months(month_of(today), -back) for back in (1, 2, 3))
-        indexed = next((m for m in recent if book.sources.rates.find("cpi", m)), None)
+        indexed = next((m for m in recent if book.loader.rates.find("cpi", m)), None)
         if indexed is None:
             raise ValidationError("Немає індексів цін за останні місяці.", code="no_index")
         charges = unbilled_inflation(book, unpaid_too=last_day_of(indexed))

@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from billing.books.book import Book
-from billing.books.evidence import Evidence
+from billing.documents.pricing_inputs import PricingInputs
 from billing.models import BillingMonth, Document, Hold
 from billing.steps.charges import refuse_unshared, settle_charges
-from billing.steps.closing import close_months, closing_evidence, remember_billed
+from billing.steps.closing import close_months, gather_closing_inputs, remember_billed
 from billing.steps.differences import as_difference
 from billing.steps.estimates import keep_estimates
-from billing.steps.excess import report_excess
+from billing.steps.export_limit import report_excess
 from billing.steps.fines import review_fines
 from billing.steps.net_billing import draft_net_billing
-from market.exact import Arithmetic
-from offers.lines import Quote
-from offers.pricing import PricedMonth, price_month
+from core.exact import Arithmetic
+from offers.pricing.lines import Quote
+from offers.pricing.month import PricedMonth, price_month
 
 Kind = Document.Kind
 NOTHING_SUPPLIED = PricedMonth(Quote(), Quote(), {})
@@ -23,7 +23,7 @@ NOTHING_SUPPLIED = PricedMonth(Quote(), Quote(), {})
 
 @dataclass(frozen=True)
 class Adjustment:
-    evidence: Evidence | None  # None once the contract no longer covers the month
+    pricing: PricingInputs | None  # None once the contract no longer covers the month
     priced: PricedMonth
     documents: list[Document]
 
@@ -32,7 +32,7 @@ def close_and_adjust_months(book: Book) -> None:
     """Oldest first, whether a month is closed or adjusted: each one's money goes on to the next."""
     for row in [row for _, row in sorted(book.months.items()) if row.is_closed and row.is_stale]:
         close_months(book, until=row.month)
-        work = partial(_work_out, book, row)
+        work = partial(_price_adjustment, book, row)
         if adjustment := book.attempt(row.month, Hold.Step.ADJUSTMENT, work):
             _issue(book, row, adjustment)
     close_months(book)
@@ -42,26 +42,26 @@ def _issue(book: Book, row: BillingMonth, adjustment: Adjustment) -> None:
     for document in adjustment.documents:
         book.issue(document)
     remember_billed(row, adjustment.priced)
-    issued = book.sources.issued_for_stale_months[book.contract.pk, row.month]
+    issued = book.loader.issued_for_stale_months[book.contract.pk, row.month]
     row.is_stale = not settle_charges(book, row.month, adjustment.priced, issued=issued)
-    if evidence := adjustment.evidence:
-        keep_estimates(book, evidence.forecasts)
-        earlier = book.sources.fines_of_stale_months[book.contract.pk, row.month]
-        report_excess(book, evidence)
-        row.is_stale |= not review_fines(book, evidence, earlier=earlier)
+    if pricing := adjustment.pricing:
+        keep_estimates(book, pricing.forecasts)
+        earlier = book.loader.fines_of_stale_months[book.contract.pk, row.month]
+        report_excess(book, pricing)
+        row.is_stale |= not review_fines(book, pricing, earlier=earlier)
 
 
-def _work_out(book: Book, row: BillingMonth) -> Adjustment:
+def _price_adjustment(book: Book, row: BillingMonth) -> Adjustment:
     month = row.month
-    issued = book.sources.issued_for_stale_months[book.contract.pk, month]
+    issued = book.loader.issued_for_stale_months[book.contract.pk, month]
     act, *adjustments = [each for each in issued if each.kind in (Kind.ACT, Kind.ADJUSTMENT)]
     act.offer_version = book.rules.catalogue.by_id(act.offer_version_id)
-    evidence, priced = None, NOTHING_SUPPLIED
+    pricing, priced = None, NOTHING_SUPPLIED
     if supply := book.agreement.supply(month):
         # A later change of the rounding settings is no reason to adjust.
         arithmetic = Arithmetic(*act.inputs["arithmetic"])
-        evidence = replace(closing_evidence(book, supply), arithmetic=arithmetic)
-        priced = price_month(evidence.inputs)
+        pricing = replace(gather_closing_inputs(book, supply), arithmetic=arithmetic)
+        priced = price_month(pricing.inputs)
         refuse_unshared(book, month, priced.unshared_cost)
     whole = book.draft(
         Kind.ADJUSTMENT,
@@ -69,7 +69,7 @@ def _work_out(book: Book, row: BillingMonth) -> Adjustment:
         net=priced.act.net,
         vat_percent=act.vat_percent,
         quote=priced.act,
-        inputs=evidence.record if evidence else {},
+        inputs=pricing.record if pricing else {},
         basis=act,
     )
     net_billing = draft_net_billing(
@@ -77,7 +77,7 @@ def _work_out(book: Book, row: BillingMonth) -> Adjustment:
         act=act,
         act_total=whole.total,
         export=priced.purchase,
-        evidence=evidence,
+        pricing=pricing,
         issued=issued,
     )
     adjustment = as_difference(whole, [act, *adjustments])
@@ -88,4 +88,4 @@ def _work_out(book: Book, row: BillingMonth) -> Adjustment:
         claim = (adjustment.total if adjustment.net else 0) - net_billing.set_off
         book.demand(claimant, claim, act.offer_version.terms.settlement.due)
         adjustment.details["set_off"] = str(net_billing.set_off)
-    return Adjustment(evidence, priced, documents)
+    return Adjustment(pricing, priced, documents)

@@ -7,13 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 from billing.books.book import Book
-from billing.books.evidence import Evidence
-from billing.steps.estimates import forecasts_for
-from contracts.supply import Supply
-from market.hours import Period, add_months, month_of
-from offers.lines import Line, Quote, UnitPrice
+from billing.documents.pricing_inputs import PricingInputs
+from billing.steps.estimates import choose_forecasts
+from contracts.supply import ContractMonth
+from core.hours import Period, add_months, month_of
 from offers.models import OfferVersion
-from offers.pricing import price_advance
+from offers.pricing.lines import Line, Quote, UnitPrice
+from offers.pricing.month import price_advance
 
 
 @dataclass(frozen=True)
@@ -67,25 +67,25 @@ def advance_version(book: Book, month: date) -> OfferVersion:
 
 
 def plan_advance(
-    book: Book, supply: Supply, *, like: AdvancePlan | None = None
-) -> tuple[AdvancePlan, Evidence]:
+    book: Book, supply: ContractMonth, *, like: AdvancePlan | None = None
+) -> tuple[AdvancePlan, PricingInputs]:
     """From today's forecasts and rates, and today's market unless it is to be `like` a plan's."""
     market_month = like.market_month if like else add_months(month_of(book.day), -1)
     previous = like.previous_energy if like else previous_energy(book, supply)
-    evidence = Evidence(
+    pricing = PricingInputs(
         supply=supply,
-        market=book.sources.market(market_month),
-        rates=book.sources.rates,
+        market=book.loader.market(market_month),
+        rates=book.loader.rates,
         arithmetic=book.rules.arithmetic,
-        forecasts=forecasts_for(book, supply, counting_unpaid=True),
+        forecasts=choose_forecasts(book, supply, counting_unpaid=True),
     )
-    prices = price_advance(evidence.inputs, previous).site_prices
-    volumes = {site.eic: site.plan.total_wh for site in evidence.inputs.sites if site.plan}
+    prices = price_advance(pricing.inputs, previous).site_prices
+    volumes = {site.eic: site.plan.total_wh for site in pricing.inputs.sites if site.plan}
     plan = AdvancePlan(supply.version.pk, market_month, previous, prices, volumes, volumes)
-    return plan, evidence
+    return plan, pricing
 
 
-def previous_energy(book: Book, supply: Supply) -> dict[str, Fraction]:
+def previous_energy(book: Book, supply: ContractMonth) -> dict[str, Fraction]:
     closed = book.closed_months(before=supply.month)
     if supply.terms.advance and supply.terms.advance.previous_energy == "latest_priced":
         closed = [row for row in closed if row.energy]

@@ -5,23 +5,23 @@ from datetime import date
 from functools import partial
 
 from billing.books.book import Book
-from billing.books.evidence import Evidence
+from billing.documents.pricing_inputs import PricingInputs
 from billing.models import Document, Hold
 from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
 from billing.steps.closing import hold_if_siteless
 from billing.steps.estimates import keep_estimates
 from billing.steps.increases import decide
 from contracts.models import Forecast
-from contracts.supply import Supply
-from market.hours import add_months, month_of
+from contracts.supply import ContractMonth
+from core.hours import add_months, month_of
 from offers.deadlines import MAX_MONTHS_AWAY
-from offers.pricing import split_into_shares
+from offers.pricing.month import split_into_shares
 
 
 @dataclass(frozen=True)
 class Advance:
     plan: AdvancePlan
-    evidence: Evidence | None  # only with the first share
+    pricing: PricingInputs | None  # only with the first share
     invoices: list[Document]
 
 
@@ -31,7 +31,7 @@ def months_open_to_advances(day: date) -> list[date]:
 
 def issue_advances(book: Book) -> None:
     for month in months_open_to_advances(book.day):
-        due = book.sources.shares_due(advance_version(book, month).pk, month)
+        due = book.loader.shares_due(advance_version(book, month).pk, month)
         issued = book.months[month].shares_issued if month in book.months else 0
         if due <= issued or hold_if_siteless(book, month, Hold.Step.ADVANCE):
             continue
@@ -42,14 +42,14 @@ def issue_advances(book: Book) -> None:
                 book.month(month).shares_issued = due
 
 
-def draft_advance(book: Book, supply: Supply, indices: range) -> Advance:
+def draft_advance(book: Book, supply: ContractMonth, indices: range) -> Advance:
     """The invoices for these shares, as they would go out on the book's day."""
     month, version = supply.month, advance_version(book, supply.month)
     shares = version.terms.advance.shares if version.terms.advance else ()
     if indices.start:
-        plan, evidence = AdvancePlan.from_json(book.month(month).advance), None
+        plan, pricing = AdvancePlan.from_json(book.month(month).advance), None
     else:
-        plan, evidence = plan_advance(book, supply)
+        plan, pricing = plan_advance(book, supply)
     quote = plan.quote(book, month, plan.volumes)
     amounts = split_into_shares(quote.net, shares, book.rules.arithmetic)
     invoices = []
@@ -61,7 +61,7 @@ def draft_advance(book: Book, supply: Supply, indices: range) -> Advance:
             vat_percent=book.tax_percent("vat", month),
             quote=quote,
             due_date=book.due_date(shares[index].due, month),
-            inputs=evidence.record if evidence else {},
+            inputs=pricing.record if pricing else {},
             details={"market_month": plan.market_month.isoformat()},
         )
         invoice.claim, invoice.offer_version = invoice.total, version
@@ -69,14 +69,14 @@ def draft_advance(book: Book, supply: Supply, indices: range) -> Advance:
             invoice.volume_wh = None  # A share is of the value; its lines show the whole forecast.
             invoice.details["share"] = {"number": index + 1, "percent": str(shares[index].percent)}
         invoices.append(invoice)
-    return Advance(plan, evidence, invoices)
+    return Advance(plan, pricing, invoices)
 
 
 def _issue(book: Book, month: date, advance: Advance) -> None:
-    if advance.evidence:
-        keep_estimates(book, advance.evidence.forecasts)
+    if advance.pricing:
+        keep_estimates(book, advance.pricing.forecasts)
         # An increase that came before the advance is simply part of it.
-        for forecast in advance.evidence.forecasts.values():
+        for forecast in advance.pricing.forecasts.values():
             if forecast.status == Forecast.Status.AWAITING_PAYMENT:
                 decide(book, forecast, Forecast.Status.ACCEPTED)
         book.month(month).advance = advance.plan.as_json()

@@ -1,7 +1,7 @@
 from billing.books import postings
 from billing.books.book import Book
 from billing.models import Document
-from market.database import assign_ids
+from core.database import assign_ids
 
 
 def book_payments(book: Book) -> None:
@@ -14,10 +14,10 @@ def book_payments(book: Book) -> None:
         book.post(postings.for_booking(fund))
     in_order_date = book.account.in_order_date or funds[0].date
     if funds[0].date < in_order_date:
-        book.replay(also=funds, stored=book.sources.histories_to_replay.get(book.contract.pk))
+        book.replay(also=funds, stored=book.loader.histories_to_replay.get(book.contract.pk))
     else:
         for fund in funds:
-            book.wallet.receive(fund)
+            book.allocator.receive(fund)
     book.account.in_order_date = max(in_order_date, funds[-1].date)
 
 
@@ -28,7 +28,7 @@ def pay_advances_of_the_day(book: Book) -> None:
     funds = [f for f in book.booked if f.date == book.day and months.intersection(f.named_months)]
     went_astray = any(
         allocation.fund in funds and allocation.demand.month.isoformat() not in months
-        for allocation in book.wallet.allocations
+        for allocation in book.allocator.allocations
     )
     # An act of the same run has already counted on that money.
     if went_astray and all(each.kind != Document.Kind.ACT for each in book.documents):

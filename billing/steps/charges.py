@@ -11,20 +11,20 @@ from functools import partial
 
 from billing.books.book import Book
 from billing.models import Document, Hold, Purse, SharedCost
-from billing.sanctions.workings import as_json, given, less_charged, worked
-from market.exact import ZERO
-from market.formats import format_kwh, format_money, format_uah
-from market.series import MissingDataError
+from billing.steps.workings import as_json, given, less_charged, worked
+from core.exact import ZERO
+from core.formats import format_kwh, format_money, format_uah
+from core.series import MissingDataError
 from offers.deadlines import Within
-from offers.explanation import Step
-from offers.pricing import PricedMonth
+from offers.pricing.explanation import Step
+from offers.pricing.month import PricedMonth
 from offers.terms import SharedCharge
 
 Kind = Document.Kind
 
 
 def refuse_unshared(book: Book, month: date, cost: Decimal) -> None:
-    if cost and (book.contract.pk, month) not in book.sources.idle_costs:
+    if cost and (book.contract.pk, month) not in book.loader.idle_costs:
         raise MissingDataError(
             f"Споживання немає, але є витрати на {format_uah(cost)} без ПДВ:"
             " виставте їх окремою сумою або спишіть",
@@ -37,10 +37,10 @@ def settle_charges(
 ) -> bool:
     """Whether every charge could be worked out. One that cannot holds only itself."""
     work = []
-    if book.sources.idle_costs.get((book.contract.pk, month)):
+    if book.loader.idle_costs.get((book.contract.pk, month)):
         work.append(partial(_lump_sum, book, month, priced, issued))
     for name, rule in book.agreement.version(month).terms.shared_charges.items():
-        if cost := book.sources.shared_costs.get((name, month)):
+        if cost := book.loader.shared_costs.get((name, month)):
             work.append(partial(_share, book, rule, cost, priced.act.volume_wh, issued))
     drafts = [book.attempt(month, Hold.Step.CHARGE, each) for each in work]
     for draft in drafts:

@@ -6,24 +6,24 @@ from fractions import Fraction
 from functools import partial
 
 from billing.books.book import Book, Obstacle
-from billing.books.evidence import Evidence
+from billing.documents.pricing_inputs import PricingInputs
 from billing.models import BillingMonth, Document, Hold
 from billing.steps.charges import refuse_unshared, settle_charges
-from billing.steps.estimates import forecasts_for, keep_estimates
-from billing.steps.excess import export_caps, report_excess
+from billing.steps.estimates import choose_forecasts, keep_estimates
+from billing.steps.export_limit import export_caps, report_excess
 from billing.steps.fines import review_fines
 from billing.steps.net_billing import NetBilling, draft_net_billing
-from billing.steps.surplus import surplus_refunds
-from billing.steps.unusual import hold_if_unusual
-from contracts.supply import Supply
-from market.exact import ZERO
-from market.hours import Period, add_months, month_of, months_between
-from offers.pricing import PricedMonth, price_month
+from billing.steps.outlier_check import hold_if_unusual
+from billing.steps.overpayment import surplus_refunds
+from contracts.supply import ContractMonth
+from core.exact import ZERO
+from core.hours import Period, add_months, month_of, months_between
+from offers.pricing.month import PricedMonth, price_month
 
 
 @dataclass(frozen=True)
 class Closing:
-    evidence: Evidence
+    pricing: PricingInputs
     priced: PricedMonth
     act: Document
     net_billing: NetBilling
@@ -40,7 +40,7 @@ def close_months(book: Book, *, until: date = date.max) -> None:
 
 def invoice_acts(book: Book) -> None:
     """Asks for whatever no money covers. That includes an act whose payment was reversed."""
-    for demand in book.wallet.uninvoiced_acts():
+    for demand in book.allocator.uninvoiced_acts():
         act, total = demand.document, demand.outstanding
         percent = act.vat_percent or ZERO
         vat = book.rules.arithmetic.money(Fraction(total * percent) / Fraction(100 + percent))
@@ -59,14 +59,14 @@ def invoice_acts(book: Book) -> None:
         book.issue(final)
 
 
-def closing_evidence(book: Book, supply: Supply) -> Evidence:
-    sources, readings = book.sources, book.sources.readings(supply.month)
-    return Evidence(
+def gather_closing_inputs(book: Book, supply: ContractMonth) -> PricingInputs:
+    loader, readings = book.loader, book.loader.readings(supply.month)
+    return PricingInputs(
         supply=supply,
-        market=sources.market(supply.month),
-        rates=sources.rates,
+        market=loader.market(supply.month),
+        rates=loader.rates,
         arithmetic=book.rules.arithmetic,
-        forecasts=forecasts_for(book, supply),
+        forecasts=choose_forecasts(book, supply),
         meters=readings.meters,
         schedules=readings.schedules,
         purchases=readings.purchases.get(book.contract.pk, ()),
@@ -98,29 +98,29 @@ def _close(book: Book, month: date) -> bool:
     supply = book.agreement.supply(month)
     if supply is None or book.month(month).is_closed:
         return True
-    closing = book.attempt(month, Hold.Step.CLOSE, partial(_work_out, book, supply))
+    closing = book.attempt(month, Hold.Step.CLOSE, partial(_price_close, book, supply))
     if closing is None or hold_if_unusual(book, supply, closing.priced):
         return False
     act = closing.act
-    keep_estimates(book, closing.evidence.forecasts)
-    prepaid = sum((advance.paid for advance in book.wallet.advances(month)), ZERO)
+    keep_estimates(book, closing.pricing.forecasts)
+    prepaid = sum((advance.paid for advance in book.allocator.advances(month)), ZERO)
     act.details["prepaid"] = str(prepaid)
     for document in (act, *surplus_refunds(book, act, prepaid), *closing.net_billing.documents):
         book.issue(document)
     invoice_acts(book)
     book.month(month).act = act
     remember_billed(book.month(month), closing.priced)
-    report_excess(book, closing.evidence)
+    report_excess(book, closing.pricing)
     is_charged = settle_charges(book, month, closing.priced)
-    is_fined = review_fines(book, closing.evidence, earlier=[])
+    is_fined = review_fines(book, closing.pricing, earlier=[])
     # What waits for data leaves the month stale, so that later runs come back to it.
     book.month(month).is_stale = not (is_charged and is_fined)
     return True
 
 
-def _work_out(book: Book, supply: Supply) -> Closing:
-    evidence = closing_evidence(book, supply)
-    priced = price_month(evidence.inputs)
+def _price_close(book: Book, supply: ContractMonth) -> Closing:
+    pricing = gather_closing_inputs(book, supply)
+    priced = price_month(pricing.inputs)
     refuse_unshared(book, supply.month, priced.unshared_cost)
     act = book.draft(
         Document.Kind.ACT,
@@ -128,11 +128,11 @@ def _work_out(book: Book, supply: Supply) -> Closing:
         net=priced.act.net,
         vat_percent=book.tax_percent("vat", supply.month),
         quote=priced.act,
-        inputs=evidence.record,
+        inputs=pricing.record,
     )
     net_billing = draft_net_billing(
-        book, act=act, act_total=act.total, export=priced.purchase, evidence=evidence
+        book, act=act, act_total=act.total, export=priced.purchase, pricing=pricing
     )
     act.claim = act.total - net_billing.set_off
     act.details["set_off"] = str(net_billing.set_off)
-    return Closing(evidence, priced, act, net_billing)
+    return Closing(pricing, priced, act, net_billing)

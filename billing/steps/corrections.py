@@ -11,9 +11,9 @@ from billing.models import BillingMonth, Demand, Document, Hold
 from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
 from billing.steps.estimates import keep_estimates
 from contracts.models import Forecast
-from market.exact import ZERO
-from market.hours import month_of
-from offers.lines import Quote
+from core.exact import ZERO
+from core.hours import month_of
+from offers.pricing.lines import Quote
 from offers.terms import FIVE_WORKING_DAYS
 
 
@@ -36,7 +36,7 @@ def correct_advances(book: Book) -> None:
 
 def correct_advance(book: Book, row: BillingMonth, *, only_down: bool = False) -> bool:
     """Whether the advance now matches the forecasts."""
-    work = partial(_work_out, book, row, only_down=only_down)
+    work = partial(_price_correction, book, row, only_down=only_down)
     correction = book.attempt(row.month, Hold.Step.ADVANCE, work)
     if correction is None:
         return False
@@ -47,14 +47,14 @@ def correct_advance(book: Book, row: BillingMonth, *, only_down: bool = False) -
     return True
 
 
-def _work_out(book: Book, row: BillingMonth, *, only_down: bool) -> Correction | None:
+def _price_correction(book: Book, row: BillingMonth, *, only_down: bool) -> Correction | None:
     month, plan = row.month, AdvancePlan.from_json(row.advance)
     wanted: Mapping[str, int] = {}
     forecasts: Mapping[int, Forecast] = {}
     documents = []
     if supply := book.agreement.supply(month):
-        fresh, evidence = plan_advance(book, supply, like=plan)
-        wanted, forecasts = fresh.volumes, evidence.forecasts
+        fresh, pricing = plan_advance(book, supply, like=plan)
+        wanted, forecasts = fresh.volumes, pricing.forecasts
         plan = replace(plan, prices={**fresh.prices, **plan.prices})  # A new site needs a price.
         terms = supply.terms.advance if supply.version.pk == plan.version_id else None
         if terms and terms.follows_rates and not only_down:
@@ -111,7 +111,7 @@ def find_increases(book: Book, month: date, eics: set[str]) -> list[Demand]:
     """The invoices that these sites' increases depend on. An older one may cover several sites."""
     return [
         demand
-        for demand in book.wallet.advances(month)
+        for demand in book.allocator.advances(month)
         if demand.is_conditional
         if any(eics & set(line.volumes) for line in demand.document.quote.lines)
     ]
@@ -120,7 +120,7 @@ def find_increases(book: Book, month: date, eics: set[str]) -> list[Demand]:
 def _spare_increases(book: Book, month: date, *, besides: set[str]) -> dict[str, list[int]]:
     """A note's details: the invoices that it must not cancel, or they would pass for paid."""
     own = {demand.document_id for demand in find_increases(book, month, besides)}
-    increases = {d.document_id for d in book.wallet.advances(month) if d.is_conditional}
+    increases = {d.document_id for d in book.allocator.advances(month) if d.is_conditional}
     return {"spares": sorted(spared)} if (spared := increases - own - {None}) else {}
 
 
@@ -130,7 +130,7 @@ def _has_shares_to_come(book: Book, row: BillingMonth) -> bool:
 
 
 def _demanded(book: Book, month: date) -> Decimal:
-    return sum((d.amount - d.lowered for d in book.wallet.advances(month)), ZERO)
+    return sum((d.amount - d.lowered for d in book.allocator.advances(month)), ZERO)
 
 
 def _corrective(book: Book, month: date, old: AdvancePlan, new: AdvancePlan) -> Document:

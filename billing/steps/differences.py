@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from billing.models import Document
-from market.exact import ZERO
+from core.exact import ZERO
 
 _MONEY = ("net", "vat", "withheld", "total")
 

@@ -7,16 +7,16 @@ from billing.books.book import Book
 from contracts.models import Forecast, Site
 from contracts.models.forecasts import ESTIMATE_VERSION
 from contracts.queries import forecast_in_force
-from contracts.supply import Supply
-from market.hours import Period
-from offers.estimates import Figure, SiteHistory, estimate
+from contracts.supply import ContractMonth
+from core.hours import Period
+from offers.pricing.estimates import Figure, SiteHistory, estimate
 
 
-def forecasts_for(
-    book: Book, supply: Supply, *, counting_unpaid: bool = False
+def choose_forecasts(
+    book: Book, supply: ContractMonth, *, counting_unpaid: bool = False
 ) -> dict[int, Forecast]:
     """By site id. A new estimate counts for nothing until `keep_estimates` takes it."""
-    versions = book.sources.forecasts(supply.month)
+    versions = book.loader.forecasts(supply.month)
     return {
         site.pk: forecast_in_force(versions[site.pk], counting_unpaid=counting_unpaid)
         or _estimate(book, supply, site)
@@ -26,13 +26,13 @@ def forecasts_for(
 
 def keep_estimates(book: Book, forecasts: Mapping[int, Forecast]) -> None:
     for site_id, forecast in forecasts.items():
-        versions = book.sources.forecasts(forecast.month)[site_id]
+        versions = book.loader.forecasts(forecast.month)[site_id]
         if forecast not in versions:
             versions.append(forecast)
             book.estimates.append(forecast)
 
 
-def _estimate(book: Book, supply: Supply, site: Site) -> Forecast:
+def _estimate(book: Book, supply: ContractMonth, site: Site) -> Forecast:
     period = supply.period_of(site)
     history = _history(book, site, supply.month)
     estimated = estimate(supply.terms.forecast, history, period, book.rules.arithmetic)
@@ -56,5 +56,5 @@ def _history(book: Book, site: Site, month: date) -> SiteHistory:
         supplied = Period.of_month(row.month).clip(contract.start_date, contract.end_date)
         if site.eic in row.volumes and (period := site.supplied_in(supplied)):
             closed.append(Figure(row.volumes[site.eic], period))
-    declared = book.sources.last_declared(month).get(site.pk)
+    declared = book.loader.last_declared(month).get(site.pk)
     return SiteHistory(site.expected_wh, closed, declared.figure if declared else None)

@@ -8,13 +8,13 @@ from functools import partial
 from typing import Any
 
 from billing.books.book import Book
-from billing.books.evidence import Evidence
+from billing.documents.pricing_inputs import PricingInputs
 from billing.models import Document, Fine, Hold, Purse
-from billing.sanctions.workings import as_json, less_charged, worked
-from market.exact import ZERO
+from billing.steps.workings import as_json, less_charged, worked
+from core.exact import ZERO
 from offers.deadlines import Within
-from offers.explanation import Step, in_words, steps_behind, with_numbers
-from offers.pricing import PricedFine, price_fine
+from offers.pricing.explanation import Step, in_words, steps_behind, with_numbers
+from offers.pricing.month import PricedFine, price_fine
 
 Status = Fine.Status
 
@@ -34,18 +34,18 @@ class FineQuote:
     inputs: Mapping[str, Any] = field(default_factory=dict)
 
 
-def review_fines(book: Book, evidence: Evidence, *, earlier: Sequence[Fine]) -> bool:
+def review_fines(book: Book, pricing: PricingInputs, *, earlier: Sequence[Fine]) -> bool:
     """Whether every fine could be worked out."""
-    is_complete, month = True, evidence.supply.month
-    for name in evidence.supply.terms.fines:
+    is_complete, month = True, pricing.supply.month
+    for name in pricing.supply.terms.fines:
         own = [fine for fine in earlier if fine.name == name]
         if _is_waived(own) and not charged(own):
             continue
-        priced = book.attempt(month, Hold.Step.FINE, partial(price_fine, evidence.inputs, name))
+        priced = book.attempt(month, Hold.Step.FINE, partial(price_fine, pricing.inputs, name))
         if priced is None:
             is_complete = False
         elif priced.amount or own:
-            bring_up_to_date(book, quote_fine(evidence, name, priced), own)
+            bring_up_to_date(book, quote_fine(pricing, name, priced), own)
     return is_complete
 
 
@@ -103,21 +103,21 @@ def _gist(fine: Fine) -> object:
     return fine.month, fine.label, fine.amount, fine.is_provisional
 
 
-def quote_fine(evidence: Evidence, name: str, priced: PricedFine) -> FineQuote:
-    terms = evidence.supply.terms
+def quote_fine(pricing: PricingInputs, name: str, priced: PricedFine) -> FineQuote:
+    terms = pricing.supply.terms
     rule = terms.fines[name]
     numbers = with_numbers(terms, rule.formula, priced.figures)
     return FineQuote(
         name=name,
         label=rule.label,
-        month=evidence.supply.month,
+        month=pricing.supply.month,
         amount=priced.amount,
         working=[
             *steps_behind(terms, [rule.formula], priced.figures),
             worked(rule.label, in_words(terms, rule.formula), numbers, priced.amount),
         ],
         due=rule.due,
-        inputs=evidence.record,
+        inputs=pricing.record,
     )
 
 

@@ -8,7 +8,7 @@ from billing.steps.advance_plan import AdvancePlan
 from billing.steps.corrections import correct_advance, find_increases
 from contracts.models import Forecast, Site
 from contracts.queries import forecast_in_force
-from market.hours import last_day_of, month_of
+from core.hours import last_day_of, month_of
 
 Status = Forecast.Status
 
@@ -22,7 +22,7 @@ def review_letters(book: Book) -> None:
     """Letters may be entered ahead of the books, so each is weighed on the day it was received."""
     for month in _months(book):
         for site, waiting in _waiting(book, month):
-            versions = book.sources.forecasts(month)[site.pk]
+            versions = book.loader.forecasts(month)[site.pk]
             if successor := _successor(waiting, versions):
                 is_paid = _was_invoiced(book, site, waiting) and _is_paid(
                     book, site, month, by=successor.received_date
@@ -61,12 +61,12 @@ def accept_paid_increases(book: Book) -> None:
 
 
 def _months(book: Book) -> list[date]:
-    return sorted(book.sources.months_awaiting_payment[book.contract.pk])
+    return sorted(book.loader.months_awaiting_payment[book.contract.pk])
 
 
 def _waiting(book: Book, month: date) -> Iterator[tuple[Site, Forecast]]:
     for site in book.agreement.sites:
-        for forecast in sorted(book.sources.forecasts(month)[site.pk], key=lambda f: f.precedence):
+        for forecast in sorted(book.loader.forecasts(month)[site.pk], key=lambda f: f.precedence):
             if forecast.status == Status.AWAITING_PAYMENT:
                 yield site, forecast
 

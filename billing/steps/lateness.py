@@ -13,11 +13,11 @@ from itertools import pairwise
 
 from billing.books.book import Book, Obstacle
 from billing.models import Demand, Document, Hold, Purse
-from billing.sanctions.billed import Billed
-from market.exact import ZERO
-from market.hours import DAY, Period, add_months, last_day_of, month_of
-from market.series import MissingDataError
-from offers.lateness import Charge, Debt, daily_charges, inflation_loss
+from billing.steps.billed_charges import Billed
+from core.exact import ZERO
+from core.hours import DAY, Period, add_months, last_day_of, month_of
+from core.series import MissingDataError
+from offers.pricing.lateness import Charge, Debt, daily_charges, inflation_loss
 
 Kind = Document.Kind
 BEARING_CHARGES = (Kind.ADVANCE, Kind.FINAL, Kind.ADJUSTMENT, Kind.OFFSET, Kind.LUMP_SUM)
@@ -27,7 +27,7 @@ def charge_for_lateness(book: Book) -> None:
     until, since = month_of(book.day), book.account.accrued_until
     month = add_months(until, -1)
     if since == until:
-        if book.contract.pk in book.sources.waiting_for_indices:
+        if book.contract.pk in book.loader.waiting_for_indices:
             unbilled_inflation(book)  # Only to keep the hold, or to lift it.
         return
     if since is None:  # The account is new, so nothing on it can be overdue.
@@ -67,9 +67,9 @@ def unbilled_daily(book: Book, until: date) -> list[Charge]:
     periods = [Period(*pair) for pair in pairwise([*sorted(e for e in edges if e < until), until])]
     accrued = [
         charge
-        for debt in debts_of(book)
+        for debt in list_debts(book)
         for period in periods
-        for charge in daily_charges(debt, period, book.sources.rates, book.rules.arithmetic)
+        for charge in daily_charges(debt, period, book.loader.rates, book.rules.arithmetic)
     ]
     return billed.short_of(accrued, inflation=False)
 
@@ -81,14 +81,14 @@ def unbilled_inflation(book: Book, *, unpaid_too: date | None = None) -> list[Ch
     """
     billed, accrued = billed_so_far(book), []
     standing = {c.document: c for c in +billed.charges if c.kind == "inflation"}
-    for debt in debts_of(book):
+    for debt in list_debts(book):
         earlier = standing.get(debt.document)
         last_day = book.day
         if debt.at_end_of(book.day):
             last_day = max(unpaid_too or date.min, earlier.last_day if earlier else date.min)
         if debt.bears("inflation") and last_day > debt.due_date:
             try:
-                loss = inflation_loss(debt, last_day, book.sources.rates, book.rules.arithmetic)
+                loss = inflation_loss(debt, last_day, book.loader.rates, book.rules.arithmetic)
             except MissingDataError as error:
                 book.holds[add_months(month_of(book.day), -1), Hold.Step.INFLATION] = Obstacle(
                     error.cause, str(error)
@@ -98,16 +98,16 @@ def unbilled_inflation(book: Book, *, unpaid_too: date | None = None) -> list[Ch
     return billed.short_of(accrued, inflation=True)
 
 
-def debts_of(book: Book) -> list[Debt]:
+def list_debts(book: Book) -> list[Debt]:
     """Every demand that is or was overdue, with today's payments counted."""
     falls: dict[int, list[tuple[date, Decimal]]] = defaultdict(list)
     if book.is_replayed:
-        demands = book.wallet.demands
+        demands = book.allocator.demands
     else:
-        demands = book.sources.late_demands[book.contract.pk]
+        demands = book.loader.late_demands[book.contract.pk]
         for demand in demands:
             falls[demand.document_id] = [(a.date, a.amount) for a in demand.allocations.all()]
-    for allocation in book.wallet.allocations:
+    for allocation in book.allocator.allocations:
         falls[allocation.demand.document_id].append((allocation.date, allocation.amount))
     return [
         _debt(book, demand, falls[demand.document_id])
@@ -135,4 +135,4 @@ def _debt(book: Book, demand: Demand, falls: Sequence[tuple[date, Decimal]]) -> 
 
 
 def billed_so_far(book: Book) -> Billed:
-    return Billed.of(book.sources.late_charge_documents[book.contract.pk])
+    return Billed.of(book.loader.late_charge_documents[book.contract.pk])

@@ -4,13 +4,13 @@ from functools import partial
 
 from billing.books.book import Book
 from billing.models import Fine, Hold
-from billing.sanctions.fines_for_breach import LEAVING, leaving_fine
 from billing.steps.fines import FineQuote, bring_up_to_date, charged
-from market.hours import month_of
+from billing.steps.fines_for_breach import LEAVING, leaving_fine
+from core.hours import month_of
 
 
 def review_leaving_fine(book: Book) -> None:
-    last_day = book.sources.early_leavings.get(book.contract.pk)
+    last_day = book.loader.early_leavings.get(book.contract.pk)
     if last_day is None or not _needs_review(book):
         return
     work = partial(leaving_fine, book, last_day)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from billing.books.book import Book
-from billing.books.evidence import Evidence
+from billing.documents.pricing_inputs import PricingInputs
 from billing.models import Document
 from billing.steps.differences import as_difference
-from billing.steps.excess import excess_details
+from billing.steps.export_limit import excess_details
 from contracts.models import Consumer
-from market.exact import ZERO
-from market.hours import add_months
-from offers.lines import Quote
+from core.exact import ZERO
+from core.hours import add_months
+from offers.pricing.lines import Quote
 
 Kind = Document.Kind
 WITHHELD_TAXES = ("income_tax", "military_levy")
@@ -33,7 +33,7 @@ def draft_net_billing(
     act: Document,
     act_total: Decimal,
     export: Quote,
-    evidence: Evidence | None,
+    pricing: PricingInputs | None,
     issued: Sequence[Document] = (),
 ) -> NetBilling:
     """`act_total` is the month's charge as it now stands, adjustments included."""
@@ -42,8 +42,8 @@ def draft_net_billing(
         return NetBilling()
     earlier = [document for document in issued if document.kind == Kind.PURCHASE]
     purchase = _whole_purchase(book, act, export, first=earlier[0] if earlier else None)
-    purchase.inputs = evidence.record if evidence else {}
-    purchase.details |= excess_details(evidence) if evidence else {}
+    purchase.inputs = pricing.record if pricing else {}
+    purchase.details |= excess_details(pricing) if pricing else {}
     payable = purchase.total
     set_off = max(min(act_total, payable), ZERO)
     if earlier:

@@ -4,9 +4,9 @@ from decimal import Decimal
 
 from django import template
 
-from billing.pdf.qr_picture import picture_url
-from billing.pdf.words import sum_in_words
-from market.formats import format_money
+from billing.documents.pdf.qr_picture import picture_url
+from billing.documents.pdf.words import sum_in_words
+from core.formats import format_money
 
 register = template.Library()
 register.filter("in_words", sum_in_words)

@@ -20,11 +20,11 @@ from billing.models import (
     Transaction,
     UndoneDisbursement,
 )
-from billing.transfers.obligations import Transfer, transfer_of
+from billing.transfers.obligations import Transfer, get_transfer
 from billing.transfers.refunds import issue_cancellation
 from contracts.models import User
-from market.database import lock
-from market.formats import format_date
+from core.database import lock
+from core.formats import format_date
 
 # Whoever gives an outgoing row a use takes this first, and the books after it.
 OUTGOING_LOCK = "outgoing"
@@ -36,7 +36,7 @@ def settle(
 ) -> Disbursement:
     """Staff say that it was paid, for the sum that is due on it now."""
     with open_book(document.contract, today=today) as book:
-        transfer = transfer_of(document)
+        transfer = get_transfer(document)
         if transfer is None or not transfer.is_open:
             raise ValidationError("За цим документом перераховувати нічого.", code="not_open")
         if not document.issued_date <= paid_date <= book.day:
@@ -65,7 +65,7 @@ def settle_by_row(
     """For a transfer that staff have marked as paid, the row only confirms it."""
     lock(OUTGOING_LOCK)
     with open_book(document.contract, today=today) as book:
-        transfer = transfer_of(document)
+        transfer = get_transfer(document)
         if not (transfer and rows_that_may_settle(transfer, today=book.day).filter(pk=row.pk)):
             message = "Це списання вже використано, або його сума чи дата не відповідає документу."
             raise refusal(message, "does_not_fit", "row")

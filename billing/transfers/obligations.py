@@ -13,8 +13,8 @@ from django.db.models import Exists, FilteredRelation, OuterRef, Q, TextChoices
 
 from billing.models import Disbursement, Document, Obligation, PaymentOrder, Purse, RegisterLine
 from billing.models.documents import BULKY
-from market.exact import ZERO
-from market.formats import format_date
+from core.exact import ZERO
+from core.formats import format_date
 
 Kind = Document.Kind
 STANDING = (PaymentOrder.Status.ORDERED, PaymentOrder.Status.PAID)
@@ -113,20 +113,20 @@ class Transfer:
         return self.is_open and (self.document.due_date or today) < today
 
 
-def transfers_of(contract_ids: Any) -> list[Transfer]:
+def list_transfers(contract_ids: Any) -> list[Transfer]:
     """Earliest due first. Takes ids, or a query that gives them."""
     found = [each for _, own in _documents(contract_ids) for each in _net_of_corrections(own)[0]]
     return sorted(found, key=lambda each: (each.document.due_date, each.document.pk))
 
 
-def transfer_of(document: Document) -> Transfer | None:
-    own = transfers_of([document.contract_id])
+def get_transfer(document: Document) -> Transfer | None:
+    own = list_transfers([document.contract_id])
     return next((each for each in own if each.document.pk == document.pk), None)
 
 
 def open_transfers() -> list[Transfer]:
     owed = Obligation.objects.filter(disbursement=None).values("contract")
-    return [transfer for transfer in transfers_of(owed) if transfer.is_open]
+    return [transfer for transfer in list_transfers(owed) if transfer.is_open]
 
 
 def overpayments(contract_ids: Any = None) -> dict[int, Decimal]:

@@ -9,7 +9,7 @@ from django.db import transaction
 from billing.books.batch import lock_books
 from billing.books.refusals import required_reason
 from billing.models import Document, OutgoingReview, PaymentOrder
-from billing.transfers.obligations import TransferState, transfers_of
+from billing.transfers.obligations import TransferState, list_transfers
 from contracts.models import User
 
 
@@ -20,7 +20,7 @@ def order_transfers(
     """Fixes each one's sum and account as they are now. All or none."""
     contract_ids = sorted({document.contract_id for document in documents})
     lock_books(contract_ids)
-    transfers = {each.document.pk: each for each in transfers_of(contract_ids)}
+    transfers = {each.document.pk: each for each in list_transfers(contract_ids)}
     in_doubt = set(OutgoingReview.objects.stray().values_list("consumer", flat=True))
     orders = []
     for document in documents:

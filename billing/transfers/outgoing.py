@@ -12,11 +12,11 @@ from django.db import transaction
 from billing.books.batch import lock_books
 from billing.models import Document, Obligation, OutgoingPayment, OutgoingReview
 from billing.transfers.disbursements import OUTGOING_LOCK, settle_by_row
-from billing.transfers.obligations import Transfer, transfers_of
+from billing.transfers.obligations import Transfer, list_transfers
 from billing.transfers.strays import find_recipients, read_document_numbers
 from contracts.rules import load_rules
-from market.database import lock
-from market.hours import DAY
+from core.database import lock
+from core.hours import DAY
 
 # How far the date that staff gave may be from the bank's, for a row that names no document.
 CONFIRMATION_WINDOW = 7 * DAY
@@ -67,7 +67,7 @@ def _pair_rows(
 ) -> list[tuple[OutgoingPayment, Document]]:
     """Each row that fits exactly one document."""
     by_amount: dict[Decimal, list[Transfer]] = defaultdict(list)
-    for transfer in transfers_of(contract_ids):
+    for transfer in list_transfers(contract_ids):
         for amount in transfer.expected_amounts:
             by_amount[amount].append(transfer)
     pairs = []

@@ -6,12 +6,12 @@ from django.core.exceptions import ValidationError
 
 from billing.books.batch import open_book
 from billing.models import Document, Purse
-from billing.sanctions.workings import as_json, given
-from billing.steps.surplus import current_month
+from billing.steps.overpayment import current_month
+from billing.steps.workings import as_json, given
 from billing.transfers.obligations import overpayments
 from contracts.activity import record
 from contracts.models import Contract, User
-from market.formats import format_uah
+from core.formats import format_uah
 from offers.terms import FIVE_WORKING_DAYS
 
 

@@ -10,13 +10,13 @@ from django.db.models import F, QuerySet, Sum
 from billing.books.batch import lock_books, open_book
 from billing.books.book import Book
 from billing.models import Account, Document, Purse
-from billing.steps.surplus import current_month, draft_refund, may_ask_for_refund
-from billing.transfers.obligations import transfer_of, transfers_of
+from billing.steps.overpayment import current_month, draft_refund, may_ask_for_refund
+from billing.transfers.obligations import get_transfer, list_transfers
 from contracts.activity import record
 from contracts.models import Consumer, Contract, User
 from contracts.payout_account import announce_iban_change
-from market.exact import ZERO
-from market.formats import format_uah
+from core.exact import ZERO
+from core.formats import format_uah
 from tables import identifiers
 from tables.problems import BadValue
 
@@ -52,7 +52,7 @@ def request_refund(
         _require_refunds(book, by_staff=by_staff)
         if amount <= 0 or amount != round(amount, 2):
             raise ValidationError("Потрібна сума понад нуль, у цілих копійках.", code="bad_amount")
-        if amount > (credit := book.wallet.credit(purse)):
+        if amount > (credit := book.allocator.credit(purse)):
             message = f"Повернути можна лише вільну переплату: {format_uah(credit)}."
             raise ValidationError(message, code="no_credit")
         month = current_month(book.agreement, book.day)
@@ -67,7 +67,7 @@ def cancel_refund(
 ) -> None:
     """The reserved money is credit again. Cancelling twice changes nothing."""
     with open_book(refund.contract, today=today) as book:
-        transfer = transfer_of(refund)
+        transfer = get_transfer(refund)
         if transfer and transfer.is_cancelled:
             return
         if not (transfer and transfer.is_refund and transfer.is_open):
@@ -101,7 +101,7 @@ def cancel_uncovered_refunds(day: date) -> None:
     if not (contract_ids := sorted(set(uncovered.values_list("contract", flat=True)))):
         return
     lock_books(contract_ids)  # All of them before the first cancellation takes a number.
-    for transfer in transfers_of(contract_ids):
+    for transfer in list_transfers(contract_ids):
         # Asked afresh: staff may have got there first, or a cancellation has freed enough.
         if transfer.can_be_withdrawn and uncovered.filter(pk=transfer.document.pk).exists():
             reason = "Після перерахунку платежів переплати на цю суму немає."

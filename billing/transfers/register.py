@@ -10,7 +10,7 @@ from billing.books.batch import lock_books
 from billing.models import Document, RegisterLine
 from billing.models.documents import BULKY
 from billing.steps.net_billing import WITHHELD_TAXES
-from billing.transfers.obligations import Transfer, TransferState, open_transfers, transfers_of
+from billing.transfers.obligations import Transfer, TransferState, list_transfers, open_transfers
 from market.importers.kinds import Export, Rows
 
 
@@ -27,7 +27,7 @@ def hand_out_register() -> Rows:
     """Every unpaid transfer, recorded as given out: the file may reach the bank at any time."""
     contract_ids = sorted({transfer.document.contract_id for transfer in open_transfers()})
     lock_books(contract_ids)  # A refund is either cancelled first, or listed and then protected.
-    listed = [each for each in transfers_of(contract_ids) if each.state == TransferState.WAITING]
+    listed = [each for each in list_transfers(contract_ids) if each.state == TransferState.WAITING]
     lines = [RegisterLine(document=t.document, amount=t.amount, iban=t.iban) for t in listed]
     RegisterLine.objects.bulk_create(lines, ignore_conflicts=True)
     return [as_register_row(transfer) for transfer in listed]

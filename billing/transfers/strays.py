@@ -20,14 +20,14 @@ from billing.models import (
     RegisterLine,
 )
 from billing.payments.purposes import read_purpose
-from billing.steps.surplus import current_month, draft_refund
+from billing.steps.overpayment import current_month, draft_refund
 from billing.transfers.disbursements import OUTGOING_LOCK
-from billing.transfers.obligations import transfers_of
+from billing.transfers.obligations import list_transfers
 from billing.transfers.refunds import issue_cancellation
 from contracts.activity import record
 from contracts.models import Consumer, Contract, User
-from market.database import lock
-from market.formats import format_date, format_uah
+from core.database import lock
+from core.formats import format_date, format_uah
 
 
 def read_document_numbers(row: OutgoingPayment) -> Sequence[str]:
@@ -65,9 +65,9 @@ def book_as_returned(
         raise refusal("Ці кошти пішли не цьому споживачеві.", "stranger", "contract")
     with open_book(contract, today=today) as book:
         # A later request may have reserved the very credit that has already gone back.
-        for transfer in reversed(transfers_of([contract.pk])):
+        for transfer in reversed(list_transfers([contract.pk])):
             is_ours = transfer.can_be_withdrawn and transfer.document.purse == purse
-            if is_ours and book.wallet.credit(purse) < row.amount:
+            if is_ours and book.allocator.credit(purse) < row.amount:
                 reason = f"Переплату вже повернуто {format_date(row.date)}."
                 issue_cancellation(book, transfer.document, reason=reason)
         month = current_month(book.agreement, book.day)

@@ -1,20 +1,9 @@
-from contracts.admin import (
-    access,
-    agreements,
-    forecasts,
-    meter_reports,
-    parties,
-    people,
-    tokens,
-    volumes,
-)
+from contracts.admin import access, forecasts, meter_reports, people, tokens, volumes
 
 __all__ = [
     "access",
-    "agreements",
     "forecasts",
     "meter_reports",
-    "parties",
     "people",
     "tokens",
     "volumes",

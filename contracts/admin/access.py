@@ -9,7 +9,7 @@ from django.utils import timezone
 from contracts import invitations, people
 from contracts.models import Activity, Consumer, Invitation, Membership
 from contracts.people_forms import InvitationForm, RightsForm
-from market.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline
+from core.admin_tools import Operation, ReadOnlyAdmin, ReadOnlyInline
 
 
 def _invite(request: Any, consumer: Consumer, data: dict[str, Any]) -> Invitation:

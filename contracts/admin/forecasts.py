@@ -10,7 +10,7 @@ from django.utils import timezone
 from contracts.admin.search import BY_SITE
 from contracts.forecasting import Submission, decide_correction, submit_forecast
 from contracts.models import Forecast, Site, User
-from market.admin_tools import DayField, KwhField, MonthField, Operation, ReadOnlyAdmin, ReasonForm
+from core.admin_tools import DayField, KwhField, MonthField, Operation, ReadOnlyAdmin, ReasonForm
 
 
 class LetterForm(forms.Form):

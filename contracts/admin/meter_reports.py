@@ -12,8 +12,8 @@ from django.utils.html import format_html
 from contracts.admin.search import BY_SITE
 from contracts.meter_reports import comparison, decide_meter_report
 from contracts.models import MeterReport, User
-from market.admin_tools import Operation, ReadOnlyAdmin, ReasonForm
-from market.uploads import attachment
+from core.admin_tools import Operation, ReadOnlyAdmin, ReasonForm
+from core.uploads import attachment
 
 
 def _verdict(request: HttpRequest, row: MeterReport, data: dict[str, Any], *, accept: bool) -> Any:

@@ -11,8 +11,8 @@ from django.http import HttpResponse
 
 from contracts.admin.access import MembershipInline
 from contracts.models import User
-from market.admin_tools import Admin, ParsedField
-from market.admin_tools.audit import audit
+from core.admin_tools import Admin, ParsedField
+from core.admin_tools.audit import audit
 from tables import identifiers
 
 

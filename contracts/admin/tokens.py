@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from contracts.models import ApiToken
 from contracts.tokens import revoke_token
-from market.admin_tools import Operation, ReadOnlyAdmin
+from core.admin_tools import Operation, ReadOnlyAdmin
 
 
 def _revoke(request: Any, token: ApiToken, data: dict[str, Any]) -> None:

@@ -2,7 +2,7 @@ from django.contrib import admin
 
 from contracts.admin.search import BY_SITE, by_contract
 from contracts.models import MeterData, Purchase, PurchaseSchedule
-from market.admin_tools import SeriesAdmin
+from core.admin_tools import SeriesAdmin
 
 
 @admin.register(MeterData, PurchaseSchedule)

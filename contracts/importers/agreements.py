@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from django.db.models import Exists, F, Model, OuterRef, Q
 
-from contracts.changes import note_change
+from contracts.changes import mark_for_rebilling
 from contracts.importers.contract_rows import COLUMNS, ContractRow, Offers, checked_rows
 from contracts.importers.sites import supplied_days
 from contracts.models import Consumer, Contract, Site, Subscription
-from market.database import insert_all
-from market.exact import to_kwh
+from core.database import insert_all
+from core.exact import to_kwh
 from market.importers.kinds import Extras, Kind, Rows
 from market.operations import Tally
 from tables.batches import Record
@@ -184,7 +184,7 @@ class _Register:
         for instance, fields in self.changes.items():
             instance.save(update_fields=fields)
         for contract in reopened:
-            note_change(contract.pk, first=contract.start_date)
+            mark_for_rebilling(contract.pk, first=contract.start_date)
 
     def _alters_bills(self, site: Site) -> bool:
         contract = site.contract

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
 from contracts.forecasting import MAX_HOUR_WH
-from market.exact import WH_PER_KWH
+from core.exact import WH_PER_KWH
 from market.importers.hourly import DATE, HOUR
 from tables import dates, identifiers
 from tables.cells import Cell, Limited

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from contracts.importers.columns import MONTH_WH
-from market.formats import format_kwh
+from core.formats import format_kwh
+from core.series import GAP
 from market.importers.channels import Channel, Slot
 from market.importers.intervals import Lines, place_hours, read_column, rows_under
 from market.importers.options import Direction
-from market.series import GAP
 from tables import dates
 from tables.cells import Cell, as_text, fold
 from tables.numbers import Notation, Number

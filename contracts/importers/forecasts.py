@@ -13,13 +13,13 @@ from contracts.importers.sites import SiteDirectory, any_site_changed_hands, is_
 from contracts.importers.volume_layouts import FORECAST_MATRIX
 from contracts.models import Forecast
 from contracts.rules import load_rules
-from market.exact import to_kwh
-from market.formats import format_date
-from market.hours import month_of
+from core.exact import to_kwh
+from core.formats import format_date
+from core.hours import month_of
+from core.series import Series
 from market.importers.hourly import HourlyRows, hourly_rows, stored_hours
 from market.importers.kinds import Extras, Kind, Rows
 from market.operations import Tally
-from market.series import Series
 from tables import dates
 from tables.batches import Record
 from tables.cells import Limited

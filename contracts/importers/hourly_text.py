@@ -12,8 +12,8 @@ from datetime import date
 from itertools import islice
 
 from contracts.importers.columns import MONTH_WH
-from market.formats import format_date, format_kwh
-from market.hours import hours_in_day
+from core.formats import format_date, format_kwh
+from core.hours import hours_in_day
 from market.importers.channels import Channel, Slot
 from market.importers.options import ImportOptions
 from tables import dates

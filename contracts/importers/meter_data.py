@@ -14,10 +14,10 @@ from contracts.importers.volume_layouts import METER_LAYOUTS, UNSAID
 from contracts.models import MeterData, Site
 from contracts.rules import load_rules
 from contracts.supply import load_agreements
-from market import series
-from market.exact import WH_PER_KWH, to_kwh
-from market.formats import format_kwh, format_number
-from market.hours import hours_in_month
+from core import series
+from core.exact import WH_PER_KWH, to_kwh
+from core.formats import format_kwh, format_number
+from core.hours import hours_in_month
 from market.importers.hourly import HourlyRows, Month, hourly_rows, stored_hours
 from market.importers.kinds import Extras, Kind, Rows
 from market.operations import Tally, store_months

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from contracts.models import Site
+from core.series import pack
 from market.importers import mms
 from market.importers.channels import Router, joined
 from market.importers.hourly import DATE, HOUR, hourly_rows, stored_hours
 from market.importers.kinds import AskingLayout, Kind, Rows
-from market.importers.operators import Operators, operators_of
+from market.importers.operators import Operators, list_known_operators
 from market.importers.options import ImportOptions, SeriesTarget, ask
 from market.importers.rates import OPERATOR
 from market.models import Profile, Rate
 from market.operations import Tally
-from market.series import pack
 from tables.batches import Record
 from tables.columns import KWH, Column
 from tables.numbers import Number
@@ -34,7 +34,7 @@ def _read_mms(source: Source, options: ImportOptions) -> Iterator[Record]:
     areas = Counter(map(_area, headed))
     codes = {code: _area(code) if areas[_area(code)] == 1 else code for code in headed}
     given = {codes.get(code, code): target for code, target in options.series.items()}
-    known = operators_of(Site) | operators_of(Rate) | operators_of(Profile)
+    known = list_known_operators(Site) | list_known_operators(Rate) | list_known_operators(Profile)
     defaults = {name: SeriesTarget(operator=name) for name in known}
     if options.operator and len(codes) == 1:
         given = dict.fromkeys(codes.values(), SeriesTarget(operator=options.operator)) | given
@@ -49,8 +49,8 @@ def _read_mms(source: Source, options: ImportOptions) -> Iterator[Record]:
 
 def _store_profiles(source: Source, records: Iterator[Record]) -> Tally:
     # The sites' spelling comes first: bills look profiles up by it.
-    expected = [operators_of(Site), operators_of(Rate)]
-    operators = Operators(source, stored=operators_of(Profile), expected=expected)
+    expected = [list_known_operators(Site), list_known_operators(Rate)]
+    operators = Operators(source, stored=list_known_operators(Profile), expected=expected)
     with hourly_rows(source, "kwh") as hours:
         for line, operator, *values in records:
             hours.add(line, operators.name(operator, line=line), *values)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contracts.importers.columns import CONTRACT, EIC, VOLUME
 from contracts.importers.sites import SiteDirectory
 from contracts.models import Contract, Purchase, PurchaseSchedule
+from core.series import pack
 from market.importers.hourly import DATE, HOUR, KOPECKS_PER_MWH, hourly_rows, stored_hours
 from market.importers.kinds import Kind, Rows
 from market.operations import Tally
-from market.series import pack
 from tables.batches import Record
 from tables.cells import Choice
 from tables.columns import UAH_PER_MWH, Column

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from contracts.models import Site
-from market.formats import format_date, format_month
-from market.hours import Period, month_of
+from core.formats import format_date, format_month
+from core.hours import Period, month_of
 from tables.source import Source
 
 

@@ -8,6 +8,7 @@ from typing import cast
 from contracts.importers import datahub, hourly_text
 from contracts.importers.columns import HOUR_WH
 from contracts.models import Site
+from core.series import GAP
 from market.importers import mms
 from market.importers.channels import Channel, Router, Routes, joined
 from market.importers.kinds import AskingLayout
@@ -21,7 +22,6 @@ from market.importers.options import (
     require,
 )
 from market.importers.titles import agreed, named_site
-from market.series import GAP
 from tables.batches import Record
 from tables.matrix import Matrix, find_matrices, has_matrix, require_kwh
 from tables.problems import quoted

@@ -4,7 +4,7 @@ from django.utils import timezone
 from contracts.models.agreements import Contract
 from contracts.models.parties import Consumer
 from contracts.models.people import User
-from market.database import append_only
+from core.database import append_only
 
 
 class Activity(models.Model):

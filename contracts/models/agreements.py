@@ -6,9 +6,9 @@ from django.db.models import F, Q
 
 from contracts.models.parties import Consumer
 from contracts.numbers import number_key
-from market.formats import format_date
-from market.hours import Period
-from market.quick import QuickModel
+from core.formats import format_date
+from core.hours import Period
+from core.quick import QuickModel
 from market.rates import Network
 from offers.catalogue import Catalogue
 from offers.models import Offer

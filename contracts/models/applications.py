@@ -7,8 +7,8 @@ from contracts.models.agreements import Contract, Site, Subscription
 from contracts.models.invitations import Invitation
 from contracts.models.parties import Consumer
 from contracts.models.people import User
-from market.database import append_only
-from market.formats import format_date
+from core.database import append_only
+from core.formats import format_date
 from offers.models import OfferVersion
 from offers.terms import Terms
 

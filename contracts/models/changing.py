@@ -4,8 +4,8 @@ from django.db import models
 
 from contracts.models.agreements import Contract, Site
 from contracts.models.people import User
-from market.database import append_only
-from market.formats import format_date
+from core.database import append_only
+from core.formats import format_date
 from market.models import Rate
 from offers.models import Offer, OfferVersion
 

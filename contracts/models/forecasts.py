@@ -6,14 +6,14 @@ from django.utils import timezone
 
 from contracts.models.agreements import Site
 from contracts.models.people import User
-from market import series
-from market.database import append_only
-from market.exact import Arithmetic
-from market.formats import format_month
-from market.hours import DAY, Period
-from market.quick import QuickModel
-from offers.estimates import METHOD_LABELS, Figure
-from offers.inputs import Plan
+from core import series
+from core.database import append_only
+from core.exact import Arithmetic
+from core.formats import format_month
+from core.hours import DAY, Period
+from core.quick import QuickModel
+from offers.pricing.estimates import METHOD_LABELS, Figure
+from offers.pricing.inputs import Plan
 
 ESTIMATE_VERSION = 0  # so that the run and a consumer never compete for a version number
 

@@ -3,8 +3,8 @@ from django.utils import timezone
 
 from contracts.models.agreements import Site
 from contracts.models.people import User
-from market.database import append_only
-from market.formats import format_month
+from core.database import append_only
+from core.formats import format_month
 
 
 class MeterReport(models.Model):

@@ -2,7 +2,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 
-from market.quick import QuickModel
+from core.quick import QuickModel
 
 
 class Supplier(models.Model):

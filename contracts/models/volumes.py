@@ -1,7 +1,7 @@
 from django.db import models
 
 from contracts.models.agreements import Contract, Site
-from market.database import append_only
+from core.database import append_only
 from market.models import VersionedMonth, one_current_version
 
 

@@ -1,7 +1,7 @@
 from django.contrib import admin
 from django.utils import timezone
 
-from market.admin_tools import Operation, ReadOnlyAdmin
+from core.admin_tools import Operation, ReadOnlyAdmin
 from market.feeds.models import Feed
 from market.feeds.operations import names_turned_on, request_fetch
 

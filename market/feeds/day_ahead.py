@@ -9,16 +9,16 @@ from io import BytesIO
 
 from django.conf import settings
 
+from core.formats import format_date
+from core.hours import Period, add_months, hours_in_day
+from core.series import GAP, unpack
 from market.feeds.download import FeedError, download
 from market.feeds.results import Result
-from market.formats import format_date
-from market.hours import Period, add_months, hours_in_day
 from market.importers.kinds import import_file
 from market.importers.market_operator import BOUGHT, COLUMNS, QUARTER
 from market.importers.prices import MARKET_PRICES
 from market.models import DayAheadPrices
 from market.operations import Tally
-from market.series import GAP, unpack
 from tables.problems import FileRefused
 from tables.records import Record, has_columns, read_records
 from tables.source import Source

@@ -9,10 +9,10 @@ from typing import Any
 
 from django.conf import settings
 
+from core.formats import format_date, format_month
+from core.hours import add_months, month_of
 from market.feeds.download import FeedError, download
 from market.feeds.results import Result
-from market.formats import format_date, format_month
-from market.hours import add_months, month_of
 from market.models import Rate
 from market.operations import store_rates
 from market.rates import RateTable

@@ -8,12 +8,12 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.utils.module_loading import import_string
 
+from core.hours import KYIV
 from market.feeds.day_ahead import fetch_prices
 from market.feeds.download import FeedError
 from market.feeds.models import Feed
 from market.feeds.nbu import fetch_cpi, fetch_policy_rate
 from market.feeds.results import Result
-from market.hours import KYIV
 
 logger = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
-from market.formats import format_date
+from core.formats import format_date
+from core.series import GAP
 from market.importers.options import SKIP, SeriesTarget, UnknownSeries, parse_direction
 from market.models import SeriesMapping
-from market.series import GAP
 from tables.problems import quoted
 from tables.source import Source
 

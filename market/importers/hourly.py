@@ -11,11 +11,11 @@ from typing import IO, Any, Generic, TypeVar
 
 import numpy as np
 
-from market.formats import format_date
-from market.hours import first_hour_index, hours_in_day, hours_in_month, month_hours, month_of
+from core.formats import format_date
+from core.hours import first_hour_index, hours_in_day, hours_in_month, month_hours, month_of
+from core.series import GAP, Series, unpack
 from market.models import VersionedMonth
 from market.operations import Tally, store_months
-from market.series import GAP, Series, unpack
 from tables import dates
 from tables.batches import BATCH_ROWS, Batch, Record, as_batch, integers
 from tables.columns import Column

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from market.formats import format_date
-from market.hours import hours_in_day
+from core.formats import format_date
+from core.hours import hours_in_day
+from core.series import GAP
 from market.importers.channels import Slot
-from market.series import GAP
 from tables import dates
 from tables.cells import Cell, as_text
 from tables.matrix import SKIPPED_HOUR, is_nothing

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
 
-from market.database import lock
+from core.database import lock
 from market.importers.options import NO_OPTIONS, ImportOptions
 from market.operations import Tally
 from tables.columns import Column

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from market.formats import format_date
-from market.hours import hours_in_day
+from core.formats import format_date
+from core.hours import hours_in_day
+from core.series import GAP
 from market.importers.hourly import DATE, HOUR, KOPECKS_PER_MWH
 from market.importers.kinds import AskingLayout, Layout
 from market.importers.matrices import matrix_hours, matrix_month
 from market.importers.options import ImportOptions, ask
 from market.importers.titles import agreed, named_day
-from market.series import GAP
 from tables import dates
 from tables.cells import Cell
 from tables.columns import MWH, UAH_PER_MWH, Column, find_header
@@ -20,7 +20,7 @@ from tables.matrix import clock_hour, find_matrices, has_matrix
 from tables.numbers import Number
 from tables.problems import quoted
 from tables.records import Record, has_columns, read_records
-from tables.sheets import cell_at, title_of
+from tables.sheets import cell_at, read_title
 from tables.source import Source
 
 TRADED_WH = Number(6, most=1_000_000, scaled=True)
@@ -64,7 +64,7 @@ def refuse_intraday(source: Source) -> None:
         header = find_header(sheet, (*_DAY_COLUMNS, *_INTRADAY_COLUMNS))
         if header.missing(_DAY_COLUMNS):
             continue
-        title = title_of(sheet, header.index)
+        title = read_title(sheet, header.index)
         is_named = _INTRADAY.search(title) and "РДН" not in title
         if is_named or any(column.name in header.positions for column in _INTRADAY_COLUMNS):
             cause = "це ціни внутрішньодобового ринку (ВДР), а потрібні ціни РДН"
@@ -78,7 +78,7 @@ def _day_title(source: Source) -> str | None:
         if not header.missing(_DAY_COLUMNS) and "date" not in header.positions:
             at = header.positions["hour"][0]
             if any(clock_hour(cell_at(row, at)) for row in sheet.head[header.index :]):
-                return title_of(sheet, header.index)
+                return read_title(sheet, header.index)
     return None
 
 

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from market.formats import format_month
-from market.hours import hours_in_day
+from core.formats import format_month
+from core.hours import hours_in_day
 from market.importers.channels import Channel, Slot
 from market.importers.options import ImportOptions
 from market.importers.titles import agreed, named_month

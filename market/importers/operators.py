@@ -9,7 +9,7 @@ from tables.problems import quoted
 from tables.source import Source
 
 
-def operators_of(model: type[Model]) -> set[str]:
+def list_known_operators(model: type[Model]) -> set[str]:
     return set(model._default_manager.values_list("operator", flat=True).distinct()) - {""}
 
 

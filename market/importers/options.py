@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NoReturn
 
-from market.formats import format_kwh
+from core.formats import format_kwh
 from tables import identifiers
 from tables.cells import Choice
 from tables.problems import BadValue, FileRefused, Problem, quoted

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
+from core.series import GAP, pack
 from market.doubts import doubt_prices
 from market.importers import market_operator, ukrenergo
 from market.importers.hourly import DATE, HOUR, KOPECKS_PER_MWH, Month, hourly_rows, stored_hours
 from market.importers.kinds import Kind, Rows
 from market.models import DayAheadPrices, ImbalancePrices, VersionedMonth
 from market.operations import Tally, store_months
-from market.series import GAP, pack
 from tables.batches import Record
 from tables.columns import MWH, UAH_PER_MWH, Column
 from tables.source import Source

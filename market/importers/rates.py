@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from market.doubts import doubt_rate
 from market.importers.kinds import Kind, Rows, agrees, complaints
-from market.importers.operators import Operators, operators_of
+from market.importers.operators import Operators, list_known_operators
 from market.models import Rate
 from market.operations import Tally, check_rate, store_rates
 from market.rates import RATE_LABELS
@@ -46,7 +46,7 @@ _FIELDS = ("name", "valid_from", "valid_to", "value", "operator", "voltage_class
 
 def _store(source: Source, records: Iterator[Record]) -> Tally:
     firsts: dict[object, Record] = {}
-    rates, operators = [], Operators(source, stored=operators_of(Rate))
+    rates, operators = [], Operators(source, stored=list_known_operators(Rate))
     for line, *values, operator, voltage_class in records:
         record = (line, *values, operators.name(operator, line=line), voltage_class)
         rate = Rate(**dict(zip(_FIELDS, record[1:], strict=True)))

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from market.formats import format_date
-from market.hours import hours_in_day
+from core.formats import format_date
+from core.hours import hours_in_day
 from market.importers.hourly import DATE, KOPECKS_PER_MWH
 from market.importers.kinds import Layout
 from tables.cells import Cell, as_text, fold

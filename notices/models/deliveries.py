@@ -4,8 +4,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from market.database import append_only
-from market.quick import QuickModel
+from core.database import append_only
+from core.quick import QuickModel
 from notices.models.notices import Notice
 
 SMS_LIFE = timedelta(days=2)  # after its notice's day

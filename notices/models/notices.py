@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils import timezone
 
-from market.quick import QuickModel
+from core.quick import QuickModel
 
 
 class Notice(QuickModel):

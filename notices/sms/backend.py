@@ -7,8 +7,8 @@ from typing import Protocol
 from django.conf import settings
 from django.utils.module_loading import import_string
 
-from notices.hooks import current_sender
 from notices.results import Result
+from notices.wiring import current_sender
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -5,10 +5,10 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.deadlines import DeadlineKind, deadlines_of
+from billing.dunning.deadlines import DeadlineKind, list_deadlines
 from billing.models import Purse
-from billing.queries import account_of, dues_of
-from billing.statements import payments_of, statement_of
+from billing.queries import get_account, sum_dues
+from billing.reports.statements import build_statement, list_payments
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import Day, Input, ListFilters, Money, Month
 
@@ -99,7 +99,7 @@ class DeadlineList(ListEndpoint):
 
     @extend_schema(summary="Що й до якого дня сплатити або подати")
     def get(self, request: Request, **path: Any) -> Response:
-        return self.show_page(deadlines_of(self.contract, today=self.today))
+        return self.show_page(list_deadlines(self.contract, today=self.today))
 
 
 class Balance(Endpoint):
@@ -107,8 +107,8 @@ class Balance(Endpoint):
 
     @extend_schema(summary="Сальдо і сума до сплати")
     def get(self, request: Request, **path: Any) -> Response:
-        dues = dues_of(self.contract, today=self.today)
-        return self.show({"account": account_of(self.contract), "dues": dues})
+        dues = sum_dues(self.contract, today=self.today)
+        return self.show({"account": get_account(self.contract), "dues": dues})
 
 
 class Statement(Endpoint):
@@ -120,7 +120,9 @@ class Statement(Endpoint):
         last = self.query.get("date_to", self.today)
         first = self.query.get("date_from", last.replace(month=1, day=1))
         purse = self.query["purse"]
-        return self.show(statement_of(self.contract, purse=purse, first_day=first, last_day=last))
+        return self.show(
+            build_statement(self.contract, purse=purse, first_day=first, last_day=last)
+        )
 
 
 class PaymentList(ListEndpoint):
@@ -129,4 +131,4 @@ class PaymentList(ListEndpoint):
 
     @extend_schema(summary="Платежі і що кожен оплатив")
     def get(self, request: Request, **path: Any) -> Response:
-        return self.show_page(payments_of(self.contract).filter(**self.query))
+        return self.show_page(list_payments(self.contract).filter(**self.query))

@@ -11,8 +11,10 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.analysis.breakdown import break_down
-from billing.documents.payment_details import details_for
+from billing.documents.analysis.breakdown import break_down
+from billing.documents.hourly_detail import build_workbook, has_hourly_detail, workbook_name
+from billing.documents.payment_details import make_payment_details
+from billing.documents.pdf.store import fetch_pdf, file_name
 from billing.documents.reviews import (
     MAX_COMMENT_LENGTH,
     ReviewState,
@@ -22,10 +24,8 @@ from billing.documents.reviews import (
     review_state,
     with_reviews,
 )
-from billing.hourly_detail import has_hourly_detail, workbook_name, workbook_of
 from billing.models import Document, Remark
-from billing.pdf.store import file_name, pdf_of
-from billing.queries import PaymentState, documents_of, open_demands, payment_state
+from billing.queries import PaymentState, list_documents, open_demands, payment_state
 from contracts.access import Action
 from contracts.rules import load_rules
 from portal.api.base import Endpoint, ListEndpoint
@@ -108,7 +108,7 @@ class FullDocumentSerializer(DocumentSerializer):
     @extend_schema_field(PayToSerializer(allow_null=True))
     def get_pay_to(self, document: Document) -> Any:
         if payment_state(document, today=self.context["today"]) and document.demand.outstanding:
-            return PayToSerializer(details_for(document, document.demand.outstanding)).data
+            return PayToSerializer(make_payment_details(document, document.demand.outstanding)).data
         return None
 
 
@@ -144,7 +144,7 @@ class DocumentList(DocumentEndpoint, ListEndpoint):
     @extend_schema(summary="Рахунки й акти, від найновіших")
     def get(self, request: Request, **path: Any) -> Response:
         unpaid = self.query.pop("unpaid", None)
-        found = with_reviews(documents_of(self.contract)).filter(**self.query)
+        found = with_reviews(list_documents(self.contract)).filter(**self.query)
         return self.show_page(found if unpaid is None else self._by_debt(found, unpaid=unpaid))
 
     def _by_debt(self, found: QuerySet[Document], *, unpaid: bool) -> QuerySet[Document]:
@@ -161,7 +161,7 @@ class DocumentDetail(DocumentEndpoint):
 class DocumentPdf(DocumentEndpoint):
     @extend_schema(summary="PDF документа", responses={(200, "application/pdf"): bytes})
     def get(self, request: Request, **path: Any) -> FileResponse:
-        content, name = pdf_of(self.document), file_name(self.document)
+        content, name = fetch_pdf(self.document), file_name(self.document)
         return FileResponse(BytesIO(content), as_attachment=True, filename=name)
 
 
@@ -170,7 +170,7 @@ class DocumentHours(DocumentEndpoint):
     def get(self, request: Request, **path: Any) -> FileResponse:
         if not has_hourly_detail(self.document):
             raise NotFound("Цей документ не має погодинної деталізації.", "no_hourly_detail")
-        content, name = BytesIO(workbook_of(self.document)), workbook_name(self.document)
+        content, name = BytesIO(build_workbook(self.document)), workbook_name(self.document)
         return FileResponse(content, as_attachment=True, filename=name, content_type=XLSX)
 
 

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
-from portal.seal_outage import report_outage
+from portal.ops.seal_outage import report_outage
 
 logger = logging.getLogger(__name__)
 

@@ -9,9 +9,9 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from market.exact import WH_PER_KWH, to_kwh
-from market.hours import Period
-from market.series import GAP, Series
+from core.exact import WH_PER_KWH, to_kwh
+from core.hours import Period
+from core.series import GAP, Series
 from portal.api.errors import MAX_ERRORS
 from portal.api.paging import Pages
 

@@ -19,10 +19,10 @@ from contracts.queries import forecast_in_force
 from contracts.rules import Rules, load_rules
 from contracts.suggestions import suggest_forecast
 from contracts.supply import load_agreement
-from contracts.windows import Window, window_of
-from market import series
-from market.formats import format_date, format_month
-from market.hours import Period, hours_in_day, month_of
+from contracts.windows import Window, find_window
+from core import series
+from core.formats import format_date, format_month
+from core.hours import Period, hours_in_day, month_of
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import (
     BoundedList,
@@ -165,7 +165,7 @@ class SiteMonthEndpoint(Endpoint):
         if supply is None or site not in supply.sites:
             message = f"За {format_month(month)} постачання на об’єкт {site.eic} немає."
             raise NotFound(message, "not_supplied")
-        return window_of(site, supply, self.rules.timetable)
+        return find_window(site, supply, self.rules.timetable)
 
     def submit(self, shape: type[ForecastInput], month: date) -> Response:
         site, sent = self.site, self.body(shape)

@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from contracts.access import Action
-from contracts.meter_reports import meter_reports_of, send_meter_report
+from contracts.meter_reports import list_meter_reports, send_meter_report
 from contracts.models import MeterReport
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import Input, Kwh, Month, SiteMonthFilters
@@ -43,7 +43,7 @@ class MeterReportList(ListEndpoint):
 
     @extend_schema(summary="Звіти про споживання та рішення щодо них")
     def get(self, request: Request, **path: Any) -> Response:
-        return self.show_page(meter_reports_of(self.contract).filter(**self.query))
+        return self.show_page(list_meter_reports(self.contract).filter(**self.query))
 
 
 class SiteMeterReport(Endpoint):

@@ -9,10 +9,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from billing.books.batch import read_book
-from billing.previews import month_so_far
+from billing.projections.month import month_so_far
 from contracts.models import Contract, MeterData
-from market import series
-from market.hours import Period
+from core import series
+from core.hours import Period
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import DaySerializer, Kwh, Money, Month, SiteMonthFilters, by_day
 

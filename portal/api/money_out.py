@@ -7,10 +7,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from billing.models import Account, Document, Purse
-from billing.payments.schedules import schedules_of
-from billing.queries import account_of
+from billing.payments.schedules import list_schedules
+from billing.queries import get_account
 from billing.transfers import refunds
-from billing.transfers.obligations import Transfer, TransferState, transfer_of, transfers_of
+from billing.transfers.obligations import Transfer, TransferState, get_transfer, list_transfers
 from contracts.access import Action
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import Input, Money
@@ -77,7 +77,7 @@ class TransferList(ListEndpoint):
 
     @extend_schema(summary="Повернення та виплати")
     def get(self, request: Request, **path: Any) -> Response:
-        return self.show_page(transfers_of([self.contract.pk])[::-1])
+        return self.show_page(list_transfers([self.contract.pk])[::-1])
 
 
 class RefundRequest(Endpoint):
@@ -93,7 +93,7 @@ class RefundRequest(Endpoint):
         refund, is_new = refunds.request_refund(
             self.contract, user=self.token.user, today=self.today, **self.body(RefundInput)
         )
-        return self.show(transfer_of(refund), status=201 if is_new else 200)
+        return self.show(get_transfer(refund), status=201 if is_new else 200)
 
 
 class RefundCancellation(Endpoint):
@@ -105,7 +105,7 @@ class RefundCancellation(Endpoint):
         own = self.contract.documents.filter(kind=Document.Kind.REFUND)
         refund = get_object_or_404(own, pk=self.body(CancellationInput)["document_id"])
         refunds.cancel_refund(refund, user=self.token.user, today=self.today)
-        return self.show(transfer_of(refund))
+        return self.show(get_transfer(refund))
 
 
 class OverpaymentEndpoint(Endpoint):
@@ -115,7 +115,7 @@ class OverpaymentEndpoint(Endpoint):
     def show_standing(self) -> Response:
         credit = refunds.free_credit(self.contract)
         choices = {
-            "refunds_surplus": account_of(self.contract).surplus != Account.Surplus.CARRY,
+            "refunds_surplus": get_account(self.contract).surplus != Account.Surplus.CARRY,
             "iban": self.contract.consumer.iban,
         }
         return self.show(choices | {f"free_{purse}": amount for purse, amount in credit.items()})
@@ -145,4 +145,4 @@ class RepaymentScheduleList(ListEndpoint):
 
     @extend_schema(summary="Графіки погашення боргу")
     def get(self, request: Request, **path: Any) -> Response:
-        return self.show_page(schedules_of(self.contract, today=self.today))
+        return self.show_page(list_schedules(self.contract, today=self.today))

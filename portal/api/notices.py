@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from contracts.access import Action
-from notices.inbox import mark_read, notices_of
+from notices.inbox import list_notices, mark_read
 from notices.models import Notice
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import Day, ListFilters
@@ -33,7 +33,7 @@ class NoticeList(ListEndpoint):
 
     @extend_schema(summary="Повідомлення, від найновіших")
     def get(self, request: Request, **path: Any) -> Response:
-        found = notices_of(contract_id=self.contract.pk, user_id=self.token.user_id)
+        found = list_notices(contract_id=self.contract.pk, user_id=self.token.user_id)
         return self.show_page(found.filter(**self.query))
 
 

@@ -6,12 +6,12 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from billing.comparison.consumer import compare_for_contract
-from billing.pdf.offer import download_offer
+from billing.documents.pdf.offer import download_offer
+from billing.projections.consumer_comparison import compare_for_contract
 from contracts.queries import offers_visible_to
-from offers.comparison import DEFAULT_ERROR_PERCENT, MAX_ERROR_PERCENT, Comparison
-from offers.description import describe
+from offers.authoring.description import describe
 from offers.models import OfferVersion
+from offers.pricing.comparison import DEFAULT_ERROR_PERCENT, MAX_ERROR_PERCENT, Comparison
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import Input, Money, Month
 from portal.public.catalogue import offer_or_404

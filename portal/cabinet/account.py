@@ -9,11 +9,11 @@ from django.urls import path
 from django.utils import timezone
 
 from billing.models import Purse
-from billing.queries import account_of, dues_of, sum_holdings
+from billing.queries import get_account, sum_dues, sum_holdings
 from billing.reports.periods import PeriodForm
-from billing.statements import Statement, payments_of, statement_of
+from billing.reports.statements import Statement, build_statement, list_payments
 from contracts.models import Contract
-from market.hours import add_months, month_of
+from core.hours import add_months, month_of
 from portal.cabinet.guard import CabinetRequest, contract_page
 from tables.writing import Value, write_xlsx
 
@@ -37,15 +37,15 @@ def _form(request: CabinetRequest) -> StatementForm:
 @contract_page()
 def account(request: CabinetRequest, contract: Contract) -> HttpResponseBase:
     form = _form(request)
-    statement = statement_of(contract, **form.cleaned_data) if form.is_valid() else None
+    statement = build_statement(contract, **form.cleaned_data) if form.is_valid() else None
     if statement and request.GET.get("format") == "xlsx":
         return _workbook(contract, statement)
     context = {
         "form": form,
         "statement": statement,
-        "account": account_of(contract),
+        "account": get_account(contract),
         "holdings": sum_holdings(contract),
-        "dues": dues_of(contract, today=timezone.localdate()),
+        "dues": sum_dues(contract, today=timezone.localdate()),
     }
     return render(request, "cabinet/account.html", context)
 
@@ -72,7 +72,7 @@ def _workbook(contract: Contract, statement: Statement) -> FileResponse:
 
 @contract_page()
 def payments(request: CabinetRequest, contract: Contract) -> HttpResponse:
-    page = Paginator(payments_of(contract), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(list_payments(contract), PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "cabinet/payments.html", {"page": page})
 
 

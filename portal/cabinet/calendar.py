@@ -15,8 +15,8 @@ from django.views.decorators.http import require_safe
 
 from contracts.access import Action
 from contracts.models import Contract, Membership
-from notices.subscriptions import close_feed, find_feed, renew_feed
-from portal.cabinet.calendar_file import calendar_of
+from notices.preferences import close_feed, find_feed, renew_feed
+from portal.cabinet.calendar_file import build_calendar
 from portal.cabinet.guard import CabinetRequest, contract_page
 
 
@@ -65,7 +65,7 @@ def feed(request: HttpRequest, secret: str) -> HttpResponse:
     found = find_feed(secret)
     if found is None:
         raise Http404
-    content = calendar_of(found, now=timezone.now())
+    content = build_calendar(found, now=timezone.now())
     headers = {"X-Robots-Tag": "noindex"}
     return HttpResponse(content, content_type="text/calendar; charset=utf-8", headers=headers)
 

@@ -8,17 +8,17 @@ from django.urls import reverse
 from django.utils import timezone
 from icalendar import Alarm, Calendar, Event
 
-from billing.deadlines import Deadline, deadlines_by_contract
+from billing.dunning.deadlines import Deadline, deadlines_by_contract
 from contracts.models import Contract
-from market.formats import format_uah
-from market.hours import DAY
+from core.formats import format_uah
+from core.hours import DAY
 from notices.models import CalendarFeed
 
 REFRESH = timedelta(hours=6)
 ALARM = -timedelta(hours=15)  # from the day's start: nine in the morning of the day before
 
 
-def calendar_of(feed: CalendarFeed, *, now: datetime) -> bytes:
+def build_calendar(feed: CalendarFeed, *, now: datetime) -> bytes:
     consumer = feed.membership.consumer
     contracts = [feed.contract] if feed.contract else list(consumer.contracts.order_by("pk"))
     deadlines = deadlines_by_contract(contracts, today=timezone.localdate(now))

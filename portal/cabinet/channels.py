@@ -12,8 +12,8 @@ from contracts.access import Action
 from contracts.models import Contract, Membership
 from notices.events import EVENTS, Topic
 from notices.models import Preference
+from notices.preferences import choose_channels, list_channels
 from notices.recipients import mobile_number
-from notices.subscriptions import channels_of, choose_channels
 from portal.cabinet.guard import CabinetRequest, contract_page
 
 
@@ -47,7 +47,7 @@ def channels(request: CabinetRequest, contract: Contract) -> HttpResponse:
     has_mobile = bool(mobile_number(request.user.phone))
     topics = [
         TopicForm(data, current, has_mobile=has_mobile)
-        for current in channels_of(cast(Membership, request.membership).pk)
+        for current in list_channels(cast(Membership, request.membership).pk)
     ]
     if all(form.is_valid() for form in topics):
         choose_channels([form.choice for form in topics])

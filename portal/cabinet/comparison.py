@@ -3,9 +3,9 @@ from django.shortcuts import render
 from django.urls import path
 from django.utils import timezone
 
-from billing.comparison.consumer import compare_for_contract
+from billing.projections.consumer_comparison import compare_for_contract
 from contracts.models import Contract
-from offers.comparison import DEFAULT_ERROR_PERCENT
+from offers.pricing.comparison import DEFAULT_ERROR_PERCENT
 from portal.cabinet.guard import CabinetRequest, contract_page, offers_open_to
 from portal.public.comparison_display import comparison_context
 from portal.public.comparison_forms import ErrorForm

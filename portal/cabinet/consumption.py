@@ -13,12 +13,12 @@ from django.urls import path, reverse
 from django.utils import timezone
 
 from billing.books.batch import read_book
-from billing.previews import month_so_far
+from billing.projections.month import month_so_far
 from contracts.consumption import MonthUse, latest_metered_month, load_use
 from contracts.models import Contract, Site
-from market.admin_tools import DayField
-from market.formats import format_date, format_month
-from market.hours import DAY, add_months, last_day_of, month_of, months_between
+from core.admin_tools import DayField
+from core.formats import format_date, format_month
+from core.hours import DAY, add_months, last_day_of, month_of, months_between
 from portal.cabinet.guard import CabinetRequest, contract_page
 from portal.cabinet.readings import Readings, every_hour, heat_map
 

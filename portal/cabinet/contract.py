@@ -6,15 +6,15 @@ from django.shortcuts import render
 from django.urls import path
 from django.utils import timezone
 
-from contracts.changing.new_terms import coming_terms
 from contracts.models import Contract, Subscription
 from contracts.rules import load_rules
-from contracts.supply import Agreement, load_agreement
-from market.hours import month_of
-from offers.explanation import definitions_behind, in_words
+from contracts.supply import LoadedContract, load_agreement
+from core.hours import month_of
+from lifecycle.changing.new_terms import coming_terms
+from lifecycle.joining.contract_pdf import contract_download
+from offers.pricing.explanation import definitions_behind, in_words
 from offers.terms import Price, Terms
 from portal.cabinet.guard import CabinetRequest, contract_page
-from portal.joining.contract_text import contract_download
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def contract_details(request: CabinetRequest, contract: Contract) -> HttpRespons
     return render(request, "cabinet/contract.html", context)
 
 
-def _offer(agreement: Agreement, month: date) -> dict[str, object]:
+def _offer(agreement: LoadedContract, month: date) -> dict[str, object]:
     deal, subscription = agreement.deal(month), agreement.subscription(month)
     terms, last_day = deal.terms, agreement.contract.end_date or date.max
     prices = {

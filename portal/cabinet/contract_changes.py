@@ -11,20 +11,20 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils import timezone
 
-from billing.changing.switching import first_free_month, is_cancellable, is_fined, switch_options
 from billing.sanctions.fines import quote_leaving_fine
 from contracts.access import Action
-from contracts.changing.new_terms import coming_terms
-from contracts.changing.requests import DETAILS
-from contracts.changing.wording import describe_objection
 from contracts.models import Contract
 from contracts.rules import load_rules
-from contracts.supply import Agreement, load_agreement
-from market.formats import format_date, format_uah, plural
-from market.hours import DAY, add_months, month_of
+from contracts.supply import LoadedContract, load_agreement
+from core.formats import format_date, format_uah, plural
+from core.hours import DAY, add_months, month_of
+from lifecycle.changing.new_terms import coming_terms
+from lifecycle.changing.requests import DETAILS
+from lifecycle.changing.switching import first_free_month, is_cancellable, is_fined, switch_options
+from lifecycle.changing.wording import describe_objection
 from market.queries import load_rates
-from offers.announced import list_announced_changes
-from offers.description import describe
+from offers.authoring.announced import list_announced_changes
+from offers.authoring.description import describe
 from portal.cabinet import contract_forms
 from portal.cabinet.contract_forms import ChangeForm
 from portal.cabinet.guard import CabinetRequest, contract_page
@@ -153,7 +153,7 @@ def _months(contract: Contract, first: date, label: Callable[[date], str]) -> di
     return {month: label(month) for month in months if month <= (contract.end_date or month)}
 
 
-def _month_label(agreement: Agreement, today: date, month: date) -> str:
+def _month_label(agreement: LoadedContract, today: date, month: date) -> str:
     """The day, with what the switch would cost."""
     if not is_fined(agreement, month):
         return f"{format_date(month)}, без штрафу"

@@ -7,13 +7,13 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from billing.changing.objections import object_to_terms
-from billing.changing.switching import Option, cancel_switch, switch_offer
-from contracts.changing import requests
 from contracts.models import Consumer, Contract, ContractChange, Site
-from contracts.site_forms import SiteFieldsForm, read_site_values
-from market.admin_tools import DayField, ParsedField
-from market.formats import format_date
+from core.admin_tools import DayField, ParsedField
+from core.formats import format_date
+from lifecycle.changing import requests
+from lifecycle.changing.objections import object_to_terms
+from lifecycle.changing.site_form import SiteFieldsForm, read_site_values
+from lifecycle.changing.switching import Option, cancel_switch, switch_offer
 from tables import identifiers
 
 SENT = "Заяву надіслано. Про рішення постачальника ми вас повідомимо."

@@ -13,17 +13,17 @@ from django.urls import path, reverse
 from django.utils import timezone
 
 from billing.documents import reviews
-from billing.documents.archive import archive_of
+from billing.documents.archive import stream_archive
 from billing.documents.corrected import latest_correction, whole_month
 from billing.documents.file_names import clean_file_name
-from billing.documents.payment_details import details_for
+from billing.documents.hourly_detail import build_workbook, has_hourly_detail, workbook_name
+from billing.documents.payment_details import make_payment_details
+from billing.documents.pdf.sheet import Sheet
+from billing.documents.pdf.store import fetch_pdf, file_name
 from billing.documents.qr import payment_code
-from billing.documents.queries import covers_of, find_documents, related_documents
-from billing.hourly_detail import has_hourly_detail, workbook_name, workbook_of
+from billing.documents.queries import find_documents, list_covers, related_documents
 from billing.models import Document
-from billing.pdf.sheet import Sheet
-from billing.pdf.store import file_name, pdf_of
-from billing.queries import documents_of, dues_of
+from billing.queries import list_documents, sum_dues
 from billing.sanctions.late_charges import accrued_so_far
 from contracts.access import Action
 from contracts.models import Contract
@@ -41,7 +41,7 @@ def documents(request: CabinetRequest, contract: Contract) -> HttpResponse:
     context = {
         "form": form,
         "page": Paginator(found, PAGE_SIZE).get_page(request.GET.get("page")),
-        "dues": dues_of(contract, today=today),
+        "dues": sum_dues(contract, today=today),
         "today": today,
         "timetable": load_rules().timetable,
     }
@@ -51,7 +51,7 @@ def documents(request: CabinetRequest, contract: Contract) -> HttpResponse:
 @contract_page()
 def documents_zip(request: CabinetRequest, contract: Contract) -> HttpResponseBase:
     try:
-        archive = archive_of(_found(contract, FilterForm(request.GET, contract)))
+        archive = stream_archive(_found(contract, FilterForm(request.GET, contract)))
     except ValidationError as refusal:
         messages.error(request, refusal.messages[0])
         return redirect(reverse("cabinet:documents", args=[contract.pk], query=request.GET))
@@ -61,7 +61,7 @@ def documents_zip(request: CabinetRequest, contract: Contract) -> HttpResponseBa
 
 @contract_page(writes=Action.REVIEW_DOCUMENTS)
 def document_page(request: CabinetRequest, contract: Contract, document_id: int) -> HttpResponse:
-    document = get_object_or_404(documents_of(contract), pk=document_id)
+    document = get_object_or_404(list_documents(contract), pk=document_id)
     today, form = timezone.localdate(), DisputeForm()
     if request.method == "POST":
         form = DisputeForm(request.POST)
@@ -74,7 +74,7 @@ def document_page(request: CabinetRequest, contract: Contract, document_id: int)
         "later": latest_correction(document),
         "has_hourly_detail": has_hourly_detail(document),
         "signature_files": document.signature_files.select_related("author"),
-        "covers": covers_of(document),
+        "covers": list_covers(document),
         "related": reviews.with_reviews(related_documents(document)),
         "form": form,
         "today": today,
@@ -86,7 +86,9 @@ def document_page(request: CabinetRequest, contract: Contract, document_id: int)
 @contract_page()
 def document_pdf(request: CabinetRequest, contract: Contract, document_id: int) -> FileResponse:
     document = get_object_or_404(contract.documents, pk=document_id)
-    return FileResponse(BytesIO(pdf_of(document)), as_attachment=True, filename=file_name(document))
+    return FileResponse(
+        BytesIO(fetch_pdf(document)), as_attachment=True, filename=file_name(document)
+    )
 
 
 @contract_page()
@@ -94,13 +96,13 @@ def document_hours(request: CabinetRequest, contract: Contract, document_id: int
     document = get_object_or_404(contract.documents, pk=document_id)
     if not has_hourly_detail(document):
         raise Http404
-    workbook = BytesIO(workbook_of(document))
+    workbook = BytesIO(build_workbook(document))
     return FileResponse(workbook, as_attachment=True, filename=workbook_name(document))
 
 
 def _found(contract: Contract, form: FilterForm) -> QuerySet[Document]:
     if not form.is_valid():
-        return documents_of(contract).none()
+        return list_documents(contract).none()
     return find_documents(contract, today=timezone.localdate(), **form.cleaned_data)
 
 
@@ -126,7 +128,7 @@ def _payment_context(document: Document, today: date) -> dict[str, Any]:
     demand = getattr(document, "demand", None)
     if demand is None or not demand.outstanding:
         return {}
-    payment = details_for(document, demand.outstanding)
+    payment = make_payment_details(document, demand.outstanding)
     context: dict[str, Any] = {"demand": demand, "payment": payment, "code": payment_code(payment)}
     if demand.is_overdue(today):
         context["accrual"] = accrued_so_far(document.contract, today=today, invoice=document)

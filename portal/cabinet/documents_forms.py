@@ -7,8 +7,8 @@ from django.http import QueryDict
 from billing.documents.queries import Standing
 from billing.models import Document
 from contracts.models import Contract
-from market.admin_tools import DayField
-from market.formats import format_month
+from core.admin_tools import DayField
+from core.formats import format_month
 
 NO_SUCH_CHOICE = {"invalid_choice": "Виберіть значення зі списку."}
 

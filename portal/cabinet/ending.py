@@ -12,16 +12,16 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils import timezone
 
-from billing.ending.leaving import LeavingQuote, leave, quote_leaving, stay
-from billing.ending.operations import CONSUMER_MAY_WITHDRAW, ending_of
-from billing.ending.settlement import left_to_settle
 from contracts import term
 from contracts.access import Action
 from contracts.models import Contract
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
-from market.admin_tools import DayField
-from market.formats import format_date
+from core.admin_tools import DayField
+from core.formats import format_date
+from lifecycle.ending.leaving import LeavingQuote, leave, quote_leaving, stay
+from lifecycle.ending.operations import CONSUMER_MAY_WITHDRAW, find_ending
+from lifecycle.ending.settlement import left_to_settle
 from portal.cabinet.guard import CabinetRequest, contract_page
 
 
@@ -71,7 +71,7 @@ def _leave(request: CabinetRequest, last_day: date, fine: Decimal, today: date) 
 
 
 def _standing(contract: Contract, today: date) -> dict[str, Any]:
-    agreement, standing = load_agreement(contract, load_rules()), ending_of(contract)
+    agreement, standing = load_agreement(contract, load_rules()), find_ending(contract)
     earliest = term.earliest_last_day(agreement, today)
     has_ended = (contract.end_date or today) < today
     return {
@@ -80,7 +80,7 @@ def _standing(contract: Contract, today: date) -> dict[str, Any]:
         "has_ended": has_ended,
         "left": left_to_settle(contract, today=today) if has_ended else [],
         "may_withdraw": standing and standing.reason in CONSUMER_MAY_WITHDRAW,
-        "term": term.term_of(agreement, today),
+        "term": term.find_term(agreement, today),
         "to_decline": term.term_to_decline(agreement, today),
         "earliest": earliest,
         "may_leave": earliest < (contract.end_date or date.max) and not has_ended,

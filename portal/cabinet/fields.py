@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from market.formats import format_kwh
+from core.formats import format_kwh
 from tables.numbers import Notation, Number
 from tables.problems import BadValue
 

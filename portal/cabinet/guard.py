@@ -13,11 +13,11 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
-from contracts.access import Action, membership_of, require
+from contracts.access import Action, find_membership, require
 from contracts.models import Contract, Membership, User
 from contracts.queries import contracts_visible_to, offers_known_to, offers_visible_to
 from offers.models import OfferVersion
-from portal.staff.viewing import viewing_of
+from portal.staff.viewing import find_viewing
 
 LAST_CONTRACT = "last_contract"  # a session key
 READING = ("GET", "HEAD")
@@ -35,7 +35,7 @@ class CabinetRequest(HttpRequest):
 
 def contracts_open_to(request: HttpRequest) -> QuerySet[Contract]:
     """A person's own contracts, or those of the consumer whom a staff member is viewing."""
-    if viewing := viewing_of(request):
+    if viewing := find_viewing(request):
         return Contract.objects.filter(consumer_id=viewing.consumer_id)
     # An error page may be rendered before the user is known.
     return contracts_visible_to(getattr(request, "user", AnonymousUser()))
@@ -44,7 +44,7 @@ def contracts_open_to(request: HttpRequest) -> QuerySet[Contract]:
 def offers_open_to(request: HttpRequest) -> list[OfferVersion]:
     """Staff who view a cabinet see the offers that its consumer does, and no others."""
     today = timezone.localdate()
-    if viewing_of(request):
+    if find_viewing(request):
         return offers_known_to(contracts_open_to(request), today=today)
     return offers_visible_to(request.user, today=today)
 
@@ -63,10 +63,10 @@ def contract_page(
         def guarded(request: CabinetRequest, contract_id: int, **kwargs: Any) -> HttpResponseBase:
             visible = contracts_open_to(request).select_related("consumer")
             request.contract = get_object_or_404(visible, pk=contract_id)
-            if viewing := viewing_of(request):
+            if viewing := find_viewing(request):
                 viewing.check(request)
                 return _show_to_staff(view, request, reads, kwargs)
-            request.membership = membership_of(request.user, request.contract)
+            request.membership = find_membership(request.user, request.contract)
             require(request.membership, reads)
             if request.method not in READING:
                 if request.method != "POST" or writes is None:

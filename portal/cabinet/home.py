@@ -8,15 +8,15 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
 from billing.books.batch import read_book
-from billing.deadlines import deadlines_by_contract, deadlines_under
-from billing.debt.warnings import standing_warning
-from billing.previews import month_so_far
-from billing.queries import Dues, documents_of, dues_by_contract, dues_of, sum_holdings
+from billing.dunning.deadlines import deadlines_by_contract, deadlines_under
+from billing.dunning.warnings import standing_warning
+from billing.projections.month import month_so_far
+from billing.queries import Dues, dues_by_contract, list_documents, sum_dues, sum_holdings
 from billing.sanctions.late_charges import accrued_in
 from contracts.models import Contract
-from market.exact import ZERO
+from core.exact import ZERO
 from portal.cabinet.guard import CabinetRequest, contract_page
-from portal.cabinet.home_tasks import Errand, errands, tasks_of, upcoming
+from portal.cabinet.home_tasks import Errand, errands, list_tasks, upcoming
 from portal.cabinet.shell import Shell
 
 LATEST_DOCUMENTS = 5
@@ -65,17 +65,17 @@ def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today = timezone.localdate()
     book = read_book(contract, today=today)
     agenda = errands(contract, deadlines_under([book.agreement], today=today)[contract.pk])
-    dues = dues_of(contract, today=today)
+    dues = sum_dues(contract, today=today)
     context = {
         "today": today,
         "dues": dues,
         "holdings": sum_holdings(contract),
         "accrual": accrued_in(book) if dues.overdue else None,
         "warned": standing_warning(contract, today=today),
-        "tasks": tasks_of(request, agenda, book.rules.timetable, today=today),
+        "tasks": list_tasks(request, agenda, book.rules.timetable, today=today),
         "upcoming": upcoming(agenda, today=today),
         "so_far": month_so_far(book),
-        "documents": documents_of(contract)[:LATEST_DOCUMENTS],
+        "documents": list_documents(contract)[:LATEST_DOCUMENTS],
     }
     return render(request, "cabinet/home.html", context)
 

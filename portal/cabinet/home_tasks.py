@@ -7,16 +7,16 @@ from datetime import date
 
 from django.urls import reverse
 
-from billing.deadlines import Deadline, DeadlineKind
 from billing.documents.reviews import acts_awaiting_answer
+from billing.dunning.deadlines import Deadline, DeadlineKind
 from contracts.access import Action, may
-from contracts.changing.new_terms import coming_terms
 from contracts.meter_reports import refused_reports
 from contracts.models import Contract, ContractChange
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
-from market.formats import format_date, format_month, plural
-from market.hours import add_months, month_of
+from core.formats import format_date, format_month, plural
+from core.hours import add_months, month_of
+from lifecycle.changing.new_terms import coming_terms
 from notices.inbox import unread_count
 from offers.deadlines import Timetable
 from portal.cabinet.guard import CabinetRequest
@@ -78,7 +78,7 @@ def upcoming(agenda: list[Errand], *, today: date) -> list[Errand]:
     return shown[:NEXT_DEADLINES]
 
 
-def tasks_of(
+def list_tasks(
     request: CabinetRequest, agenda: list[Errand], timetable: Timetable, *, today: date
 ) -> list[Task]:
     """Only what this person's role can do. Payments have the top of the page to themselves."""

@@ -3,9 +3,9 @@ from django.shortcuts import render
 from django.urls import path
 from django.utils import timezone
 
+from billing.documents.pdf.late_working import LateWorking
 from billing.models import Document
-from billing.pdf.late_working import LateWorking
-from billing.queries import documents_of
+from billing.queries import list_documents
 from billing.sanctions.late_charges import accrued_so_far
 from contracts.models import Contract
 from portal.cabinet.guard import CabinetRequest, contract_page
@@ -21,7 +21,7 @@ def late_charges(request: CabinetRequest, contract: Contract) -> HttpResponse:
         "today": today,
         "accrual": accrual,
         "working": LateWorking.of(accrual.charges),
-        "documents": documents_of(contract).filter(kind=Document.Kind.PENALTY)[:LATEST_DOCUMENTS],
+        "documents": list_documents(contract).filter(kind=Document.Kind.PENALTY)[:LATEST_DOCUMENTS],
     }
     return render(request, "cabinet/late/page.html", context)
 

@@ -10,15 +10,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.utils import timezone
 
-from billing.deadlines import DeadlineKind, deadlines_of
+from billing.dunning.deadlines import DeadlineKind, list_deadlines
 from contracts.access import Action
-from contracts.meter_reports import meter_reports_of, send_meter_report
+from contracts.meter_reports import list_meter_reports, send_meter_report
 from contracts.models import Contract, MeterReport, Site
 from contracts.rules import load_rules
-from contracts.supply import Agreement, load_agreement
-from market import uploads
-from market.formats import format_kwh, format_month
-from market.hours import add_months, month_of
+from contracts.supply import LoadedContract, load_agreement
+from core import uploads
+from core.formats import format_kwh, format_month
+from core.hours import add_months, month_of
 from portal.cabinet.fields import KwhField
 from portal.cabinet.guard import CabinetRequest, contract_page
 from portal.cabinet.home_tasks import errands
@@ -41,7 +41,7 @@ class ReportForm(forms.Form):
         widget=forms.FileInput({"accept": uploads.ACCEPT}),
     )
 
-    def __init__(self, *args: Any, agreement: Agreement, today: date) -> None:
+    def __init__(self, *args: Any, agreement: LoadedContract, today: date) -> None:
         super().__init__(*args)
         recent = (add_months(month_of(today), -back) for back in range(MONTHS_OFFERED + 1))
         supplies = filter(None, map(agreement.supply, recent))
@@ -62,14 +62,16 @@ def meter_reports(request: CabinetRequest, contract: Contract) -> HttpResponse:
         return redirect("cabinet:meter_reports", contract.pk)
     due = [
         deadline
-        for deadline in deadlines_of(contract, today=today)
+        for deadline in list_deadlines(contract, today=today)
         if deadline.kind == DeadlineKind.METER_REPORT and deadline.month <= today
     ]
     context = {
         "today": today,
         "form": form,
         "upcoming": errands(contract, due),
-        "page": Paginator(meter_reports_of(contract), PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": Paginator(list_meter_reports(contract), PAGE_SIZE).get_page(
+            request.GET.get("page")
+        ),
     }
     return render(request, "cabinet/meter_reports.html", context)
 
@@ -89,7 +91,7 @@ def _receipt(report: MeterReport) -> str:
 
 @contract_page()
 def meter_report_file(request: CabinetRequest, contract: Contract, report_id: int) -> FileResponse:
-    report = get_object_or_404(meter_reports_of(contract), pk=report_id)
+    report = get_object_or_404(list_meter_reports(contract), pk=report_id)
     return uploads.attachment(report.file, stem=report.file_stem)
 
 

@@ -14,17 +14,17 @@ from django.urls import path
 from django.utils import timezone
 
 from billing.models import Account, Document, Purse
-from billing.payments.schedules import schedules_of
-from billing.queries import account_of
-from billing.steps.surplus import may_ask_for_refund
+from billing.payments.schedules import list_schedules
+from billing.queries import get_account
+from billing.steps.overpayment import may_ask_for_refund
 from billing.transfers import refunds
-from billing.transfers.obligations import transfers_of
+from billing.transfers.obligations import list_transfers
 from contracts.access import Action
 from contracts.models import Contract
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
-from market.admin_tools import ParsedField
-from market.formats import format_date, format_money
+from core.admin_tools import ParsedField
+from core.formats import format_date, format_money
 from portal.cabinet.guard import CabinetRequest, contract_page
 from tables.numbers import Number
 
@@ -96,7 +96,7 @@ FORMS = {"refund": RefundForm, "surplus": SurplusForm, "iban": IbanForm, "cancel
 @contract_page(writes=Action.DIRECT_MONEY)
 def money_out(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today, credit = timezone.localdate(), refunds.free_credit(contract)
-    account, purse = account_of(contract), max(credit, key=credit.__getitem__)
+    account, purse = get_account(contract), max(credit, key=credit.__getitem__)
     is_carried = account.surplus == Account.Surplus.CARRY
     initial = {
         "purse": purse,
@@ -116,7 +116,9 @@ def money_out(request: CabinetRequest, contract: Contract) -> HttpResponse:
         else:
             messages.success(request, receipt)
             return redirect("cabinet:money_out", contract.pk)
-    page = Paginator(transfers_of([contract.pk])[::-1], PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(list_transfers([contract.pk])[::-1], PAGE_SIZE).get_page(
+        request.GET.get("page")
+    )
     context = {
         "today": today,
         "forms": shown,
@@ -130,7 +132,7 @@ def money_out(request: CabinetRequest, contract: Contract) -> HttpResponse:
 
 @contract_page()
 def schedules(request: CabinetRequest, contract: Contract) -> HttpResponse:
-    found = schedules_of(contract, today=timezone.localdate())
+    found = list_schedules(contract, today=timezone.localdate())
     return render(request, "cabinet/schedules.html", {"schedules": found})
 
 

@@ -4,7 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.utils import timezone
 
-from billing.debt.receipts import note_opening
+from billing.dunning.warning_receipts import note_opening
 from contracts.access import Action
 from contracts.models import Contract
 from notices import inbox
@@ -19,7 +19,7 @@ def notices(request: CabinetRequest, contract: Contract) -> HttpResponse:
         inbox.mark_read(contract_id=contract.pk, user_id=request.user.pk)
         return redirect("cabinet:notices", contract.pk)
     only_unread = "unread" in request.GET
-    select = inbox.unread_of if only_unread else inbox.notices_of
+    select = inbox.list_unread if only_unread else inbox.list_notices
     found = select(contract_id=contract.pk, user_id=request.user.pk)
     page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "cabinet/notices.html", {"page": page, "only_unread": only_unread})

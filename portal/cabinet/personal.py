@@ -17,7 +17,7 @@ from django.views.decorators.cache import never_cache
 from contracts import invitations
 from contracts.models import Invitation, Membership, User
 from contracts.people import describe_rights, update_profile
-from market.admin_tools import ParsedField
+from core.admin_tools import ParsedField
 from portal.cabinet.guard import CabinetRequest
 from portal.cabinet.signin_forms import PASSWORD_ADVICE
 from tables import identifiers

@@ -10,12 +10,12 @@ from typing import Literal
 from django.http import FileResponse, Http404
 
 from contracts.readings import MonthHours, Reading
-from market.charts import Chart, HeatMap, HeatRow, Plot
-from market.charts.markup import AMBER, BLUE, INK
-from market.exact import to_kwh
-from market.formats import MONTH_NAMES, WEEKDAYS, format_date, format_month, format_number
-from market.hours import hours_in_day
-from offers.names import PRICE_UNIT, VOLUME_UNIT
+from core.charts import Chart, HeatMap, HeatRow, Plot
+from core.charts.markup import AMBER, BLUE, INK
+from core.exact import to_kwh
+from core.formats import MONTH_NAMES, WEEKDAYS, format_date, format_month, format_number
+from core.hours import hours_in_day
+from offers.language.names import PRICE_UNIT, VOLUME_UNIT
 from tables.writing import Value, write_csv, write_xlsx
 
 Scale = Literal["months", "days", "hours"]
@@ -49,7 +49,7 @@ METERED = (ACTUAL, FORECAST, DEVIATION, EXPORT, PRICE)
 
 
 @dataclass(frozen=True)
-class Row:
+class ReadingRow:
     label: str
     note: str
     link: str
@@ -81,9 +81,11 @@ class Readings:
         ]
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ReadingRow]:
         return [
-            Row(self._label(r), self._note(r), self.link(r) if self.link else "", self._cells(r))
+            ReadingRow(
+                self._label(r), self._note(r), self.link(r) if self.link else "", self._cells(r)
+            )
             for r in self.readings
         ]
 

@@ -9,7 +9,7 @@ from django.urls import reverse
 from contracts.models import Contract, Supplier
 from notices.inbox import unread_count
 from portal.cabinet.guard import LAST_CONTRACT, contracts_open_to
-from portal.staff.viewing import Viewing, viewing_of
+from portal.staff.viewing import Viewing, find_viewing
 
 # Route, label and icon.
 SECTIONS = (
@@ -44,7 +44,7 @@ class Shell:
 
     @cached_property
     def viewing(self) -> Viewing | None:
-        return viewing_of(self.request)
+        return find_viewing(self.request)
 
     @cached_property
     def contracts(self) -> list[Contract]:

@@ -8,7 +8,7 @@ from billing.documents.signatures import SignatureForm, attach_signature
 from billing.models import SignatureFile
 from contracts.access import Action
 from contracts.models import Contract
-from market import uploads
+from core import uploads
 from portal.cabinet.guard import CabinetRequest, contract_page
 
 

@@ -16,8 +16,8 @@ from django.urls import include, path, re_path, reverse
 
 from contracts.models import User
 from contracts.people import record_everywhere
-from notices.personal import send_now
-from portal.production import encryption
+from notices.mail.personal import send_now
+from portal.ops.production import encryption
 
 # By the last part of allauth's template name. Each is shown, logged and mailed to the person.
 CHANGES = {

@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 
 from contracts.activity import record
 from contracts.models import User
-from market.admin_tools import Operation, ReadOnlyAdmin
+from core.admin_tools import Operation, ReadOnlyAdmin
 
 admin.site.unregister([EmailAddress, Authenticator])  # importing them from there registered them
 

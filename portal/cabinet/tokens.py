@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from contracts.access import Action
 from contracts.models import Contract
-from contracts.tokens import create_token, revoke_token, tokens_of
-from market.admin_tools import DayField
+from contracts.tokens import create_token, list_tokens, revoke_token
+from core.admin_tools import DayField
 from portal.cabinet.guard import CabinetRequest, contract_page
 
 PAGE_SIZE = 20
@@ -44,7 +44,7 @@ def tokens(request: CabinetRequest, contract: Contract) -> HttpResponse:
             form = TokenForm()
         except ValidationError as refusal:
             form.add_error(None, refusal)
-    rows = tokens_of(contract.consumer, today=today)
+    rows = list_tokens(contract.consumer, today=today)
     page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "cabinet/tokens.html", {"page": page, "form": form, "secret": secret})
 

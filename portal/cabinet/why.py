@@ -7,18 +7,18 @@ from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
 
-from billing.analysis.breakdown import PREPAYMENTS, break_down
-from billing.analysis.change import change_since_last_month
-from billing.analysis.forecast_error import forecast_error
-from billing.analysis.hours import billed_hours
-from billing.books.evidence import recorded_inputs
+from billing.documents.analysis.breakdown import PREPAYMENTS, break_down
+from billing.documents.analysis.change import change_since_last_month
+from billing.documents.analysis.forecast_error import forecast_error
+from billing.documents.analysis.hours import billed_hours
 from billing.documents.corrected import latest_correction, whole_month
+from billing.documents.pdf.sheet import Sheet
+from billing.documents.pricing_inputs import recorded_inputs
 from billing.models import Document
-from billing.pdf.sheet import Sheet
 from contracts.models import Contract
 from contracts.readings import MonthHours
-from market.formats import format_date
-from market.hours import DAY
+from core.formats import format_date
+from core.hours import DAY
 from portal.cabinet import readings
 from portal.cabinet.guard import CabinetRequest, contract_page
 from portal.cabinet.readings import Readings

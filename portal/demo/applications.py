@@ -3,9 +3,9 @@
 from datetime import date
 from decimal import Decimal
 
-from contracts.joining.applying import submit
 from contracts.models import Application, ApplicationSite
-from market.hours import month_of
+from core.hours import month_of
+from lifecycle.joining.applying import submit
 from offers.catalogue import Catalogue
 from offers.models import Offer
 from portal.demo import identifiers

@@ -6,18 +6,19 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from billing.models import Run
-from billing.run import finish_run, run_batch, start_run
+from billing.run.daily import finish_run, run_batch, start_run
 from contracts.models import Consumer, Contract, Supplier, User
 from contracts.rules import Rules, load_rules
-from market.database import lock
-from market.hours import DAY, Period, add_months, months_between
+from core.database import lock
+from core.hours import DAY, Period, add_months, months_between
 from market.models import DayAheadPrices, ImbalancePrices, Profile, Rate
-from notices.inbox import mark_read, notices_of
+from notices.inbox import list_notices, mark_read
 from notices.models import Delivery
 from portal.demo import logins, parties, payments, prices, volumes
 from portal.demo.applications import receive_application
 from portal.demo.cast import SUPPLIER_CODE
 from portal.demo.fines import fine_for_refused_access
+from portal.nightly import DUTIES
 from tables.progress import tracked
 
 MONTHS = 13
@@ -76,7 +77,7 @@ def _live_through(days: Period, rules: Rules) -> None:
     """The daily run, on the days that issue something. Each books the payments since the last."""
     for day in tracked(_eventful_days(days, rules), "Демо", unit="дн."):
         payments.pay_through(day)
-        for batch in start_run(day):
+        for batch in start_run(day, DUTIES):
             run_batch(batch, day)
     finish_run(days.last_day)
 
@@ -101,6 +102,6 @@ def _read_old_notices(today: date) -> None:
     """The demo's people have kept up with their inboxes, but for the last few days."""
     readers = Contract.objects.filter(consumer__memberships__user__is_demo=True)
     for contract_id, user_id in readers.values_list("pk", "consumer__memberships__user"):
-        inbox = notices_of(contract_id=contract_id, user_id=user_id)
+        inbox = list_notices(contract_id=contract_id, user_id=user_id)
         old = inbox.filter(created_date__lt=today - DAY * MAILED_DAYS).values_list("pk", flat=True)
         mark_read(contract_id=contract_id, user_id=user_id, notice_ids=old)

@@ -4,7 +4,7 @@ from datetime import date
 
 from billing.sanctions.fines import approve_fine, propose_access_fine
 from contracts.models import Contract, User
-from market.hours import DAY, add_months
+from core.hours import DAY, add_months
 
 CONTRACT = "1006"
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from contracts.models import Consumer, Supplier
-from market.hours import Period, add_months
+from core.hours import Period, add_months
 from portal.demo import identifiers
 from portal.demo.cast import (
     COMPANIES,

@@ -6,9 +6,9 @@ from decimal import Decimal
 from billing.models import Demand, Payment, Purse
 from billing.transfers.disbursements import settle
 from billing.transfers.obligations import open_transfers
-from market.formats import format_month
-from market.hours import DAY
-from market.workdays import Calendar
+from core.formats import format_month
+from core.hours import DAY
+from core.workdays import Calendar
 from portal.demo.cast import DEALS, ENERGY_IBAN, SANCTIONS_IBAN, Company
 from portal.demo.files import feed
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from market.hours import DAY, Period, add_months, months_between
+from core.hours import DAY, Period, add_months, months_between
 from portal.demo.cast import OPERATOR
 from portal.demo.files import feed
 from portal.demo.shapes import day_ahead_kopecks, dice, traded_mwh

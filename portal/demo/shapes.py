@@ -9,7 +9,7 @@ from datetime import date
 from functools import cache
 from random import Random
 
-from market.hours import DAY, Period, clock_hours, month_of
+from core.hours import DAY, Period, clock_hours, month_of
 
 # Hundreds of UAH/MWh by the clock: a morning and an evening peak.
 _PRICES = (

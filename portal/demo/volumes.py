@@ -7,11 +7,11 @@ import numpy as np
 
 from contracts.models import Contract, Forecast
 from contracts.rules import Rules
-from contracts.supply import Supply, load_agreements
-from contracts.windows import Window, window_of
-from market import series
-from market.exact import to_kwh
-from market.hours import DAY, Period, add_months, month_hours, months_between
+from contracts.supply import ContractMonth, load_agreements
+from contracts.windows import Window, find_window
+from core import series
+from core.exact import to_kwh
+from core.hours import DAY, Period, add_months, month_hours, months_between
 from market.models import Profile
 from portal.demo.cast import DEALS, OPERATOR, PLACES, Place
 from portal.demo.files import feed
@@ -83,9 +83,9 @@ def send_forecasts(days: Period, rules: Rules) -> None:
     feed("forecasts", "eic received month date hour kwh", rows)
 
 
-def _unsent(supply: Supply, days: Period, rules: Rules, sent: set[tuple[int, date]]) -> Rows:
+def _unsent(supply: ContractMonth, days: Period, rules: Rules, sent: set[tuple[int, date]]) -> Rows:
     for site in supply.sites:
-        window = window_of(site, supply, rules.timetable)
+        window = find_window(site, supply, rules.timetable)
         is_due = window.deadline and window.deadline in days and (site.pk, supply.month) not in sent
         if is_due and site.eic in _PLACES_BY_EIC:
             yield from _forecast(_PLACES_BY_EIC[site.eic], window)

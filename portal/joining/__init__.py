@@ -1,1 +1,1 @@
-"""The public application, and the staff's pages for it."""
+"""The public application."""

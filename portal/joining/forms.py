@@ -7,9 +7,9 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from contracts.models import Application, ApplicationSite, Consumer, Subscription
-from market import uploads
-from market.admin_tools import DayField, KwhField, ParsedField
-from market.hours import DAY
+from core import uploads
+from core.admin_tools import DayField, KwhField, ParsedField
+from core.hours import DAY
 from offers.terms import Terms
 from tables import identifiers
 from tables.numbers import Number

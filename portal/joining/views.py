@@ -10,17 +10,17 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
-from billing.joining.silence import owes_us
-from contracts.joining import applying, letters
-from contracts.joining.checks import applicant_of, is_by_owner
-from contracts.joining.concluding import COMPANY_FIELDS
 from contracts.models import Application, ApplicationSite, Consumer, Membership, User
-from contracts.networks import list_operators
 from contracts.queries import offers_visible_to
-from market.admin_tools import DayField
-from offers.announced import list_announced_changes
+from core.admin_tools import DayField
+from lifecycle.joining import applying, letters
+from lifecycle.joining.auto_accept import owes_us
+from lifecycle.joining.checks import describe_applicant, is_by_owner
+from lifecycle.joining.concluding import COMPANY_FIELDS
+from lifecycle.networks import list_operators
+from offers.authoring.announced import list_announced_changes
+from offers.authoring.description import describe
 from offers.catalogue import Catalogue
-from offers.description import describe
 from offers.eligibility import conditions, unmet_conditions
 from offers.models import OfferVersion
 from portal.joining.forms import MOST_SITES, ApplicationForm, SiteFormSet
@@ -61,7 +61,7 @@ def apply(request: HttpRequest) -> HttpResponse:
             form.add_error(None, refusal)
             if any(error.code == "ineligible" for error in refusal.error_list):
                 owes = _known_debt(request, form.instance, today)
-                applicant = applicant_of(form.instance, sites, owes_us=owes)
+                applicant = describe_applicant(form.instance, sites, owes_us=owes)
                 context["open"] = [o for o in offers if not unmet_conditions(o.terms, applicant)]
                 context["is_ineligible"] = True
     return render(request, "joining/apply.html", context)

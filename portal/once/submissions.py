@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.datastructures import MultiValueDict
 
-from market.database import session_lock
+from core.database import session_lock
 from portal.once.models import Submission
 
 KEPT_FOR = timedelta(days=30)

@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_safe
 
-from billing.pdf.offer import download_offer
-from offers.announced import list_announced_changes
+from billing.documents.pdf.offer import download_offer
+from offers.authoring.announced import list_announced_changes
+from offers.authoring.description import describe
 from offers.catalogue import Catalogue
-from offers.description import describe
 from offers.models import OfferVersion
 from portal.cabinet.guard import offers_open_to
 from portal.public.comparison_display import comparison_context

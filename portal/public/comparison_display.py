@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from market.charts.markup import AMBER, BLUE, GREEN
-from market.charts.plots import Chart, Plot
-from market.formats import format_month
-from offers.comparison import Comparison
+from core.charts.markup import AMBER, BLUE, GREEN
+from core.charts.plots import Chart, Plot
+from core.formats import format_month
+from offers.pricing.comparison import Comparison
 
 COLOURS = (GREEN, AMBER, BLUE, "#a5241b", "#6b4fa0")
 

@@ -3,18 +3,18 @@ from typing import Any
 
 from django import forms
 
-from billing.comparison.visitor import (
+from billing.projections.visitor_comparison import (
     SHAPES,
     compare_for_visitor,
     known_networks,
     shaped_usage,
 )
 from contracts.models import Consumer, Site
-from market.admin_tools import DayField
+from core.admin_tools import DayField
 from market.rates import ANY_NETWORK
-from offers.comparison import DEFAULT_ERROR_PERCENT, MAX_ERROR_PERCENT, Comparison
 from offers.eligibility import Applicant, SiteFacts
 from offers.models import OfferVersion
+from offers.pricing.comparison import DEFAULT_ERROR_PERCENT, MAX_ERROR_PERCENT, Comparison
 from portal.cabinet.fields import KwhField
 from portal.public.usage_file import read_usage
 from tables.problems import FileRefused

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 from typing import IO
 
-from billing.comparison.visitor import Usage
-from market.formats import format_date
-from market.hours import first_hour_index, hours_in_day, month_of
-from market.series import GAP, Series, blank
+from billing.projections.visitor_comparison import Usage
+from core.formats import format_date
+from core.hours import first_hour_index, hours_in_day, month_of
+from core.series import GAP, Series, blank
 from portal.cabinet.forecasts.grid import KWH
 from tables import columns, dates, limits
 from tables.columns import Column

@@ -5,14 +5,14 @@ from importlib.util import find_spec
 from typing import Any
 from urllib.parse import urlsplit
 
-from portal.runtime import StartupError
-from portal.runtime.postgres import Postgres
+from portal.ops.runtime import StartupError
+from portal.ops.runtime.postgres import Postgres
 from portal.settings.installation import KABINET_HOME, env
 
 
 def _file_storage() -> dict[str, Any]:
     if not env.str("STORAGE_URL", ""):
-        return {"BACKEND": "market.storage.Folder"}
+        return {"BACKEND": "core.storage.Folder"}
     url = urlsplit(env.str("STORAGE_URL"))
     if url.scheme != "s3" or not url.netloc or {"@", ":"} & set(url.netloc):
         raise StartupError("STORAGE_URL must look like s3://bucket or s3://bucket/prefix.")
@@ -23,7 +23,7 @@ def _file_storage() -> dict[str, Any]:
     if not (find_spec("storages") and find_spec("boto3")):
         raise StartupError("STORAGE_URL needs the extra `s3`: install kabinet[s3].")
     return {
-        "BACKEND": "portal.production.s3.Bucket",
+        "BACKEND": "portal.ops.production.s3.Bucket",
         "OPTIONS": {
             "bucket_name": url.netloc,
             "location": url.path.strip("/"),

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from portal.runtime import StartupError
+from portal.ops.runtime import StartupError
 from portal.settings.installation import env, listed
 
 FEEDS = listed("FEEDS")
@@ -19,7 +19,7 @@ try:
     PRIVAT_SINCE = date.fromisoformat(since) if (since := env.str("PRIVAT_SINCE", "")) else None
 except ValueError:
     raise StartupError("PRIVAT_SINCE takes a date, such as 2026-12-31.") from None
-BANK_FEED = "billing.importers.privat_api.fetch_statements"
+BANK_FEED = "billing.payments.importers.privat_api.fetch_statements"
 FEED_TIMEOUT = 20
 FEED_RETRY_PAUSE = 3
 IS_DEMO = "contracts.queries.is_demo"

@@ -2,8 +2,8 @@
 
 import environ
 
-from portal.runtime import StartupError
-from portal.runtime.home import find_home
+from portal.ops.runtime import StartupError
+from portal.ops.runtime.home import find_home
 
 env = environ.Env()
 
@@ -24,4 +24,4 @@ _MODE = env.str("KABINET_ENV", "") or (
 )
 if _MODE not in {"production", "development"}:
     raise StartupError(f"KABINET_ENV must be production or development, not {_MODE!r}.")
-IS_PRODUCTION = _MODE == "production"  # portal.production.checks lists what it insists on
+IS_PRODUCTION = _MODE == "production"  # portal.ops.production.checks lists what it insists on

@@ -1,6 +1,6 @@
 """Metrics, alerts and logs."""
 
-from portal.runtime import StartupError
+from portal.ops.runtime import StartupError
 from portal.settings.installation import env, listed
 
 METRICS_TOKEN = env.str("METRICS_TOKEN", "")
@@ -12,8 +12,8 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
-        "plain": {"()": "portal.monitoring.logs.PlainFormatter"},
-        "json": {"()": "portal.monitoring.logs.JsonFormatter"},
+        "plain": {"()": "portal.ops.monitoring.logs.PlainFormatter"},
+        "json": {"()": "portal.ops.monitoring.logs.JsonFormatter"},
     },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
     "root": {"handlers": ["stderr"], "level": env.str("LOG_LEVEL", "WARNING").upper()},

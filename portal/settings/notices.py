@@ -6,17 +6,13 @@ from portal.settings.installation import IS_PRODUCTION, KABINET_HOME, env
 
 # Mail
 
-EMAIL_BACKEND = "notices.mail_folder.FolderBackend"
+EMAIL_BACKEND = "notices.mail.folder.FolderBackend"
 EMAIL_FILE_PATH = KABINET_HOME / "mail"
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = SERVER_EMAIL = env.str("DEFAULT_FROM_EMAIL", "") or "kabinet@localhost"
 EMAIL_URL = env.str("EMAIL_URL", "")
 if EMAIL_URL:
     globals().update(env.email_url("EMAIL_URL"))
-NOTICES_SENDER = "billing.documents.announcements.sender"
-NOTICES_ADDRESSEES = "contracts.addressees.addressees"
-NOTICES_PAGE = "portal.cabinet.links.page_of"
-NOTICES_ATTACHMENTS = "billing.documents.announcements.attachments"
 
 # SMS
 

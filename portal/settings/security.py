@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 
 from csp.constants import NONE, SELF
 
-from portal.runtime.home import secret_key
+from portal.ops.runtime.home import secret_key
 from portal.settings.installation import IS_PRODUCTION, KABINET_HOME, SITE_URL, env, listed
 
 SECRET_KEY = env.str("SECRET_KEY", "") or ("" if IS_PRODUCTION else secret_key(KABINET_HOME))

@@ -1,12 +1,17 @@
 """What Django is made of here: apps, middleware, templates and language."""
 
 import os
+from pathlib import Path
 
 import django_stubs_ext
 
 # Our arrays are small, and NumPy would start a thread for each core in every process.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 django_stubs_ext.monkeypatch()
+
+# In a checkout. The wheel carries both folders inside `portal`, where Django finds them by itself.
+_ROOT = Path(__file__).resolve().parents[2]
+_IS_CHECKOUT = not (_ROOT / "portal" / "templates").exists()
 
 INSTALLED_APPS = [
     "portal",
@@ -15,6 +20,7 @@ INSTALLED_APPS = [
     "notices",
     "offers",
     "market",
+    "core",
     "allauth",
     "allauth.account",
     "allauth.mfa",
@@ -23,7 +29,7 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "pgtrigger",
     "rest_framework",
-    "portal.apps.AdminOnDemandConfig",
+    "portal.apps.StaffAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -46,7 +52,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "portal.once.middleware.OnceMiddleware",
     "portal.staff.middleware.StaffMiddleware",
-    "portal.seal_outage.SealOutageMiddleware",
+    "portal.ops.seal_outage.SealOutageMiddleware",
 ]
 
 ROOT_URLCONF = "portal.urls"
@@ -55,6 +61,7 @@ WSGI_APPLICATION = "portal.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ROOT / "templates"] if _IS_CHECKOUT else [],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -67,6 +74,7 @@ TEMPLATES = [
 ]
 
 STATIC_URL = "/static/"
+STATICFILES_DIRS = [_ROOT / "static"] if _IS_CHECKOUT else []
 WHITENOISE_USE_FINDERS = True  # straight from the packages, with nothing to collect
 
 LANGUAGE_CODE = "uk"

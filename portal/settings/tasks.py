@@ -4,8 +4,8 @@ from typing import Any
 
 from celery.schedules import crontab
 
-from portal.runtime import StartupError
-from portal.runtime.valkey import Valkey
+from portal.ops.runtime import StartupError
+from portal.ops.runtime.valkey import Valkey
 from portal.settings.installation import KABINET_HOME, env
 from portal.settings.site import TIME_ZONE
 

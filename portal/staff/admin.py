@@ -7,10 +7,8 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.text import Truncator
 
-from contracts.admin.agreements import ContractAdmin
-from contracts.admin.parties import ConsumerAdmin
 from contracts.models import Consumer, Contract
-from market.admin_tools import Admin, Operation, ReadOnlyAdmin, ReasonForm, table
+from core.admin_tools import Operation, ReadOnlyAdmin, ReasonForm, table
 from portal.staff.models import AuditEntry
 from portal.staff.roles import VIEW_AS_CONSUMER
 from portal.staff.viewing import start_viewing
@@ -53,6 +51,3 @@ VIEW_AS = Operation(
     perform=_view_as,
     permission=VIEW_AS_CONSUMER,
 )
-_PAGES: tuple[type[Admin], ...] = (ConsumerAdmin, ContractAdmin)
-for _page in _PAGES:
-    _page.operations = (*_page.operations, VIEW_AS)

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.text import capfirst
 
-from market.admin_tools.audit import Change, audit, posted_in, staff_acted
+from core.admin_tools.audit import Change, audit, posted_in, staff_acted
 from portal.staff.models import AuditEntry
 
 

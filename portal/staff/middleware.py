@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from portal.staff.audit import audit_the_rest
-from portal.staff.viewing import SESSION_KEY, stop_viewing, viewing_of
+from portal.staff.viewing import SESSION_KEY, find_viewing, stop_viewing
 
 ADMIN = "/admin/"
 STAFF_PAGES = (ADMIN, "/join/")  # Staff enter applications on the public form.
@@ -34,7 +34,7 @@ class StaffMiddleware:
     def process_view(self, request: Any, *_: Any) -> HttpResponse | None:
         if request.resolver_match.namespace != "cabinet" or SESSION_KEY not in request.session:
             return None
-        if viewing := viewing_of(request):
+        if viewing := find_viewing(request):
             viewing.check(request)
             return None
         stop_viewing(request)

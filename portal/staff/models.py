@@ -2,7 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from market.database import append_only
+from core.database import append_only
 
 
 class AuditEntry(models.Model):

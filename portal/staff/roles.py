@@ -103,7 +103,7 @@ VIEW_AS_CONSUMER = "portal.view_as_consumer"
 BEYOND_MODELS = {Role.SUPPORT: {VIEW_AS_CONSUMER}, Role.ACCESS: {GRANT_ACCESS}}
 
 
-def permissions_of(role: Role) -> set[str]:
+def list_permissions(role: Role) -> set[str]:
     return BEYOND_MODELS.get(role, set()).union(*(area.permissions(role) for area in AREAS))
 
 
@@ -116,4 +116,4 @@ def update_roles() -> None:
     }
     for role in Role:
         group, _ = Group.objects.get_or_create(name=role.value)
-        group.permissions.set([known[name] for name in permissions_of(role)])
+        group.permissions.set([known[name] for name in list_permissions(role)])

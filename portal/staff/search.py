@@ -15,7 +15,7 @@ from django.urls import reverse
 from billing.books.numbering import format_number
 from billing.models import Document, NumberCounter
 from contracts.models import Consumer, Contract, Site
-from market.admin_tools.search import INDEXED, MOST_IDS, containing, search
+from core.admin_tools.search import INDEXED, MOST_IDS, containing, search
 from tables.cells import TO_LATIN
 
 SHOWN = 10

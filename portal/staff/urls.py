@@ -4,7 +4,7 @@ from django.shortcuts import redirect
 from django.urls import path
 from django.views.decorators.http import require_POST
 
-from market.admin_tools.audit import audit
+from core.admin_tools.audit import audit
 from portal.staff.search import search_page
 from portal.staff.viewing import stop_viewing
 

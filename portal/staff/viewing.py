@@ -42,7 +42,7 @@ def stop_viewing(request: HttpRequest) -> Consumer | None:
     return Consumer.objects.filter(pk=stored[0]).first() if stored else None
 
 
-def viewing_of(request: HttpRequest) -> Viewing | None:
+def find_viewing(request: HttpRequest) -> Viewing | None:
     """Asked anew at every request, so it ends as soon as its time or the right to it does."""
     user = getattr(request, "user", None)  # An error page may come before the user is known.
     if not (user and user.is_staff and SESSION_KEY in request.session):

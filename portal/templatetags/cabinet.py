@@ -10,7 +10,7 @@ from django.utils.html import format_html
 from billing.models import Document
 from billing.queries import PaymentState, payment_state
 from contracts import access
-from market.formats import NO_BREAK_SPACE, plural
+from core.formats import NO_BREAK_SPACE, plural
 from portal.cabinet.shell import Shell
 
 register = template.Library()

@@ -6,13 +6,13 @@ from django import template
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 
-from portal.cabinet.forecasts.grid import Cell, Row
+from portal.cabinet.forecasts.grid import Cell, GridDay
 
 register = template.Library()
 
 
 @register.simple_tag
-def hour_inputs(row: Row, *, with_standing: bool) -> SafeString:
+def hour_inputs(row: GridDay, *, with_standing: bool) -> SafeString:
     cells = []
     for cell in row.cells:
         attributes = {

@@ -4,8 +4,8 @@ from django import template
 from django.utils import timezone
 
 from billing.models import Run
-from billing.overview.progress import progress_of, recent_months
-from market.hours import DAY
+from billing.run.progress import progress_of, recent_months
+from core.hours import DAY
 from portal.backoffice.worklist.rows import work_groups
 from portal.backoffice.worklist.sections import RECORDS, sections
 

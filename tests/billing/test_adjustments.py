@@ -1,7 +1,7 @@
 import pytest
 
 from billing.models import Run
-from tests.world import balances, by_day, day, documents, holds, lines
+from tests.support.world import balances, by_day, day, documents, holds, lines
 
 
 def sums(document):

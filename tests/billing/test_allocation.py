@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from billing.models import Payment
-from tests.world import balances, day, documents
+from tests.support.world import balances, day, documents
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ from hypothesis.stateful import (
 
 from billing.models import Account, Disbursement, Entry, Fund, Hold
 from billing.payments.moves import Grounds, Place, reverse
+from billing.reports.verification import findings
 from billing.transfers.disbursements import settle, undo_settlement
 from billing.transfers.obligations import open_transfers, overpayments
 from billing.transfers.reclaims import reclaim
@@ -26,9 +27,8 @@ from billing.transfers.refunds import (
     set_iban,
     waiting_refunds,
 )
-from billing.verification import findings
-from market.hours import DAY, add_months
-from tests.world import by_day, day
+from core.hours import DAY, add_months
+from tests.support.world import by_day, day
 
 NIGHT_AND_DAY_HOURS = {day("2025-02"): (336, 336), day("2025-03"): (371, 372)}
 CONSUMER_IBAN = "UA873888880000026000000000033"

@@ -6,12 +6,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from billing.reports.verification import findings
 from billing.sanctions import charges
-from billing.verification import findings
 from notices.models import Notice
-from tests.billing.charged import by_staff, deviating, exporting, idle, share_cost
 from tests.billing.test_pdfs import missing
-from tests.world import balances, by_day, day, documents, holds
+from tests.support.charged import by_staff, deviating, exporting, idle, share_cost
+from tests.support.world import balances, by_day, day, documents, holds
 
 FEBRUARY = day("2025-02")
 

@@ -1,12 +1,12 @@
 import pytest
 
-from billing.books.evidence import recorded_inputs
+from billing.documents.pricing_inputs import recorded_inputs
 from billing.models import Hold
 from contracts.models import BillingSettings, PurchaseSchedule, Supplier
 from market.operations import store_months
 from offers.models import Offer
-from offers.pricing import price_month
-from tests.world import by_day, day, documents, holds, lines, packed
+from offers.pricing.month import price_month
+from tests.support.world import by_day, day, documents, holds, lines, packed
 
 
 def act_of(contract, month):

@@ -1,12 +1,12 @@
 import pytest
 
 from billing.books.batch import open_book, read_book
-from billing.previews import preview_advance
+from billing.projections.month import preview_advance
 from billing.steps.advance_plan import AdvancePlan
-from contracts.changes import note_change
-from offers.inputs import Plan
+from contracts.changes import mark_for_rebilling
+from offers.pricing.inputs import Plan
 from offers.terms import FIVE_WORKING_DAYS
-from tests.world import day, documents, lines
+from tests.support.world import day, documents, lines
 
 
 def correct(world, contract, total_kwh, on, effective="2025-02-20"):
@@ -98,7 +98,7 @@ def test_a_contract_that_ends_before_an_advanced_month_gets_the_advance_back(wor
     world.run("2025-01-15", "2025-02-15")
     contract.end_date = day("2025-02-21")
     contract.save()
-    note_change(contract.pk, first=contract.end_date)
+    mark_for_rebilling(contract.pk, first=contract.end_date)
 
     world.run("2025-02-16")
 

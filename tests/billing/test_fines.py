@@ -5,12 +5,12 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from billing.models import Fine
+from billing.reports.verification import findings
 from billing.sanctions import fines
-from billing.verification import findings
 from notices.models import Notice
-from tests.billing.charged import by_staff, deviating
 from tests.billing.test_pdfs import missing
-from tests.world import balances, day, documents
+from tests.support.charged import by_staff, deviating
+from tests.support.world import balances, day, documents
 
 
 @pytest.fixture(autouse=True)

@@ -2,11 +2,11 @@ from decimal import Decimal
 
 import pytest
 
-from billing.hourly_detail import workbook_of
+from billing.documents.hourly_detail import build_workbook
 from contracts.models import BillingSettings, Purchase
 from market.operations import store_months
-from tests.spreadsheets import Spreadsheet
-from tests.world import by_day, day, packed
+from tests.support.spreadsheets import Spreadsheet
+from tests.support.world import by_day, day, packed
 
 MARCH = "2025-03"  # 743 hours: the clocks go forward
 
@@ -17,7 +17,7 @@ def wavy(base, step, prime):
 
 def recomputed(document):
     """The total by the workbook's formulas alone, each of which must agree with its cache."""
-    sheet = Spreadsheet(workbook_of(document))
+    sheet = Spreadsheet(build_workbook(document))
     for name, address in sheet.formulas():
         cached = sheet.cached[name][address].value
         assert sheet.value(name, address) == pytest.approx(cached, abs=1e-6), (name, address)
@@ -69,7 +69,7 @@ def test_half_a_kopeck_goes_the_suppliers_way_and_a_name_stays_text(world, round
     world.meter(contract.site, "2025-02", total_kwh="0.025")  # × 6.60 = 0.165
     world.run("2025-03-05")
 
-    sheet = Spreadsheet(workbook_of(contract.documents.get(kind="act")))
+    sheet = Spreadsheet(build_workbook(contract.documents.get(kind="act")))
     assert sheet.figure("Разом без ПДВ") == net
     name = sheet.book.worksheets[0]["A2"]
     assert (name.value, name.data_type) == ("=1+1", "s")
@@ -81,6 +81,6 @@ def test_changing_an_hour_moves_the_total(world):
     world.meter(contract.site, "2025-02", 1)
     world.run("2025-03-05")
 
-    sheet = Spreadsheet(workbook_of(contract.documents.get(kind="act")))
+    sheet = Spreadsheet(build_workbook(contract.documents.get(kind="act")))
     sheet.book["Години"]["D2"] = 101
     assert sheet.figure("Розбіжність") == 684  # 100 kWh × (5 + 0.20 + 0.50) × 1.2

@@ -4,10 +4,10 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from billing.payments.moves import Grounds, Place, reverse
-from billing.sanctions.billed import charges_of
 from billing.sanctions.late_charges import accrued_so_far, bill_inflation_now, waive_late_charges
-from tests.billing.charged import by_staff
-from tests.world import balances, day, documents, holds
+from billing.steps.billed_charges import read_charges
+from tests.support.charged import by_staff
+from tests.support.world import balances, day, documents, holds
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def active(world):
 def working(contract):
     latest = contract.documents.filter(kind="penalty").latest("pk")
     return [
-        f"{c.kind} {c.first_day:%m-%d} {c.days} {c.debt} {c.amount}" for c in charges_of(latest)
+        f"{c.kind} {c.first_day:%m-%d} {c.days} {c.debt} {c.amount}" for c in read_charges(latest)
     ]
 
 

@@ -4,7 +4,7 @@ import pytest
 from django.db import DatabaseError, IntegrityError, connection, transaction
 
 from billing.models import Document, Entry, Transaction
-from tests.world import day
+from tests.support.world import day
 
 
 @pytest.fixture

@@ -16,10 +16,10 @@ from billing.payments.allocations import find_paid_parts
 from billing.payments.directory import Directory
 from billing.payments.matching import find_funds
 from billing.payments.remembering import remember_payer
-from billing.run import book_new_payments
-from billing.verification import findings
+from billing.reports.verification import findings
+from billing.run.daily import book_new_payments
 from contracts.models import Contract, Forecast, User
-from tests.world import balances, day, documents
+from tests.support.world import balances, day, documents
 
 STRANGER = "39999990"
 # The payer, the purpose of 100.00, and where it goes: contract:invoice's number[:sum], or nowhere.

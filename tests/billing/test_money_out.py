@@ -5,19 +5,29 @@ from django.core.exceptions import ValidationError
 
 from billing.books.batch import open_book
 from billing.books.postings import Posting
-from billing.ending.settlement import left_to_settle
+from billing.documents.pdf.store import fetch_pdf
 from billing.models import Disbursement, Entry
 from billing.payments.schedules import agree_schedule, end_schedule, progress_of
-from billing.pdf.store import pdf_of
+from billing.reports.verification import findings
 from billing.transfers import refunds
 from billing.transfers.disbursements import settle, settle_by_row, undo_settlement
 from billing.transfers.obligations import open_transfers, overpayments
 from billing.transfers.reclaims import reclaim
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
-from billing.verification import findings
-from tests.billing.charged import by_staff
-from tests.money_out import IBAN, ask, customer, in_credit, on, overpaid_export, owed, sent, states
-from tests.world import balances, day, documents
+from lifecycle.ending.settlement import left_to_settle
+from tests.support.charged import by_staff
+from tests.support.money_out import (
+    IBAN,
+    ask,
+    customer,
+    in_credit,
+    on,
+    overpaid_export,
+    owed,
+    sent,
+    states,
+)
+from tests.support.world import balances, day, documents
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +63,7 @@ def test_a_cancelled_refund_pays_the_open_invoices(world):
     refunds.cancel_refund(refund, **on("2025-01-16"))
 
     assert (owed(contract), states(contract)) == (["advance 02 6920.00"], ["600.00 cancelled"])
-    assert all(pdf_of(each) for each in contract.documents.exclude(kind="advance"))
+    assert all(fetch_pdf(each) for each in contract.documents.exclude(kind="advance"))
 
 
 def test_staff_may_refund_where_the_offer_does_not(world):
@@ -210,5 +220,5 @@ def test_a_schedule_puts_current_invoices_before_later_instalments_until_it_ends
     world.pay(contract, "1000.00", "2025-03-22")
     world.run("2025-03-22")
     assert owed(contract) == ["final 02 5420.00", "advance 04 6000.00"]
-    assert pdf_of(schedule)
-    assert pdf_of(ending)
+    assert fetch_pdf(schedule)
+    assert fetch_pdf(ending)

@@ -1,4 +1,4 @@
-from tests.world import balances, by_day, documents, holds, lines
+from tests.support.world import balances, by_day, documents, holds, lines
 
 
 def test_each_hour_is_netted_and_what_the_act_does_not_need_is_paid_out(world):

@@ -4,7 +4,7 @@ import pytest
 
 from contracts.models import Purchase
 from market.operations import store_months
-from tests.world import balances, by_day, day, documents, lines, packed
+from tests.support.world import balances, by_day, day, documents, lines, packed
 
 
 @pytest.fixture(autouse=True)

@@ -6,10 +6,10 @@ from django.core.exceptions import ValidationError
 from billing.models import Entry, Payment
 from billing.payments.matching import match_payments
 from billing.payments.moves import Grounds, Place, assign, move, reverse, set_aside, split
-from billing.statements import payments_of, statement_of
-from billing.verification import findings
+from billing.reports.statements import build_statement, list_payments
+from billing.reports.verification import findings
 from contracts.models import User
-from tests.world import balances, day, documents
+from tests.support.world import balances, day, documents
 
 
 @pytest.fixture
@@ -36,11 +36,11 @@ def test_moving_a_part_away_invoices_what_it_covered(paid, grounds):
 
     assert [balances(p.contract)[0] for p in (first, second)] == ["-1200.00", "1200.00"]
     assert documents(first.contract, "final") == ["final 2025-02 2025-03-06 2025-03-13 1200.00"]
-    assert [(f.date, str(f.amount)) for f in payments_of(first.contract)] == [
+    assert [(f.date, str(f.amount)) for f in list_payments(first.contract)] == [
         (day("2025-01-20"), "4122.24")
     ]
     january = {"first_day": day("2025-01-01"), "last_day": day("2025-01-31")}
-    rows = statement_of(first.contract, purse="energy", **january).rows
+    rows = build_statement(first.contract, purse="energy", **january).rows
     assert [(row.title, str(row.balance)) for row in rows] == [
         ("Оплата", "5322.24"),
         ("Сторно оплати", "0.00"),

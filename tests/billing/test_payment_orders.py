@@ -11,25 +11,25 @@ from django.core.management import call_command
 from django.db import DatabaseError, transaction
 
 from billing.books.batch import lock_books, open_book
+from billing.documents.pdf.store import fetch_pdf
 from billing.models import Document, OutgoingPayment, OutgoingReview, PaymentOrder, RegisterLine
 from billing.payments.moves import Grounds, Place, reverse
-from billing.pdf.store import pdf_of
+from billing.reports.verification import findings
 from billing.transfers import refunds
 from billing.transfers.disbursements import undo_settlement
-from billing.transfers.obligations import overpayments, transfer_of
+from billing.transfers.obligations import get_transfer, overpayments
 from billing.transfers.orders import order_transfers, reject_order
 from billing.transfers.outgoing import settle_from_statements
 from billing.transfers.register import PAYMENT_REGISTER
 from billing.transfers.strays import book_as_returned, dismiss_stray
-from billing.verification import findings
 from contracts.models import Supplier
 from portal.demo.identifiers import iban
-from tests.billing.charged import by_staff
-from tests.money_out import IBAN, ask, customer, in_credit, on, owed, sent, states
-from tests.pdfs import pages_of
-from tests.racing import at_once, start, waiting_for_locks
-from tests.waiting import wait_until
-from tests.world import balances, day
+from tests.support.charged import by_staff
+from tests.support.money_out import IBAN, ask, customer, in_credit, on, owed, sent, states
+from tests.support.pdfs import pages_of
+from tests.support.racing import at_once, start, waiting_for_locks
+from tests.support.waiting import wait_until
+from tests.support.world import balances, day
 
 NEW_IBAN = iban(77)
 
@@ -107,7 +107,7 @@ def test_undoing_a_payment_leaves_its_order_standing(world):
 
     undo_settlement(refund, reason="Банк повернув", **staff)
 
-    assert (transfer_of(refund).is_ordered, strays()) == (True, ["600.00"])
+    assert (get_transfer(refund).is_ordered, strays()) == (True, ["600.00"])
     dismiss_stray(OutgoingReview.objects.get(), reason="Кошти повернулися", user=staff["user"])
 
 
@@ -173,7 +173,7 @@ def test_a_cancelled_refund_that_the_bank_paid_is_found_and_booked_as_returned(w
     assert states(contract) == ["600.00 cancelled", "700.00 cancelled", "600.00 paid"]
     assert (balances(contract)[0], refunds.free_credit(contract)["energy"]) == ("400.00", 400)
     assert "перерахували вам 06.01.2025" in contract.notices.latest("pk").body
-    assert "Постачальник повернув" in pages_of(pdf_of(returned))[0]
+    assert "Постачальник повернув" in pages_of(fetch_pdf(returned))[0]
     with pytest.raises(ValidationError, match="вже проведено"):
         book_as_returned(row, contract=contract, purse="energy", **staff)
 
@@ -290,4 +290,4 @@ def test_staff_and_consumers_race_the_run_and_nothing_is_done_twice(transactiona
     assert raced.orders.count() + cancellations == 1
     assert (balances(first)[0], balances(second)[0]) == ("350.00", "1000.00")
     assert Document.objects.filter(kind="advance").count() == 2
-    assert transfer_of(paid).disbursement.amount == Decimal(600)
+    assert get_transfer(paid).disbursement.amount == Decimal(600)

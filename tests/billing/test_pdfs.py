@@ -10,19 +10,19 @@ from django.db import connection
 from django.template.loader import get_template
 from django.utils import timezone
 
-from billing.documents.payment_details import MAX_PURPOSE_LENGTH, details_for
+from billing.documents.payment_details import MAX_PURPOSE_LENGTH, make_payment_details
+from billing.documents.pdf import rendering, store
+from billing.documents.pdf.backlog import render_pending
+from billing.documents.pdf.words import sum_in_words
 from billing.models import Document, PendingPdf, StoredPdf
 from billing.payments.purposes import read_purpose
-from billing.pdf import rendering, store
-from billing.pdf.backlog import render_pending
-from billing.pdf.words import sum_in_words
 from billing.templatetags.printed import split_balance
-from tests.pdfs import pages_of
-from tests.world import IBANS, day
+from tests.support.pdfs import pages_of
+from tests.support.world import IBANS, day
 
 
 def pages(document):
-    return pages_of(store.pdf_of(document))
+    return pages_of(store.fetch_pdf(document))
 
 
 def missing(document, *phrases):
@@ -181,7 +181,7 @@ def test_the_purpose_is_short_and_reads_back_to_its_invoice(contract, number):
     invoice = first(contract, "final")
     invoice.parties["contract"]["number"] = number
 
-    purpose = details_for(invoice, Decimal("1200.00")).purpose
+    purpose = make_payment_details(invoice, Decimal("1200.00")).purpose
 
     assert len(purpose) <= MAX_PURPOSE_LENGTH
     assert purpose.endswith("у т.ч. ПДВ 200,00 грн")
@@ -197,7 +197,7 @@ def test_two_readers_at_once_get_one_rendering(transactional_db, contract, monke
     def download(_):
         together.wait()
         try:
-            return store.pdf_of(act)
+            return store.fetch_pdf(act)
         finally:
             connection.close()
 
@@ -213,7 +213,7 @@ def test_a_changed_file_is_not_handed_out(contract):
     Path(store.ensure_stored(act).file.path).write_bytes(b"%PDF-other")
 
     with pytest.raises(store.DamagedPdfError):
-        store.pdf_of(act)
+        store.fetch_pdf(act)
 
 
 def test_a_pdf_that_fails_waits_and_the_others_go_on(contract, monkeypatch):

@@ -1,7 +1,7 @@
 from billing.books.batch import read_book
-from billing.previews import fallback_forecasts, month_so_far, preview_advance
-from offers.inputs import Plan
-from tests.world import day
+from billing.projections.month import fallback_forecasts, month_so_far, preview_advance
+from offers.pricing.inputs import Plan
+from tests.support.world import day
 
 
 def test_the_advance_that_a_forecast_would_cause_before_and_after_it_is_out(world):

@@ -5,13 +5,13 @@ from django.template.loader import render_to_string
 from pypdfium2 import PdfDocument
 
 from billing.documents.payment_details import PaymentDetails
+from billing.documents.pdf.rendering import to_pdf
+from billing.documents.pdf.store import fetch_pdf
 from billing.documents.qr import payment_code
-from billing.pdf.rendering import to_pdf
-from billing.pdf.store import pdf_of
-from tests.cabinet.scenes import billed_contract
-from tests.pdfs import pages_of
-from tests.qr_codes import scan
-from tests.world import IBANS
+from tests.support.cabinet import billed_contract
+from tests.support.pdfs import pages_of
+from tests.support.qr_codes import scan
+from tests.support.world import IBANS
 
 
 def picture(pdf):
@@ -33,7 +33,7 @@ def test_the_printed_invoice_scans_to_its_printed_details(world):
     )
     payee = ["ТОВ «Об’єднана енергія»", IBANS["energy"], "UAH1584", world.supplier.edrpou]
 
-    pdf = pdf_of(invoice)
+    pdf = fetch_pdf(invoice)
 
     header, footer = ["BCD", "003", "2", "UCT", ""], [""] * 5
     assert scan(picture(pdf)) == [*header, *payee, "SUPP/SUPP", "", purpose, *footer]
@@ -71,7 +71,7 @@ def test_details_are_never_cut_or_misspelt_to_fit():
 def test_a_long_name_gets_a_larger_code(world):
     world.supplier.name = "Товариство з обмеженою відповідальністю «" + "Енергозбут " * 9 + "Схід»"
     world.supplier.save()
-    pdf = pdf_of(billed_contract(world).documents.get(kind="final"))
+    pdf = fetch_pdf(billed_contract(world).documents.get(kind="final"))
 
     (image,) = (each for each in PdfDocument(pdf)[0].get_objects() if each.type == 3)
     left, _, right, _ = image.get_bounds()

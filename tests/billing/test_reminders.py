@@ -2,13 +2,15 @@ from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from billing import run, tasks
+from billing.dunning.reminders import EVENTS
 from billing.models import Demand
-from billing.reminders import EVENTS
+from billing.run import daily
 from contracts.models import BillingSettings
 from notices.models import Notice
-from tests.cabinet.scenes import kyiv_time
-from tests.world import IBANS, day
+from portal import tasks
+from portal.nightly import DUTIES
+from tests.support.cabinet import kyiv_time
+from tests.support.world import IBANS, day
 
 
 def invoiced(world):
@@ -98,10 +100,10 @@ def test_the_days_are_the_suppliers_to_choose(world):
 def test_workers_remind_once_the_batches_are_done_and_on_a_quiet_night(world):
     contract = invoiced(world)
     world.pay(contract, "20", "2025-01-21")
-    [batch] = run.start_run(day("2025-01-21"))
+    [batch] = daily.start_run(day("2025-01-21"), DUTIES)
 
     with kyiv_time("2025-01-21 02:00"):
-        run.finish_run(day("2025-01-21"))
+        daily.finish_run(day("2025-01-21"))
         assert told() == []
         tasks.run_batch(batch, "2025-01-21")
     with kyiv_time("2025-01-25 02:00"):

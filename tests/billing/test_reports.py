@@ -13,11 +13,11 @@ from billing.reports.debts import debts
 from billing.reports.periods import last_whole
 from billing.reports.reconciliation import reconcile
 from contracts.models import Consumer, User
-from tests.api.conftest import Caller
-from tests.cabinet.scenes import billed_contract, kyiv_time
-from tests.money_out import refund_and_schedule
-from tests.pdfs import pages_of
-from tests.world import by_day, day
+from tests.portal.api.conftest import Caller
+from tests.support.cabinet import billed_contract, kyiv_time
+from tests.support.money_out import refund_and_schedule
+from tests.support.pdfs import pages_of
+from tests.support.world import by_day, day
 
 FORMULA = "=1+1 <b>Млин</b>"
 

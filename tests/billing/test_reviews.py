@@ -7,9 +7,9 @@ from django.utils import timezone
 from billing.documents.reviews import accept_act, acts_awaiting_answer, dispute_act, review_state
 from contracts.models import BillingSettings
 from contracts.rules import load_rules
-from notices.hooks import Sender
-from notices.letters import compose
-from tests.world import day
+from notices.mail.letters import compose
+from notices.wiring import Sender
+from tests.support.world import day
 
 
 def issue_act(world, offer="active-consumer"):

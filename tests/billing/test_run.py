@@ -10,12 +10,12 @@ from django.utils import timezone
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from billing import tasks
 from billing.models import Account, Allocation, Demand, Document, Entry, Fund, Run
-from market.hours import DAY, add_months, month_of
+from core.hours import DAY, add_months, month_of
 from notices.models import Notice
-from tests.waiting import within
-from tests.world import day, documents, holds
+from portal import tasks
+from tests.support.waiting import within
+from tests.support.world import day, documents, holds
 
 OFFERS = ["hourly-market", "active-consumer", "cost-plus", "fixed-price", "split-prepayment"]
 

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from billing.verification import findings
-from tests.world import balances, documents, holds, lines
+from billing.reports.verification import findings
+from tests.support.world import balances, documents, holds, lines
 
 
 @pytest.fixture(autouse=True)

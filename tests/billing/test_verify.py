@@ -7,10 +7,10 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection
 
+from billing.documents.pdf.store import fetch_pdf
 from billing.models import StoredPdf
-from billing.pdf.store import pdf_of
-from billing.verification import findings
-from tests.world import by_day
+from billing.reports.verification import findings
+from tests.support.world import by_day
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def contract(world):
 
 
 def test_sound_books_pass_and_a_changed_pdf_does_not(contract):
-    pdf_of(contract.documents.get(kind="act"))
+    fetch_pdf(contract.documents.get(kind="act"))
     call_command("verify", stdout=(out := io.StringIO()))
     assert out.getvalue() == "Розбіжностей немає.\n"
 

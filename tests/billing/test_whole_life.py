@@ -2,12 +2,12 @@ from decimal import Decimal
 
 import pytest
 
-from billing.ending.operations import end_contract
-from billing.ending.settlement import late_last_invoices, left_to_settle
-from billing.verification import findings
-from tests.applicants import join
-from tests.money_out import refund_and_schedule
-from tests.world import balances, day, holds
+from billing.reports.verification import findings
+from lifecycle.ending.operations import end_contract
+from lifecycle.ending.settlement import late_last_invoices, left_to_settle
+from tests.support.applicants import join
+from tests.support.money_out import refund_and_schedule
+from tests.support.world import balances, day, holds
 
 # Ten days of 1 kWh an hour, with the market at 5.00 and transmission at 0.50.
 PRICES = {

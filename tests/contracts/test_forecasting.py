@@ -5,9 +5,9 @@ from contracts.forecasting import decide_correction
 from contracts.queries import forecast_in_force
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
-from contracts.windows import window_of
-from tests.cabinet.scenes import kyiv_time
-from tests.world import day
+from contracts.windows import find_window
+from tests.support.cabinet import kyiv_time
+from tests.support.world import day
 
 
 @pytest.mark.parametrize(
@@ -24,7 +24,7 @@ from tests.world import day
 def test_each_offers_windows_for_march(world, offer, group, deadline, correction):
     contract, rules = world.contract(offer, group=group), load_rules()
     supply = load_agreement(contract, rules).supply(day("2025-03"))
-    window = window_of(contract.site, supply, rules.timetable)
+    window = find_window(contract.site, supply, rules.timetable)
     assert window.deadline == (deadline and day(deadline))
     assert window.correction_deadline == (correction and day(correction))
 

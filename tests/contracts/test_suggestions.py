@@ -1,7 +1,7 @@
 from contracts.rules import load_rules
 from contracts.suggestions import suggest_forecast
-from market.hours import Period
-from tests.world import day
+from core.hours import Period
+from tests.support.world import day
 
 
 def suggest(site, month, today):

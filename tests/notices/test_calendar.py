@@ -3,8 +3,8 @@ import re
 from icalendar import Calendar
 
 from contracts.people import remove_member
-from tests.cabinet.scenes import kyiv_time
-from tests.world import day
+from tests.support.cabinet import kyiv_time
+from tests.support.world import day
 
 
 def new_address(client, contract, scope):

@@ -4,14 +4,14 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from billing.forecast_reminders import FORECAST_DUE
+from billing.dunning.forecast_reminders import FORECAST_DUE
 from contracts.people import remove_member
 from notices.events import EVENTS, Draft, Topic
 from notices.exporters import NOTICES
 from notices.models import Notice
 from notices.outbox import enqueue
-from tests.notices.scenes import addresses
-from tests.world import day
+from tests.support.notices import addresses
+from tests.support.world import day
 
 TODAY = day("2025-02-10")
 

@@ -4,11 +4,11 @@ import pytest
 from django.utils import timezone
 
 from contracts.models import User
+from notices.mail.sending import send_due
 from notices.mail_faults import judge_failure
 from notices.models import Delivery, Notice, Pause
-from notices.sending import send_due
-from portal.monitoring.night import alert_staff
-from portal.production.checks import unsafe_settings
+from portal.ops.monitoring.night import alert_staff
+from portal.ops.production.checks import unsafe_settings
 from tests.notices.test_sending import after, states
 
 RELAY = "554 5.7.1 Relay access denied"

@@ -4,16 +4,16 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
+from billing.documents.pdf.store import fetch_pdf
 from billing.models import PendingPdf, StoredPdf
-from billing.pdf.store import pdf_of
-from billing.tasks import render_pdfs
 from notices.attempts import LEASE
 from notices.leases import claim
+from notices.mail.sending import send_due
 from notices.models import Delivery
-from notices.sending import send_due
 from notices.tasks import send_outbox
-from tests.notices.mail import read
-from tests.waiting import within
+from portal.tasks import render_pdfs
+from tests.support.mail import read
+from tests.support.waiting import within
 
 
 def invoiced(world, count=1):
@@ -51,7 +51,7 @@ def test_an_invoice_is_mailed_once_with_its_pdf(world, smtp, settings):
     assert "&lt;тепло&gt; &amp;" in html
     assert f'href="{settings.SITE_URL}/' in html
     assert attachment.get_filename() == "РХ-2025-000001_2025-01-15.pdf"
-    assert attachment.get_content() == pdf_of(contract.documents.get())
+    assert attachment.get_content() == fetch_pdf(contract.documents.get())
     assert states() == [("sent", 1)]
 
 
@@ -124,4 +124,4 @@ def test_a_real_worker_renders_and_mails_into_the_folder(worker, world, settings
 
     newest = max((settings.KABINET_HOME / "mail").glob("*.eml"))
     (attachment,) = read(newest.read_bytes()).iter_attachments()
-    assert attachment.get_content() == pdf_of(StoredPdf.objects.get().document)
+    assert attachment.get_content() == fetch_pdf(StoredPdf.objects.get().document)

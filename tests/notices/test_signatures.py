@@ -12,16 +12,16 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import validate_pdf_signature
 from pyhanko_certvalidator import ValidationContext
 
+from billing.documents.pdf.store import fetch_pdf
 from billing.models import Document, StoredPdf
-from billing.pdf.store import pdf_of
 from contracts.models import User
-from notices.certificate import CertificateError, current_credentials
-from notices.demo_seal import self_signed
+from notices.mail.sending import send_due
 from notices.models import Attempt, Notice
-from notices.sending import send_due
+from notices.sealing.certificate import CertificateError, current_credentials
+from notices.sealing.demo_seal import self_signed
 from portal.api.errors import error_response
 from tests.notices.test_sending import invoiced
-from tests.uploads import container, signature, upload
+from tests.support.uploads import container, signature, upload
 
 
 def configure(settings, folder, key, *, days=1):
@@ -48,7 +48,7 @@ def test_a_seal_validates(world, settings, tmp_path, is_demo):
         world.supplier.is_demo, root = True, settings.KABINET_HOME / "demo-seal.pem"
         world.supplier.save()
     invoiced(world)
-    pdf = pdf_of(Document.objects.get())
+    pdf = fetch_pdf(Document.objects.get())
 
     (seal,) = PdfFileReader(BytesIO(pdf)).embedded_signatures
     trust = ValidationContext(trust_roots=[load_cert_from_pemder(root)])
@@ -73,7 +73,7 @@ def test_an_unusable_certificate_stores_nothing(world, settings, tmp_path):
     invoiced(world)
     for settings.SEAL_PASSWORD, cause in (("p", "строк його дії"), ("wrong", "пароль")):
         with pytest.raises(CertificateError, match=cause):
-            pdf_of(Document.objects.get())
+            fetch_pdf(Document.objects.get())
     assert not StoredPdf.objects.exists()
 
 

@@ -6,11 +6,11 @@ from uuid import uuid4
 from django.test import Client
 from django.utils import timezone
 
-from billing.broadcasts.audience import Audience
-from billing.broadcasts.sending import send_broadcast
+from notices.mail.sending import send_due
 from notices.models import Delivery
-from notices.sending import send_due
 from notices.wording import Texts
+from portal.backoffice.broadcasts.audience import Audience
+from portal.backoffice.broadcasts.sending import send_broadcast
 
 
 def announce(by, smtp):

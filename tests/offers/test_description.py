@@ -2,9 +2,9 @@ from decimal import Decimal
 
 from pydantic import BaseModel
 
+from offers.authoring.description import differences
+from offers.authoring.validation import read_terms
 from offers.catalogue import builtin_sources
-from offers.description import differences
-from offers.validation import read_terms
 
 OFFERS = {terms.code: terms for terms in map(read_terms, builtin_sources())}
 

@@ -1,9 +1,9 @@
 import pytest
 
+from offers.authoring.validation import read_terms
 from offers.catalogue import builtin_sources
 from offers.eligibility import Applicant, SiteFacts, earliest_start, unmet_conditions
-from offers.validation import read_terms
-from tests.world import day
+from tests.support.world import day
 
 OFFERS = {terms.code: terms for terms in map(read_terms, builtin_sources())}
 

@@ -1,10 +1,10 @@
 import pytest
 
-from market.exact import Arithmetic
-from market.hours import Period
-from offers.estimates import Figure, SiteHistory, estimate
+from core.exact import Arithmetic
+from core.hours import Period
+from offers.pricing.estimates import Figure, SiteHistory, estimate
 from offers.terms import ForecastTerms
-from tests.world import day
+from tests.support.world import day
 
 
 def days(month, since=None):

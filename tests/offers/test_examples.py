@@ -13,15 +13,15 @@ import pytest
 from django.urls import reverse
 from pydantic import BaseModel
 
-from billing.verification import findings
-from market.formats import format_money
-from offers.formulas import FUNCTIONS
-from offers.names import FUNCTION_HELP, NAMES
+from billing.reports.verification import findings
+from core.formats import format_money
+from offers.language.formulas import FUNCTIONS
+from offers.language.names import FUNCTION_HELP, NAMES
 from offers.terms import Terms
-from tests.offers.examples import DOCS, command, example
-from tests.pdfs import pages_of
-from tests.spreadsheets import Spreadsheet
-from tests.world import by_day, documents, holds, lines
+from tests.support.offer_examples import DOCS, command, example
+from tests.support.pdfs import pages_of
+from tests.support.spreadsheets import Spreadsheet
+from tests.support.world import by_day, documents, holds, lines
 
 EXAMPLES = {
     # 38 kWh a day fall at night: (38 × 3.60 + 130 × 6.00) / 168. In the advance, 8 hours of 24.

@@ -1,5 +1,5 @@
-from offers.explanation import explain_price
-from tests.world import by_day
+from offers.pricing.explanation import explain_price
+from tests.support.world import by_day
 
 
 def plain(text):

@@ -2,9 +2,9 @@ import pytest
 from django.core.management import CommandError
 
 from offers.models import ALWAYS, Offer, OfferVersion
-from tests.changing.scenes import dearer_draft
-from tests.offers.examples import command, example
-from tests.world import day
+from tests.support.changes import dearer_draft
+from tests.support.offer_examples import command, example
+from tests.support.world import day
 
 TEXT = example("day-night").read_text("utf-8")
 

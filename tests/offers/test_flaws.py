@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from offers.authoring.description import describe
+from offers.authoring.validation import find_offer_errors, read_terms
 from offers.catalogue import builtin_sources
-from offers.description import describe
-from offers.validation import find_flaws, read_terms
 from tests.offers.test_formulas import OFFER
 
 WRONG = """code = "test"
@@ -29,7 +29,7 @@ due = { day = 40 }
 
 
 def problems(source):
-    return [str(flaw) for flaw in find_flaws(source, code="test")]
+    return [str(flaw) for flaw in find_offer_errors(source, code="test")]
 
 
 def test_all_flaws_come_at_once_with_their_places():
@@ -42,7 +42,7 @@ def test_all_flaws_come_at_once_with_their_places():
         "Рядок 15, advance.shares.1.due.working_days: має бути не більше за 260",
         "Рядок 18, advance.shares.2.due.day: має бути не більше за 31",
     ]
-    flaw = find_flaws(WRONG, code="test")[3]
+    flaw = find_offer_errors(WRONG, code="test")[3]
     assert WRONG.split("\n")[flaw.line - 1][flaw.column - 1 :].startswith("cost")
 
 
@@ -88,7 +88,7 @@ def test_what_would_be_slow_or_absurd_is_refused(formula, more, problem):
 )
 def test_a_slip_of_the_hand_gives_flaws_or_terms_and_never_a_crash(source, at, cut, typed):
     source = source[:at] + typed + source[at + cut :]
-    flaws = find_flaws(source, code="test")
+    flaws = find_offer_errors(source, code="test")
     assert all(flaw.line <= source.count("\n") + 1 for flaw in flaws)
     if [flaw.cause for flaw in flaws] == ["має бути «test»"]:
         assert describe(read_terms(source))

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from market.exact import Arithmetic
-from market.hours import Period
+from core.exact import Arithmetic
+from core.hours import Period
+from offers.authoring.validation import InvalidOfferError, read_terms
 from offers.catalogue import builtin_sources
-from offers.evaluation import Scope
-from offers.hourly import Hourly
-from offers.validation import InvalidOfferError, read_terms
-from tests.world import day
+from offers.language.evaluation import Scope
+from offers.language.hourly import Hourly
+from tests.support.world import day
 
 OFFER = """
 code = "test"

@@ -2,12 +2,12 @@ from decimal import Decimal
 
 import pytest
 
-from market.exact import Arithmetic
-from market.hours import Period, add_months
+from core.exact import Arithmetic
+from core.hours import Period, add_months
 from market.rates import DatedRate, RateTable
-from offers.lateness import Debt, daily_charges, inflation_loss
+from offers.pricing.lateness import Debt, daily_charges, inflation_loss
 from offers.terms import LatePaymentTerms
-from tests.world import day
+from tests.support.world import day
 
 # The state statistics service's indices, July 2010 to September 2019.
 INDICES = """

@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from offers.validation import InvalidOfferError, read_terms
+from offers.authoring.validation import InvalidOfferError, read_terms
 from tables import limits
 from tables.columns import Column
 from tables.problems import FileRefused

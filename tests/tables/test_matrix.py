@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from market.hours import hours_in_day
+from core.hours import hours_in_day
 from tables.matrix import read_matrix
 from tables.numbers import Number
 from tables.problems import FileRefused

@@ -5,7 +5,7 @@ from datetime import date
 
 from billing.payments.purposes.cursor import Cursor
 from billing.payments.purposes.words import FULL_MONTH_NAME, LETTER, MONTH_NAMES, any_word
-from market.hours import add_months, month_of
+from core.hours import add_months, month_of
 
 LONGEST_RANGE = 12  # A longer stretch is a contract's term, not what is paid for.
 MONTHS_AHEAD = 2  # An advance is paid no earlier, so any other month with no year is past.

@@ -12,7 +12,7 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils import timezone
 
-from market.admin_tools import ReadOnlyAdmin
+from core.admin_tools import ReadOnlyAdmin
 from portal.backoffice.uploads import operations
 from portal.backoffice.uploads.forms import AnswersForm, FilesForm
 from portal.backoffice.uploads.progress import is_unattended

@@ -6,12 +6,17 @@ from typing import Any
 
 from django import forms
 
-from billing.importers.banks import HEADINGS
-from billing.importers.controls import parse_figure
-from billing.importers.mapped import ROLES, readable_sheets
-from billing.importers.statement import our_accounts
-from billing.importers.stray_columns import filled_cells, holds_codes, holds_directions, our_codes
 from billing.models import StatementMapping
+from billing.payments.importers.banks import HEADINGS
+from billing.payments.importers.controls import parse_figure
+from billing.payments.importers.mapped import ROLES, readable_sheets
+from billing.payments.importers.statement import our_accounts
+from billing.payments.importers.stray_columns import (
+    filled_cells,
+    holds_codes,
+    holds_directions,
+    our_codes,
+)
 from contracts.models import Supplier
 from tables.cells import as_text, fold
 from tables.sheets import cell_at, filled_width

@@ -6,10 +6,10 @@ from typing import Any
 
 from django.db.models import Count
 
-from billing.agenda import months_billed_from
 from billing.documents.corrected import is_correction
-from billing.rehearsal import rehearse
-from market.formats import format_kwh, format_money, format_month
+from billing.run.dry_run import dry_run
+from billing.run.due import months_billed_from
+from core.formats import format_kwh, format_money, format_month
 from market.models import InputChange
 
 CONTRACTS_PRICED = 100
@@ -28,7 +28,7 @@ def closed_month_effects(*, earlier_changes: Collection[int], today: date) -> di
         return {}
     counts = months.order_by("month").values_list("month").annotate(Count("pk"))
     touched = set(months.filter(contract__in=priced).values_list("contract_id", "month"))
-    rehearsal = rehearse(priced, day=today)
+    rehearsal = dry_run(priced, day=today)
     return {
         "months": [[format_month(month), count] for month, count in counts],
         "contracts": contracts.count(),

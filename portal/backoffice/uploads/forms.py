@@ -7,8 +7,8 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from market.admin_tools import MonthField, ParsedField
-from market.formats import format_kwh
+from core.admin_tools import MonthField, ParsedField
+from core.formats import format_kwh
 from market.importers.kinds import Kind
 from market.importers.options import DIRECTIONS, SKIP, ImportOptions, SeriesTarget
 from portal.backoffice.uploads.columns import column_fields
@@ -114,7 +114,7 @@ class AnswersForm(forms.Form):
         return any(text != self.initial.get(name, "") for name, text in self.typed().items())
 
 
-def options_for(file: UploadFile) -> ImportOptions:
+def read_options(file: UploadFile) -> ImportOptions:
     form = AnswersForm(file, file.answers)
     form.full_clean()
     given = {name: value for name, value in form.cleaned_data.items() if value}

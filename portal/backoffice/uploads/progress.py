@@ -8,7 +8,7 @@ from threading import Event, Thread
 
 from django.db import Error, connection
 
-from market.formats import format_number
+from core.formats import format_number
 from portal.models import Upload
 from tables.batches import Record, counted
 

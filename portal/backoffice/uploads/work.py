@@ -10,13 +10,13 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F
 from django.utils import timezone
 
-from market.database import sole_session
+from core.database import sole_session
+from core.storage import StorageError
 from market.importers.kinds import import_file
 from market.importers.options import ColumnsNeeded, OptionsNeeded
-from market.storage import StorageError
 from portal.backoffice.uploads.columns import describe_table
 from portal.backoffice.uploads.effects import closed_month_effects, queued_changes
-from portal.backoffice.uploads.forms import options_for
+from portal.backoffice.uploads.forms import read_options
 from portal.backoffice.uploads.progress import Clock, Progress, reporting
 from portal.backoffice.uploads.recognition import fitting_kinds, working_order
 from portal.backoffice.uploads.rights import kinds_open_to, may_import
@@ -115,7 +115,7 @@ def _store(file: UploadFile, progress: Progress, *, then: UploadFile.Status) -> 
         if not may_import(file.upload.uploaded_by, kind.name):
             cause = f"вашій ролі не дозволено завантажувати вид «{kind.title}»"
             raise FileRefused([Problem(file.name, cause)])
-        report = import_file(counted, content, name=file.name, options=options_for(file))
+        report = import_file(counted, content, name=file.name, options=read_options(file))
         file.status = then
         file.outcome = {
             "layout": report.layout.title if report.layout else "",

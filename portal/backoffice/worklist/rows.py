@@ -9,24 +9,24 @@ from django.db.models import Count, Min
 from django.urls import reverse
 from django.utils.text import capfirst
 
-from billing.admin.cures import CURES, Cure
+from billing.admin.hold_links import CURES, Cure
 from billing.documents.reviews import unanswered_disputes
-from billing.ending.settlement import late_last_invoices
 from billing.models import Hold, OutgoingReview, Payment
-from billing.overview.missing import missing_by_month
-from billing.overview.progress import Progress
-from billing.overview.rates import stale_rates
+from billing.run.missing_data import missing_by_month
+from billing.run.progress import Progress
+from billing.run.stale_rates import stale_rates
 from billing.transfers.obligations import open_transfers, overpayments
 from contracts.models import User
 from contracts.rules import load_rules
+from core.formats import format_month, format_number
+from lifecycle.ending.settlement import late_last_invoices
 from market.feeds.operations import failing_feeds
-from market.formats import format_month, format_number
 from notices.failures import flagged
 from notices.pauses import held_up
 
 
 @dataclass(frozen=True)
-class Row:
+class WorkItem:
     text: str
     url: str
     count: int | None = None
@@ -44,12 +44,12 @@ class Queue:
     lookups: Mapping[str, str | int]
     count: Callable[[date], int] | None = None
 
-    def row(self, user: User, today: date) -> Row | None:
+    def row(self, user: User, today: date) -> WorkItem | None:
         if not may_view(user, self.model):
             return None
         rows = apps.get_model(self.model).objects
         count = self.count(today) if self.count else rows.filter(**self.lookups).count()
-        return Row(self.text, list_url(self.model, **self.lookups), count) if count else None
+        return WorkItem(self.text, list_url(self.model, **self.lookups), count) if count else None
 
 
 def _in_status(text: str, model: str, status: str) -> Queue:
@@ -117,8 +117,10 @@ def list_url(model: str, **lookups: str | int) -> str:
     return reverse(f"admin:{model.replace('.', '_')}_changelist", query=lookups)
 
 
-def work_groups(user: User, today: date, months: list[Progress]) -> list[tuple[str, list[Row]]]:
-    def waiting(queues: tuple[Queue, ...]) -> list[Row]:
+def work_groups(
+    user: User, today: date, months: list[Progress]
+) -> list[tuple[str, list[WorkItem]]]:
+    def waiting(queues: tuple[Queue, ...]) -> list[WorkItem]:
         return [row for queue in queues if (row := queue.row(user, today))]
 
     groups = {
@@ -132,17 +134,17 @@ def work_groups(user: User, today: date, months: list[Progress]) -> list[tuple[s
     return [(title, rows) for title, rows in groups.items() if rows]
 
 
-def _gaps(user: User, months: list[Progress]) -> Iterator[Row]:
+def _gaps(user: User, months: list[Progress]) -> Iterator[WorkItem]:
     if not (unfinished := [each.month for each in months if each.waiting]):
         return
     for month, gaps in missing_by_month(unfinished, load_rules()).items():
         url = reverse("admin:billing_missing_data", query={"month": f"{month:%Y-%m}"})
         for gap in gaps:
             note = f"{capfirst(format_month(month))}, об’єктів: {format_number(gap.site_count)}"
-            yield Row(gap.what, url, None, note, *_link(user, CURES[gap.cause]))
+            yield WorkItem(gap.what, url, None, note, *_link(user, CURES[gap.cause]))
 
 
-def _holds(user: User) -> Iterator[Row]:
+def _holds(user: User) -> Iterator[WorkItem]:
     if not may_view(user, "billing.hold"):
         return
     groups = Hold.objects.values_list("cause").annotate(Count("pk"), Min("month"), Min("reason"))
@@ -154,34 +156,34 @@ def _holds(user: User) -> Iterator[Row]:
         label, cure_url = _link(user, CURES.get(cause))
         if label and cause not in {Hold.Cause.DATA, Hold.Cause.RATE}:  # These go one by one.
             cure_url = CURES[cause].url_for(Hold.objects.filter(cause=cause).earliest("month"))
-        yield Row(Hold.Cause(cause).label.capitalize(), url, count, note, label, cure_url)
+        yield WorkItem(Hold.Cause(cause).label.capitalize(), url, count, note, label, cure_url)
 
 
-def _transfers(user: User, today: date) -> Iterator[Row]:
+def _transfers(user: User, today: date) -> Iterator[WorkItem]:
     if may_view(user, "billing.obligation") and (due := open_transfers()):
         late = sum(transfer.is_overdue(today) for transfer in due)
         url = list_url("billing.obligation", state="open")
         counts = {"прострочено": late, "передано в банк": sum(each.is_ordered for each in due)}
         parts = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)
         note = f"З них {parts}" if parts else ""
-        yield Row("Повернення та виплати до перерахування", url, len(due), note)
+        yield WorkItem("Повернення та виплати до перерахування", url, len(due), note)
     if may_view(user, "billing.obligation") and (overpaid := overpayments()):
         url = list_url("billing.obligation", state="overpaid")
-        yield Row("Договори, за якими виплачено надміру", url, len(overpaid))
+        yield WorkItem("Договори, за якими виплачено надміру", url, len(overpaid))
 
 
-def _feeds(user: User) -> Iterator[Row]:
+def _feeds(user: User) -> Iterator[WorkItem]:
     for feed in failing_feeds() if may_view(user, "market.feed") else ():
         url = reverse("admin:market_feed_change", args=[feed.pk])
-        yield Row(f"Не вдалося отримати: {feed}", url, note=feed.details)
+        yield WorkItem(f"Не вдалося отримати: {feed}", url, note=feed.details)
 
 
-def _rates(user: User, today: date) -> Iterator[Row]:
+def _rates(user: User, today: date) -> Iterator[WorkItem]:
     if may_view(user, "market.rate"):
         label, url = _link(user, CURES[Hold.Cause.RATE])
         for name, text in stale_rates(today):
             listed = list_url("market.rate", name__exact=name)
-            yield Row(text, listed, cure_label=label, cure_url=f"{url}?name={name}")
+            yield WorkItem(text, listed, cure_label=label, cure_url=f"{url}?name={name}")
 
 
 def _link(user: User, cure: Cure | None) -> tuple[str, str]:

@@ -8,9 +8,9 @@ from datetime import date
 from decimal import Decimal
 from typing import IO
 
-from market.formats import format_date, format_month
-from market.hours import DAY, Period, hours_in_day, month_of
-from market.series import GAP, Series
+from core.formats import format_date, format_month
+from core.hours import DAY, Period, hours_in_day, month_of
+from core.series import GAP, Series
 from portal.cabinet.forecasts.grid import KWH
 from portal.cabinet.forecasts.months import SiteMonth
 from tables import columns, dates, limits

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from contracts.forecasting import hourly_limit_wh
-from market import series
-from market.formats import NO_BREAK_SPACE, WEEKDAYS, format_date, format_kwh
-from market.hours import DAY, Period, clock_hours
-from market.series import GAP, Series
+from core import series
+from core.formats import NO_BREAK_SPACE, WEEKDAYS, format_date, format_kwh
+from core.hours import DAY, Period, clock_hours
+from core.series import GAP, Series
 from portal.cabinet.forecasts.months import SiteMonth
 from tables.matrix import HourCell
 from tables.numbers import Notation, Number
@@ -29,7 +29,7 @@ class Cell:
 
 
 @dataclass
-class Row:
+class GridDay:
     title: str
     cells: list[Cell]
     is_working: bool
@@ -62,7 +62,7 @@ class Grid:
         ]
 
     @property
-    def open_days(self) -> list[Row]:
+    def open_days(self) -> list[GridDay]:
         return [row for row in self.days if not row.is_locked]
 
     @property
@@ -70,7 +70,7 @@ class Grid:
         return range(1, max(24, *(len(row.cells) for row in self.days)) + 1)
 
     @property
-    def clock_change(self) -> Row | None:
+    def clock_change(self) -> GridDay | None:
         return next((row for row in self.days if len(row.cells) != 24), None)
 
     @property
@@ -150,11 +150,11 @@ class Grid:
         return wh
 
 
-def _cells(rows: Iterable[Row]) -> list[Cell]:
+def _cells(rows: Iterable[GridDay]) -> list[Cell]:
     return [cell for row in rows for cell in row.cells]
 
 
-def _day_row(day: date, standing: Series, is_working: bool, *, is_locked: bool) -> Row:
+def _day_row(day: date, standing: Series, is_working: bool, *, is_locked: bool) -> GridDay:
     hours, dated = Period(day, day + DAY).hours, format_date(day)
     cells = [
         Cell(
@@ -166,9 +166,11 @@ def _day_row(day: date, standing: Series, is_working: bool, *, is_locked: bool) 
         )
         for number, wh in enumerate(standing[hours].tolist(), start=1)
     ]
-    return Row(f"{day:%d.%m} {WEEKDAYS[day.weekday()]}", cells, is_working, day, is_locked, hours)
+    return GridDay(
+        f"{day:%d.%m} {WEEKDAYS[day.weekday()]}", cells, is_working, day, is_locked, hours
+    )
 
 
-def _typical_row(name: str, title: str, *, is_working: bool) -> Row:
+def _typical_row(name: str, title: str, *, is_working: bool) -> GridDay:
     cells = [Cell(f"{name}-{hour}", f"{title} день, година {hour}") for hour in range(1, 25)]
-    return Row(title, cells, is_working)
+    return GridDay(title, cells, is_working)

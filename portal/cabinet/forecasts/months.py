@@ -13,10 +13,10 @@ from contracts.forecasting import hours_in_force
 from contracts.models import Forecast, Site
 from contracts.queries import forecast_in_force
 from contracts.rules import Rules
-from contracts.supply import Agreement, Supply
-from contracts.windows import Window, window_of
-from market import series
-from market.series import Series
+from contracts.supply import ContractMonth, LoadedContract
+from contracts.windows import Window, find_window
+from core import series
+from core.series import Series
 from offers.terms import Terms
 
 TONES: dict[str, str] = {
@@ -52,7 +52,7 @@ class Version:
 @dataclass(frozen=True)
 class SiteMonth:
     site: Site
-    supply: Supply
+    supply: ContractMonth
     rules: Rules
     window: Window
     today: date
@@ -138,7 +138,7 @@ def _causes(documents: list[Document], site: Site) -> Iterator[tuple[Document, i
         yield document, planned
 
 
-def site_months(agreement: Agreement, month: date, today: date) -> list[SiteMonth]:
+def site_months(agreement: LoadedContract, month: date, today: date) -> list[SiteMonth]:
     supply, rules = agreement.supply(month), agreement.rules
     if supply is None:
         return []
@@ -148,7 +148,12 @@ def site_months(agreement: Agreement, month: date, today: date) -> list[SiteMont
         versions[forecast.site_id].append(forecast)
     return [
         SiteMonth(
-            site, supply, rules, window_of(site, supply, rules.timetable), today, versions[site.pk]
+            site,
+            supply,
+            rules,
+            find_window(site, supply, rules.timetable),
+            today,
+            versions[site.pk],
         )
         for site in supply.sites
     ]

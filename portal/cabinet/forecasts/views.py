@@ -7,13 +7,13 @@ from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from billing.previews import fallback_forecasts, preview_advance
+from billing.projections.month import fallback_forecasts, preview_advance
 from contracts.access import Action, may
 from contracts.models import Contract
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
-from market.hours import add_months, month_of
-from offers.inputs import Plan
+from core.hours import add_months, month_of
+from offers.pricing.inputs import Plan
 from portal.cabinet.forecasts.editor import Editor
 from portal.cabinet.forecasts.files import write_workbook
 from portal.cabinet.forecasts.grid import Grid

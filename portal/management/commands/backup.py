@@ -5,9 +5,9 @@ from typing import Any
 from django.core.management import CommandError
 from django.utils import timezone
 
-from portal.backup import BackupError
-from portal.backup.saving import back_up
 from portal.management.base import KabinetCommand
+from portal.ops.backup import BackupError
+from portal.ops.backup.saving import back_up
 
 
 class Command(KabinetCommand):

@@ -4,7 +4,7 @@ from django.core.management import CommandError
 from django.utils import timezone
 
 from portal.management.base import KabinetCommand
-from portal.monitoring.night import AlertError, alert_staff, troubles
+from portal.ops.monitoring.night import AlertError, alert_staff, troubles
 
 
 class Command(KabinetCommand):

@@ -7,7 +7,7 @@ from django.core.management import CommandError
 from django.db import transaction
 from django.utils import timezone
 
-from billing.exporters import ALL_HOLDS
+from billing.reports.exporters import ALL_HOLDS
 from market.importers.kinds import Export
 from portal.kinds import DAY_EXPORTS, EXPORTS, PERIOD_EXPORTS
 from portal.management.base import A_DAY, KabinetCommand

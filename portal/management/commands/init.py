@@ -5,7 +5,7 @@ from django.core.management import call_command
 
 from offers.catalogue import load_builtin_offers
 from portal.management.base import KabinetCommand
-from portal.schema.upgrades import pending_migrations, upgrade_lock
+from portal.ops.upgrades import pending_migrations, upgrade_lock
 from portal.staff.roles import update_roles
 
 

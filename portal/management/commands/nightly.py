@@ -8,10 +8,11 @@ from django.core.management import CommandError
 from django.utils import timezone
 
 from billing.models import Hold
-from billing.parallel import MAX_PROCESSES, usual_process_count
-from billing.run import finish_run, run_batches, start_run
-from market.hours import DAY, Period
+from billing.run.daily import finish_run, run_batches, start_run
+from billing.run.parallel import MAX_PROCESSES, usual_process_count
+from core.hours import DAY, Period
 from portal.management.base import A_DAY, KabinetCommand
+from portal.nightly import DUTIES
 from tables.progress import tracked
 
 REASONS_SHOWN = 10
@@ -42,7 +43,9 @@ class Command(KabinetCommand):
             self._confirm_future(days[-1])
         issued = 0
         for day in tracked(days, "Розрахунок", unit="дн."):
-            done = run_batches(batches := start_run(day), day, processes=options["processes"])
+            done = run_batches(
+                batches := start_run(day, DUTIES), day, processes=options["processes"]
+            )
             try:
                 issued += sum(tracked(done, f"{day:%d.%m.%Y}", unit="пак.", total=len(batches)))
             except BrokenProcessPool:

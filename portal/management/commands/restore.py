@@ -4,10 +4,10 @@ from typing import Any
 
 from django.core.management import CommandError, call_command
 
-from portal.backup import BackupError
-from portal.backup.restoring import restore
 from portal.management.base import KabinetCommand
-from portal.production.encryption import locked_out
+from portal.ops.backup import BackupError
+from portal.ops.backup.restoring import restore
+from portal.ops.production.encryption import locked_out
 
 
 class Command(KabinetCommand):

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import CommandError
 
 from portal.management.base import KabinetCommand
-from portal.production.encryption import encrypt_again, locked_out, turn_off_second_step
+from portal.ops.production.encryption import encrypt_again, locked_out, turn_off_second_step
 
 
 class Command(KabinetCommand):

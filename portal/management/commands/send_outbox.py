@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management import CommandError
 from django.utils import timezone
 
+from notices.mail.sending import send_due
 from notices.models import Delivery
 from notices.pauses import current_pauses
-from notices.sending import send_due
 from notices.sms.sending import POLL_BATCH, poll_statuses, send_due_sms
 from portal.management.base import KabinetCommand
 

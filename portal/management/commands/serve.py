@@ -9,11 +9,11 @@ from django.core.management import CommandError, call_command
 from django.db import connections
 
 from portal.management.base import KabinetCommand
-from portal.runtime import services
-from portal.runtime.postgres import Postgres
-from portal.runtime.server import Server
-from portal.runtime.supervisor import STOP_SIGNALS, Supervisor, sole_supervisor
-from portal.runtime.valkey import Valkey
+from portal.ops.runtime import services
+from portal.ops.runtime.postgres import Postgres
+from portal.ops.runtime.server import Server
+from portal.ops.runtime.supervisor import STOP_SIGNALS, Supervisor, sole_supervisor
+from portal.ops.runtime.valkey import Valkey
 
 
 class Command(KabinetCommand):

@@ -2,8 +2,8 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from billing.verification import findings
-from market.database import snapshot
+from billing.reports.verification import findings
+from core.database import snapshot
 from portal.management.base import KabinetCommand
 
 

@@ -1,1 +1,0 @@
-"""The changes to a contract that need its books: switching offer, and objecting to new terms."""

@@ -1,1 +1,0 @@
-"""Overdue debt and what the supplier may do about it."""

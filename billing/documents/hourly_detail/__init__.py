@@ -1,0 +1,5 @@
+"""An act's hours as a workbook whose live formulas come to the act's total."""
+
+from billing.documents.hourly_detail.act import build_workbook, has_hourly_detail, workbook_name
+
+__all__ = ["build_workbook", "has_hourly_detail", "workbook_name"]

@@ -1,0 +1,95 @@
+"""Late-payment charges laid out so that anyone can redo the arithmetic."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from billing.models import Document
+from billing.models.documents import BULKY
+from core.exact import ZERO, round_to
+from core.formats import format_money, format_number
+from offers.pricing.lateness import CHARGE_LABELS, Charge, IndexedMonth
+
+METHODS = {
+    "penalty": "Борг × ставка × дні прострочення ÷ дні в році. Ставка — облікова ставка НБУ,"
+    " що діяла в ці дні, помножена на коефіцієнт із договору.",
+    "interest": "Борг × відсотки річних за договором × дні прострочення ÷ дні в році.",
+    "inflation": "За кожен місяць, 15-го числа якого борг був прострочений: (борг + втрати"
+    " за попередні місяці) × (індекс споживчих цін − 100 %). Округлено лише підсумок.",
+}
+REVERSALS = (
+    "Сторно скасовує рядок попереднього рахунку, який став неточним: зараховано платіж із"
+    " ранішою датою, змінилися борг, ставка чи індекс або інфляцію пораховано за довший час."
+    " Якщо за ці дні щось належить, це наведено окремим рядком."
+)
+
+
+@dataclass(frozen=True)
+class InflationStep:
+    month: IndexedMonth
+    formula: str
+    loss_so_far: Decimal
+
+
+@dataclass(frozen=True)
+class ChargeRow:
+    charge: Charge
+    invoice: Document | None
+
+    @property
+    def formula(self) -> str:
+        charge = self.charge
+        rate = f"{format_number(charge.percent)}\N{NO-BREAK SPACE}%"
+        return f"{format_money(charge.debt)} × {rate} × {charge.days} ÷ {charge.days_in_year}"
+
+    @property
+    def steps(self) -> Iterator[InflationStep]:
+        loss = Fraction()
+        for month in self.charge.months:
+            base = format_money(month.debt)
+            if loss:
+                sign = "+" if loss > 0 else "−"
+                base = f"({base} {sign} {format_money(round_to(abs(loss), 2))})"
+            growth = month.index - 100
+            rate = f"{format_number(growth)}\N{NO-BREAK SPACE}%"
+            loss += (Fraction(month.debt) + loss) * Fraction(growth) / 100
+            formula = f"{base} × {rate if growth >= 0 else f'({rate})'}"
+            yield InflationStep(month, formula, round_to(loss, 2))
+
+
+@dataclass(frozen=True)
+class DebtCharges:
+    kind: str
+    rows: list[ChargeRow]
+
+    @property
+    def label(self) -> str:
+        return CHARGE_LABELS[self.kind]
+
+    @property
+    def method(self) -> str:
+        return METHODS[self.kind]
+
+    @property
+    def total(self) -> Decimal:
+        return sum((row.charge.amount for row in self.rows), ZERO)
+
+
+@dataclass(frozen=True)
+class LateWorking:
+    sections: list[DebtCharges]
+
+    @staticmethod
+    def of(charges: Sequence[Charge]) -> "LateWorking":
+        named = Document.objects.filter(number__in={charge.document for charge in charges})
+        invoices = {invoice.number: invoice for invoice in named.defer(*BULKY)}
+        in_order = sorted(charges, key=lambda c: (c.document, not c.is_reversal, c.first_day))
+        rows = [ChargeRow(charge, invoices.get(charge.document)) for charge in in_order]
+        sections = (DebtCharges(k, [r for r in rows if r.charge.kind == k]) for k in CHARGE_LABELS)
+        return LateWorking([section for section in sections if section.rows])
+
+    @property
+    def reversal_note(self) -> str:
+        rows = (row for section in self.sections for row in section.rows)
+        return REVERSALS if any(row.charge.is_reversal for row in rows) else ""

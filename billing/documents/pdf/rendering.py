@@ -1,0 +1,43 @@
+"""A document's kind names its template. WeasyPrint loads on first use, as it is slow to import."""
+
+import re
+from functools import cache
+from threading import Lock
+from typing import Any
+
+from django.template.loader import render_to_string
+
+from billing.documents.corrected import is_correction
+from billing.documents.pdf.sheet import Sheet
+from billing.models import Document
+
+# Pango's font map is shared between renderings, and is not safe for two threads at once.
+_one_at_a_time = Lock()
+# WeasyPrint makes and styles a box for the indent before a block's tag, only to drop it.
+_INDENT = re.compile(r"(?<![ \n])[ \n]+(?=</?(?:table|thead|tbody|tr|td|th|div|p|h1|h2)\b)")
+
+
+def render(document: Document) -> bytes:
+    context = {"document": document, "sheet": Sheet(document), **document.parties}
+    kind = Document.Kind.ADJUSTMENT if is_correction(document) else document.kind
+    return to_pdf(render_to_string(f"billing/pdf/{kind}.html", context))
+
+
+def to_pdf(html: str) -> bytes:
+    from weasyprint import HTML
+    from weasyprint.urls import URLFetcher
+
+    with _one_at_a_time:
+        fonts, stylesheet = _style()
+        fetcher = URLFetcher(allowed_protocols=("data",))
+        page = HTML(string=_INDENT.sub("", html), url_fetcher=fetcher)
+        return page.write_pdf(stylesheets=[stylesheet], font_config=fonts)
+
+
+@cache
+def _style() -> tuple[Any, Any]:
+    from weasyprint import CSS
+    from weasyprint.text.fonts import FontConfiguration
+
+    fonts = FontConfiguration()
+    return fonts, CSS(string=render_to_string("billing/pdf/style.css"), font_config=fonts)

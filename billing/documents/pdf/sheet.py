@@ -1,0 +1,160 @@
+"""What the templates show, worked out from the issued document and nothing else."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from billing.documents.corrected import Correction, is_correction
+from billing.documents.payment_details import PaymentDetails, left_to_pay, make_payment_details
+from billing.documents.pdf.late_working import LateWorking
+from billing.documents.qr import PaymentCode, payment_code
+from billing.models import Document
+from core.exact import ZERO
+from offers.pricing.lateness import Charge
+from offers.pricing.lines import Line
+from offers.terms import Component
+
+Kind = Document.Kind
+
+# A longer list goes to an annex, so that the sum and the signatures stay on the first page.
+MAX_SITES_IN_BODY = 4
+LINE_TITLES = {
+    "energy": "Електрична енергія",
+    "network": "Передача та розподіл для установки зберігання енергії",
+    "export": "Електрична енергія, відпущена в мережу",
+}
+TARIFF_LABELS = {"transmission": "Передача", "distribution": "Розподіл"}
+TAX_LABELS = {"income_tax": "податок на доходи фізичних осіб", "military_levy": "військовий збір"}
+_SETTLEMENT = re.compile(r"(?:^|,)\s*((?:(?:м|с|сел)\.|(?:місто|село|селище|смт)\b)[^,]+)")
+
+
+@dataclass(frozen=True, slots=True)
+class PrintedLine:
+    title: str
+    line: Line
+    components: list[tuple[str, Decimal]]
+
+
+class Sheet:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        # A final invoice has no lines of its own: it shows its act's.
+        self.priced = document.basis if document.basis and document.kind == Kind.FINAL else document
+        self.terms = document.offer_version.terms
+
+    @property
+    def place(self) -> str:
+        address = self.document.parties["supplier"]["address"]
+        return match[1] if (match := _SETTLEMENT.search(address)) else address
+
+    @property
+    def last_year(self) -> str:
+        return str(self.document.issued_date.year - 1)
+
+    @cached_property
+    def rows(self) -> list[PrintedLine]:
+        return [
+            PrintedLine(self.read_title(line), line, self._components(line))
+            for line in self.priced.quote.lines
+        ]
+
+    @cached_property
+    def correction(self) -> Correction | None:
+        return Correction(self.document) if is_correction(self.document) else None
+
+    @cached_property
+    def late(self) -> LateWorking:
+        stored = self.document.details.get("charges", ())
+        return LateWorking.of([Charge.from_json(charge) for charge in stored])
+
+    @property
+    def moves_money_only(self) -> bool:
+        return self.document.kind in (Kind.OFFSET, Kind.PAYOUT)
+
+    def read_title(self, line: Line) -> str:
+        if not self.priced.details.get("is_corrective"):
+            return LINE_TITLES[line.kind]
+        which = "попередньою ціною (сторно)" if self._is_taken_back(line) else "новою ціною"
+        return f"{LINE_TITLES[line.kind]} за {which}"
+
+    def _is_taken_back(self, line: Line) -> bool:
+        return bool(self.priced.details.get("is_corrective")) and line.volume_wh < 0
+
+    @cached_property
+    def sites(self) -> list[dict[str, Any]]:
+        """Each with its volume and the numbers of the rows that price it."""
+        volumes: Counter[str] = Counter()
+        rows: dict[str, list[str]] = {}
+        for number, line in enumerate(self.priced.quote.lines, start=1):
+            if line.kind != "network" and not self._is_taken_back(line):
+                volumes.update(line.volumes)
+            for eic in line.volumes:
+                rows.setdefault(eic, []).append(str(number))
+        known = {site["eic"]: site for site in self.document.parties["sites"]}
+        # A decrease may be for a site that has left the contract.
+        return [
+            known.get(eic, {"eic": eic}) | {"wh": volumes[eic], "rows": rows.get(eic, [])}
+            for eic in known | rows
+        ]
+
+    @property
+    def has_annex(self) -> bool:
+        return len(self.sites) > MAX_SITES_IN_BODY
+
+    @property
+    def to_pay(self) -> Decimal:
+        return left_to_pay(self.document)
+
+    @cached_property
+    def payment(self) -> PaymentDetails:
+        return make_payment_details(self.document, self.to_pay)
+
+    @cached_property
+    def code(self) -> PaymentCode | None:
+        return payment_code(self.payment)
+
+    @property
+    def bank(self) -> str:
+        return self.document.parties["supplier"].get(f"{self.document.purse}_bank", "")
+
+    @cached_property
+    def covered(self) -> list[tuple[str, Decimal]]:
+        """What stands between the total of the rows and the sum to pay."""
+        details = self.document.details
+        parts = [
+            ("Зараховано зустрічних вимог", self.priced.details.get("set_off")),
+            ("Оплачено передоплатою та іншими платежами", details.get("act_paid")),
+            ("Виставлено попередніми рахунками", details.get("invoiced_before")),
+            ("Оплачено раніше внесеними коштами", details.get("paid")),
+        ]
+        return [(label, Decimal(amount)) for label, amount in parts if Decimal(amount or ZERO)]
+
+    @property
+    def taxes(self) -> list[dict[str, str]]:
+        withheld = self.document.details.get("taxes", {})
+        return [{"label": TAX_LABELS[name], **withheld[name]} for name in sorted(withheld)]
+
+    @cached_property
+    def statement(self) -> dict[str, Any]:
+        stored = self.document.details.get("statement", {})
+        return {key: value if key == "since" else Decimal(value) for key, value in stored.items()}
+
+    @property
+    def left_of_basis(self) -> Decimal:
+        """What the document that this one rests on comes to without it."""
+        basis = self.document.basis
+        return basis.total - self.document.total if basis else ZERO
+
+    def _components(self, line: Line) -> list[tuple[str, Decimal]]:
+        labels = TARIFF_LABELS | {name: part.label for name, part in self.formula(line).items()}
+        return [(labels.get(n, n), part) for n, part in line.price.components.items() if part]
+
+    def formula(self, line: Line) -> dict[str, Component]:
+        if line.kind == "export" and self.terms.net_billing:
+            return self.terms.net_billing.price
+        if self.priced.kind in (Kind.ADVANCE, Kind.DECREASE) and self.terms.advance:
+            return self.terms.advance.price
+        return self.terms.act.price

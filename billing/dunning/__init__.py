@@ -1,0 +1,1 @@
+"""Deadlines, reminders, overdue debt and disconnection warnings."""

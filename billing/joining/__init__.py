@@ -1,1 +1,0 @@
-"""The part of joining that needs the books or the PDF renderer."""

@@ -1,1 +1,0 @@
-"""Figures about all contracts at once, for staff. No site's hours are read here."""

@@ -1,0 +1,69 @@
+"""Opening balances become documents, ahead of the payments that may name them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from billing.books.batch import Batch, lock_books
+from billing.books.book import Book
+from billing.models import Document, OpeningBalance
+from billing.steps.workings import as_json, given
+from core.formats import format_date, format_month
+from core.hours import add_months, month_of
+
+BOOKS_AT_ONCE = 500
+
+
+def book_opening_balances(day: date) -> None:
+    waiting = OpeningBalance.objects.filter(document=None, date__lte=day)
+    ids = sorted(set(waiting.values_list("contract", flat=True)))
+    if ids:
+        lock_books(ids)  # All of them before the first batch takes its numbers.
+    for start in range(0, len(ids), BOOKS_AT_ONCE):
+        chosen = ids[start : start + BOOKS_AT_ONCE]
+        batch, rows = Batch(chosen, day=day), defaultdict(list)
+        # Read with the books locked, so that two runs cannot both book a row.
+        unbooked = waiting.filter(contract__in=chosen).select_for_update(of=["self"])
+        for row in unbooked.order_by("date", "due_date", "pk"):
+            rows[row.contract_id].append(row)
+        for book in batch.books:
+            _book(book, rows[book.contract.pk])
+        batch.store()
+        booked = [row for book in batch.books for row in rows[book.contract.pk]]
+        OpeningBalance.objects.bulk_update(booked, ["document"])
+
+
+def _book(book: Book, rows: Sequence[OpeningBalance]) -> None:
+    has_history = book.account.in_order_date is not None
+    for row in rows:
+        row.document = _draft(book, row)
+        book.issue(row.document)
+    if rows and has_history:
+        book.replay()
+
+
+def _draft(book: Book, row: OpeningBalance) -> Document:
+    """It bears the row's own date, so that a payment made since then counts from its own."""
+    since = max(row.date, book.rules.billing_start)
+    is_prepayment = row.amount > 0 and row.month is not None
+    label = "Борг" if row.amount < 0 else "Передоплата" if is_prepayment else "Переплата"
+    label += f" за {format_month(row.month)}" if row.month else ""
+    words = f"за попереднім обліком постачальника на початок дня {format_date(row.date)}"
+    document = book.draft(
+        Document.Kind.OPENING,
+        month_of(since),  # for the terms now in force
+        net=-row.amount,
+        claim=-row.amount,
+        purse=row.purse,
+        due_date=row.due_date,
+        details={
+            "label": label,
+            "grounds": f"документ № {row.old_number}" if row.old_number else "",
+            "working": as_json([given(label, words, abs(row.amount))]),
+            "is_prepayment": is_prepayment,
+            "charged_from": since.isoformat(),
+        },
+    )
+    document.issued_date = row.date
+    document.month = row.month or add_months(book.rules.billing_start, -1)
+    return document

@@ -1,0 +1,1 @@
+"""Figures that are not bills, from the pricing that bills."""

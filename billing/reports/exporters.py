@@ -1,0 +1,79 @@
+"""The books as tables: documents, balances and held months."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
+
+from billing.models import Document, Fine, Hold
+from contracts.models import Contract
+from core.exact import ZERO, to_kwh
+from market.importers.kinds import Export, Rows
+
+
+def _documents() -> Rows:
+    documents = Document.objects.order_by("contract__number", "issued_date", "pk").values_list(
+        *("contract__number", "kind", "month", "number", "issued_date", "due_date"),
+        *("volume_wh", "net", "vat", "total"),
+    )
+    for contract, kind, month, number, issued, due, wh, *money in documents.iterator():
+        kwh = None if wh is None else to_kwh(wh)
+        yield (contract, kind, f"{month:%Y-%m}", number, "issued", issued, due, kwh, *money)
+    proposed = Fine.objects.filter(status=Fine.Status.PROPOSED).order_by(
+        "contract__number", "month"
+    )
+    for contract, month, day, amount in proposed.values_list(
+        "contract__number", "month", "proposed_date", "amount"
+    ):
+        yield (
+            contract,
+            "fine",
+            f"{month:%Y-%m}",
+            "",
+            "proposed",
+            day,
+            None,
+            None,
+            amount,
+            ZERO,
+            amount,
+        )
+
+
+def _balances() -> Rows:
+    contracts = Contract.objects.order_by("number")
+    for number, *balances in contracts.values_list(
+        "number", "account__energy", "account__sanctions"
+    ):
+        yield (number, *(balance or ZERO for balance in balances))
+
+
+def _holds(without: Sequence[str] = Hold.SANCTION_STEPS) -> Rows:
+    holds = Hold.objects.exclude(step__in=without).order_by("contract__number", "month", "pk")
+    rows = holds.values_list("contract__number", "month", "reason")
+    for (contract, month), steps in groupby(rows, itemgetter(0, 1)):
+        reasons = dict.fromkeys(reason for *_, reason in steps)
+        yield (contract, f"{month:%Y-%m}", "; ".join(reasons))
+
+
+DOCUMENTS = Export(
+    "documents",
+    "Документи",
+    (
+        "contract",
+        "kind",
+        "month",
+        "number",
+        "status",
+        "issued",
+        "due",
+        "kwh",
+        "net",
+        "vat",
+        "total",
+    ),
+    _documents,
+)
+BALANCES = Export("balances", "Сальдо", ("contract", "energy", "sanctions"), _balances)
+HOLDS = Export("holds", "Затримані розрахунки", ("contract", "month", "reason"), _holds)
+ALL_HOLDS = replace(HOLDS, rows=lambda: _holds(without=()))

@@ -1,0 +1,88 @@
+"""What the next run would do, found by running its steps and undoing them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import date
+
+from django.db import DatabaseError, transaction
+
+from billing.books.batch import BOOKS_LOCK, Batch
+from billing.books.book import Book, describe_fault
+from billing.models import Account, BillingMonth, Document, Fine, Fund, Hold
+from billing.payments.directory import Directory
+from billing.payments.matching import find_funds, unmatched_payments
+from billing.run.due import contracts_due, mark_months, months_billed_from, pending_changes
+from billing.run.sequence import STEPS
+from contracts.rules import Rules
+from core.database import insert_all, lock
+from core.hours import month_of
+
+# Locks go with each rollback, so nothing waits longer than this many contracts take.
+CONTRACTS_AT_ONCE = 100
+
+
+@dataclass(frozen=True)
+class DryRun:
+    """Unsaved rows, each with its contract. The documents have no numbers."""
+
+    documents: list[Document] = field(default_factory=list)
+    fines: list[Fine] = field(default_factory=list)
+    holds: list[Hold] = field(default_factory=list)
+
+
+def dry_run(contract_ids: Iterable[int], *, day: date) -> DryRun:
+    """Stores nothing. Inside a transaction, it sees what that transaction has written."""
+    rehearsal = DryRun()
+    ids = sorted(set(contract_ids))
+    waiting = list(unmatched_payments(day).order_by("pk"))
+    funds = find_funds(waiting, Directory(waiting)) if waiting else []
+    for start in range(0, len(ids), CONTRACTS_AT_ONCE):
+        with transaction.atomic():
+            for book in _open_books(ids[start : start + CONTRACTS_AT_ONCE], funds, day):
+                _play(book, rehearsal)
+            transaction.set_rollback(True)
+    return rehearsal
+
+
+def contracts_awaiting_adjustment(day: date) -> list[int]:
+    """Those with a closed month whose inputs have changed."""
+    stale = BillingMonth.objects.filter(is_stale=True)
+    months = (stale | months_billed_from(pending_changes(day))).filter(is_closed=True)
+    return list(months.order_by("contract_id").values_list("contract_id", flat=True).distinct())
+
+
+def contracts_for_dry_run(day: date, rules: Rules) -> list[int]:
+    return sorted({*contracts_due(day, rules), *contracts_awaiting_adjustment(day)})
+
+
+def _open_books(ids: Sequence[int], funds: Sequence[Fund], day: date) -> list[Book]:
+    if theirs := [fund for fund in funds if fund.contract_id in ids]:
+        # Some may have been matched for real since the rehearsal began.
+        waiting = unmatched_payments(day).filter(pk__in=[fund.payment_id for fund in theirs])
+        still = set(waiting.values_list("pk", flat=True))
+        insert_all([fund for fund in theirs if fund.payment_id in still])
+    # Accounts before their months, as in the run, so that the two cannot deadlock.
+    lock(BOOKS_LOCK, shared=True)
+    list(Account.objects.filter(pk__in=ids).order_by("pk").select_for_update())
+    mark_months(pending_changes(day), among=ids)
+    return Batch(ids, day=day).books
+
+
+def _play(book: Book, rehearsal: DryRun) -> None:
+    try:
+        for step in STEPS:
+            step(book)
+    except DatabaseError:
+        raise
+    except Exception as error:  # The run would hold this contract and issue nothing for it.
+        book.documents, book.fines = [], []
+        book.holds = {(month_of(book.day), Hold.Step.FAULT): describe_fault(error)}
+    rehearsal.documents.extend(book.documents)
+    for fine in book.fines:
+        if fine.pk is None:
+            fine.contract = book.contract
+            rehearsal.fines.append(fine)
+    rehearsal.holds.extend(
+        Hold(contract=book.contract, month=month, step=step, since_date=book.day, **asdict(why))
+        for (month, step), why in book.holds.items()
+    )

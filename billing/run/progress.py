@@ -1,0 +1,73 @@
+"""How far the close of each recent month has come."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+
+from billing.models import BillingMonth, Hold
+from contracts.billing_start import billing_starts_after
+from contracts.models import Contract, Site
+from core.hours import add_months, last_day_of, month_of
+
+RECENT_MONTHS = 3
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Counts of contracts."""
+
+    month: date
+    closed: int
+    waiting: int
+    held: int  # among those waiting
+
+    @property
+    def total(self) -> int:
+        return self.closed + self.waiting
+
+
+def recent_months(today: date) -> list[date]:
+    """The latest finished one first."""
+    return [add_months(month_of(today), -back) for back in range(1, RECENT_MONTHS + 1)]
+
+
+def progress_of(months: Sequence[date]) -> list[Progress]:
+    closed = _count_by_month(BillingMonth.objects.filter(month__in=months, is_closed=True))
+    held = _count_by_month(Hold.objects.filter(month__in=months, step=Hold.Step.CLOSE))
+    return [Progress(month, closed[month], _count_waiting(month), held[month]) for month in months]
+
+
+def _count_by_month(rows: QuerySet[Any]) -> Counter[date]:
+    return Counter(dict(rows.values_list("month").annotate(count=Count("*"))))
+
+
+def _count_waiting(month: date) -> int:
+    supplied = Site.objects.filter(_supplied_in(month), contract=OuterRef("pk"))
+    return Contract.objects.filter(_is_unbilled(month), Exists(supplied)).count()
+
+
+def unbilled_sites(month: date) -> QuerySet[Site]:
+    """Supplied in the month, under a contract that has no act for it yet."""
+    return Site.objects.filter(_supplied_in(month), _is_unbilled(month, "contract__"))
+
+
+def _is_unbilled(month: date, contract: str = "") -> Q:
+    """`contract` is the path to it."""
+    closed = BillingMonth.objects.filter(
+        contract=OuterRef(f"{contract}pk"), month=month, is_closed=True
+    )
+    return Q(
+        ~Exists(closed),
+        ~billing_starts_after(month),
+        Q((f"{contract}start_date__lte", last_day_of(month))),
+        Q((f"{contract}end_date", None)) | Q((f"{contract}end_date__gte", month)),
+    )
+
+
+def _supplied_in(month: date) -> Q:
+    has_begun = Q(start_date=None) | Q(start_date__lte=last_day_of(month))
+    return has_begun & (Q(end_date=None) | Q(end_date__gte=month))

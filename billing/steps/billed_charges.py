@@ -1,0 +1,86 @@
+"""What a contract's late-payment documents have charged so far, and what staff have waived."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+
+from billing.models import Document
+from core.exact import ZERO
+from core.hours import Period
+from offers.pricing.lateness import Charge
+
+
+@dataclass(frozen=True)
+class Billed:
+    charges: Counter[Charge]  # those not reversed, waived or not
+    periods: list[Period]  # the documents' own days
+    waived_days: list[Period]
+    waived_inflation: set[str]  # by the debt's document number
+
+    @staticmethod
+    def of(documents: Sequence[Document]) -> "Billed":
+        periods = [period for document in documents if (period := _period_of(document))]
+        billed = Billed(Counter(), periods, [], set())
+        waived = {document.basis_id for document in documents if "waiver" in document.details}
+        for document in documents:
+            for charge in read_charges(document):
+                billed.charges[charge.reversed() if charge.is_reversal else charge] += (
+                    -1 if charge.is_reversal else 1
+                )
+            if document.pk in waived:
+                billed._waive(document)
+        return billed
+
+    @property
+    def edges(self) -> set[date]:
+        """Where one document's days end and the next one's begin."""
+        return {date.min, *(day for period in self.periods for day in (period.start, period.end))}
+
+    def short_of(self, accrued: Iterable[Charge], *, inflation: bool) -> list[Charge]:
+        """The lines that take what is billed to `accrued`, reversals first."""
+        due = Counter(accrued)
+        standing = Counter(
+            {c: n for c, n in self.charges.items() if (c.kind == "inflation") == inflation}
+        )
+        lines = [*(c.reversed() for c in (standing - due).elements()), *(due - standing).elements()]
+        return [line for line in lines if not self._is_waived(line)]
+
+    def waivable(self, document: Document) -> Decimal:
+        """What now stands for the document's days: later documents may have corrected them."""
+        after = Billed(self.charges, self.periods, [*self.waived_days], {*self.waived_inflation})
+        after._waive(document)
+        return self._total() - after._total()
+
+    def _total(self) -> Decimal:
+        return sum((c.amount for c in self.charges.elements() if not self._is_waived(c)), ZERO)
+
+    def _waive(self, document: Document) -> None:
+        self.waived_days.extend(self._days_of(document))
+        self.waived_inflation.update(
+            charge.document for charge in read_charges(document) if charge.kind == "inflation"
+        )
+
+    def _days_of(self, document: Document) -> Iterator[Period]:
+        """Its own, and earlier ones that it charged and that have no document of their own."""
+        daily = [charge for charge in read_charges(document) if charge.kind != "inflation"]
+        for period in (Period(*pair) for pair in pairwise(sorted(self.edges))):
+            is_orphan = period not in self.periods and any(c.first_day in period for c in daily)
+            if is_orphan or period == _period_of(document):
+                yield period
+
+    def _is_waived(self, charge: Charge) -> bool:
+        if charge.kind == "inflation":
+            return charge.document in self.waived_inflation
+        return any(charge.first_day in days for days in self.waived_days)
+
+
+def read_charges(document: Document) -> list[Charge]:
+    return [Charge.from_json(stored) for stored in document.details.get("charges", ())]
+
+
+def _period_of(document: Document) -> Period | None:
+    days = [date.fromisoformat(day) for day in document.details.get("period", ())]
+    return Period(*days) if days else None

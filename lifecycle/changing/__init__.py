@@ -1,0 +1,1 @@
+"""Changes to a running contract, and to the offer that it is on."""

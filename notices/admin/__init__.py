@@ -1,0 +1,3 @@
+from notices.admin import deliveries, inbox, preferences, wording
+
+__all__ = ["deliveries", "inbox", "preferences", "wording"]

@@ -1,0 +1,1 @@
+"""Email: wording a letter and sending it."""

@@ -1,0 +1,1 @@
+"""The supplier's certificate, for PDFs and mail."""

@@ -1,0 +1,1 @@
+"""Writing an offer: validation, drafts and its description."""

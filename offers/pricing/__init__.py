@@ -1,0 +1,1 @@
+"""Pure pricing: plain values in, lines with their trace out."""

@@ -1,0 +1,1 @@
+"""The pages of consumers, contracts and sites."""

@@ -1,0 +1,92 @@
+"""An edited contract still has to keep its offers' rules, and share no site with another."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from contracts.importers.sites import supplied_days
+from contracts.models import Contract, Site, Subscription
+from core.admin_tools import KwhField, ParsedField
+from core.hours import DAY, last_day_of, month_of
+from offers.catalogue import Catalogue
+from offers.models import Offer
+from tables import identifiers
+
+
+def _check_groups(sites: Sequence[Site], subscriptions: Iterable[Subscription]) -> None:
+    catalogue, last_day = Catalogue(), None
+    for subscription in sorted(subscriptions, key=lambda each: each.start_date, reverse=True):
+        terms = catalogue.version(subscription.offer_id, subscription.start_date).terms
+        for site in sites:
+            is_supplied = supplied_days(site).clip(subscription.start_date, last_day)
+            if is_supplied and site.group not in terms.eligibility.groups:
+                raise ValidationError(
+                    f"Пропозиція «{terms.title}» не діє для об’єкта {site.eic}:"
+                    f" він у групі {site.get_group_display()}."
+                )
+        last_day = subscription.start_date - DAY
+
+
+def _check_supplied_once(site: Site) -> None:
+    days = supplied_days(site)
+    for other in Site.objects.filter(eic=site.eic).exclude(pk=site.pk).select_related("contract"):
+        start, end = days.start, days.last_day
+        if days and other.contract_id == site.contract_id:  # A contract's month has one row for it.
+            start, end = month_of(start), last_day_of(min(end, date(2099, 12, 31)))
+        if supplied_days(other).clip(start, end):
+            raise ValidationError(
+                f"У ці самі дні або місяць об’єкт {site.eic} постачається"
+                f" за договором № {other.contract.number}."
+            )
+
+
+class SiteForm(forms.ModelForm):
+    eic = ParsedField(identifiers.eic, label="EIC-код")
+    expected_wh = KwhField(label="Очікуваний обсяг на місяць, кВт·год")
+
+    class Meta:
+        localized_fields = ("power_kw",)
+
+    def clean_power_kw(self) -> Any:
+        if self.cleaned_data["power_kw"] <= 0:
+            raise ValidationError("Потужність має бути більшою за нуль.")
+        return self.cleaned_data["power_kw"]
+
+    def clean(self) -> None:
+        super().clean()
+        if self.errors:
+            return
+        stored = self.instance
+        kept = {"contract": stored.contract, "eic": stored.eic} if stored.pk else {}
+        site = Site(pk=stored.pk, **kept | self.cleaned_data)
+        _check_supplied_once(site)
+        _check_groups([site], site.contract.subscriptions.all())
+
+
+class SubscriptionForm(forms.ModelForm):
+    offer = forms.ModelChoiceField(Offer.published(), label="Пропозиція")
+
+    def clean_parameters(self) -> Any:
+        return self.cleaned_data["parameters"] or {}
+
+
+class SubscriptionFormSet(forms.BaseInlineFormSet):
+    def clean(self) -> None:
+        super().clean()
+        contract: Contract = self.instance
+        if any(self.errors) or not contract.start_date:
+            return
+        kept = [
+            form.instance
+            for form in self.forms
+            if form.cleaned_data and not form.cleaned_data.get("DELETE")
+        ]
+        if min((each.start_date for each in kept), default=None) != contract.start_date:
+            raise ValidationError("Перша пропозиція має діяти з першого дня постачання.")
+        sites = list(contract.sites.all()) if contract.pk else []
+        _check_groups(sites, kept)
+        for site in sites:
+            _check_supplied_once(site)

@@ -1,0 +1,1 @@
+"""Running an installation: its servers, backups, monitoring and upgrades."""

@@ -1,1 +1,0 @@
-"""Creating and upgrading the database's tables."""

@@ -1,0 +1,28 @@
+"""Gives `notices` what only the apps above it know. Django calls this once, at start."""
+
+from django.urls import reverse
+
+from billing.books.announcements import attachments, sender
+from billing.models import Document
+from contracts.addressees import addressees
+from notices.models import Notice
+from notices.wiring import Wiring, connect
+
+
+def connect_apps() -> None:
+    connect(
+        Wiring(
+            find_addressees=addressees,
+            find_sender=sender,
+            find_attachments=attachments,
+            find_page=find_page,
+        )
+    )
+
+
+def find_page(notice: Notice) -> str:
+    """Where a letter leads: to the document that it is about, or else to the cabinet's start."""
+    found = Document.objects.filter(number=notice.document_number, contract=notice.contract_id)
+    if pk := found.values_list("pk", flat=True).first():
+        return reverse("cabinet:document", args=[notice.contract_id, pk])
+    return reverse("cabinet:start")

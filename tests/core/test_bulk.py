@@ -1,0 +1,55 @@
+"""Bulk reads and writes must agree with the ORM's own."""
+
+from datetime import UTC, date, datetime
+from decimal import Decimal
+
+import pytest
+
+from billing.models import Fine
+from contracts.models import MeterData
+from core.database import insert_all, read_all, update_all
+
+AWKWARD = ["", "\\N", "null", 'a\tb\nc\r\n\\. "ї",', "%s {x} 'д\\u0000'", "\u2028😀"]
+
+
+def fields_of(row):
+    return {name: value for name, value in vars(row).items() if name != "_state"}
+
+
+def fine(contract, text):
+    day = date(2025, 2, 1)
+    return Fine(
+        contract=contract,
+        month=day,
+        label=text,
+        amount=Decimal("-1E+3"),
+        working=[{"words": text}],
+        proposed_date=day,
+    )
+
+
+def test_any_text_is_stored_as_it_is(world):
+    contract = world.contract("fixed-price")
+    rows = [fine(contract, text) for text in AWKWARD]
+
+    insert_all(rows)
+    for row in rows:
+        row.decision_note, row.decided_date = row.label, date(2025, 3, 1)
+    update_all(rows, ["decision_note", "decided_date"])
+
+    stored = Fine.objects.order_by("pk")
+    assert [row.decision_note for row in stored] == AWKWARD
+    for read in (list, read_all):
+        assert list(map(fields_of, read(stored))) == list(map(fields_of, rows))
+
+
+@pytest.mark.parametrize("read", [list, read_all])
+def test_bytes_and_moments_survive(world, read):
+    row = MeterData(
+        site=world.contract("fixed-price").site,
+        month=date(2025, 2, 1),
+        imports=bytes(range(256)),
+        created_at=datetime(2025, 3, 30, 1, 2, 3, 456789, tzinfo=UTC),
+    )
+    insert_all([row])
+    assert list(map(fields_of, read(MeterData.objects.all()))) == [fields_of(row)]

@@ -1,0 +1,77 @@
+from datetime import date
+from io import StringIO
+
+import pytest
+import time_machine
+from django.contrib.auth import authenticate
+from django.core.management import CommandError, call_command
+
+from billing.models import Demand, Document, Hold, Payment
+from contracts.models import Consumer, Forecast, MeterData, Supplier, User
+from contracts.queries import contracts_visible_to
+from notices.inbox import list_unread
+from notices.models import Delivery
+from offers.catalogue import load_builtin_offers
+
+
+def demo(today):
+    printed = StringIO()
+    with time_machine.travel(f"{today} 12:00+00:00"):
+        call_command("demo", months=2, stdout=printed)
+    return printed.getvalue()
+
+
+def counts():
+    return [model.objects.count() for model in (Document, Payment, MeterData, Forecast, User)]
+
+
+def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
+    load_builtin_offers()
+    printed = demo("2026-09-10")
+
+    assert "owner@demo.example" in printed
+    assert "kabinet-demo" in printed
+    contracts = contracts_visible_to(
+        authenticate(username="owner@demo.example", password="kabinet-demo")
+    )
+    assert contracts.values("subscriptions__offer").distinct().count() == 5
+    assert any(demand.outstanding for demand in Demand.objects.filter(contract__in=contracts))
+    assert Supplier.objects.get().is_demo
+    assert not User.objects.filter(is_demo=False).exists()
+    assert Document.objects.filter(kind="act").count() == 2 * 9
+    assert Document.objects.filter(kind="payout", contract__number="1002").count() == 2
+    assert Document.objects.filter(kind="purchase", withheld__gt=0).count() == 2
+    assert set(Payment.objects.values_list("status", flat=True)) == {"matched"}
+    assert not Forecast.objects.filter(site__contract__number="1001", month="2026-10-01").exists()
+    assert not Delivery.objects.filter(notice__created_date__lt=date(2026, 9, 7)).exists()
+    owner = User.objects.get(email="owner@demo.example")
+    unread = [n for c in contracts for n in list_unread(contract_id=c.pk, user_id=owner.pk)]
+    assert min(notice.created_date for notice in unread) >= date(2026, 9, 7)
+    assert not Hold.objects.exists()
+    assert Document.objects.filter(kind="adjustment", month="2026-07-01").count() == 1
+    assert Document.objects.filter(kind="penalty", contract__consumer__name__contains="Холод")
+
+    before = counts()
+    assert demo("2026-09-10") == printed
+    assert counts() == before
+
+    demo("2026-11-05")  # over a 25-hour day
+    assert Document.objects.filter(kind="act").count() == 4 * 9
+    assert not Hold.objects.exists()
+
+
+def test_an_interrupted_build_leaves_nothing(db, monkeypatch):
+    def interrupt(days):
+        raise KeyboardInterrupt
+
+    load_builtin_offers()
+    monkeypatch.setattr("portal.demo.prices.publish_prices", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        demo("2026-09-10")
+    assert not any(model.objects.exists() for model in (Supplier, Consumer, User))
+
+
+def test_real_books_get_no_demo(world):
+    with pytest.raises(CommandError, match="real data"):
+        demo("2026-09-10")
+    assert not User.objects.exists()
