@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from contracts import activity
-from contracts.changes import mark_for_rebilling
+from contracts.changes import save_billing_input
 from contracts.forecast_floor import find_floors
 from contracts.forecast_notices import decision_notice
 from contracts.models import Forecast, Site, User
@@ -72,10 +72,7 @@ def submit_forecast(submission: Submission, *, rules: Rules | None = None) -> tu
     forecast.version = versions[-1].version + 1 if versions else 1
     forecast.status = _first_status(submission, forecast, current, supply)
     _withdraw_earlier(submission)
-    forecast.save()
-    mark_for_rebilling(
-        site.contract_id, first=month, last=month, visible_date=submission.received_date
-    )
+    save_billing_input(forecast)
     if submission.user and not submission.is_by_staff:
         _record(forecast, submission.user)
     return forecast, True
@@ -92,8 +89,7 @@ def decide_correction(
         raise ValidationError("Поясніть споживачеві, чому відхилено.", code="no_reason")
     forecast.status = Forecast.Status.ACCEPTED if approve else Forecast.Status.REJECTED
     forecast.decided_date, forecast.decided_by, forecast.decision_note = today, user, note
-    forecast.save(update_fields=["status", "decided_date", "decided_by", "decision_note"])
-    mark_for_rebilling(forecast.site.contract_id, first=forecast.month, last=forecast.month)
+    save_billing_input(forecast)
     enqueue([decision_notice(forecast)], day=today)
     return forecast
 

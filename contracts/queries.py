@@ -2,9 +2,11 @@ from collections.abc import Iterable
 from datetime import date
 
 from django.contrib.auth.models import AnonymousUser
+from django.db import connection
 from django.db.models import QuerySet
 
 from contracts.models import Contract, Forecast, Supplier, User
+from contracts.models.agreements import OVERLAPS
 from offers.catalogue import Catalogue
 from offers.models import OfferVersion
 
@@ -43,3 +45,13 @@ def offers_known_to(contracts: QuerySet[Contract], *, today: date) -> list[Offer
 
 def is_demo() -> bool:
     return Supplier.objects.filter(is_demo=True).exists()
+
+
+def list_sites_supplied_twice() -> list[tuple[str, str, str]]:
+    """An EIC and two contracts' numbers. Only an earlier release could have stored these."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT site.eic, contract.number, other.number FROM {OVERLAPS}"
+            " WHERE site.id < twin.id ORDER BY 1, 2, 3"
+        )
+        return cursor.fetchall()

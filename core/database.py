@@ -59,14 +59,23 @@ def sole_session(name: str) -> Iterator[bool]:
                 cursor.execute("SELECT pg_advisory_unlock(%s)", [key])
 
 
-def prefer_indexes() -> None:
-    """For a transaction that reaches rows by id, and may grow a table that was nearly empty.
+@contextmanager
+def indexed_transaction() -> Iterator[None]:
+    """A transaction that reaches rows by id, and may grow a table that was nearly empty.
 
     PostgreSQL keeps the plans of its triggers and key checks, and one chosen for a small table
-    would read the whole of it again for every new row.
+    would read the whole of it again for every new row. An outer transaction gets its usual
+    planner back, once the checks that this one deferred are done.
     """
-    with connection.cursor() as cursor:
+    is_nested = connection.in_atomic_block
+    with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL jit = off")
+        yield
+        if is_nested and not transaction.get_rollback():
+            cursor.execute(
+                "SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED;"
+                " SET LOCAL enable_seqscan TO DEFAULT; SET LOCAL jit TO DEFAULT"
+            )
 
 
 @contextmanager

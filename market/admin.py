@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -102,7 +103,7 @@ class RatePages(ReadOnlyAdmin):
     add_operation = Operation(
         name="add", title="Внести ставку", form=RateForm, perform=_store, permission="add"
     )
-    operations = (
+    operations: Sequence[Operation] = (
         Operation(
             name="replace",
             title="Внести нове значення",

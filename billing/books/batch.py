@@ -29,7 +29,7 @@ from billing.queries import get_account
 from contracts.models import Contract, Forecast
 from contracts.rules import load_rules
 from contracts.supply import load_agreements
-from core.database import assign_ids, insert_all, lock, prefer_indexes, read_all
+from core.database import assign_ids, insert_all, lock, read_all
 from core.quick import Ids
 from notices.outbox import enqueue
 
@@ -44,7 +44,6 @@ class Batch:
 
     def __init__(self, contract_ids: Sequence[int], *, day: date) -> None:
         lock(BOOKS_LOCK, shared=True)
-        prefer_indexes()
         self.day = day
         # Books never go back in time: a contract already run for a later day sits this one out.
         accounts = [a for a in _lock_accounts(contract_ids) if (a.booked_date or day) <= day]

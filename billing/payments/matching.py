@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from django.db import transaction
 from django.db.models import QuerySet
 
 from billing.books import postings
 from billing.models import Document, Fund, Payment
 from billing.payments.directory import Directory, KnownDocument
 from billing.payments.ownership import Evidence, Share, UncertainError
-from core.database import insert_all, prefer_indexes, update_all
+from core.database import indexed_transaction, insert_all, update_all
 
 Kind, Status = Document.Kind, Payment.Status
 
@@ -29,13 +28,12 @@ def unmatched_payments(day: date) -> QuerySet[Payment]:
     return Payment.objects.filter(status__in=[Status.NEW, Status.UNMATCHED], date__lte=day)
 
 
-@transaction.atomic
+@indexed_transaction()
 def store_matches(waiting: QuerySet[Payment], *, issuing_date: date | None = None) -> None:
     """A payment that names a document which the run is about to issue is left for afterwards."""
     payments = list(waiting.order_by("pk").select_for_update(no_key=True))
     if not payments:
         return
-    prefer_indexes()
     directory = Directory(payments)
     payments = [
         each

@@ -14,7 +14,7 @@ from billing.payments.matching import find_funds, unmatched_payments
 from billing.run.due import contracts_due, mark_months, months_billed_from, pending_changes
 from billing.run.sequence import STEPS
 from contracts.rules import Rules
-from core.database import insert_all, lock
+from core.database import indexed_transaction, insert_all, lock
 from core.hours import month_of
 
 # Locks go with each rollback, so nothing waits longer than this many contracts take.
@@ -37,7 +37,7 @@ def dry_run(contract_ids: Iterable[int], *, day: date) -> DryRun:
     waiting = list(unmatched_payments(day).order_by("pk"))
     funds = find_funds(waiting, Directory(waiting)) if waiting else []
     for start in range(0, len(ids), CONTRACTS_AT_ONCE):
-        with transaction.atomic():
+        with indexed_transaction():
             for book in _open_books(ids[start : start + CONTRACTS_AT_ONCE], funds, day):
                 _play(book, rehearsal)
             transaction.set_rollback(True)

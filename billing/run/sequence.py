@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from datetime import date
 
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import InterfaceError, OperationalError
 
 from billing.books.batch import Batch
 from billing.books.book import Book, Obstacle, describe_fault
@@ -19,6 +19,7 @@ from billing.steps.corrections import correct_advances
 from billing.steps.increases import accept_paid_increases, review_letters, settle_increases
 from billing.steps.lateness import charge_for_lateness
 from billing.steps.leaving import review_leaving_fine
+from core.database import indexed_transaction
 from core.hours import month_of
 from core.quick import Ids
 
@@ -67,7 +68,7 @@ def run_contracts(contract_ids: Sequence[int], day: date, await_turn: AwaitTurn 
 def book_contracts(contract_ids: Sequence[int], day: date) -> None:
     """Only the steps that follow from money. A contract at fault is left for the night to hold."""
     try:
-        with transaction.atomic():
+        with indexed_transaction():
             batch = Batch(contract_ids, day=day)
             for book in batch.books:
                 for step in PAYMENT_STEPS:
@@ -83,7 +84,7 @@ def book_contracts(contract_ids: Sequence[int], day: date) -> None:
             logger.exception("Booking payments failed on contract id %s", contract_ids[0])
 
 
-@transaction.atomic
+@indexed_transaction()
 def _run_together(contract_ids: Sequence[int], day: date, await_turn: AwaitTurn) -> int:
     batch = Batch(contract_ids, day=day)
     for book in batch.books:

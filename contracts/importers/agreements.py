@@ -2,10 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 from django.db.models import Exists, F, Model, OuterRef, Q
 
-from contracts.changes import mark_for_rebilling
+from contracts.changes import (
+    save_billing_inputs,
+)
 from contracts.importers.contract_rows import COLUMNS, ContractRow, Offers, checked_rows
 from contracts.importers.sites import supplied_days
 from contracts.models import Consumer, Contract, Site, Subscription
@@ -15,9 +18,6 @@ from market.importers.kinds import Extras, Kind, Rows
 from market.operations import Tally
 from tables.batches import Record
 from tables.source import Source
-
-# A change to one of these alters no bill.
-_DESCRIPTIVE = frozenset({"address", "region"})
 
 
 def _latest_subscriptions() -> dict[int, Subscription]:
@@ -170,27 +170,17 @@ class _Register:
         return Tally(changed=1) if is_changed else Tally(unchanged=1)
 
     def save(self) -> None:
+        insert_all([consumer for consumer in self.consumers.values() if consumer.pk is None])
+        for consumer in self.consumers.values():
+            if consumer in self.changes:
+                consumer.save(update_fields=self.changes[consumer])
         sites = [site for by_contract in self.sites.values() for site in by_contract.values()]
-        reopened = {
-            site.contract for site in sites if site.contract.pk and self._alters_bills(site)
-        }
-        for kind in (
-            self.consumers.values(),
-            self.contracts.values(),
-            self.subscriptions.values(),
-            sites,
-        ):
-            insert_all([instance for instance in kind if instance.pk is None])
-        for instance, fields in self.changes.items():
-            instance.save(update_fields=fields)
-        for contract in reopened:
-            mark_for_rebilling(contract.pk, first=contract.start_date)
-
-    def _alters_bills(self, site: Site) -> bool:
-        contract = site.contract
-        parts = (site, contract, self.subscriptions.get(contract.number))
-        changed = (self.changes.get(part, set()) for part in parts if part and part.pk)
-        return site.pk is None or any(fields - _DESCRIPTIVE for fields in changed)
+        new = {number: each for number, each in self.contracts.items() if each.pk is None}
+        save_billing_inputs([c for c in self.contracts.values() if not c.pk or c in self.changes])
+        groups: list[Any] = [self.subscriptions.values(), sites]
+        for rows in groups:
+            insert_all([row for row in rows if row.contract.number in new])  # never billed yet
+            save_billing_inputs([row for row in rows if row.pk is None or row in self.changes])
 
 
 def _store(source: Source, records: Iterator[Record]) -> Tally:

@@ -1,5 +1,6 @@
 from decimal import Decimal, InvalidOperation
 
+import pgtrigger
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
@@ -22,6 +23,41 @@ def _ends_after_start(name: str) -> models.CheckConstraint:
     )
 
 
+# Two rows of one EIC that share a supplied day. GREATEST and LEAST pass over what is empty.
+OVERLAPS = """
+    contracts_site AS site
+    JOIN contracts_contract AS contract ON contract.id = site.contract_id
+    JOIN contracts_site AS twin ON twin.eic = site.eic AND twin.id <> site.id
+    JOIN contracts_contract AS other ON other.id = twin.contract_id
+        AND GREATEST(site.start_date, contract.start_date, twin.start_date, other.start_date)
+        <= LEAST(site.end_date, contract.end_date, twin.end_date, other.end_date, 'infinity')
+"""
+# So that an overlap stored by an earlier release can still be narrowed.
+_WIDENED = (
+    "COALESCE(NEW.start_date, '-infinity') < COALESCE(OLD.start_date, '-infinity')"
+    " OR COALESCE(NEW.end_date, 'infinity') > COALESCE(OLD.end_date, 'infinity')"
+)
+
+
+def _supplied_once(name: str, row: str, *, updated: str = "") -> pgtrigger.Trigger:
+    """Checked at commit, one transaction at a time, so that two cannot miss each other."""
+    return pgtrigger.Trigger(
+        name=name,
+        when=pgtrigger.After,
+        operation=pgtrigger.Update if updated else pgtrigger.Insert,
+        condition=pgtrigger.Condition(updated) if updated else None,
+        timing=pgtrigger.Deferred,
+        func=f"""
+            PERFORM pg_advisory_xact_lock(hashtext('supplied once'));
+            IF EXISTS (SELECT FROM {OVERLAPS} WHERE {row}.id = NEW.id) THEN
+                RAISE EXCEPTION 'an EIC is supplied twice on the same day'
+                USING ERRCODE = 'exclusion_violation';
+            END IF;
+            RETURN NULL;
+        """,
+    )
+
+
 class Contract(QuickModel):
     number = models.CharField("номер", max_length=40, unique=True)
     consumer = models.ForeignKey(Consumer, models.PROTECT, "contracts", verbose_name="споживач")
@@ -33,6 +69,7 @@ class Contract(QuickModel):
         verbose_name_plural = "договори"
         constraints = (_ends_after_start("contract"),)
         indexes = (models.Index(number_key(), name="contracts_by_retyped_number"),)
+        triggers = (_supplied_once("sites_supplied_once", "contract", updated=_WIDENED),)
 
     def __str__(self) -> str:
         return f"Договір № {self.number}"
@@ -125,6 +162,14 @@ class Site(QuickModel):
                 fields=["contract", "eic"], condition=Q(end_date=None), name="one_open_site_per_eic"
             ),
             _ends_after_start("site"),
+        )
+        triggers = (
+            _supplied_once("supplied_once", "site"),
+            _supplied_once(
+                "stays_supplied_once",
+                "site",
+                updated=f"{_WIDENED} OR NEW.eic <> OLD.eic OR NEW.contract_id <> OLD.contract_id",
+            ),
         )
 
     def __str__(self) -> str:

@@ -11,7 +11,7 @@ from django.utils.text import capfirst
 
 from core.formats import format_kwh
 from tables import dates
-from tables.numbers import Number
+from tables.numbers import Notation, Number
 from tables.problems import BadValue
 
 
@@ -29,10 +29,17 @@ class ParsedField(forms.CharField):
 
 
 class KwhField(ParsedField):
-    """Typed and shown in kWh; its value is Wh."""
+    """Typed and shown in kWh, such as «12 500,5». Its value is whole Wh, or None."""
+
+    widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(Number(3, most=10**9, scaled=True), **options)
+        notation = Notation(decimal_marks=frozenset(","))
+        super().__init__(Number(3, most=10**9, scaled=True, notation=notation), **options)
+
+    def clean(self, value: Any) -> int | None:
+        wh = super().clean(value)
+        return None if wh == "" else int(wh)
 
     def prepare_value(self, value: Any) -> Any:
         return format_kwh(value) if isinstance(value, int) else value
@@ -54,3 +61,7 @@ class DayField(forms.DateField):
         MinValueValidator(date(1991, 1, 1), "Перевірте рік."),
         MaxValueValidator(date(2099, 12, 31), "Перевірте рік."),
     ]
+
+
+class FilesInput(forms.FileInput):
+    allow_multiple_selected = True

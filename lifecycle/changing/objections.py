@@ -7,6 +7,7 @@ from django.db import transaction
 
 from billing.books.batch import lock_books
 from contracts.activity import record
+from contracts.changes import save_billing_inputs
 from contracts.models import TermsNotice, User
 from core.formats import format_date
 from lifecycle.changing.new_terms import find_change
@@ -38,7 +39,9 @@ def object_to_terms(
     record(user=user, consumer=contract.consumer, contract=contract, text=text)
     last_day = change.last_day_if_objected(received)
     if last_day < contract.start_date:  # Supply never starts: the sites stay, with no supplied day.
-        contract.sites.update(start_date=None, end_date=last_day)
+        for site in agreement.sites:
+            site.start_date, site.end_date = None, last_day
+        save_billing_inputs(agreement.sites)
         last_day = contract.start_date
     end_contract(contract, last_day=last_day, reason="objection", today=today, user=user)
     return notice

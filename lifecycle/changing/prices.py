@@ -6,7 +6,6 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from contracts.changes import mark_for_rebilling
 from contracts.models import Contract, ContractChange, User
 from core.formats import format_quantity
 from core.hours import month_of
@@ -40,7 +39,6 @@ def agree_price(
     others = {key: kept for key, kept in subscription.parameters.items() if key != name}
     subscription.parameters = others if value is None else others | {name: str(value)}
     save_subscription(subscription)
-    mark_for_rebilling(contract.pk, first=month)
     figure = format_quantity(parameter.value if value is None else value, parameter.unit)
     basis = "За умовами пропозиції" if value is None else "Погоджено індивідуально"
     change = ContractChange(

@@ -5,6 +5,7 @@ from datetime import date
 from django.core.exceptions import ValidationError
 
 from contracts.activity import record
+from contracts.changes import save_billing_input
 from contracts.models import Contract, ContractChange, Subscription, User
 from contracts.rules import load_rules
 from contracts.supply import LoadedContract, load_agreement
@@ -37,7 +38,7 @@ def save_subscription(subscription: Subscription) -> None:
         subscription.clean()
     except ValidationError as error:
         raise ValidationError(error.messages, code="not_in_offer") from None
-    subscription.save()
+    save_billing_input(subscription)
 
 
 def submit(change: ContractChange) -> ContractChange:

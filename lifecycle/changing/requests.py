@@ -8,7 +8,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from contracts.changes import mark_for_rebilling
+from contracts.changes import save_billing_input
 from contracts.importers.sites import supplied_days
 from contracts.models import Consumer, Contract, ContractChange, Site, User
 from contracts.supply import LoadedContract
@@ -124,8 +124,8 @@ def confirm_change(
         else:
             change.site = _new_site(agreement, site_values or change.values, day)
             change.summary = _describe_site(change.site)
-        change.site.save()
-        mark_for_rebilling(change.contract_id, first=day)
+        save_billing_input(change.site)
+        change.site_id = change.site.pk
     return settle(change, Status.CONFIRMED, today=today, user=user)
 
 

@@ -9,7 +9,7 @@ from django.db import transaction
 from billing.books.batch import lock_books
 from billing.queries import sum_dues
 from billing.sanctions.fines import propose_leaving_fine, withdraw_leaving_fine
-from contracts.changes import mark_for_rebilling
+from contracts.changes import delete_subscriptions
 from contracts.importers.sites import supplied_days
 from contracts.models import Contract, ContractChange, Subscription, User
 from contracts.supply import LoadedContract
@@ -102,7 +102,6 @@ def switch_offer(
         kept, allowed = getattr(last, service), getattr(terms.network, service)
         setattr(subscription, service, kept if kept in allowed else allowed[0])
     save_subscription(subscription)
-    mark_for_rebilling(contract.pk, first=month)
     if is_fined(agreement, month):
         propose_leaving_fine(contract, last_day=month - DAY, today=today)
     change = ContractChange(
@@ -140,8 +139,7 @@ def cancel_switch(change: ContractChange, *, today: date, user: User) -> Contrac
     coming = contract.subscriptions.filter(start_date__gte=month)
     if coming.exclude(offer=change.values["offer"]).exists():
         raise ValidationError("Спершу скасуйте пізніший перехід.", code="later_change")
-    coming.delete()
-    mark_for_rebilling(contract.pk, first=month)
+    delete_subscriptions(coming)
     if is_fined(agreement, month) and contract.end_date is None:
         withdraw_leaving_fine(contract, today=today)
     settle(change, Status.CANCELLED, today=today, user=user)

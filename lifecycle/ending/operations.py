@@ -10,7 +10,7 @@ from billing.books.refusals import refusal, required_reason
 from billing.models import Ending
 from billing.sanctions.fines import propose_leaving_fine, withdraw_leaving_fine
 from contracts.activity import record
-from contracts.changes import mark_for_rebilling
+from contracts.changes import save_billing_input
 from contracts.models import Contract, Site, User
 from contracts.rules import load_rules
 from contracts.supply import LoadedContract, load_agreement
@@ -56,7 +56,7 @@ def end_contract(
         notice_date=today,
         given_by=user,
     )
-    _move_last_day(contract, last_day, changed_from=last_day, today=today)
+    _move_last_day(contract, last_day, today=today)
     text = f"Договір припиняється після {format_date(last_day)}: {reason.label}"
     record(user=user, consumer=contract.consumer, contract=contract, text=text)
     enqueue([wording.ending_draft(ending)], day=today)
@@ -77,7 +77,7 @@ def withdraw_ending(ending: Ending, *, today: date, user: User | None) -> None:
         raise ValidationError(message, code="site_taken")
     ending.withdrawn_date = today
     ending.save(update_fields=["withdrawn_date"])
-    _move_last_day(contract, ending.former_last_day, changed_from=ending.last_day, today=today)
+    _move_last_day(contract, ending.former_last_day, today=today)
     text = f"Відкликано припинення договору після {format_date(ending.last_day)}"
     record(user=user, consumer=contract.consumer, contract=contract, text=text)
     enqueue([wording.withdrawal_draft(ending)], day=today)
@@ -124,12 +124,9 @@ def _check_non_renewal(agreement: LoadedContract, last_day: date, today: date) -
         raise refusal(message, "not_in_time", "last_day")
 
 
-def _move_last_day(
-    contract: Contract, last_day: date | None, *, changed_from: date, today: date
-) -> None:
+def _move_last_day(contract: Contract, last_day: date | None, *, today: date) -> None:
     contract.end_date = last_day
-    contract.save(update_fields=["end_date"])
-    mark_for_rebilling(contract.pk, first=changed_from)
+    save_billing_input(contract, fields=["end_date"])
     ending = find_ending(contract)
     if ending and ending.reason in CONSUMER_MAY_WITHDRAW:
         propose_leaving_fine(contract, last_day=ending.last_day, today=today)

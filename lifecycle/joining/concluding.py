@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from contracts.activity import record
-from contracts.changes import mark_for_rebilling
+from contracts.changes import save_billing_input, save_billing_inputs
 from contracts.invitations import invite
 from contracts.models import (
     Application,
@@ -53,7 +53,6 @@ def bring_up_to_date(application: Application, *, by: User | None, today: date) 
             _start_earlier(contract, start, sites)
         for site in sites:
             _place(site, contract)
-        mark_for_rebilling(contract.pk, first=contract.start_date)
         if not all(site.refusal_reason for site in sites):
             announce_to_newcomer(application, contract, today=today)
     if all(site.refusal_reason for site in sites):
@@ -112,11 +111,14 @@ def _next_number() -> str:
 
 def _start_earlier(contract: Contract, start: date, sites: Sequence[ApplicationSite]) -> None:
     refused = [site.site_id for site in sites if site.refusal_reason and site.site_id]
-    supplied = contract.sites.exclude(pk__in=refused)
-    supplied.filter(start_date=None).update(start_date=contract.start_date)
-    contract.subscriptions.filter(start_date=contract.start_date).update(start_date=start)
-    contract.start_date = start
-    contract.save(update_fields=["start_date"])
+    supplied = list(contract.sites.exclude(pk__in=refused).filter(start_date=None))
+    for site in supplied:
+        site.start_date = contract.start_date
+    save_billing_inputs(supplied)
+    first_offer = contract.subscriptions.get(start_date=contract.start_date)
+    first_offer.start_date = contract.start_date = start
+    save_billing_input(first_offer)
+    save_billing_input(contract, fields=["start_date"])
 
 
 def _place(applied: ApplicationSite, contract: Contract) -> None:
@@ -124,14 +126,14 @@ def _place(applied: ApplicationSite, contract: Contract) -> None:
     if site and applied.refusal_reason:
         # Forecasts and invoices may refer to it, so it stays, with no supplied day.
         site.start_date, site.end_date = None, contract.start_date - DAY
-        site.save()
+        save_billing_input(site)
     if first_day is None or (site and site.end_date and site.end_date < first_day):
         return
     if found := clashes(applied, first_day):
         raise ValidationError([ValidationError(text, "supplied") for text in found])
     site = site or Site(contract=contract, **{n: getattr(applied, n) for n in _SITE_FIELDS})
     site.start_date = first_day if first_day > contract.start_date else None
-    site.save()
+    save_billing_input(site)
     applied.site = site
     applied.save(update_fields=["site"])
 
@@ -143,6 +145,6 @@ def _void(application: Application, by: User | None) -> None:
     application.status = Application.Status.VOID
     if contract:
         contract.end_date = contract.start_date
-        contract.save(update_fields=["end_date"])
+        save_billing_input(contract, fields=["end_date"])
         text = "Договір не набув чинності: адміністратор обліку відмовив щодо всіх об’єктів"
         record(user=by, consumer=contract.consumer, contract=contract, text=text)

@@ -12,10 +12,10 @@ from django.core.validators import validate_email
 
 from notices.attempts import work_through
 from notices.leases import Clock
+from notices.mail.faults import judge_failure
 from notices.mail.folder import FolderBackend
 from notices.mail.letters import compose, make_message_id
 from notices.mail.server import ServerBackend
-from notices.mail_faults import judge_failure
 from notices.models import Delivery
 from notices.results import Outcome, Result
 from notices.wiring import Sender, current_sender

@@ -17,9 +17,9 @@ from contracts.models import Contract, MeterReport, Site
 from contracts.rules import load_rules
 from contracts.supply import LoadedContract, load_agreement
 from core import uploads
+from core.admin_tools import KwhField
 from core.formats import format_kwh, format_month
 from core.hours import add_months, month_of
-from portal.cabinet.fields import KwhField
 from portal.cabinet.guard import CabinetRequest, contract_page
 from portal.cabinet.home_tasks import errands
 

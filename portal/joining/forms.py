@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from contracts.models import Application, ApplicationSite, Consumer, Subscription
 from core import uploads
-from core.admin_tools import DayField, KwhField, ParsedField
+from core.admin_tools import DayField, FilesInput, KwhField, ParsedField
 from core.hours import DAY
 from offers.terms import Terms
 from tables import identifiers
@@ -31,12 +31,8 @@ _SECTIONS = {
 }
 
 
-class _FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
 class FilesField(forms.FileField):
-    widget = _FilesInput({"accept": uploads.ACCEPT})
+    widget = FilesInput({"accept": uploads.ACCEPT})
 
     def clean(self, data: Any, initial: Any = None) -> list[Any]:
         files = list(data or ())

@@ -10,12 +10,11 @@ from billing.projections.visitor_comparison import (
     shaped_usage,
 )
 from contracts.models import Consumer, Site
-from core.admin_tools import DayField
+from core.admin_tools import DayField, KwhField
 from market.rates import ANY_NETWORK
 from offers.eligibility import Applicant, SiteFacts
 from offers.models import OfferVersion
 from offers.pricing.comparison import DEFAULT_ERROR_PERCENT, MAX_ERROR_PERCENT, Comparison
-from portal.cabinet.fields import KwhField
 from portal.public.usage_file import read_usage
 from tables.problems import FileRefused
 

@@ -4,10 +4,11 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import pytest
+from django.db import connection
 
 from billing.models import Fine
 from contracts.models import MeterData
-from core.database import insert_all, read_all, update_all
+from core.database import indexed_transaction, insert_all, read_all, update_all
 
 AWKWARD = ["", "\\N", "null", 'a\tb\nc\r\n\\. "ї",', "%s {x} 'д\\u0000'", "\u2028😀"]
 
@@ -53,3 +54,15 @@ def test_bytes_and_moments_survive(world, read):
     )
     insert_all([row])
     assert list(map(fields_of, read(MeterData.objects.all()))) == [fields_of(row)]
+
+
+def test_an_outer_transaction_gets_its_planner_back(db):
+    def seqscan():
+        with connection.cursor() as cursor:
+            cursor.execute("SHOW enable_seqscan")
+            return cursor.fetchone()[0]
+
+    with indexed_transaction():
+        inside = seqscan()
+
+    assert (inside, seqscan()) == ("off", "on")

@@ -4,8 +4,8 @@ import pytest
 from django.utils import timezone
 
 from contracts.models import User
+from notices.mail.faults import judge_failure
 from notices.mail.sending import send_due
-from notices.mail_faults import judge_failure
 from notices.models import Delivery, Notice, Pause
 from portal.ops.monitoring.night import alert_staff
 from portal.ops.production.checks import unsafe_settings

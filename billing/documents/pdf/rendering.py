@@ -1,6 +1,5 @@
 """A document's kind names its template. WeasyPrint loads on first use, as it is slow to import."""
 
-import re
 from functools import cache
 from threading import Lock
 from typing import Any
@@ -13,8 +12,6 @@ from billing.models import Document
 
 # Pango's font map is shared between renderings, and is not safe for two threads at once.
 _one_at_a_time = Lock()
-# WeasyPrint makes and styles a box for the indent before a block's tag, only to drop it.
-_INDENT = re.compile(r"(?<![ \n])[ \n]+(?=</?(?:table|thead|tbody|tr|td|th|div|p|h1|h2)\b)")
 
 
 def render(document: Document) -> bytes:
@@ -30,7 +27,7 @@ def to_pdf(html: str) -> bytes:
     with _one_at_a_time:
         fonts, stylesheet = _style()
         fetcher = URLFetcher(allowed_protocols=("data",))
-        page = HTML(string=_INDENT.sub("", html), url_fetcher=fetcher)
+        page = HTML(string=html, url_fetcher=fetcher)
         return page.write_pdf(stylesheets=[stylesheet], font_config=fonts)
 
 

@@ -8,12 +8,14 @@ from billing.books.batch import Batch, lock_books
 from billing.books.book import Book
 from billing.models import Document, OpeningBalance
 from billing.steps.workings import as_json, given
+from core.database import indexed_transaction
 from core.formats import format_date, format_month
 from core.hours import add_months, month_of
 
 BOOKS_AT_ONCE = 500
 
 
+@indexed_transaction()
 def book_opening_balances(day: date) -> None:
     waiting = OpeningBalance.objects.filter(document=None, date__lte=day)
     ids = sorted(set(waiting.values_list("contract", flat=True)))

@@ -7,7 +7,11 @@ from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
 from contracts.admin.search import by_contract
-from contracts.changes import mark_for_rebilling
+from contracts.changes import (
+    delete_subscriptions,
+    save_billing_input,
+    save_billing_inputs,
+)
 from contracts.models import Contract, Site, Subscription
 from core.admin_tools import Admin, ReadOnlyAdmin, ReadOnlyInline
 from lifecycle.changing.admin import AGREE_PRICE, SWITCH_OFFER
@@ -69,11 +73,14 @@ class ContractAdmin(Admin):
             reverse("admin:billing_rehearsal", args=[contract.pk]),
         )
 
-    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
-        super().save_related(request, form, formsets, change)
-        if change and (form.has_changed() or any(each.has_changed() for each in formsets)):
-            first = min(form.initial["start_date"], form.instance.start_date)
-            mark_for_rebilling(form.instance.pk, first=first)
+    def save_model(self, request: HttpRequest, obj: Contract, form: Any, change: bool) -> None:
+        save_billing_input(obj)
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        edited = formset.save(commit=False)
+        gone = [each.pk for each in formset.deleted_objects]
+        delete_subscriptions(Subscription.objects.filter(pk__in=gone))
+        save_billing_inputs(edited)
 
 
 @admin.register(Subscription)
@@ -98,9 +105,7 @@ class SiteAdmin(Admin):
         return ("contract",) if obj else ()
 
     def save_model(self, request: HttpRequest, obj: Site, form: ModelForm, change: bool) -> None:
-        super().save_model(request, obj, form, change)
-        if form.has_changed():
-            mark_for_rebilling(obj.contract_id, first=obj.contract.start_date)
+        save_billing_input(obj)
 
     def has_delete_permission(self, request: HttpRequest, obj: Site | None = None) -> bool:
         """A site leaves a contract by getting a last day."""

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from core.admin_tools import MonthField, ParsedField
+from core.admin_tools import FilesInput, MonthField, ParsedField
 from core.formats import format_kwh
 from market.importers.kinds import Kind
 from market.importers.options import DIRECTIONS, SKIP, ImportOptions, SeriesTarget
@@ -35,12 +35,8 @@ _SERIES_USES: dict[str, list[tuple[str, str]]] = {
 }
 
 
-class _FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
 class _FilesField(forms.FileField):
-    widget = _FilesInput
+    widget = FilesInput
 
     def clean(self, data: Any, initial: Any = None) -> Any:
         clean_one = super().clean

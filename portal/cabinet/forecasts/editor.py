@@ -12,11 +12,10 @@ from django.core.files.uploadedfile import UploadedFile
 from contracts.forecasting import Submission, hourly_limit_wh, submit_forecast
 from contracts.models import Forecast, User
 from contracts.suggestions import suggest_forecast
-from core.admin_tools import DayField
+from core.admin_tools import DayField, KwhField
 from core.formats import format_date, format_kwh
 from core.series import GAP
 from offers.pricing.inputs import Plan
-from portal.cabinet.fields import KwhField
 from portal.cabinet.forecasts.files import read_paste, read_upload
 from portal.cabinet.forecasts.grid import Grid
 from portal.cabinet.forecasts.months import SiteMonth

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.core.management import call_command
 
+from contracts.queries import list_sites_supplied_twice
 from offers.catalogue import load_builtin_offers
 from portal.management.base import KabinetCommand
 from portal.ops.upgrades import pending_migrations, upgrade_lock
@@ -22,3 +23,8 @@ class Command(KabinetCommand):
             call_command("createcachetable", verbosity=0)
             load_builtin_offers()
             update_roles()
+        for eic, first, second in list_sites_supplied_twice():
+            self.stderr.write(
+                f"Увага: об’єкт {eic} у ті самі дні постачається за договорами № {first} і"
+                f" № {second}. Виправте дати в картці об’єкта."
+            )
