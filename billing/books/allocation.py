@@ -1,7 +1,7 @@
 """Which money pays which demand: the rules of allocation, in memory and with no queries.
 
-The daily run feeds a wallet one event at a time. When a payment arrives out of order or is
-reversed, `replay` feeds a new wallet the contract's whole history, through the same rules.
+The daily run feeds an allocator one event at a time. When a payment arrives out of order or is
+reversed, `replay` feeds a new allocator the contract's whole history, through the same rules.
 """
 
 from collections.abc import Iterable, Iterator
@@ -9,6 +9,14 @@ from datetime import date
 from decimal import Decimal
 
 from billing.models import Allocation, Demand, Document, Fund
+from billing.models.details import (
+    ActDetails,
+    AdvanceDetails,
+    OpeningDetails,
+    ScheduleDetails,
+    WaivableDetails,
+)
+from billing.models.kinds import Effect
 from core.exact import ZERO
 
 Kind = Document.Kind
@@ -32,18 +40,18 @@ class Allocator:
             self._spend(fund, demand, fund.date, leaving=rest)
 
     def post(self, document: Document) -> None:
-        match document.kind:
-            case Kind.ACT:
+        match document.spec.effect:
+            case Effect.CLOSE_MONTH:
                 self._close_month(document)
-            case Kind.FINAL:
+            case Effect.INVOICE_ACT:
                 self._invoice_rest_of_act(document)
-            case Kind.DECREASE:
+            case Effect.LOWER_ADVANCES:
                 self._lower_advances(document)
-            case Kind.REFUND_CANCEL:
+            case Effect.RELEASE_REFUND:
                 self._release_refund(document)
-            case Kind.SCHEDULE | Kind.SCHEDULE_END:
+            case Effect.RESCHEDULE:
                 self._reschedule(document)
-            case Kind.OPENING if document.details["is_prepayment"]:
+            case Effect.BRING_FORWARD if OpeningDetails(document).is_prepayment:
                 self._hold_prepayment(document)
             case _ if document.claim > 0:
                 self._apply_credit(self._open(document), document.issued_date)
@@ -81,7 +89,7 @@ class Allocator:
             self._record(demand, demand.paid, act.issued_date)
             self._apply_credit(demand, act.issued_date)
         surplus = max(prepaid - act.claim, ZERO)
-        kept = min(surplus, Decimal(act.details.get("to_refund", ZERO)))
+        kept = min(surplus, ActDetails(act).to_refund)
         self._give_back(act, surplus - kept)
         if kept:  # The refund is the very next document, and takes it.
             self.funds.append(_fund_from(act, kept))
@@ -101,7 +109,7 @@ class Allocator:
         self._give_back(note, freed)
 
     def _reschedule(self, document: Document) -> None:
-        steps = {debt["document"]: debt["steps"] for debt in document.details.get("debts", ())}
+        steps = {debt["document"]: debt["steps"] for debt in ScheduleDetails(document).debts}
         for demand in self.demands:
             if demand.document_id in steps:
                 demand.schedule, demand.steps = document, steps[demand.document_id]
@@ -128,7 +136,7 @@ class Allocator:
         """
         left, freed = -note.claim, ZERO
         advances = sorted(self.advances(note.month), key=lambda d: (d.is_conditional, d.due_date))
-        spared = note.details.get("spares", ())
+        spared = AdvanceDetails(note).spares
         for is_spared in (False, True):
             demands = [d for d in reversed(advances) if (d.document_id in spared) == is_spared]
             for demand in demands:
@@ -153,7 +161,7 @@ class Allocator:
             month=document.month,
             due_date=document.due_date or document.issued_date,
             amount=document.claim,
-            is_conditional=document.details.get("is_conditional", False),
+            is_conditional=AdvanceDetails(document).is_conditional,
         )
         self.demands.append(demand)
         return demand
@@ -195,7 +203,7 @@ def _fund_from(document: Document, amount: Decimal) -> Fund:
         unspent=amount,
         document=document,
         # A waiver cancels the very document that it is for.
-        named_documents=[document.basis_id] if "waiver" in document.details else [],
+        named_documents=[] if WaivableDetails(document).waiver is None else [document.basis_id],
     )
 
 

@@ -8,6 +8,7 @@ from billing.documents.corrected import Correction, is_correction
 from billing.documents.payment_details import left_to_pay
 from billing.documents.pdf.store import fetch_pdf, file_name
 from billing.models import Document, ExportExcess
+from billing.models.details import AdvanceDetails, CancellationDetails, ChargeDetails, RefundDetails
 from contracts.forecast_notices import estimate_notice
 from contracts.models import Supplier
 from core.formats import format_date, format_kwh, format_month, format_uah
@@ -16,15 +17,6 @@ from notices.models import Notice
 from notices.wiring import Attachment, Sender
 
 Kind = Document.Kind
-FIXED_WORDING: dict[str, str] = {
-    Kind.DECREASE: "Якщо ви вже сплатили більше за нову суму, різниця стає вашою переплатою.",
-    Kind.OFFSET: "На цю суму зменшено вашу оплату за спожиту електроенергію.",
-    Kind.PAYOUT: "Ми перерахуємо ці кошти до {due}.",
-    Kind.REFUND: "Ми повернемо ці кошти до {due}.",
-    Kind.REFUND_CANCEL: "{reason}",
-    Kind.SCHEDULE: "Дати й суми платежів наведено в графіку.",
-    Kind.SCHEDULE_END: "{reason}",
-}
 DOCUMENT = Event(
     name="document",
     title="Видано документ",
@@ -62,7 +54,7 @@ EXPORT_EXCESS = Event(
 
 def announce(book: Book) -> Iterator[Draft]:
     yield from receipts(book)
-    yield from (_document_notice(d) for d in book.documents if d.kind != Kind.OPENING)
+    yield from (_document_notice(d) for d in book.documents if d.spec.is_announced)
     yield from (_excess_notice(book, excess) for excess in book.excesses if excess.hours)
     for month in sorted({estimate.month for estimate in book.estimates}):
         if book.agreement.version(month).terms.forecast.deadline:  # Else none was expected.
@@ -82,7 +74,9 @@ def attachments(notice: Notice) -> list[Attachment]:
 
 
 def _document_notice(document: Document) -> Draft:
-    follows = Correction(document).outcome if is_correction(document) else _what_follows(document)
+    follows = (
+        Correction(document).outcome if is_correction(document) else _describe_next_step(document)
+    )
     return Draft(
         event=DOCUMENT,
         contract_id=document.contract.pk,
@@ -91,7 +85,7 @@ def _document_notice(document: Document) -> Draft:
             "document": str(document),
             "month": format_month(document.month),
             "total": format_uah(document.total),
-            "summary": _what_is_issued(document),
+            "summary": _describe_issue(document),
             "next_step": follows,
         },
         document_number=document.number,
@@ -112,7 +106,7 @@ def _excess_notice(book: Book, excess: ExportExcess) -> Draft:
     )
 
 
-def _what_is_issued(document: Document) -> str:
+def _describe_issue(document: Document) -> str:
     title = str(document)
     issued = (
         f"За договором № {document.contract.number} видано {title[0].lower()}{title[1:]}"
@@ -120,25 +114,21 @@ def _what_is_issued(document: Document) -> str:
     )
     if is_correction(document):
         return f"{issued}. {Correction(document).summary}"
-    if "label" in document.details:
-        return _with_its_cause(issued, document)
     amount = f"{issued} на суму {format_uah(abs(document.total))}."
-    if document.details.get("is_corrective"):
+    if label := ChargeDetails(document).label:
+        credited = " Цю суму зараховано на вашу користь." if document.total < 0 else ""
+        return f"{amount} {label}.{credited}"
+    if AdvanceDetails(document).is_corrective:
         return f"{amount} Це різниця через зміну ціни після виставлення передоплати."
     return amount
 
 
-def _with_its_cause(issued: str, document: Document) -> str:
-    text = f"{issued} на суму {format_uah(abs(document.total))}. {document.details['label']}."
-    return f"{text} Цю суму зараховано на вашу користь." if document.total < 0 else text
-
-
-def _what_follows(document: Document) -> str:
+def _describe_next_step(document: Document) -> str:
     due = format_date(document.due_date) if document.due_date else ""
-    if returned := document.details.get("returned"):
+    if returned := RefundDetails(document).returned:
         return f"Ці кошти ми перерахували вам {returned['day']}."
-    if wording := FIXED_WORDING.get(document.kind):
-        return wording.format(due=due, reason=document.details.get("reason", ""))
+    if wording := document.spec.next_step:
+        return wording.format(due=due, reason=CancellationDetails(document).reason)
     to_pay = left_to_pay(document)
     match document.kind:
         case Kind.ACT if to_pay:

@@ -16,6 +16,7 @@ from billing.books.history import History, load_histories
 from billing.books.loader import BatchLoader
 from billing.books.postings import Posting
 from billing.models import Account, BillingMonth, Document, ExportExcess, Fine, Fund, Hold, Purse
+from billing.models.details import Details
 from contracts.models import Forecast
 from contracts.supply import LoadedContract
 from core.exact import ZERO
@@ -142,7 +143,7 @@ class Book:
         opened = len(self.allocator.demands)
         self.allocator.post(document)
         for demand in self.allocator.demands[opened:]:
-            document.details["paid"] = str(demand.paid)
+            Details(document).paid = demand.paid
         self.account.in_order_date = self.day + DAY
 
     def post(self, posting: Posting) -> None:
@@ -163,7 +164,7 @@ class Book:
         self.account.booked_date = self.day
         statements = {purse: self._statement(purse) for purse in {d.purse for d in self.documents}}
         for document in self.documents:
-            document.details["statement"] = statements[document.purse]
+            Details(document).statement = statements[document.purse]
 
     def _supplier(self) -> dict[str, Any]:
         if self.loader.supplier is None:

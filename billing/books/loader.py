@@ -26,7 +26,8 @@ from billing.models import (
     Release,
     SharedCost,
 )
-from billing.models.documents import ACT_KINDS, BULKY
+from billing.models.documents import BULKY
+from billing.models.kinds import ACT_KINDS
 from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Supplier
 from contracts.models.forecasts import ESTIMATE_VERSION
 from contracts.rules import Rules

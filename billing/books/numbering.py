@@ -7,30 +7,6 @@ from django.db import connection
 
 from billing.models import Document
 
-Kind = Document.Kind
-SERIES: dict[str, str] = {
-    Kind.ADVANCE: "РХ",
-    Kind.FINAL: "РХ",
-    Kind.DECREASE: "ЗМ",
-    Kind.ACT: "АК",
-    Kind.PURCHASE: "АП",
-    Kind.OFFSET: "ВЗ",
-    Kind.PAYOUT: "ВП",
-    Kind.REFUND: "ПВ",
-    Kind.REFUND_CANCEL: "СП",
-    Kind.SCHEDULE: "ГР",
-    Kind.SCHEDULE_END: "ПГ",
-    Kind.ADJUSTMENT: "КР",
-    Kind.PENALTY: "ПН",
-    Kind.FINE: "ШТ",
-    Kind.SHARE: "ВТ",
-    Kind.COSTS: "ВТ",
-    Kind.LUMP_SUM: "ВТ",
-    Kind.RECLAIM: "ВТ",
-    Kind.COMPENSATION: "КМ",
-    Kind.OPENING: "ВС",
-}
-
 
 def format_number(series: str, sequence: int) -> str:
     return f"{series}-{sequence:06}"
@@ -40,7 +16,7 @@ def assign_numbers(documents: Iterable[Document]) -> None:
     """Locks the counters until the transaction ends, so call it as late as possible."""
     by_series = defaultdict(list)
     for document in documents:
-        by_series[f"{SERIES[document.kind]}-{document.issued_date.year}"].append(document)
+        by_series[f"{document.spec.series}-{document.issued_date.year}"].append(document)
     # Always in the same order, so that two batches cannot deadlock.
     for series, members in sorted(by_series.items()):
         first = _take(series, len(members))

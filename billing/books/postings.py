@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from billing.models import Disbursement, Document, Entry, Fund, Payment, Purse, Transaction
+from billing.models.kinds import Entries
 from core.database import insert_all
 
 Kind = Document.Kind
@@ -27,22 +28,22 @@ class Posting:
 def for_document(document: Document) -> Posting | None:
     """Invoices only ask for money, so they post nothing."""
     amounts: dict[str, Decimal]
-    match document.kind:
-        case Kind.ACT | Kind.ADJUSTMENT | Kind.LUMP_SUM:
+    match document.spec.entries:
+        case Entries.SALE:
             kind = Transaction.Kind.CHARGE
             amounts = {
                 document.purse: document.total,
                 Ledger.REVENUE: -document.net,
                 Ledger.VAT_OUT: -document.vat,
             }
-        case Kind.PENALTY | Kind.FINE | Kind.SHARE | Kind.COSTS | Kind.COMPENSATION:
+        case Entries.OTHER_INCOME:
             kind = Transaction.Kind.CHARGE
             amounts = {
                 document.purse: document.total,
                 Ledger.OTHER_INCOME: -document.net,
                 Ledger.VAT_OUT: -document.vat,
             }
-        case Kind.PURCHASE:
+        case Entries.PURCHASE:
             kind = Transaction.Kind.PURCHASE
             amounts = {
                 Ledger.PURCHASES: document.net,
@@ -50,16 +51,16 @@ def for_document(document: Document) -> Posting | None:
                 Ledger.WITHHELD: -document.withheld,
                 Ledger.PAYABLE: -document.total,
             }
-        case Kind.OFFSET:
+        case Entries.SET_OFF:
             kind = Transaction.Kind.SET_OFF
             amounts = {Ledger.PAYABLE: document.total, Ledger.ENERGY: -document.total}
-        case Kind.RECLAIM:
+        case Entries.RECLAIM:
             kind = Transaction.Kind.CHARGE
             amounts = {document.purse: document.total, Ledger.PAYABLE: -document.total}
-        case Kind.OPENING:
+        case Entries.OPENING:
             kind = Transaction.Kind.OPENING
             amounts = {document.purse: document.total, Ledger.OPENING: -document.total}
-        case _:
+        case Entries.NONE:
             return None
     return Posting.of(
         kind,

@@ -9,17 +9,12 @@ from functools import cached_property
 
 from billing.documents.payment_details import left_to_pay
 from billing.models import Document
-from core.exact import ZERO
+from billing.models.details import ActDetails, CorrectionDetails, PurchaseDetails
+from billing.models.kinds import KINDS
 from core.formats import format_date, format_kwh, format_money, format_uah
 from offers.language.names import TARIFFS
 
 Kind = Document.Kind
-SUBJECTS = {
-    Kind.ADJUSTMENT.value: "Вартість спожитої електроенергії",
-    Kind.PURCHASE.value: "Вартість відпущеної електроенергії",
-    Kind.OFFSET.value: "Сума зарахування зустрічних вимог",
-    Kind.PAYOUT.value: "Сума виплати",
-}
 _MONEY = {"net": "Без ПДВ", "vat": "ПДВ", "withheld": "Утримано податків", "total": "Усього"}
 _SITE_INPUTS = {
     "meter": "дані обліку",
@@ -48,29 +43,33 @@ class Figure:
 
 
 def is_correction(document: Document) -> bool:
-    return document.kind in SUBJECTS and "before" in document.details
+    return bool(document.spec.correction_subject and CorrectionDetails(document).before)
 
 
 def whole_month(document: Document) -> Document:
     """For display: a correction with the month's whole sums in place of its differences."""
     if not is_correction(document):
         return document
-    whole, after = copy(document), document.details["after"]
+    whole, after = copy(document), CorrectionDetails(document).after
     for name in _MONEY:
         setattr(whole, name, Decimal(after[name]))
     whole.volume_wh = after["volume_wh"]
-    if taxes := document.details.get("taxes"):
-        parts = [each.details["taxes"] for each in (*Correction(document).corrected, document)]
+    if taxes := PurchaseDetails(document).taxes:
+        parts = [
+            PurchaseDetails(each).taxes for each in (*Correction(document).corrected, document)
+        ]
         amounts = {name: sum(Decimal(part[name]["amount"]) for part in parts) for name in taxes}
-        summed = {name: tax | {"amount": str(amounts[name])} for name, tax in taxes.items()}
-        whole.details = document.details | {"taxes": summed}
+        whole.details = dict(document.details)
+        PurchaseDetails(whole).taxes = {
+            name: {**tax, "amount": str(amounts[name])} for name, tax in taxes.items()
+        }
     return whole
 
 
 def latest_correction(document: Document) -> Document | None:
     """The last of those that have corrected this document since it was issued."""
     kind = Kind.ADJUSTMENT if document.kind == Kind.ACT else document.kind
-    if kind not in SUBJECTS:
+    if not KINDS[kind].correction_subject:
         return None
     later = Document.objects.filter(
         contract=document.contract_id, month=document.month, kind=kind, pk__gt=document.pk
@@ -84,15 +83,15 @@ class Correction:
 
     @cached_property
     def corrected(self) -> list[Document]:
-        numbers = self.document.details["corrects"]
+        numbers = CorrectionDetails(self.document).corrects
         return list(Document.objects.filter(number__in=numbers).order_by("pk"))
 
     @property
     def summary(self) -> str:
         document = self.document
-        before, after = (format_uah(self._sum(side, "total")) for side in ("before", "after"))
+        before, after = map(format_uah, self._read_sums("total"))
         return (
-            f"{SUBJECTS[document.kind]} за місяць"
+            f"{document.spec.correction_subject} за місяць"
             f" {'зросла' if document.total > 0 else 'зменшилася'}"
             f" на {format_uah(abs(document.total))}: було {before}, стало {after}."
         )
@@ -102,10 +101,10 @@ class Correction:
         """The total is last."""
         figures = []
         if self.document.volume_wh is not None:
-            old, new = (int(self._sum(side, "volume_wh")) for side in ("before", "after"))
+            old, new = map(int, self._read_sums("volume_wh"))
             change = _plus(new - old) + format_kwh(new - old, 3)
             figures.append(Figure("Обсяг, кВт·год", format_kwh(old, 3), format_kwh(new, 3), change))
-        sums = {name: (self._sum("before", name), self._sum("after", name)) for name in _MONEY}
+        sums = {name: self._read_sums(name) for name in _MONEY}
         for name, (was, now) in sums.items():
             if name == "total" or (any(sums[name]) and sums[name] != sums["total"]):
                 shown = format_money(was), format_money(now), _signed(now - was)
@@ -115,12 +114,11 @@ class Correction:
     @property
     def settlement(self) -> list[tuple[str, Decimal]]:
         """What stands between the difference and the sum to pay."""
-        details = self.document.details
-        set_off = Decimal(details.get("set_off", ZERO))
-        trend = "зросло" if set_off > 0 else "зменшилося"
+        details = ActDetails(self.document)
+        trend = "зросло" if details.set_off > 0 else "зменшилося"
         parts = [
-            (f"Зарахування зустрічних вимог {trend} на", abs(set_off)),
-            ("Оплачено раніше внесеними коштами", Decimal(details.get("paid", ZERO))),
+            (f"Зарахування зустрічних вимог {trend} на", abs(details.set_off)),
+            ("Оплачено раніше внесеними коштами", details.paid),
         ]
         return [(label, amount) for label, amount in parts if amount]
 
@@ -153,7 +151,7 @@ class Correction:
     def causes(self) -> list[str]:
         if self.document.kind == Kind.OFFSET and self.document.claim > 0:
             return ["Відпуск тепер покриває меншу частину спожитого, тому різниця стає боргом."]
-        if self.document.kind in (Kind.OFFSET, Kind.PAYOUT):
+        if self.document.spec.settles_export:
             return ["Перераховано вартість спожитої або відпущеної електроенергії за місяць."]
         if not self.document.inputs:
             return ["Договір більше не охоплює цей місяць."]
@@ -167,8 +165,9 @@ class Correction:
             causes.append("Змінено тарифи, що входять у ціну.")
         return causes or ["Уточнено ставки або умови, за якими визначено ціну."]
 
-    def _sum(self, side: str, name: str) -> Decimal:
-        return Decimal(self.document.details[side][name])
+    def _read_sums(self, name: str) -> tuple[Decimal, Decimal]:
+        details = CorrectionDetails(self.document)
+        return Decimal(details.before[name]), Decimal(details.after[name])
 
 
 def _site_causes(previous: Document, document: Document) -> Iterator[str]:

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from billing.models import Document, Purse
+from billing.models.details import Details
 from core.exact import ZERO, round_to
 from core.formats import format_date
 
@@ -23,7 +24,7 @@ class PaymentDetails:
 
 def left_to_pay(document: Document) -> Decimal:
     """On the day of issue, after the money that was already there."""
-    return max(document.claim - Decimal(document.details.get("paid", ZERO)), ZERO)
+    return max(document.claim - Details(document).paid, ZERO)
 
 
 def make_payment_details(document: Document, amount: Decimal) -> PaymentDetails:

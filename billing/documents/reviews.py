@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, QuerySet, TextChoices
 
 from billing.models import Document, Remark
 from billing.models.documents import BULKY
+from billing.models.kinds import REVIEWED_KINDS
 from contracts import activity
 from contracts.access import Action, find_membership, require
 from contracts.models import Contract, User
@@ -19,7 +20,6 @@ from notices.events import Draft, Event, Topic
 from notices.outbox import enqueue
 from offers.deadlines import Timetable
 
-ACTS = (Document.Kind.ACT, Document.Kind.ADJUSTMENT, Document.Kind.PURCHASE, Document.Kind.OFFSET)
 MAX_COMMENT_LENGTH = 2000
 DISPUTE_ANSWERED = Event(
     name="dispute_answered",
@@ -50,14 +50,14 @@ CONSUMERS_TURN = (ReviewState.AWAITING, ReviewState.ANSWERED)
 def answer_deadline(document: Document, *, timetable: Timetable) -> date | None:
     """The last day to dispute an act, where the offer takes silence for a signature."""
     rule = document.offer_version.terms.act.deemed_signed
-    if rule is None or document.kind not in ACTS:
+    if rule is None or not document.spec.needs_review:
         return None
     return timetable.after(rule, document.issued_date + DAY * timetable.receipt_lag_days)
 
 
 def review_state(document: Document, *, today: date, timetable: Timetable) -> ReviewState | None:
     """None if it is not an act. For many documents, read them through `with_reviews`."""
-    if document.kind not in ACTS:
+    if not document.spec.needs_review:
         return None
     remarks = list(document.remarks.all())
     if any(remark.kind == Remark.Kind.ACCEPTANCE for remark in remarks):
@@ -79,7 +79,9 @@ def acts_awaiting_answer(
 ) -> list[Document]:
     """Those where it is the consumer's turn, oldest first."""
     timetable = timetable or load_rules().timetable
-    acts = contract.documents.filter(kind__in=ACTS).exclude(remarks__kind=Remark.Kind.ACCEPTANCE)
+    acts = contract.documents.filter(kind__in=REVIEWED_KINDS).exclude(
+        remarks__kind=Remark.Kind.ACCEPTANCE
+    )
     return [
         act
         for act in with_reviews(acts.defer(*BULKY).order_by("issued_date", "pk"))
@@ -144,7 +146,7 @@ def answer_dispute(document: Document, *, user: User, comment: str, today: date)
 
 def _last_remark(document: Document) -> Remark | None:
     """Holds the thread until the transaction ends, so two people cannot answer at once."""
-    if document.kind not in ACTS:
+    if not document.spec.needs_review:
         raise ValidationError("Погодити або оскаржити можна лише акт.", code="not_an_act")
     lock(f"review:{document.pk}")
     return Remark.objects.filter(document=document).last()

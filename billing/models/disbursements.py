@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from billing.models.documents import Document
 from billing.models.fields import money_field
+from billing.models.kinds import TRANSFER_KINDS
 from contracts.models import Consumer, User
 from core.database import append_only
 from core.formats import format_date, format_uah
@@ -15,8 +16,7 @@ from core.formats import format_date, format_uah
 
 class ObligationManager(models.Manager["Obligation"]):
     def get_queryset(self) -> models.QuerySet["Obligation"]:
-        kinds = (Document.Kind.REFUND, Document.Kind.PAYOUT)
-        return super().get_queryset().filter(kind__in=kinds, total__gt=0)
+        return super().get_queryset().filter(kind__in=TRANSFER_KINDS, total__gt=0)
 
 
 class Obligation(Document):

@@ -1,10 +1,13 @@
 from functools import cached_property
+from typing import TypeAlias
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
+from billing.models import kinds
+from billing.models.details import AdvanceDetails, CorrectionDetails, Details, WaivableDetails
 from billing.models.fields import money_field
 from contracts.models import Contract
 from core.database import append_only
@@ -15,13 +18,6 @@ from offers.pricing.lines import Quote
 BULKY = ("lines", "inputs", "parties")  # a document's fields that bulk reads leave out
 # Issued for many contracts every month. The few other documents are indexed by their kind.
 _ROUTINE_KINDS = ("advance", "act", "final", "purchase", "offset", "penalty")
-_CREDITED = {
-    "penalty": "нарахувань за прострочення",
-    "fine": "штрафу",
-    "share": "частки спільних витрат",
-    "costs": "витрат до відшкодування",
-    "lump_sum": "витрат за місяць без споживання",
-}
 
 
 class Purse(models.TextChoices):
@@ -34,27 +30,7 @@ class Purse(models.TextChoices):
 class Document(QuickModel):
     """Issued once and never changed. It holds everything that its PDF shows."""
 
-    class Kind(models.TextChoices):
-        ADVANCE = "advance", "Рахунок на передоплату"
-        DECREASE = "decrease", "Повідомлення про зменшення передоплати"
-        ACT = "act", "Акт купівлі-продажу електричної енергії"
-        FINAL = "final", "Рахунок на остаточний розрахунок"
-        PURCHASE = "purchase", "Акт купівлі відпущеної електричної енергії"
-        OFFSET = "offset", "Акт зарахування зустрічних вимог"
-        PAYOUT = "payout", "Повідомлення про виплату"
-        RECLAIM = "reclaim", "Рахунок на повернення надміру виплачених коштів"
-        REFUND = "refund", "Повідомлення про повернення переплати"
-        REFUND_CANCEL = "refund_cancel", "Повідомлення про скасування повернення"
-        SCHEDULE = "schedule", "Графік погашення заборгованості"
-        SCHEDULE_END = "schedule_end", "Повідомлення про припинення графіка погашення"
-        ADJUSTMENT = "adjustment", "Акт коригування"
-        PENALTY = "penalty", "Рахунок на пеню та інші нарахування за прострочення"
-        FINE = "fine", "Рахунок на штраф"
-        SHARE = "share", "Рахунок на частку спільних витрат"
-        COSTS = "costs", "Рахунок на відшкодування витрат"
-        LUMP_SUM = "lump_sum", "Рахунок на витрати за місяць без споживання"
-        COMPENSATION = "compensation", "Повідомлення про компенсацію"
-        OPENING = "opening", "Довідка про вхідне сальдо"
+    Kind: TypeAlias = kinds.Kind
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, "documents", verbose_name="договір", db_index=False
@@ -115,14 +91,23 @@ class Document(QuickModel):
         return f"{self.title} № {self.number}"
 
     @property
+    def spec(self) -> kinds.KindSpec:
+        return kinds.KINDS[self.kind]
+
+    @property
+    def facts(self) -> Details:
+        """`details` through its kind's class, for templates. Code names the class it expects."""
+        return self.spec.details(self)
+
+    @property
     def title(self) -> str:
         """The kind's name, unless that would mislead: a credit is no invoice."""
-        if self.total < 0 and (charge := _CREDITED.get(self.kind)):
-            what = "списання" if "waiver" in self.details else "зменшення"
+        if self.total < 0 and (charge := self.spec.credit_subject):
+            what = "зменшення" if WaivableDetails(self).waiver is None else "списання"
             return f"Повідомлення про {what} {charge}"
         if self.total > 0 and self.kind == self.Kind.COMPENSATION:
             return "Рахунок на повернення скасованої компенсації"
-        amends = self.details.get("corrects") or self.details.get("is_corrective")
+        amends = CorrectionDetails(self).corrects or AdvanceDetails(self).is_corrective
         if amends and self.kind != self.Kind.ADJUSTMENT:
             return f"{_TITLES[self.kind]} (коригування)"
         return _TITLES[self.kind]
@@ -132,7 +117,6 @@ class Document(QuickModel):
         return Quote.from_json(self.lines)
 
 
-ACT_KINDS = (Document.Kind.ACT, Document.Kind.ADJUSTMENT)  # together, what a month was billed
 _TITLES = dict(Document.Kind.choices)
 
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from billing.books.numbering import SERIES, format_number
+from billing.books.numbering import format_number
 from billing.models import Document, NumberCounter, OpeningBalance, Payment, Purse, RememberedPayer
+from billing.models.kinds import KINDS
 from billing.payments.purposes import Reference, read_purpose
 from billing.payments.purposes.mentions import Noun
 from contracts.models import Consumer, Contract, Supplier
@@ -17,9 +18,9 @@ from contracts.numbers import number_key, split_number
 
 Kind = Document.Kind
 # The series of a number that gives none: what «рахунок» means on each account, and «акт».
-_INVOICE_SERIES: dict[str, set[str]] = {
-    Purse.ENERGY: {SERIES[Kind.ADVANCE], SERIES[Kind.FINAL]},
-    Purse.SANCTIONS: {SERIES[Kind.PENALTY], SERIES[Kind.FINE], SERIES[Kind.COSTS]},
+_INVOICE_SERIES = {
+    purse: {spec.series for spec in KINDS.values() if spec.invoice_for == purse}
+    for purse in Purse.values
 }
 
 
@@ -145,7 +146,7 @@ class Directory:
 def _series(reference: Reference, purse: str) -> set[str]:
     if reference.document and reference.document.series:
         return {reference.document.series}
-    return {SERIES[Kind.ACT]} if reference.noun is Noun.ACT else _INVOICE_SERIES[purse]
+    return {KINDS[Kind.ACT].series} if reference.noun is Noun.ACT else _INVOICE_SERIES[purse]
 
 
 def _read_documents(which: Q) -> Iterable[KnownDocument]:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from itertools import accumulate
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
 from billing.books.batch import open_book
 from billing.models import Demand, Document
+from billing.models.details import CancellationDetails, ScheduledDebt, ScheduleDetails
 from billing.queries import open_demands
 from billing.steps.overpayment import current_month
 from contracts.activity import record
@@ -74,12 +74,10 @@ def agree_schedule(
             raise ValidationError(message, code="two_purses")
         total, plan = sum((demand.outstanding for demand in demands), ZERO), sorted(instalments)
         _check_plan(plan, total, book.day)
-        details = {
-            "debts": _debts(demands, plan),
-            "instalments": [{"date": str(day), "amount": str(amount)} for day, amount in plan],
-        }
         month, purse = current_month(book.agreement, book.day), demands[0].purse
-        schedule = book.draft(Kind.SCHEDULE, month, net=total, purse=purse, details=details)
+        schedule = book.draft(Kind.SCHEDULE, month, net=total, purse=purse)
+        details = ScheduleDetails(schedule)
+        details.debts, details.instalments = _debts(demands, plan), plan
         book.replay()  # A demand's schedule is stored only when the demand is written anew.
         book.issue(schedule)
         text = f"Погоджено графік погашення на {format_uah(total)}"
@@ -96,7 +94,7 @@ def end_schedule(schedule: Document, *, reason: str, user: User | None, today: d
             raise ValidationError("Цей графік уже припинено.", code="ended")
         month = current_month(book.agreement, book.day)
         ending = book.draft(Kind.SCHEDULE_END, month, net=progress.left, purse=schedule.purse)
-        ending.basis, ending.details = schedule, {"reason": reason}
+        ending.basis, CancellationDetails(ending).reason = schedule, reason
         book.replay()
         book.issue(ending)
         text = f"Припинено графік погашення № {schedule.number}"
@@ -128,8 +126,7 @@ def _progress(
     owed = sum((d.outstanding for d in demands if d.schedule_id == schedule.pk), ZERO)
     repaid = rest = max(schedule.total - (ending.total if ending else owed), ZERO)
     instalments = []
-    for stored in schedule.details["instalments"]:
-        day, amount = date.fromisoformat(stored["date"]), Decimal(stored["amount"])
+    for day, amount in ScheduleDetails(schedule).instalments:
         paid = min(rest, amount)
         rest -= paid
         is_overdue = not ending and paid < amount and day < today
@@ -147,10 +144,11 @@ def _check_plan(plan: Plan, total: Decimal, today: date) -> None:
         raise ValidationError("Дати платежів мають бути різні й не в минулому.", code="bad_dates")
 
 
-def _debts(demands: Sequence[Demand], plan: Plan) -> list[dict[str, Any]]:
+def _debts(demands: Sequence[Demand], plan: Plan) -> list[ScheduledDebt]:
     """Instalments fill the debts in turn. A step is a date and what may be left of one by then."""
     totals = list(zip((day for day, _ in plan), accumulate(a for _, a in plan), strict=True))
-    debts, end = [], ZERO
+    debts: list[ScheduledDebt] = []
+    end = ZERO
     for demand in demands:
         start, end = end, end + demand.outstanding
         debts.append(

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from billing.documents.pricing_inputs import RecordedInputs
 from billing.models import Document
+from billing.models.kinds import PRICED_KINDS
 from contracts.models import Contract
 from core.exact import ZERO
 from core.hours import add_months
@@ -87,8 +88,9 @@ def _sample(offer: Offer | None) -> list[Document]:
     since = add_months(max(month for _, month in newest), 1 - MONTHS)
     chosen = acts.filter(contract__in=contracts, month__gte=since)
     billed = set(chosen.values_list("contract_id", "month"))
-    kinds = (Document.Kind.ACT, Document.Kind.ADJUSTMENT, Document.Kind.PURCHASE)
-    documents = Document.objects.filter(kind__in=kinds, contract__in=contracts, month__gte=since)
+    documents = Document.objects.filter(
+        kind__in=PRICED_KINDS, contract__in=contracts, month__gte=since
+    )
     documents = documents.select_related("offer_version", "contract__consumer").order_by("pk")
     latest = {(d.contract_id, d.month): d for d in documents.defer("lines", "parties")}
     sample, room = [], SITE_MONTHS

@@ -14,6 +14,7 @@ import numpy as np
 from billing.books.batch import read_book
 from billing.books.book import Book
 from billing.models import Document
+from billing.models.kinds import ADVANCE_KINDS
 from billing.steps.advance_plan import advance_version
 from billing.steps.advances import draft_advance
 from billing.steps.booking import book_payments
@@ -165,8 +166,7 @@ def _correct_advance(book: Book, supply: ContractMonth) -> AdvancePreview | None
     row.shares_issued, known = share_count, len(book.documents)
     if not correct_advance(book, row):
         return None
-    kinds = (Document.Kind.ADVANCE, Document.Kind.DECREASE)
-    stored = book.contract.documents.filter(month=row.month, kind__in=kinds)
+    stored = book.contract.documents.filter(month=row.month, kind__in=ADVANCE_KINDS)
     totals = [*stored.values_list("total", flat=True), *(each.total for each in book.documents)]
     caused = book.documents[known:]
     change = sum((document.total for document in caused), ZERO)

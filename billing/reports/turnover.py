@@ -9,7 +9,7 @@ from django.core.cache import cache
 from django.db.models import Sum
 
 from billing.models import Document, Fund, Purse
-from billing.models.documents import ACT_KINDS
+from billing.models.kinds import ACT_KINDS
 from billing.queries import UNPAID, unpaid_demands
 from core.charts import Chart, Plot
 from core.charts.markup import AMBER, BLUE

@@ -28,7 +28,9 @@ from billing.models import (
     StoredPdf,
     Transaction,
 )
+from billing.models.details import CorrectionDetails
 from billing.models.documents import BULKY
+from billing.models.kinds import PRICED_KINDS
 from core.exact import ZERO
 from core.formats import format_uah
 from core.series import MissingDataError
@@ -183,7 +185,7 @@ def check_pdfs() -> Iterator[str]:
 
 def check_prices() -> Iterator[str]:
     """Each act, adjustment and purchase act comes out the same from its recorded inputs."""
-    priced = Document.objects.filter(kind__in=[Kind.ACT, Kind.ADJUSTMENT, Kind.PURCHASE])
+    priced = Document.objects.filter(kind__in=PRICED_KINDS)
     rows = priced.exclude(inputs={}).defer("parties").prefetch_related("offer_version")
     for documents in tracked(_chunks(rows.order_by("pk").iterator(CHUNK)), "Акти", unit="пак."):
         archive = RecordedInputs(documents)
@@ -199,7 +201,7 @@ def _recomputes(document: Document, archive: RecordedInputs) -> bool:
     except (MissingDataError, NoValueError):
         return False
     quote = priced.purchase if document.kind == Kind.PURCHASE else priced.act
-    whole = document.details.get("after", {"net": document.net, "vat": document.vat})
+    whole = CorrectionDetails(document).after or {"net": document.net, "vat": document.vat}
     vat = inputs.arithmetic.percent(quote.net, document.vat_percent or ZERO)
     sums_agree = (Decimal(whole["net"]), Decimal(whole["vat"])) == (quote.net, vat)
     return sums_agree and _amounts(quote) == _amounts(document.quote)

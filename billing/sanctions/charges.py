@@ -10,6 +10,7 @@ from billing.books.batch import open_book
 from billing.books.book import Book
 from billing.books.refusals import refusal, refusing_missing_data, require_supply, required_reason
 from billing.models import Document, ExportExcess, IdleCost, OtherCharge, Purse, SharedCost
+from billing.models.details import ChargeDetails
 from billing.steps.closing import gather_closing_inputs
 from billing.steps.export_limit import export_limits
 from billing.steps.workings import as_json, given
@@ -77,7 +78,6 @@ def cancel_charge(charge: OtherCharge, *, reason: str, user: User, today: date) 
         if charge.cancellation_id:
             raise ValidationError("Цю суму вже скасовано.", code="cancelled")
         step = given("Скасовано", f"сума за № {first.number}", -first.net)
-        details = {"label": first.details["label"], "grounds": reason, "waiver": reason}
         document = book.draft(
             Kind(first.kind),
             first.month,
@@ -86,8 +86,10 @@ def cancel_charge(charge: OtherCharge, *, reason: str, user: User, today: date) 
             vat_percent=first.vat_percent,
             purse=first.purse,
             basis=first,
-            details=details | {"working": as_json([step])},
         )
+        details = ChargeDetails(document)
+        details.label, details.working = ChargeDetails(first).label, as_json([step])
+        details.grounds = details.waiver = reason
         book.issue(book.demand(document, document.total, FIVE_WORKING_DAYS))
     charge.cancellation, charge.cancelled_by = document, user
     charge.save(update_fields=["cancellation", "cancelled_by"])
@@ -142,5 +144,6 @@ def _draft(book: Book, charge: OtherCharge) -> Document:
     else:
         message = "За пропозицією цього договору споживач не відшкодовує такі витрати."
         raise refusal(message, "not_in_offer", "kind")
-    document.details |= {"label": label, "grounds": charge.grounds, "working": as_json([step])}
+    details = ChargeDetails(document)
+    details.label, details.grounds, details.working = label, charge.grounds, as_json([step])
     return document

@@ -177,7 +177,7 @@ def _cancel(book: Book, fine: Fine, reason: str) -> Fine:
         due=fine.due,
         proposed_date=book.day,
     )
-    issue_fine(book, credit, basis=fine.document, waiver=reason, grounds=reason)
+    issue_fine(book, credit, basis=fine.document, waiver=reason)
     return credit
 
 

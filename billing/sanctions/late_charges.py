@@ -10,6 +10,7 @@ from billing.books.batch import open_book, read_book
 from billing.books.book import Book
 from billing.books.refusals import required_reason
 from billing.models import Document, Purse
+from billing.models.details import PenaltyDetails
 from billing.steps.lateness import (
     billed_so_far,
     issue_late_charges,
@@ -85,7 +86,7 @@ def waive_late_charges(document: Document, *, reason: str, today: date) -> Docum
             claim=-amount,
             purse=Purse.SANCTIONS,
             basis=document,
-            details={"waiver": reason},
         )
+        PenaltyDetails(waiver).waiver = reason
         book.issue(waiver)
     return waiver

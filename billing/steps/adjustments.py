@@ -6,6 +6,7 @@ from functools import partial
 from billing.books.book import Book
 from billing.documents.pricing_inputs import PricingInputs
 from billing.models import BillingMonth, Document, Hold
+from billing.models.details import ActDetails
 from billing.steps.charges import refuse_unshared, settle_charges
 from billing.steps.closing import close_months, gather_closing_inputs, remember_billed
 from billing.steps.differences import as_difference
@@ -54,7 +55,7 @@ def _issue(book: Book, row: BillingMonth, adjustment: Adjustment) -> None:
 def _price_adjustment(book: Book, row: BillingMonth) -> Adjustment:
     month = row.month
     issued = book.loader.issued_for_stale_months[book.contract.pk, month]
-    act, *adjustments = [each for each in issued if each.kind in (Kind.ACT, Kind.ADJUSTMENT)]
+    act, *adjustments = [each for each in issued if each.spec.bills_supply]
     act.offer_version = book.rules.catalogue.by_id(act.offer_version_id)
     pricing, priced = None, NOTHING_SUPPLIED
     if supply := book.agreement.supply(month):
@@ -87,5 +88,5 @@ def _price_adjustment(book: Book, row: BillingMonth) -> Adjustment:
     if claimant := next((d for d in documents if d.kind in (Kind.ADJUSTMENT, Kind.OFFSET)), None):
         claim = (adjustment.total if adjustment.net else 0) - net_billing.set_off
         book.demand(claimant, claim, act.offer_version.terms.settlement.due)
-        adjustment.details["set_off"] = str(net_billing.set_off)
+        ActDetails(adjustment).set_off = net_billing.set_off
     return Adjustment(pricing, priced, documents)

@@ -7,6 +7,7 @@ from functools import partial
 from billing.books.book import Book
 from billing.documents.pricing_inputs import PricingInputs
 from billing.models import Document, Hold
+from billing.models.details import AdvanceDetails
 from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
 from billing.steps.closing import hold_if_siteless
 from billing.steps.estimates import keep_estimates
@@ -62,12 +63,13 @@ def draft_advance(book: Book, supply: ContractMonth, indices: range) -> Advance:
             quote=quote,
             due_date=book.due_date(shares[index].due, month),
             inputs=pricing.record if pricing else {},
-            details={"market_month": plan.market_month.isoformat()},
         )
+        details = AdvanceDetails(invoice)
+        details.market_month = plan.market_month
         invoice.claim, invoice.offer_version = invoice.total, version
         if len(shares) > 1:
             invoice.volume_wh = None  # A share is of the value; its lines show the whole forecast.
-            invoice.details["share"] = {"number": index + 1, "percent": str(shares[index].percent)}
+            details.share = {"number": index + 1, "percent": str(shares[index].percent)}
         invoices.append(invoice)
     return Advance(plan, pricing, invoices)
 

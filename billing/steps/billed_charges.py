@@ -8,6 +8,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from billing.models import Document
+from billing.models.details import PenaltyDetails
 from core.exact import ZERO
 from core.hours import Period
 from offers.pricing.lateness import Charge
@@ -22,11 +23,15 @@ class Billed:
 
     @staticmethod
     def of(documents: Sequence[Document]) -> "Billed":
-        periods = [period for document in documents if (period := _period_of(document))]
+        periods = [period for document in documents if (period := PenaltyDetails(document).period)]
         billed = Billed(Counter(), periods, [], set())
-        waived = {document.basis_id for document in documents if "waiver" in document.details}
+        waived = {
+            document.basis_id
+            for document in documents
+            if PenaltyDetails(document).waiver is not None
+        }
         for document in documents:
-            for charge in read_charges(document):
+            for charge in PenaltyDetails(document).charges:
                 billed.charges[charge.reversed() if charge.is_reversal else charge] += (
                     -1 if charge.is_reversal else 1
                 )
@@ -60,27 +65,22 @@ class Billed:
     def _waive(self, document: Document) -> None:
         self.waived_days.extend(self._days_of(document))
         self.waived_inflation.update(
-            charge.document for charge in read_charges(document) if charge.kind == "inflation"
+            charge.document
+            for charge in PenaltyDetails(document).charges
+            if charge.kind == "inflation"
         )
 
     def _days_of(self, document: Document) -> Iterator[Period]:
         """Its own, and earlier ones that it charged and that have no document of their own."""
-        daily = [charge for charge in read_charges(document) if charge.kind != "inflation"]
+        daily = [
+            charge for charge in PenaltyDetails(document).charges if charge.kind != "inflation"
+        ]
         for period in (Period(*pair) for pair in pairwise(sorted(self.edges))):
             is_orphan = period not in self.periods and any(c.first_day in period for c in daily)
-            if is_orphan or period == _period_of(document):
+            if is_orphan or period == PenaltyDetails(document).period:
                 yield period
 
     def _is_waived(self, charge: Charge) -> bool:
         if charge.kind == "inflation":
             return charge.document in self.waived_inflation
         return any(charge.first_day in days for days in self.waived_days)
-
-
-def read_charges(document: Document) -> list[Charge]:
-    return [Charge.from_json(stored) for stored in document.details.get("charges", ())]
-
-
-def _period_of(document: Document) -> Period | None:
-    days = [date.fromisoformat(day) for day in document.details.get("period", ())]
-    return Period(*days) if days else None

@@ -11,6 +11,7 @@ from functools import partial
 
 from billing.books.book import Book
 from billing.models import Document, Hold, Purse, SharedCost
+from billing.models.details import ChargeDetails
 from billing.steps.workings import as_json, given, less_charged, worked
 from core.exact import ZERO
 from core.formats import format_kwh, format_money, format_uah
@@ -62,10 +63,11 @@ def _share(
     net = book.rules.arithmetic.money(Fraction(cost.cost) * wh / cost.total_wh)
     words = "витрати постачальника × обсяг за договором / увесь обсяг постачальника"
     step = worked("Частка витрат", words, f"{format_money(cost.cost)} × {own} / {whole}", net)
-    earlier = [d for d in issued if d.kind == Kind.SHARE and d.details["name"] == cost.name]
+    earlier = [d for d in issued if d.kind == Kind.SHARE and ChargeDetails(d).name == cost.name]
     draft = _difference(book, Kind.SHARE, cost.month, net, step, earlier, rule.due)
     draft.purse = earlier[0].purse if earlier else Purse(rule.account)
-    draft.details |= {"name": cost.name, "label": rule.label}
+    details = ChargeDetails(draft)
+    details.name, details.label = cost.name, rule.label
     return draft
 
 
@@ -81,7 +83,7 @@ def _lump_sum(book: Book, month: date, priced: PricedMonth, issued: Sequence[Doc
     due = book.agreement.version(month).terms.settlement.due
     step = given("Витрати поза актом", words, net)
     draft = _difference(book, Kind.LUMP_SUM, month, net, step, earlier, due)
-    draft.details["label"] = "Витрати за місяць без споживання"
+    ChargeDetails(draft).label = "Витрати за місяць без споживання"
     return draft
 
 
@@ -105,6 +107,6 @@ def _difference(
         vat=vat,
         vat_percent=percent,
         basis=earlier[0] if earlier else None,
-        details={"working": as_json([step, *less_charged(net, before)])},
     )
+    ChargeDetails(draft).working = as_json([step, *less_charged(net, before)])
     return book.demand(draft, draft.total, due)

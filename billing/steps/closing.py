@@ -8,6 +8,7 @@ from functools import partial
 from billing.books.book import Book, Obstacle
 from billing.documents.pricing_inputs import PricingInputs
 from billing.models import BillingMonth, Document, Hold
+from billing.models.details import ActDetails, FinalDetails
 from billing.steps.charges import refuse_unshared, settle_charges
 from billing.steps.estimates import choose_forecasts, keep_estimates
 from billing.steps.export_limit import export_caps, report_excess
@@ -54,8 +55,9 @@ def invoice_acts(book: Book) -> None:
             claim=total,
             due_date=book.due_date(due, act.month),
             basis=act,
-            details={"act_paid": str(demand.paid), "invoiced_before": str(demand.lowered)},
         )
+        details = FinalDetails(final)
+        details.act_paid, details.invoiced_before = demand.paid, demand.lowered
         book.issue(final)
 
 
@@ -104,7 +106,7 @@ def _close(book: Book, month: date) -> bool:
     act = closing.act
     keep_estimates(book, closing.pricing.forecasts)
     prepaid = sum((advance.paid for advance in book.allocator.advances(month)), ZERO)
-    act.details["prepaid"] = str(prepaid)
+    ActDetails(act).prepaid = prepaid
     for document in (act, *surplus_refunds(book, act, prepaid), *closing.net_billing.documents):
         book.issue(document)
     invoice_acts(book)
@@ -134,5 +136,5 @@ def _price_close(book: Book, supply: ContractMonth) -> Closing:
         book, act=act, act_total=act.total, export=priced.purchase, pricing=pricing
     )
     act.claim = act.total - net_billing.set_off
-    act.details["set_off"] = str(net_billing.set_off)
+    ActDetails(act).set_off = net_billing.set_off
     return Closing(pricing, priced, act, net_billing)

@@ -8,6 +8,7 @@ from functools import partial
 
 from billing.books.book import Book
 from billing.models import BillingMonth, Demand, Document, Hold
+from billing.models.details import AdvanceDetails
 from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
 from billing.steps.estimates import keep_estimates
 from contracts.models import Forecast
@@ -59,11 +60,11 @@ def _price_correction(book: Book, row: BillingMonth, *, only_down: bool) -> Corr
         terms = supply.terms.advance if supply.version.pk == plan.version_id else None
         if terms and terms.follows_rates and not only_down:
             stale, plan = plan, replace(plan, prices={**plan.prices, **fresh.prices})
-            documents.append(_corrective(book, month, stale, plan))
+            documents.append(_draft_repricing(book, month, stale, plan))
     change = {eic: wanted.get(eic, 0) - plan.invoiced.get(eic, 0) for eic in plan.prices}
     if only_down:
         change = {eic: min(wh, 0) for eic, wh in change.items()}
-    by_volume = _for_volumes(book, month, plan, change, forecasts)
+    by_volume = _draft_volume_changes(book, month, plan, change, forecasts)
     lowered = -sum(document.claim for document in by_volume if document.claim < 0)
     if supply and _has_shares_to_come(book, row) and lowered > _demanded(book, month):
         return None  # It lowers more than has been asked for so far.
@@ -72,7 +73,7 @@ def _price_correction(book: Book, row: BillingMonth, *, only_down: bool) -> Corr
     return Correction(replace(plan, invoiced=invoiced), forecasts, documents)
 
 
-def _for_volumes(
+def _draft_volume_changes(
     book: Book,
     month: date,
     plan: AdvancePlan,
@@ -87,24 +88,26 @@ def _for_volumes(
     by_eic = {site.eic: forecasts[site.pk] for site in book.agreement.sites if site.pk in forecasts}
     waiting = {eic for eic, f in by_eic.items() if f.status == Forecast.Status.AWAITING_PAYMENT}
 
-    def draft(kind: Document.Kind, eics: set[str], **details: object) -> Document:
+    def draft(kind: Document.Kind, eics: set[str]) -> Document:
         quote = plan.quote(book, month, {eic: change[eic] for eic in eics})
-        causes = {str(f.site_id): f.version for eic, f in by_eic.items() if eic in eics}
-        return _difference(book, kind, plan, month, quote, forecast_versions=causes, **details)
+        document = _draft_difference(book, kind, plan, month, quote)
+        details = AdvanceDetails(document)
+        details.forecast_versions = {
+            str(f.site_id): f.version for eic, f in by_eic.items() if eic in eics
+        }
+        if kind == Document.Kind.DECREASE:
+            _spare_increases(book, document, besides=eics)
+        else:
+            details.is_further, details.is_conditional = True, bool(eics & waiting)
+        return document
 
     risen = {eic for eic, wh in change.items() if wh > 0}
     fallen = {eic for eic, wh in change.items() if wh < 0}
     unpaid = {e for e in fallen if any(d.outstanding for d in find_increases(book, month, {e}))}
-    notes = [
-        draft(Document.Kind.DECREASE, eics, **_spare_increases(book, month, besides=eics))
-        for eics in (*({eic} for eic in sorted(unpaid)), fallen - unpaid)
-    ]
-    further = partial(draft, Document.Kind.ADVANCE, is_further=True)
-    return [
-        *notes,
-        further(risen - waiting, is_conditional=False),
-        *(further({eic}, is_conditional=True) for eic in sorted(risen & waiting)),
-    ]
+    lowered = [*({eic} for eic in sorted(unpaid)), fallen - unpaid]
+    raised = [risen - waiting, *({eic} for eic in sorted(risen & waiting))]
+    notes = [draft(Document.Kind.DECREASE, eics) for eics in lowered]
+    return notes + [draft(Document.Kind.ADVANCE, eics) for eics in raised]
 
 
 def find_increases(book: Book, month: date, eics: set[str]) -> list[Demand]:
@@ -117,11 +120,12 @@ def find_increases(book: Book, month: date, eics: set[str]) -> list[Demand]:
     ]
 
 
-def _spare_increases(book: Book, month: date, *, besides: set[str]) -> dict[str, list[int]]:
-    """A note's details: the invoices that it must not cancel, or they would pass for paid."""
-    own = {demand.document_id for demand in find_increases(book, month, besides)}
-    increases = {d.document_id for d in book.allocator.advances(month) if d.is_conditional}
-    return {"spares": sorted(spared)} if (spared := increases - own - {None}) else {}
+def _spare_increases(book: Book, note: Document, *, besides: set[str]) -> None:
+    """Names the invoices that the note must not cancel, or they would pass for paid."""
+    own = {demand.document_id for demand in find_increases(book, note.month, besides)}
+    increases = {d.document_id for d in book.allocator.advances(note.month) if d.is_conditional}
+    if spared := increases - own - {None}:
+        AdvanceDetails(note).spares = sorted(spared)
 
 
 def _has_shares_to_come(book: Book, row: BillingMonth) -> bool:
@@ -133,25 +137,23 @@ def _demanded(book: Book, month: date) -> Decimal:
     return sum((d.amount - d.lowered for d in book.allocator.advances(month)), ZERO)
 
 
-def _corrective(book: Book, month: date, old: AdvancePlan, new: AdvancePlan) -> Document:
+def _draft_repricing(book: Book, month: date, old: AdvancePlan, new: AdvancePlan) -> Document:
     """The volumes already invoiced, at the new prices less the old."""
     taken_back = old.quote(book, month, {eic: -wh for eic, wh in old.invoiced.items()})
     quote = Quote((*taken_back.lines, *new.quote(book, month, old.invoiced).lines))
     kind = Document.Kind.ADVANCE if quote.net > 0 else Document.Kind.DECREASE
-    spared = _spare_increases(book, month, besides=set()) if quote.net < 0 else {}
-    return _difference(book, kind, new, month, quote, is_corrective=True, **spared)
+    document = _draft_difference(book, kind, new, month, quote)
+    AdvanceDetails(document).is_corrective = True
+    if quote.net < 0:
+        _spare_increases(book, document, besides=set())
+    return document
 
 
-def _difference(
-    book: Book, kind: Document.Kind, plan: AdvancePlan, month: date, quote: Quote, **details: object
+def _draft_difference(
+    book: Book, kind: Document.Kind, plan: AdvancePlan, month: date, quote: Quote
 ) -> Document:
-    document = book.draft(
-        kind,
-        month,
-        net=quote.net,
-        vat_percent=book.tax_percent("vat", month),
-        quote=quote,
-        details={"market_month": plan.market_month.isoformat(), **details},
-    )
+    vat_percent = book.tax_percent("vat", month)
+    document = book.draft(kind, month, net=quote.net, vat_percent=vat_percent, quote=quote)
+    AdvanceDetails(document).market_month = plan.market_month
     terms = book.agreement.version(month).terms.forecast.correction
     return book.demand(document, document.total, terms.increase_due if terms else FIVE_WORKING_DAYS)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from billing.models import Document
+from billing.models.details import CorrectionDetails
 from core.exact import ZERO
 
 _MONEY = ("net", "vat", "withheld", "total")
@@ -16,7 +17,8 @@ def as_difference(whole: Document, issued: Sequence[Document]) -> Document:
         setattr(whole, name, after[name] - before[name])
     if whole.volume_wh is not None:
         whole.volume_wh -= before["volume_wh"]
-    whole.details |= {"before": before, "after": after, "corrects": [d.number for d in issued]}
+    details = CorrectionDetails(whole)
+    details.before, details.after, details.corrects = before, after, [d.number for d in issued]
     return whole
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from billing.books.book import Book
 from billing.documents.pricing_inputs import PricingInputs
-from billing.models import ExportExcess
+from billing.models import Document, ExportExcess
+from billing.models.details import PurchaseDetails
 from contracts.supply import ContractMonth
 from core.exact import WH_PER_KWH
 from core.hours import month_hours
@@ -30,11 +31,10 @@ def export_caps(book: Book, supply: ContractMonth) -> dict[int, int]:
     return {} if not limits or _is_paid(book, supply) else limits
 
 
-def excess_details(pricing: PricingInputs) -> dict[str, Any]:
-    """What a purchase act keeps of the excess."""
-    if not (hours := list(_hours_over(pricing))):
-        return {}
-    return {"excess": {"hours": hours, "wh": _sum(hours), "is_paid": not pricing.export_caps}}
+def record_excess(purchase: Document, pricing: PricingInputs) -> None:
+    if hours := list(_hours_over(pricing)):
+        excess = {"hours": hours, "wh": _sum(hours), "is_paid": not pricing.export_caps}
+        PurchaseDetails(purchase).excess = excess
 
 
 def report_excess(book: Book, pricing: PricingInputs) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from billing.books.book import Book
 from billing.documents.pricing_inputs import PricingInputs
 from billing.models import Document, Fine, Hold, Purse
+from billing.models.details import ChargeDetails
 from billing.steps.workings import as_json, less_charged, worked
 from core.exact import ZERO
 from offers.deadlines import Within
@@ -65,7 +66,7 @@ def bring_up_to_date(book: Book, quote: FineQuote, earlier: Sequence[Fine]) -> F
 
 
 def issue_fine(
-    book: Book, fine: Fine, *, basis: Document | None = None, **details: str
+    book: Book, fine: Fine, *, basis: Document | None = None, waiver: str | None = None
 ) -> Document:
     """Turns a proposal into a document: an invoice, or a credit if the amount is negative."""
     document = book.draft(
@@ -75,8 +76,11 @@ def issue_fine(
         purse=Purse.SANCTIONS,
         inputs=fine.inputs,
         basis=basis,
-        details={"name": fine.name, "label": fine.label, "working": fine.working, **details},
     )
+    details = ChargeDetails(document)
+    details.name, details.label, details.working = fine.name, fine.label, fine.working
+    if waiver is not None:
+        details.grounds = details.waiver = waiver
     book.issue(book.demand(document, fine.amount, Within(**fine.due)))
     fine.status, fine.decided_date, fine.document = Status.APPROVED, book.day, document
     book.fines.append(fine)

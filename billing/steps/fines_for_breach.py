@@ -115,7 +115,7 @@ def _average_act(
     """Until a month has its act, its forecast value stands in."""
     stored = book.contract.documents.filter(month__in=[supply.month for supply in supplies])
     documents = [*stored.defer(*BULKY).order_by("pk"), *book.documents]
-    acts = [document for document in documents if document.kind in (Kind.ACT, Kind.ADJUSTMENT)]
+    acts = [document for document in documents if document.spec.bills_supply]
     values, steps, is_provisional = [], [], False
     for supply in supplies:
         if own := [act for act in acts if act.month == supply.month]:

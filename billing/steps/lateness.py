@@ -13,6 +13,8 @@ from itertools import pairwise
 
 from billing.books.book import Book, Obstacle
 from billing.models import Demand, Document, Hold, Purse
+from billing.models.details import OpeningDetails, PenaltyDetails
+from billing.models.kinds import KINDS
 from billing.steps.billed_charges import Billed
 from core.exact import ZERO
 from core.hours import DAY, Period, add_months, last_day_of, month_of
@@ -20,7 +22,6 @@ from core.series import MissingDataError
 from offers.pricing.lateness import Charge, Debt, daily_charges, inflation_loss
 
 Kind = Document.Kind
-BEARING_CHARGES = (Kind.ADVANCE, Kind.FINAL, Kind.ADJUSTMENT, Kind.OFFSET, Kind.LUMP_SUM)
 
 
 def charge_for_lateness(book: Book) -> None:
@@ -46,16 +47,9 @@ def issue_late_charges(
     if not total:
         return None
     month = add_months(month_of(book.day), -1)
-    document = book.draft(
-        Kind.PENALTY,
-        month,
-        net=total,
-        purse=Purse.SANCTIONS,
-        details={
-            "charges": [charge.as_json() for charge in charges],
-            "period": [period.start.isoformat(), period.end.isoformat()] if period else [],
-        },
-    )
+    document = book.draft(Kind.PENALTY, month, net=total, purse=Purse.SANCTIONS)
+    details = PenaltyDetails(document)
+    details.charges, details.period = charges, period
     book.issue(book.demand(document, total, document.offer_version.terms.late_payment.due))
     return document
 
@@ -119,7 +113,7 @@ def list_debts(book: Book) -> list[Debt]:
 
 def _bears_charges(demand: Demand) -> bool:
     is_old_energy_debt = demand.kind == Kind.OPENING and demand.purse == Purse.ENERGY
-    return is_old_energy_debt or demand.kind in BEARING_CHARGES
+    return is_old_energy_debt or KINDS[demand.kind].bears_late_charges
 
 
 def _debt(book: Book, demand: Demand, falls: Sequence[tuple[date, Decimal]]) -> Debt:
@@ -130,7 +124,7 @@ def _debt(book: Book, demand: Demand, falls: Sequence[tuple[date, Decimal]]) -> 
     elif is_advance and demand.closed_date:
         last_day = demand.closed_date - DAY
     number = demand.document.number
-    since = date.fromisoformat(demand.document.details.get("charged_from", str(date.min)))
+    since = OpeningDetails(demand.document).charged_from
     return Debt(number, demand.amount, demand.due_date, terms, falls, is_advance, last_day, since)
 
 

@@ -10,8 +10,9 @@ from decimal import Decimal
 from billing.books.book import Book
 from billing.documents.pricing_inputs import PricingInputs
 from billing.models import Document
+from billing.models.details import OffsetDetails, PayoutDetails, PurchaseDetails
 from billing.steps.differences import as_difference
-from billing.steps.export_limit import excess_details
+from billing.steps.export_limit import record_excess
 from contracts.models import Consumer
 from core.exact import ZERO
 from core.hours import add_months
@@ -43,7 +44,8 @@ def draft_net_billing(
     earlier = [document for document in issued if document.kind == Kind.PURCHASE]
     purchase = _whole_purchase(book, act, export, first=earlier[0] if earlier else None)
     purchase.inputs = pricing.record if pricing else {}
-    purchase.details |= excess_details(pricing) if pricing else {}
+    if pricing:
+        record_excess(purchase, pricing)
     payable = purchase.total
     set_off = max(min(act_total, payable), ZERO)
     if earlier:
@@ -51,9 +53,10 @@ def draft_net_billing(
     basis = purchase if purchase.total or not earlier else earlier[-1]
     offset = book.draft(Kind.OFFSET, month, net=set_off, basis=basis)
     payout = book.draft(Kind.PAYOUT, month, net=payable - set_off, basis=basis)
-    offset.details |= {"as_of": add_months(month, 1).isoformat(), "act_total": str(act_total)}
+    details = OffsetDetails(offset)
+    details.as_of, details.act_total = add_months(month, 1), act_total
     for document in (offset, payout):
-        document.details["payable"] = str(payable)
+        PayoutDetails(document).payable = payable
         if issued:
             as_difference(document, [each for each in issued if each.kind == document.kind])
     if payout.total > 0:
@@ -67,13 +70,15 @@ def _whole_purchase(book: Book, act: Document, export: Quote, first: Document | 
     status = book.contract.consumer.tax_status
     if first:
         vat_percent = first.vat_percent
-        taxes = {name: Decimal(tax["percent"]) for name, tax in first.details["taxes"].items()}
+        taxes = {
+            name: Decimal(tax["percent"]) for name, tax in PurchaseDetails(first).taxes.items()
+        }
     elif status == Consumer.TaxStatus.VAT:
         vat_percent = book.tax_percent("vat", act.month)
     elif status == Consumer.TaxStatus.INDIVIDUAL and export.net:
         taxes = {name: book.tax_percent(name, act.month) for name in WITHHELD_TAXES}
     withheld = {name: book.rules.arithmetic.percent(export.net, p) for name, p in taxes.items()}
-    return book.draft(
+    purchase = book.draft(
         Kind.PURCHASE,
         act.month,
         net=export.net,
@@ -81,13 +86,14 @@ def _whole_purchase(book: Book, act: Document, export: Quote, first: Document | 
         withheld=sum(withheld.values(), ZERO),
         quote=export,
         basis=act,
-        details={
-            "taxes": {n: {"percent": str(p), "amount": str(withheld[n])} for n, p in taxes.items()}
-        },
     )
+    PurchaseDetails(purchase).taxes = {
+        n: {"percent": str(p), "amount": str(withheld[n])} for n, p in taxes.items()
+    }
+    return purchase
 
 
 def _less_earlier_taxes(purchase: Document, earlier: Sequence[Document]) -> None:
-    for name, tax in purchase.details["taxes"].items():
-        before = sum(Decimal(each.details["taxes"][name]["amount"]) for each in earlier)
+    for name, tax in PurchaseDetails(purchase).taxes.items():
+        before = sum(Decimal(PurchaseDetails(each).taxes[name]["amount"]) for each in earlier)
         tax["amount"] = str(Decimal(tax["amount"]) - before)

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from billing.books.book import Book, Obstacle
 from billing.models import BillingMonth, Hold
-from billing.models.documents import ACT_KINDS
+from billing.models.kinds import ACT_KINDS
 from contracts.supply import ContractMonth
 from core.exact import ZERO
 from core.formats import format_kwh, format_uah

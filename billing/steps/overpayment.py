@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from billing.books.book import Book
 from billing.models import Account, Document, Purse
+from billing.models.details import ActDetails
 from contracts.supply import LoadedContract
 from core.exact import ZERO
 from core.hours import month_of
@@ -46,7 +47,7 @@ def surplus_refunds(book: Book, act: Document, prepaid: Decimal) -> list[Documen
     amount = prepaid - act.claim - overdue
     if amount <= 0:
         return []
-    act.details["to_refund"] = str(amount)
+    ActDetails(act).to_refund = amount
     refund = draft_refund(book, amount, month=act.month, purse=Purse.ENERGY)
     refund.basis = act
     return [refund]

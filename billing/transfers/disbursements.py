@@ -20,6 +20,7 @@ from billing.models import (
     Transaction,
     UndoneDisbursement,
 )
+from billing.models.details import RefundDetails
 from billing.transfers.obligations import Transfer, get_transfer
 from billing.transfers.refunds import issue_cancellation
 from contracts.models import User
@@ -103,7 +104,7 @@ def undo_settlement(document: Document, *, reason: str, user: User, today: date)
         with pgtrigger.ignore("billing.Disbursement:no_delete"):
             paid.delete()
         document.orders.filter(status=Status.PAID).update(status=Status.ORDERED)
-        if "returned" in document.details:  # Nobody asked for it, so it must not wait to be paid.
+        if RefundDetails(document).returned:  # Nobody asked for it, so it must not wait to be paid.
             issue_cancellation(book, document, reason="Повернення було проведено помилково.")
 
 

@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 
 from billing.books.batch import open_book
 from billing.models import Document, Purse
+from billing.models.details import ChargeDetails
 from billing.steps.overpayment import current_month
 from billing.steps.workings import as_json, given
 from billing.transfers.obligations import overpayments
@@ -29,12 +30,11 @@ def reclaim(contract: Contract, *, user: User | None, today: date) -> Document:
             current_month(book.agreement, book.day),
             net=amount,
             purse=Purse.SANCTIONS,
-            details={
-                "label": "Надміру виплачене за відпущену електричну енергію",
-                "grounds": f"коригування виплат № {numbers}",
-                "working": as_json([given("Виплачено надміру", words, amount)]),
-            },
         )
+        details = ChargeDetails(invoice)
+        details.label = "Надміру виплачене за відпущену електричну енергію"
+        details.grounds = f"коригування виплат № {numbers}"
+        details.working = as_json([given("Виплачено надміру", words, amount)])
         book.issue(book.demand(invoice, amount, FIVE_WORKING_DAYS))
         text = f"Виставлено рахунок на повернення надміру виплаченого: {format_uah(amount)}"
         record(user=user, consumer=contract.consumer, contract=contract, text=text)

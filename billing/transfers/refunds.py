@@ -10,6 +10,7 @@ from django.db.models import F, QuerySet, Sum
 from billing.books.batch import lock_books, open_book
 from billing.books.book import Book
 from billing.models import Account, Document, Purse
+from billing.models.details import CancellationDetails
 from billing.steps.overpayment import current_month, draft_refund, may_ask_for_refund
 from billing.transfers.obligations import get_transfer, list_transfers
 from contracts.activity import record
@@ -87,7 +88,7 @@ def issue_cancellation(book: Book, refund: Document, *, reason: str) -> None:
     if not book.is_replayed:
         book.replay()  # An open book leaves out the demands that are covered, as this one is.
     note = book.draft(Kind.REFUND_CANCEL, refund.month, net=-refund.total, purse=refund.purse)
-    note.basis, note.details = refund, {"reason": reason}
+    note.basis, CancellationDetails(note).reason = refund, reason
     book.issue(note)
 
 

@@ -8,6 +8,7 @@ from django.db import transaction
 
 from billing.books.batch import lock_books
 from billing.models import Document, RegisterLine
+from billing.models.details import PurchaseDetails
 from billing.models.documents import BULKY
 from billing.steps.net_billing import WITHHELD_TAXES
 from billing.transfers.obligations import Transfer, TransferState, list_transfers, open_transfers
@@ -38,7 +39,9 @@ def _withheld_taxes() -> Rows:
     found: dict[tuple[str, str, str], list[list[Decimal]]] = defaultdict(list)
     for purchase in purchases.select_related("contract__consumer").defer(*BULKY).iterator():
         person = purchase.contract.consumer
-        taxes = [Decimal(purchase.details["taxes"][name]["amount"]) for name in WITHHELD_TAXES]
+        taxes = [
+            Decimal(PurchaseDetails(purchase).taxes[name]["amount"]) for name in WITHHELD_TAXES
+        ]
         key = (f"{purchase.month:%Y-%m}", person.edrpou, person.name)
         found[key].append([purchase.net, *taxes, purchase.total])
     for key, figures in sorted(found.items()):

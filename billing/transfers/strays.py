@@ -19,6 +19,7 @@ from billing.models import (
     PaymentOrder,
     RegisterLine,
 )
+from billing.models.details import RefundDetails
 from billing.payments.purposes import read_purpose
 from billing.steps.overpayment import current_month, draft_refund
 from billing.transfers.disbursements import OUTGOING_LOCK
@@ -72,7 +73,7 @@ def book_as_returned(
                 issue_cancellation(book, transfer.document, reason=reason)
         month = current_month(book.agreement, book.day)
         refund = draft_refund(book, row.amount, month=month, purse=purse)
-        refund.details["returned"] = {"day": format_date(row.date), "iban": row.recipient_iban}
+        RefundDetails(refund).returned = {"day": format_date(row.date), "iban": row.recipient_iban}
         book.issue(refund)
         paid = Disbursement(
             document=refund, date=row.date, amount=row.amount, outgoing=row, recorded_by=user

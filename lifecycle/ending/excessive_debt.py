@@ -10,7 +10,7 @@ from django.db.models import OuterRef, Subquery, Sum
 
 from billing.dunning.arrears import energy_debts, maybe_late, sum_overdue
 from billing.models import Document
-from billing.models.documents import ACT_KINDS
+from billing.models.kinds import ACT_KINDS
 from billing.queries import UNPAID
 from contracts.models import Contract, Subscription
 from contracts.rules import Rules, load_rules

@@ -7,7 +7,7 @@ from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
 
-from billing.documents.analysis.breakdown import PREPAYMENTS, break_down
+from billing.documents.analysis.breakdown import break_down
 from billing.documents.analysis.change import change_since_last_month
 from billing.documents.analysis.forecast_error import forecast_error
 from billing.documents.analysis.hours import billed_hours
@@ -40,7 +40,7 @@ def why(request: CabinetRequest, contract: Contract, document_id: int) -> HttpRe
         "priced": priced,
         "whole": Sheet(whole_month(sheet.document)),
         "later": latest_correction(sheet.priced),
-        "is_prepayment": priced.kind in PREPAYMENTS,
+        "is_prepayment": priced.spec.is_advance,
         "lines": break_down(priced),
         "change": change_since_last_month(priced),
     }

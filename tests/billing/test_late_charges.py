@@ -5,7 +5,6 @@ from django.core.exceptions import ValidationError
 
 from billing.payments.moves import Grounds, Place, reverse
 from billing.sanctions.late_charges import accrued_so_far, bill_inflation_now, waive_late_charges
-from billing.steps.billed_charges import read_charges
 from tests.support.charged import by_staff
 from tests.support.world import balances, day, documents, holds
 
@@ -33,7 +32,7 @@ def active(world):
 def working(contract):
     latest = contract.documents.filter(kind="penalty").latest("pk")
     return [
-        f"{c.kind} {c.first_day:%m-%d} {c.days} {c.debt} {c.amount}" for c in read_charges(latest)
+        f"{c.kind} {c.first_day:%m-%d} {c.days} {c.debt} {c.amount}" for c in latest.facts.charges
     ]
 
 

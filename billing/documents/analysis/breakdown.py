@@ -11,8 +11,6 @@ from offers.pricing.explanation import ComponentWorking, Step, explain_price
 from offers.pricing.lines import Line
 from offers.terms import Terms
 
-PREPAYMENTS = (Document.Kind.ADVANCE, Document.Kind.DECREASE)
-
 
 @dataclass(frozen=True)
 class Part:

@@ -15,13 +15,14 @@ from billing.documents.corrected import latest_correction, whole_month
 from billing.documents.pdf.sheet import Sheet
 from billing.documents.pricing_inputs import recorded_inputs
 from billing.models import Document
+from billing.models.details import AdvanceDetails
+from billing.models.kinds import KINDS
 from core.exact import PRICE_PLACES, WH_PER_KWH, ZERO, round_to
 from core.formats import format_kwh, format_price, format_uah
 from core.hours import add_months
 from offers.language.names import TARIFFS
 from offers.pricing.lines import Quote
 
-COMPARABLE = (Document.Kind.ACT, Document.Kind.PURCHASE, Document.Kind.ADVANCE)
 MARKET_NAMES = frozenset(
     {
         "dam",
@@ -75,7 +76,8 @@ class _Month:
     @property
     def kwh(self) -> Fraction:
         """What is paid for: a share of an advance is that share of the volume."""
-        percent = Fraction(self.document.details.get("share", {}).get("percent", 100))
+        share = AdvanceDetails(self.document).share
+        percent = Fraction(share["percent"] if share else 100)
         return Fraction(self.quote.volume_wh, WH_PER_KWH) * percent / 100
 
     @cached_property
@@ -125,7 +127,7 @@ def _price_cause(name: str, before: _Month, now: _Month) -> Cause:
 
 
 def _counterpart(document: Document) -> Document | None:
-    if _kind(document) not in COMPARABLE or _role(document) is None:
+    if not KINDS[_kind(document)].is_comparable or _role(document) is None:
         return None
     same_kind = Document.objects.filter(
         contract=document.contract_id, kind=_kind(document), month=add_months(document.month, -1)
@@ -140,8 +142,8 @@ def _kind(document: Document) -> str:
 
 def _role(document: Document) -> int | None:
     """The number of an advance's share; None for a document that only amends another."""
-    details = document.details
-    is_amendment = details.get("is_further") or details.get("is_corrective")
+    details = AdvanceDetails(document)
+    is_amendment = details.is_further or details.is_corrective
     if is_amendment or (document.basis_id and not document.lines):
         return None
-    return int(details.get("share", {}).get("number", 1))
+    return details.share["number"] if details.share else 1

@@ -24,8 +24,7 @@ Part = tuple[list[SiteVolumes], Line]
 
 
 def has_hourly_detail(document: Document) -> bool:
-    priced = (Document.Kind.ACT, Document.Kind.ADJUSTMENT, Document.Kind.PURCHASE)
-    return document.kind in priced and bool(document.inputs)
+    return document.spec.is_priced_hourly and bool(document.inputs)
 
 
 def workbook_name(document: Document) -> str:

@@ -12,8 +12,15 @@ from billing.documents.payment_details import PaymentDetails, left_to_pay, make_
 from billing.documents.pdf.late_working import LateWorking
 from billing.documents.qr import PaymentCode, payment_code
 from billing.models import Document
+from billing.models.details import (
+    ActDetails,
+    AdvanceDetails,
+    Details,
+    FinalDetails,
+    PenaltyDetails,
+    PurchaseDetails,
+)
 from core.exact import ZERO
-from offers.pricing.lateness import Charge
 from offers.pricing.lines import Line
 from offers.terms import Component
 
@@ -67,21 +74,20 @@ class Sheet:
 
     @cached_property
     def late(self) -> LateWorking:
-        stored = self.document.details.get("charges", ())
-        return LateWorking.of([Charge.from_json(charge) for charge in stored])
+        return LateWorking.of(PenaltyDetails(self.document).charges)
 
     @property
     def moves_money_only(self) -> bool:
-        return self.document.kind in (Kind.OFFSET, Kind.PAYOUT)
+        return self.document.spec.settles_export
 
     def read_title(self, line: Line) -> str:
-        if not self.priced.details.get("is_corrective"):
+        if not AdvanceDetails(self.priced).is_corrective:
             return LINE_TITLES[line.kind]
         which = "попередньою ціною (сторно)" if self._is_taken_back(line) else "новою ціною"
         return f"{LINE_TITLES[line.kind]} за {which}"
 
     def _is_taken_back(self, line: Line) -> bool:
-        return bool(self.priced.details.get("is_corrective")) and line.volume_wh < 0
+        return AdvanceDetails(self.priced).is_corrective and line.volume_wh < 0
 
     @cached_property
     def sites(self) -> list[dict[str, Any]]:
@@ -123,23 +129,23 @@ class Sheet:
     @cached_property
     def covered(self) -> list[tuple[str, Decimal]]:
         """What stands between the total of the rows and the sum to pay."""
-        details = self.document.details
+        details = FinalDetails(self.document)
         parts = [
-            ("Зараховано зустрічних вимог", self.priced.details.get("set_off")),
-            ("Оплачено передоплатою та іншими платежами", details.get("act_paid")),
-            ("Виставлено попередніми рахунками", details.get("invoiced_before")),
-            ("Оплачено раніше внесеними коштами", details.get("paid")),
+            ("Зараховано зустрічних вимог", ActDetails(self.priced).set_off),
+            ("Оплачено передоплатою та іншими платежами", details.act_paid),
+            ("Виставлено попередніми рахунками", details.invoiced_before),
+            ("Оплачено раніше внесеними коштами", details.paid),
         ]
-        return [(label, Decimal(amount)) for label, amount in parts if Decimal(amount or ZERO)]
+        return [(label, amount) for label, amount in parts if amount]
 
     @property
-    def taxes(self) -> list[dict[str, str]]:
-        withheld = self.document.details.get("taxes", {})
+    def taxes(self) -> list[dict[str, Any]]:
+        withheld = PurchaseDetails(self.document).taxes
         return [{"label": TAX_LABELS[name], **withheld[name]} for name in sorted(withheld)]
 
     @cached_property
     def statement(self) -> dict[str, Any]:
-        stored = self.document.details.get("statement", {})
+        stored = Details(self.document).statement
         return {key: value if key == "since" else Decimal(value) for key, value in stored.items()}
 
     @property
@@ -155,6 +161,6 @@ class Sheet:
     def formula(self, line: Line) -> dict[str, Component]:
         if line.kind == "export" and self.terms.net_billing:
             return self.terms.net_billing.price
-        if self.priced.kind in (Kind.ADVANCE, Kind.DECREASE) and self.terms.advance:
+        if self.priced.spec.is_advance and self.terms.advance:
             return self.terms.advance.price
         return self.terms.act.price

@@ -7,6 +7,7 @@ from datetime import date
 from billing.books.batch import Batch, lock_books
 from billing.books.book import Book
 from billing.models import Document, OpeningBalance
+from billing.models.details import OpeningDetails
 from billing.steps.workings import as_json, given
 from core.database import indexed_transaction
 from core.formats import format_date, format_month
@@ -58,14 +59,11 @@ def _draft(book: Book, row: OpeningBalance) -> Document:
         claim=-row.amount,
         purse=row.purse,
         due_date=row.due_date,
-        details={
-            "label": label,
-            "grounds": f"документ № {row.old_number}" if row.old_number else "",
-            "working": as_json([given(label, words, abs(row.amount))]),
-            "is_prepayment": is_prepayment,
-            "charged_from": since.isoformat(),
-        },
     )
+    details = OpeningDetails(document)
+    details.label, details.is_prepayment, details.charged_from = label, is_prepayment, since
+    details.grounds = f"документ № {row.old_number}" if row.old_number else ""
+    details.working = as_json([given(label, words, abs(row.amount))])
     document.issued_date = row.date
     document.month = row.month or add_months(book.rules.billing_start, -1)
     return document

@@ -14,7 +14,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from billing.books.numbering import SERIES
+from billing.models.kinds import KINDS
 from billing.payments.purposes import words
 from billing.payments.purposes.cursor import Cursor
 from billing.payments.purposes.mentions import DocumentNumber, Noun, Purpose, Reference
@@ -58,7 +58,7 @@ _SLASHED = re.compile(r"\d+/")  # After a noun, «02/2025» is a number and not 
 _BELONGS_TO = re.compile(r"(?:до|к) дог")
 _YEAR = re.compile(r"20[2-9]\d(?:р|г|року)?")
 
-_SERIES = "|".join(sorted(set(SERIES.values()))).lower()
+_SERIES = "|".join(sorted({spec.series for spec in KINDS.values()})).lower()
 # People type the letter О for a zero.
 _SEQUENCE = r"(?P<sequence>[\dо]{1,9})(?!\w|[./-]\d)"
 _DOCUMENT_YEAR = r"(?P<year>2[0о][\dо]\d(?=[ /_.-]|[\dо]{6})|[23]\d(?=[/_-]|\s[0о]))"

@@ -8,6 +8,8 @@ from functools import cached_property
 from billing.books.batch import read_book
 from billing.books.book import Book
 from billing.models import Document
+from billing.models.details import AdvanceDetails
+from billing.models.kinds import ADVANCE_KINDS
 from contracts.forecast_floor import find_floors
 from contracts.forecasting import hours_in_force
 from contracts.models import Forecast, Site
@@ -115,8 +117,7 @@ class SiteMonth:
 
     def history(self) -> list[Version]:
         """Newest first, each with the advances and decrease notes that it caused."""
-        kinds = (Document.Kind.ADVANCE, Document.Kind.DECREASE)
-        documents = self.supply.contract.documents.filter(month=self.month, kind__in=kinds)
+        documents = self.supply.contract.documents.filter(month=self.month, kind__in=ADVANCE_KINDS)
         causes = list(_causes(list(documents.order_by("pk")), self.site))
         current = self.current
         return [
@@ -129,7 +130,7 @@ def _causes(documents: list[Document], site: Site) -> Iterator[tuple[Document, i
     """Each document with the version behind it. A later share follows the first one."""
     planned = None
     for document in documents:
-        if (versions := document.details.get("forecast_versions")) is not None:
+        if (versions := AdvanceDetails(document).forecast_versions) is not None:
             yield document, versions.get(str(site.pk))
             continue
         for recorded in document.inputs.get("sites", ()):
