@@ -107,7 +107,11 @@ class Correction:
         sums = {name: self._read_sums(name) for name in _MONEY}
         for name, (was, now) in sums.items():
             if name == "total" or (any(sums[name]) and sums[name] != sums["total"]):
-                shown = format_money(was), format_money(now), _signed(now - was)
+                shown = (
+                    format_money(was),
+                    format_money(now),
+                    _plus(now - was) + format_money(now - was),
+                )
                 figures.append(Figure(f"{_MONEY[name]}, грн", *shown))
         return figures
 
@@ -200,7 +204,3 @@ def _tariffs(document: Document) -> set[tuple[str, str]]:
 
 def _plus(value: Decimal | int) -> str:
     return "+" if value > 0 else ""
-
-
-def _signed(amount: Decimal) -> str:
-    return _plus(amount) + format_money(amount)

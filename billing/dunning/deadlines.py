@@ -6,17 +6,16 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import F, Q, QuerySet, TextChoices
+from django.db.models import F, Q, TextChoices
 
 from billing.models import Demand, Document
 from contracts.meter_reports import report_deadline
 from contracts.models import Contract, Forecast, MeterReport, Site
 from contracts.rules import Rules, load_rules
-from contracts.supply import ContractMonth, LoadedContract, load_agreements
+from contracts.supply import LoadedContract, load_agreements
 from contracts.windows import find_window
 from core.formats import format_month
 from core.hours import add_months, month_of, months_between
-from offers.deadlines import Timetable
 
 MONTHS_BACK, MONTHS_AHEAD = 1, 2
 
@@ -72,16 +71,29 @@ def deadlines_by_contract(
 def deadlines_under(loaded: Iterable[LoadedContract], *, today: date) -> dict[int, list[Deadline]]:
     agreements = {agreement.contract.pk: agreement for agreement in loaded}
     first, last = (add_months(month_of(today), n) for n in (-MONTHS_BACK, MONTHS_AHEAD))
-    sent = _sent_since(first, agreements)
+    sent = _load_submitted(first, agreements)
+    unpaid = Q(amount__gt=F("paid") + F("lowered"))
+    ahead = Q(due_date__gte=today) & (unpaid | ~Q(kind=Document.Kind.ACT))
+    overdue = unpaid & Q(is_conditional=False)
+    demands = Demand.objects.filter(ahead | overdue, contract__in=list(agreements))
     found = defaultdict(list)
-    for demand in _demands(agreements, today):
-        found[demand.contract_id].append(_payment(demand))
+    for demand in demands.filter(closed_date=None).select_related("document").order_by("pk"):
+        payment = Deadline(
+            kind=DeadlineKind.PAYMENT,
+            date=demand.due_date,
+            month=demand.month,
+            document=demand.document,
+            amount=demand.outstanding,
+            is_done=not demand.outstanding,
+            is_optional=demand.is_conditional,
+        )
+        found[demand.contract_id].append(payment)
     for pk, agreement in agreements.items():
-        found[pk] += _submissions(agreement, months_between(first, last), sent, today)
+        found[pk] += _list_submissions(agreement, months_between(first, last), sent, today)
     return {pk: sorted(found[pk], key=lambda deadline: deadline.date) for pk in agreements}
 
 
-def _sent_since(month: date, contract_ids: Collection[int]) -> Sent:
+def _load_submitted(month: date, contract_ids: Collection[int]) -> Sent:
     recent = Q(site__contract__in=list(contract_ids), month__gte=month)
     forecasts = Forecast.objects.filter(recent, status=Forecast.Status.ACCEPTED)
     declared = forecasts.exclude(source=Forecast.Source.ESTIMATE)
@@ -92,33 +104,18 @@ def _sent_since(month: date, contract_ids: Collection[int]) -> Sent:
     }
 
 
-def _demands(contract_ids: Collection[int], today: date) -> QuerySet[Demand]:
-    unpaid = Q(amount__gt=F("paid") + F("lowered"))
-    ahead = Q(due_date__gte=today) & (unpaid | ~Q(kind=Document.Kind.ACT))
-    overdue = unpaid & Q(is_conditional=False)
-    demands = Demand.objects.filter(ahead | overdue, contract__in=list(contract_ids))
-    return demands.filter(closed_date=None).select_related("document").order_by("pk")
-
-
-def _payment(demand: Demand) -> Deadline:
-    return Deadline(
-        kind=DeadlineKind.PAYMENT,
-        date=demand.due_date,
-        month=demand.month,
-        document=demand.document,
-        amount=demand.outstanding,
-        is_done=not demand.outstanding,
-        is_optional=demand.is_conditional,
-    )
-
-
-def _submissions(
+def _list_submissions(
     agreement: LoadedContract, months: Iterable[date], sent: Sent, today: date
 ) -> Iterator[Deadline]:
     timetable = agreement.rules.timetable
     for supply in filter(None, map(agreement.supply, months)):
         for site in supply.sites:
-            for kind, day in _days(site, supply, timetable).items():
+            window = find_window(site, supply, timetable)
+            for kind, day, is_optional in (
+                (DeadlineKind.FORECAST, window.deadline, supply.terms.forecast.is_optional),
+                (DeadlineKind.CORRECTION, window.correction_deadline, True),
+                (DeadlineKind.METER_REPORT, report_deadline(supply, timetable), False),
+            ):
                 is_done = (kind, site.pk, supply.month) in sent
                 is_still_wanted = kind == DeadlineKind.METER_REPORT and not is_done
                 if day and (day >= today or is_still_wanted):
@@ -128,22 +125,5 @@ def _submissions(
                         month=supply.month,
                         site=site,
                         is_done=is_done,
-                        is_optional=_is_optional(kind, supply),
+                        is_optional=is_optional,
                     )
-
-
-def _days(
-    site: Site, supply: ContractMonth, timetable: Timetable
-) -> dict[DeadlineKind, date | None]:
-    window = find_window(site, supply, timetable)
-    return {
-        DeadlineKind.FORECAST: window.deadline,
-        DeadlineKind.CORRECTION: window.correction_deadline,
-        DeadlineKind.METER_REPORT: report_deadline(supply, timetable),
-    }
-
-
-def _is_optional(kind: DeadlineKind, supply: ContractMonth) -> bool:
-    if kind == DeadlineKind.FORECAST:
-        return supply.terms.forecast.is_optional
-    return kind == DeadlineKind.CORRECTION

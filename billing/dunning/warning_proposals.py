@@ -27,7 +27,8 @@ def propose_warnings(day: date) -> None:
     _refresh_waiting(owed, day)
     if not owed:
         return
-    reminded = _latest_reminders(owed, day)
+    told = Notice.objects.filter(contract__in=list(owed), event=OVERDUE, created_date__lt=day)
+    reminded = dict(told.values_list("contract").annotate(Max("created_date")))
     DisconnectionWarning.objects.bulk_create(
         name_debts(DisconnectionWarning(contract_id=pk, proposed_date=day), owed[pk])
         for pk in _without_warning(owed, day)
@@ -69,12 +70,6 @@ def _without_warning(contract_ids: Collection[int], day: date) -> list[int]:
         .exclude(pk__in=unbooked.values("contract"))
         .values_list("pk", flat=True)
     )
-
-
-def _latest_reminders(contract_ids: Collection[int], day: date) -> dict[int, date]:
-    told = Notice.objects.filter(contract__in=list(contract_ids), event=OVERDUE)
-    earlier = told.filter(created_date__lt=day)
-    return dict(earlier.values_list("contract").annotate(Max("created_date")))
 
 
 def _is_time(

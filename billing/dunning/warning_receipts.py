@@ -7,7 +7,7 @@ from django.db.models import Min
 from django.utils import timezone
 
 from billing.books.refusals import refusal, required_reason
-from billing.dunning.warnings import locked
+from billing.dunning.warnings import lock_warning
 from billing.models import DisconnectionWarning
 from contracts.models import User
 from core.hours import DAY
@@ -29,7 +29,7 @@ def record_receipt(
     user: User,
     today: date,
 ) -> None:
-    warning = locked(warning, Status.ISSUED)
+    warning = lock_warning(warning, Status.ISSUED)
     if not (warning.decided_date or today) <= received_date <= today:
         message = "Вкажіть день між надсиланням попередження і сьогоднішнім."
         raise refusal(message, "bad_day", "received_date")

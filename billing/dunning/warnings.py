@@ -44,7 +44,7 @@ def approve_warning(
     seen_amount: Decimal | None = None,
 ) -> DisconnectionWarning:
     """It names the debt as it stands today, which must be the `seen_amount` if that is given."""
-    warning = locked(warning, Status.PROPOSED)
+    warning = lock_warning(warning, Status.PROPOSED)
     contract = warning.contract
     debts = energy_debts(today, among=[contract.pk]).get(contract.pk)
     if not debts or (contract.end_date or today) < today:
@@ -81,7 +81,7 @@ def approve_warning(
 
 @transaction.atomic
 def dismiss_warning(warning: DisconnectionWarning, *, reason: str, user: User, today: date) -> None:
-    warning = locked(warning, Status.PROPOSED)
+    warning = lock_warning(warning, Status.PROPOSED)
     warning.status, warning.decided_by, warning.decided_date = Status.DISMISSED, user, today
     warning.decision_note = required_reason(reason)
     warning.save()
@@ -90,7 +90,7 @@ def dismiss_warning(warning: DisconnectionWarning, *, reason: str, user: User, t
 @transaction.atomic
 def withdraw_warning(warning: DisconnectionWarning, *, reason: str, today: date) -> None:
     """By staff, though the debt remains."""
-    warning = locked(warning, Status.ISSUED)
+    warning = lock_warning(warning, Status.ISSUED)
     warning.withdrawal_note = required_reason(reason)
     _withdraw(warning, today)
 
@@ -114,7 +114,7 @@ def standing_warning(
     return None
 
 
-def locked(warning: DisconnectionWarning, status: str) -> DisconnectionWarning:
+def lock_warning(warning: DisconnectionWarning, status: str) -> DisconnectionWarning:
     warning = DisconnectionWarning.objects.select_for_update().get(pk=warning.pk)
     if warning.status != status:
         message = f"Це попередження має стан «{warning.get_status_display()}»."

@@ -1,7 +1,7 @@
 """Billed, paid and overdue for electricity, month by month."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -30,8 +30,9 @@ def turnover_charts(today: date) -> list[Chart]:
     billed, paid, overdue = ([each.get(month, ZERO) for month in months] for each in sums)
     flows = [Plot("Нараховано за місяць", billed), Plot("Надійшло в місяці", paid, "line", BLUE)]
     debts = [Plot("Прострочено на сьогодні", overdue, colour=AMBER)]
+    labels = [format_month(month) for month in months]
     return [
-        _chart(title, months, plots)
+        Chart(title, "грн з ПДВ", labels, [label[:3] for label in labels], plots)
         for title, plots in (("Нараховано і сплачено", flows), ("Прострочений борг", debts))
         if any(value for plot in plots for value in plot.values)
     ]
@@ -57,8 +58,3 @@ def _by_month(rows: Iterable[tuple[date, Decimal]]) -> Sums:
     for day, amount in rows:
         sums[month_of(day)] += amount
     return dict(sums)
-
-
-def _chart(title: str, months: Sequence[date], plots: Sequence[Plot]) -> Chart:
-    labels = [format_month(month) for month in months]
-    return Chart(title, "грн з ПДВ", labels, [label[:3] for label in labels], plots)

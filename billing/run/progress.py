@@ -38,16 +38,16 @@ def recent_months(today: date) -> list[date]:
 def progress_of(months: Sequence[date]) -> list[Progress]:
     closed = _count_by_month(BillingMonth.objects.filter(month__in=months, is_closed=True))
     held = _count_by_month(Hold.objects.filter(month__in=months, step=Hold.Step.CLOSE))
-    return [Progress(month, closed[month], _count_waiting(month), held[month]) for month in months]
+    progress = []
+    for month in months:
+        supplied = Site.objects.filter(_supplied_in(month), contract=OuterRef("pk"))
+        waiting = Contract.objects.filter(_is_unbilled(month), Exists(supplied)).count()
+        progress.append(Progress(month, closed[month], waiting, held[month]))
+    return progress
 
 
 def _count_by_month(rows: QuerySet[Any]) -> Counter[date]:
     return Counter(dict(rows.values_list("month").annotate(count=Count("*"))))
-
-
-def _count_waiting(month: date) -> int:
-    supplied = Site.objects.filter(_supplied_in(month), contract=OuterRef("pk"))
-    return Contract.objects.filter(_is_unbilled(month), Exists(supplied)).count()
 
 
 def unbilled_sites(month: date) -> QuerySet[Site]:

@@ -13,7 +13,7 @@ from billing.models import Document, ExportExcess, IdleCost, OtherCharge, Purse,
 from billing.models.details import ChargeDetails
 from billing.steps.closing import gather_closing_inputs
 from billing.steps.export_limit import export_limits
-from billing.steps.workings import as_json, given
+from billing.steps.workings import as_json, explain_amount
 from contracts.changes import mark_for_rebilling
 from contracts.models import Contract, Subscription, User
 from contracts.rules import load_rules
@@ -77,7 +77,7 @@ def cancel_charge(charge: OtherCharge, *, reason: str, user: User, today: date) 
         charge.refresh_from_db()
         if charge.cancellation_id:
             raise ValidationError("Цю суму вже скасовано.", code="cancelled")
-        step = given("Скасовано", f"сума за № {first.number}", -first.net)
+        step = explain_amount("Скасовано", f"сума за № {first.number}", -first.net)
         document = book.draft(
             Kind(first.kind),
             first.month,
@@ -133,10 +133,12 @@ def decide_excess(
 def _draft(book: Book, charge: OtherCharge) -> Document:
     month, label = month_of(book.day), OtherCharge.Kind(charge.kind).label
     if charge.kind == OtherCharge.Kind.COMPENSATION:
-        step = given("Компенсація", "у розмірі, який встановив Регулятор", charge.amount)
+        step = explain_amount("Компенсація", "у розмірі, який встановив Регулятор", charge.amount)
         document = book.draft(Kind.COMPENSATION, month, net=-charge.amount)
     elif book.agreement.version(month).terms.contract.passes_on_disconnection_costs:
-        step = given("Витрати без ПДВ", "сплачені постачальником операторові", charge.amount)
+        step = explain_amount(
+            "Витрати без ПДВ", "сплачені постачальником операторові", charge.amount
+        )
         vat = book.tax_percent("vat", month)
         document = book.draft(
             Kind.COSTS, month, net=charge.amount, vat_percent=vat, purse=Purse.SANCTIONS

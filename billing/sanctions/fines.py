@@ -14,15 +14,15 @@ from billing.steps.booking import book_payments
 from billing.steps.closing import gather_closing_inputs
 from billing.steps.fines import (
     FineQuote,
-    bring_up_to_date,
-    charged,
     issue_fine,
     mark_replaced,
     quote_fine,
+    sum_charged,
+    update_fine,
 )
 from billing.steps.fines_for_breach import LEAVING, access_fine, leaving_fine
 from billing.steps.leaving import leaving_fines, update_leaving_fine
-from billing.steps.workings import as_json, given
+from billing.steps.workings import as_json, explain_amount
 from contracts.models import Contract, User
 from core.formats import format_uah
 from core.hours import month_of
@@ -43,7 +43,7 @@ def propose_access_fine(contract: Contract, *, day: date, today: date, occasion:
         quote = access_fine(book, supply, rule, day=day, occasion=occasion)
         if contract.fines.filter(name=quote.name).exists():
             raise refusal("За цей випадок штраф уже пропонували.", "repeated", "occasion")
-        if fine := bring_up_to_date(book, quote, []):
+        if fine := update_fine(book, quote, []):
             return fine
         raise ValidationError("Прогнозна вартість місяця нульова, штрафу немає.", code="zero")
 
@@ -85,7 +85,7 @@ def recalculate_fine(fine: Fine, *, today: date) -> Fine | None:
             raise _already_decided(fine)
         book_payments(book)
         if quote := _quote_again(book, fine):
-            return bring_up_to_date(book, quote, _with_corrections(fine))
+            return update_fine(book, quote, _with_corrections(fine))
         mark_replaced(book, [fine])
         return None
 
@@ -147,7 +147,7 @@ def waive_fine(fine: Fine, *, reason: str, user: User, today: date) -> Fine:
 
 def can_be_waived(fine: Fine) -> bool:
     if fine.status == Status.APPROVED:
-        return fine.amount > 0 and charged(_with_corrections(fine)) > 0
+        return fine.amount > 0 and sum_charged(_with_corrections(fine)) > 0
     return fine.status == Status.PROPOSED
 
 
@@ -166,14 +166,14 @@ def _cancel(book: Book, fine: Fine, reason: str) -> Fine:
     """The whole fine goes, with every correction of it."""
     rows = _with_corrections(fine)
     mark_replaced(book, rows)
-    amount, numbers = charged(rows), ", ".join(r.document.number for r in rows if r.document)
+    amount, numbers = sum_charged(rows), ", ".join(r.document.number for r in rows if r.document)
     credit = Fine(
         contract_id=fine.contract_id,
         month=fine.month,
         name=fine.name,
         label=fine.label,
         amount=-amount,
-        working=as_json([given("Списано штраф", f"нарахований за № {numbers}", -amount)]),
+        working=as_json([explain_amount("Списано штраф", f"нарахований за № {numbers}", -amount)]),
         due=fine.due,
         proposed_date=book.day,
     )

@@ -12,9 +12,9 @@ from billing.books.refusals import required_reason
 from billing.models import Document, Purse
 from billing.models.details import PenaltyDetails
 from billing.steps.lateness import (
-    billed_so_far,
     issue_late_charges,
     list_debts,
+    load_billed_charges,
     unbilled_daily,
     unbilled_inflation,
 )
@@ -77,7 +77,7 @@ def waive_late_charges(document: Document, *, reason: str, today: date) -> Docum
     with open_book(document.contract, today=today) as book:
         if document.followers.filter(kind=Document.Kind.PENALTY).exists():
             raise ValidationError("Ці нарахування вже списано.", code="waived")
-        if not (amount := billed_so_far(book).waivable(document)):
+        if not (amount := load_billed_charges(book).waivable(document)):
             raise ValidationError("За дні цього документа немає чого списувати.", code="nothing")
         waiver = book.draft(
             Document.Kind.PENALTY,

@@ -7,10 +7,10 @@ from billing.books.book import Book
 from billing.documents.pricing_inputs import PricingInputs
 from billing.models import BillingMonth, Document, Hold
 from billing.models.details import ActDetails
-from billing.steps.charges import refuse_unshared, settle_charges
-from billing.steps.closing import close_months, gather_closing_inputs, remember_billed
+from billing.steps.charges import require_idle_cost_decision, settle_charges
+from billing.steps.closing import close_months, gather_closing_inputs, record_billed_volumes
 from billing.steps.differences import as_difference
-from billing.steps.estimates import keep_estimates
+from billing.steps.estimates import record_estimates
 from billing.steps.export_limit import report_excess
 from billing.steps.fines import review_fines
 from billing.steps.net_billing import draft_net_billing
@@ -34,22 +34,19 @@ def close_and_adjust_months(book: Book) -> None:
     for row in [row for _, row in sorted(book.months.items()) if row.is_closed and row.is_stale]:
         close_months(book, until=row.month)
         work = partial(_price_adjustment, book, row)
-        if adjustment := book.attempt(row.month, Hold.Step.ADJUSTMENT, work):
-            _issue(book, row, adjustment)
+        if (adjustment := book.attempt(row.month, Hold.Step.ADJUSTMENT, work)) is None:
+            continue
+        for document in adjustment.documents:
+            book.issue(document)
+        record_billed_volumes(row, adjustment.priced)
+        issued = book.loader.issued_for_stale_months[book.contract.pk, row.month]
+        row.is_stale = not settle_charges(book, row.month, adjustment.priced, issued=issued)
+        if pricing := adjustment.pricing:
+            record_estimates(book, pricing.forecasts)
+            earlier = book.loader.fines_of_stale_months[book.contract.pk, row.month]
+            report_excess(book, pricing)
+            row.is_stale |= not review_fines(book, pricing, earlier=earlier)
     close_months(book)
-
-
-def _issue(book: Book, row: BillingMonth, adjustment: Adjustment) -> None:
-    for document in adjustment.documents:
-        book.issue(document)
-    remember_billed(row, adjustment.priced)
-    issued = book.loader.issued_for_stale_months[book.contract.pk, row.month]
-    row.is_stale = not settle_charges(book, row.month, adjustment.priced, issued=issued)
-    if pricing := adjustment.pricing:
-        keep_estimates(book, pricing.forecasts)
-        earlier = book.loader.fines_of_stale_months[book.contract.pk, row.month]
-        report_excess(book, pricing)
-        row.is_stale |= not review_fines(book, pricing, earlier=earlier)
 
 
 def _price_adjustment(book: Book, row: BillingMonth) -> Adjustment:
@@ -63,7 +60,7 @@ def _price_adjustment(book: Book, row: BillingMonth) -> Adjustment:
         arithmetic = Arithmetic(*act.inputs["arithmetic"])
         pricing = replace(gather_closing_inputs(book, supply), arithmetic=arithmetic)
         priced = price_month(pricing.inputs)
-        refuse_unshared(book, month, priced.unshared_cost)
+        require_idle_cost_decision(book, month, priced.unshared_cost)
     whole = book.draft(
         Kind.ADJUSTMENT,
         month,

@@ -10,7 +10,7 @@ from billing.models import Document, Hold
 from billing.models.details import AdvanceDetails
 from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
 from billing.steps.closing import hold_if_siteless
-from billing.steps.estimates import keep_estimates
+from billing.steps.estimates import record_estimates
 from billing.steps.increases import decide
 from contracts.models import Forecast
 from contracts.supply import ContractMonth
@@ -36,11 +36,22 @@ def issue_advances(book: Book) -> None:
         issued = book.months[month].shares_issued if month in book.months else 0
         if due <= issued or hold_if_siteless(book, month, Hold.Step.ADVANCE):
             continue
-        if supply := book.agreement.supply(month):
-            work = partial(draft_advance, book, supply, range(issued, due))
-            if advance := book.attempt(month, Hold.Step.ADVANCE, work):
-                _issue(book, month, advance)
-                book.month(month).shares_issued = due
+        if (supply := book.agreement.supply(month)) is None:
+            continue
+        work = partial(draft_advance, book, supply, range(issued, due))
+        if (advance := book.attempt(month, Hold.Step.ADVANCE, work)) is None:
+            continue
+        if advance.pricing:
+            record_estimates(book, advance.pricing.forecasts)
+            # An increase that came before the advance is simply part of it.
+            for forecast in advance.pricing.forecasts.values():
+                if forecast.status == Forecast.Status.AWAITING_PAYMENT:
+                    decide(book, forecast, Forecast.Status.ACCEPTED)
+            book.month(month).advance = advance.plan.as_json()
+        for invoice in advance.invoices:
+            if invoice.total > 0:
+                book.issue(invoice)
+        book.month(month).shares_issued = due
 
 
 def draft_advance(book: Book, supply: ContractMonth, indices: range) -> Advance:
@@ -72,16 +83,3 @@ def draft_advance(book: Book, supply: ContractMonth, indices: range) -> Advance:
             details.share = {"number": index + 1, "percent": str(shares[index].percent)}
         invoices.append(invoice)
     return Advance(plan, pricing, invoices)
-
-
-def _issue(book: Book, month: date, advance: Advance) -> None:
-    if advance.pricing:
-        keep_estimates(book, advance.pricing.forecasts)
-        # An increase that came before the advance is simply part of it.
-        for forecast in advance.pricing.forecasts.values():
-            if forecast.status == Forecast.Status.AWAITING_PAYMENT:
-                decide(book, forecast, Forecast.Status.ACCEPTED)
-        book.month(month).advance = advance.plan.as_json()
-    for invoice in advance.invoices:
-        if invoice.total > 0:
-            book.issue(invoice)

@@ -12,7 +12,7 @@ from functools import partial
 from billing.books.book import Book
 from billing.models import Document, Hold, Purse, SharedCost
 from billing.models.details import ChargeDetails
-from billing.steps.workings import as_json, given, less_charged, worked
+from billing.steps.workings import as_json, explain_amount, explain_calculation, explain_difference
 from core.exact import ZERO
 from core.formats import format_kwh, format_money, format_uah
 from core.series import MissingDataError
@@ -24,7 +24,7 @@ from offers.terms import SharedCharge
 Kind = Document.Kind
 
 
-def refuse_unshared(book: Book, month: date, cost: Decimal) -> None:
+def require_idle_cost_decision(book: Book, month: date, cost: Decimal) -> None:
     if cost and (book.contract.pk, month) not in book.loader.idle_costs:
         raise MissingDataError(
             f"Споживання немає, але є витрати на {format_uah(cost)} без ПДВ:"
@@ -39,10 +39,10 @@ def settle_charges(
     """Whether every charge could be worked out. One that cannot holds only itself."""
     work = []
     if book.loader.idle_costs.get((book.contract.pk, month)):
-        work.append(partial(_lump_sum, book, month, priced, issued))
+        work.append(partial(_draft_lump_sum, book, month, priced, issued))
     for name, rule in book.agreement.version(month).terms.shared_charges.items():
         if cost := book.loader.shared_costs.get((name, month)):
-            work.append(partial(_share, book, rule, cost, priced.act.volume_wh, issued))
+            work.append(partial(_draft_share, book, rule, cost, priced.act.volume_wh, issued))
     drafts = [book.attempt(month, Hold.Step.CHARGE, each) for each in work]
     for draft in drafts:
         if draft and draft.net:
@@ -50,7 +50,7 @@ def settle_charges(
     return None not in drafts
 
 
-def _share(
+def _draft_share(
     book: Book, rule: SharedCharge, cost: SharedCost, wh: int, issued: Sequence[Document]
 ) -> Document:
     own, whole = format_kwh(wh, 3), format_kwh(cost.total_wh, 3)
@@ -62,16 +62,20 @@ def _share(
         )
     net = book.rules.arithmetic.money(Fraction(cost.cost) * wh / cost.total_wh)
     words = "витрати постачальника × обсяг за договором / увесь обсяг постачальника"
-    step = worked("Частка витрат", words, f"{format_money(cost.cost)} × {own} / {whole}", net)
+    step = explain_calculation(
+        "Частка витрат", words, f"{format_money(cost.cost)} × {own} / {whole}", net
+    )
     earlier = [d for d in issued if d.kind == Kind.SHARE and ChargeDetails(d).name == cost.name]
-    draft = _difference(book, Kind.SHARE, cost.month, net, step, earlier, rule.due)
+    draft = _draft_difference(book, Kind.SHARE, cost.month, net, step, earlier, rule.due)
     draft.purse = earlier[0].purse if earlier else Purse(rule.account)
     details = ChargeDetails(draft)
     details.name, details.label = cost.name, rule.label
     return draft
 
 
-def _lump_sum(book: Book, month: date, priced: PricedMonth, issued: Sequence[Document]) -> Document:
+def _draft_lump_sum(
+    book: Book, month: date, priced: PricedMonth, issued: Sequence[Document]
+) -> Document:
     """Once the month has a volume, its price carries the cost, and the lump sum goes back."""
     net, has_volume = priced.unshared_cost, any(priced.site_volumes.values())
     words = (
@@ -81,13 +85,13 @@ def _lump_sum(book: Book, month: date, priced: PricedMonth, issued: Sequence[Doc
     )
     earlier = [document for document in issued if document.kind == Kind.LUMP_SUM]
     due = book.agreement.version(month).terms.settlement.due
-    step = given("Витрати поза актом", words, net)
-    draft = _difference(book, Kind.LUMP_SUM, month, net, step, earlier, due)
+    step = explain_amount("Витрати поза актом", words, net)
+    draft = _draft_difference(book, Kind.LUMP_SUM, month, net, step, earlier, due)
     ChargeDetails(draft).label = "Витрати за місяць без споживання"
     return draft
 
 
-def _difference(
+def _draft_difference(
     book: Book,
     kind: Document.Kind,
     month: date,
@@ -108,5 +112,5 @@ def _difference(
         vat_percent=percent,
         basis=earlier[0] if earlier else None,
     )
-    ChargeDetails(draft).working = as_json([step, *less_charged(net, before)])
+    ChargeDetails(draft).working = as_json([step, *explain_difference(net, before)])
     return book.demand(draft, draft.total, due)

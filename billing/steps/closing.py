@@ -9,8 +9,8 @@ from billing.books.book import Book, Obstacle
 from billing.documents.pricing_inputs import PricingInputs
 from billing.models import BillingMonth, Document, Hold
 from billing.models.details import ActDetails, FinalDetails
-from billing.steps.charges import refuse_unshared, settle_charges
-from billing.steps.estimates import choose_forecasts, keep_estimates
+from billing.steps.charges import require_idle_cost_decision, settle_charges
+from billing.steps.estimates import choose_forecasts, record_estimates
 from billing.steps.export_limit import export_caps, report_excess
 from billing.steps.fines import review_fines
 from billing.steps.net_billing import NetBilling, draft_net_billing
@@ -76,7 +76,7 @@ def gather_closing_inputs(book: Book, supply: ContractMonth) -> PricingInputs:
     )
 
 
-def remember_billed(row: BillingMonth, priced: PricedMonth) -> None:
+def record_billed_volumes(row: BillingMonth, priced: PricedMonth) -> None:
     row.volumes = dict(priced.site_volumes)
     row.energy = {pool: str(price) for pool, price in priced.energy.items()}
     row.is_closed = True
@@ -104,14 +104,14 @@ def _close(book: Book, month: date) -> bool:
     if closing is None or hold_if_unusual(book, supply, closing.priced):
         return False
     act = closing.act
-    keep_estimates(book, closing.pricing.forecasts)
+    record_estimates(book, closing.pricing.forecasts)
     prepaid = sum((advance.paid for advance in book.allocator.advances(month)), ZERO)
     ActDetails(act).prepaid = prepaid
     for document in (act, *surplus_refunds(book, act, prepaid), *closing.net_billing.documents):
         book.issue(document)
     invoice_acts(book)
     book.month(month).act = act
-    remember_billed(book.month(month), closing.priced)
+    record_billed_volumes(book.month(month), closing.priced)
     report_excess(book, closing.pricing)
     is_charged = settle_charges(book, month, closing.priced)
     is_fined = review_fines(book, closing.pricing, earlier=[])
@@ -123,7 +123,7 @@ def _close(book: Book, month: date) -> bool:
 def _price_close(book: Book, supply: ContractMonth) -> Closing:
     pricing = gather_closing_inputs(book, supply)
     priced = price_month(pricing.inputs)
-    refuse_unshared(book, supply.month, priced.unshared_cost)
+    require_idle_cost_decision(book, supply.month, priced.unshared_cost)
     act = book.draft(
         Document.Kind.ACT,
         supply.month,

@@ -3,16 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
-from decimal import Decimal
 from functools import partial
 
 from billing.books.book import Book
 from billing.models import BillingMonth, Demand, Document, Hold
 from billing.models.details import AdvanceDetails
 from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
-from billing.steps.estimates import keep_estimates
+from billing.steps.estimates import record_estimates
 from contracts.models import Forecast
-from core.exact import ZERO
 from core.hours import month_of
 from offers.pricing.lines import Quote
 from offers.terms import FIVE_WORKING_DAYS
@@ -41,7 +39,7 @@ def correct_advance(book: Book, row: BillingMonth, *, only_down: bool = False) -
     correction = book.attempt(row.month, Hold.Step.ADVANCE, work)
     if correction is None:
         return False
-    keep_estimates(book, correction.forecasts)
+    record_estimates(book, correction.forecasts)
     row.advance = correction.plan.as_json()
     for document in correction.documents:
         book.issue(document)
@@ -66,8 +64,11 @@ def _price_correction(book: Book, row: BillingMonth, *, only_down: bool) -> Corr
         change = {eic: min(wh, 0) for eic, wh in change.items()}
     by_volume = _draft_volume_changes(book, month, plan, change, forecasts)
     lowered = -sum(document.claim for document in by_volume if document.claim < 0)
-    if supply and _has_shares_to_come(book, row) and lowered > _demanded(book, month):
-        return None  # It lowers more than has been asked for so far.
+    if supply:
+        terms = advance_version(book, month).terms.advance
+        demanded = sum(d.amount - d.lowered for d in book.allocator.advances(month))
+        if terms and row.shares_issued < len(terms.shares) and lowered > demanded:
+            return None  # It lowers more than has been asked for so far.
     invoiced = {eic: plan.invoiced.get(eic, 0) + wh for eic, wh in change.items()}
     documents = [document for document in (*documents, *by_volume) if document.total]
     return Correction(replace(plan, invoiced=invoiced), forecasts, documents)
@@ -126,15 +127,6 @@ def _spare_increases(book: Book, note: Document, *, besides: set[str]) -> None:
     increases = {d.document_id for d in book.allocator.advances(note.month) if d.is_conditional}
     if spared := increases - own - {None}:
         AdvanceDetails(note).spares = sorted(spared)
-
-
-def _has_shares_to_come(book: Book, row: BillingMonth) -> bool:
-    terms = advance_version(book, row.month).terms.advance
-    return terms is not None and row.shares_issued < len(terms.shares)
-
-
-def _demanded(book: Book, month: date) -> Decimal:
-    return sum((d.amount - d.lowered for d in book.allocator.advances(month)), ZERO)
 
 
 def _draft_repricing(book: Book, month: date, old: AdvancePlan, new: AdvancePlan) -> Document:

@@ -15,7 +15,7 @@ from offers.pricing.estimates import Figure, SiteHistory, estimate
 def choose_forecasts(
     book: Book, supply: ContractMonth, *, counting_unpaid: bool = False
 ) -> dict[int, Forecast]:
-    """By site id. A new estimate counts for nothing until `keep_estimates` takes it."""
+    """By site id. A new estimate counts for nothing until `record_estimates` takes it."""
     versions = book.loader.forecasts(supply.month)
     return {
         site.pk: forecast_in_force(versions[site.pk], counting_unpaid=counting_unpaid)
@@ -24,7 +24,7 @@ def choose_forecasts(
     }
 
 
-def keep_estimates(book: Book, forecasts: Mapping[int, Forecast]) -> None:
+def record_estimates(book: Book, forecasts: Mapping[int, Forecast]) -> None:
     for site_id, forecast in forecasts.items():
         versions = book.loader.forecasts(forecast.month)[site_id]
         if forecast not in versions:

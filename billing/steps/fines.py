@@ -11,7 +11,7 @@ from billing.books.book import Book
 from billing.documents.pricing_inputs import PricingInputs
 from billing.models import Document, Fine, Hold, Purse
 from billing.models.details import ChargeDetails
-from billing.steps.workings import as_json, less_charged, worked
+from billing.steps.workings import as_json, explain_calculation, explain_difference
 from core.exact import ZERO
 from offers.deadlines import Within
 from offers.pricing.explanation import Step, in_words, steps_behind, with_numbers
@@ -40,19 +40,19 @@ def review_fines(book: Book, pricing: PricingInputs, *, earlier: Sequence[Fine])
     is_complete, month = True, pricing.supply.month
     for name in pricing.supply.terms.fines:
         own = [fine for fine in earlier if fine.name == name]
-        if _is_waived(own) and not charged(own):
+        if _is_waived(own) and not sum_charged(own):
             continue
         priced = book.attempt(month, Hold.Step.FINE, partial(price_fine, pricing.inputs, name))
         if priced is None:
             is_complete = False
         elif priced.amount or own:
-            bring_up_to_date(book, quote_fine(pricing, name, priced), own)
+            update_fine(book, quote_fine(pricing, name, priced), own)
     return is_complete
 
 
-def bring_up_to_date(book: Book, quote: FineQuote, earlier: Sequence[Fine]) -> Fine | None:
+def update_fine(book: Book, quote: FineQuote, earlier: Sequence[Fine]) -> Fine | None:
     """`earlier` are the rows of this one fine. Gives the proposal that now waits, if any."""
-    fine = _proposal(book, quote, charged(earlier))
+    fine = _proposal(book, quote, sum_charged(earlier))
     for waiting in (row for row in earlier if row.status == Status.PROPOSED):
         if _gist(waiting) == _gist(fine):
             return waiting
@@ -87,7 +87,7 @@ def issue_fine(
     return document
 
 
-def charged(fines: Iterable[Fine]) -> Decimal:
+def sum_charged(fines: Iterable[Fine]) -> Decimal:
     """What was invoiced, less what was credited back."""
     return sum((fine.amount for fine in fines if fine.document_id), ZERO)
 
@@ -118,7 +118,7 @@ def quote_fine(pricing: PricingInputs, name: str, priced: PricedFine) -> FineQuo
         amount=priced.amount,
         working=[
             *steps_behind(terms, [rule.formula], priced.figures),
-            worked(rule.label, in_words(terms, rule.formula), numbers, priced.amount),
+            explain_calculation(rule.label, in_words(terms, rule.formula), numbers, priced.amount),
         ],
         due=rule.due,
         inputs=pricing.record,
@@ -132,7 +132,7 @@ def _proposal(book: Book, quote: FineQuote, already: Decimal) -> Fine:
         name=quote.name,
         label=quote.label,
         amount=quote.amount - already,
-        working=as_json([*quote.working, *less_charged(quote.amount, already)]),
+        working=as_json([*quote.working, *explain_difference(quote.amount, already)]),
         inputs=quote.inputs,
         due=quote.due.model_dump(),
         is_provisional=quote.is_provisional,

@@ -14,7 +14,7 @@ from billing.models.documents import BULKY
 from billing.steps.advance_plan import AdvancePlan, plan_advance
 from billing.steps.estimates import choose_forecasts
 from billing.steps.fines import FineQuote
-from billing.steps.workings import given, worked
+from billing.steps.workings import explain_amount, explain_calculation
 from contracts.supply import ContractMonth, LoadedContract
 from contracts.term import find_term
 from core.exact import ZERO
@@ -45,7 +45,7 @@ def access_fine(
         amount=amount,
         working=[
             _forecast_step(supply.month, value),
-            worked("Штраф", f"прогнозна вартість × {share}", numbers, amount),
+            explain_calculation("Штраф", f"прогнозна вартість × {share}", numbers, amount),
         ],
         due=rule.due,
     )
@@ -122,14 +122,14 @@ def _average_act(
             value = sum((act.total if rule.with_vat else act.net for act in own), ZERO)
             words = "за актом" if len(own) == 1 else "за актом і його коригуваннями"
             label = f"Вартість електроенергії за {format_month(supply.month)} {_vat_words(rule)}"
-            steps.append(given(label, words, value))
+            steps.append(explain_amount(label, words, value))
         else:
             value, is_provisional = _declared_value(book, supply, rule, steps), True
         values.append(value)
     amount = max(book.rules.arithmetic.money(Fraction(sum(values)) / len(values)), ZERO)
     numbers = f"({' + '.join(map(format_money, values))}) / {len(values)}"
     numbers = numbers if len(values) > 1 else format_money(amount)
-    steps.append(worked("Штраф", "середня вартість за місяць", numbers, amount))
+    steps.append(explain_calculation("Штраф", "середня вартість за місяць", numbers, amount))
     return amount, steps, is_provisional
 
 
@@ -142,8 +142,10 @@ def _unpaid_declared(
     numbers = f"{format_money(value)} − {format_money(paid)}"
     return amount, [
         *steps,
-        given(f"Сплачено за {format_month(supply.month)}", _vat_words(rule), paid),
-        worked("Штраф", "прогнозна вартість − сплачене, але не менше нуля", numbers, amount),
+        explain_amount(f"Сплачено за {format_month(supply.month)}", _vat_words(rule), paid),
+        explain_calculation(
+            "Штраф", "прогнозна вартість − сплачене, але не менше нуля", numbers, amount
+        ),
     ]
 
 
@@ -157,7 +159,7 @@ def _declared_value(
         return value.net
     vat = book.rules.arithmetic.percent(value.net, book.tax_percent("vat", supply.month))
     numbers = f"{format_money(value.net)} + {format_money(vat)}"
-    steps.append(worked("Те саме з ПДВ", "вартість + ПДВ", numbers, value.net + vat))
+    steps.append(explain_calculation("Те саме з ПДВ", "вартість + ПДВ", numbers, value.net + vat))
     return value.net + vat
 
 
@@ -202,7 +204,9 @@ def _forecast_step(month: date, value: Quote) -> Step:
         for line in value.lines
     )
     label = f"Прогнозна вартість за {format_month(month)} без ПДВ"
-    return worked(label, "прогнозний обсяг × ціна передоплати", numbers or "0", value.net)
+    return explain_calculation(
+        label, "прогнозний обсяг × ціна передоплати", numbers or "0", value.net
+    )
 
 
 def _vat_words(rule: LeavingFine) -> str:

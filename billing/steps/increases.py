@@ -1,6 +1,6 @@
 """Decides the corrections that take effect only once their further advance is paid."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 
 from billing.books.book import Book
@@ -20,10 +20,11 @@ def decide(book: Book, forecast: Forecast, status: Status) -> None:
 
 def review_letters(book: Book) -> None:
     """Letters may be entered ahead of the books, so each is weighed on the day it was received."""
-    for month in _months(book):
-        for site, waiting in _waiting(book, month):
+    for month in _list_waiting_months(book):
+        for site, waiting in _find_waiting(book, month):
             versions = book.loader.forecasts(month)[site.pk]
-            if successor := _successor(waiting, versions):
+            if later := [each for each in versions if each.precedence > waiting.precedence]:
+                successor = min(later, key=lambda f: f.precedence)
                 is_paid = _was_invoiced(book, site, waiting) and _is_paid(
                     book, site, month, by=successor.received_date
                 )
@@ -36,11 +37,11 @@ def review_letters(book: Book) -> None:
 
 def settle_increases(book: Book) -> None:
     """An increase that waits for payment takes effect once paid, and lapses with its month."""
-    for month in _months(book):
+    for month in _list_waiting_months(book):
         row = book.months.get(month)
         is_invoiced = bool(row and row.shares_issued and not row.is_stale)
         has_lapsed = False
-        for site, forecast in _waiting(book, month):
+        for site, forecast in _find_waiting(book, month):
             if is_invoiced and _is_paid(book, site, month, by=last_day_of(month)):
                 decide(book, forecast, Status.ACCEPTED)
             elif month < month_of(book.day):
@@ -52,28 +53,23 @@ def settle_increases(book: Book) -> None:
 
 def accept_paid_increases(book: Book) -> None:
     """Between runs, when an increase may be newer than the month's invoices."""
-    for month in _months(book):
-        for site, forecast in _waiting(book, month):
+    for month in _list_waiting_months(book):
+        for site, forecast in _find_waiting(book, month):
             if _was_invoiced(book, site, forecast) and _is_paid(
                 book, site, month, by=last_day_of(month)
             ):
                 decide(book, forecast, Status.ACCEPTED)
 
 
-def _months(book: Book) -> list[date]:
+def _list_waiting_months(book: Book) -> list[date]:
     return sorted(book.loader.months_awaiting_payment[book.contract.pk])
 
 
-def _waiting(book: Book, month: date) -> Iterator[tuple[Site, Forecast]]:
+def _find_waiting(book: Book, month: date) -> Iterator[tuple[Site, Forecast]]:
     for site in book.agreement.sites:
         for forecast in sorted(book.loader.forecasts(month)[site.pk], key=lambda f: f.precedence):
             if forecast.status == Status.AWAITING_PAYMENT:
                 yield site, forecast
-
-
-def _successor(forecast: Forecast, versions: Sequence[Forecast]) -> Forecast | None:
-    later = (each for each in versions if each.precedence > forecast.precedence)
-    return min(later, key=lambda f: f.precedence, default=None)
 
 
 def _was_invoiced(book: Book, site: Site, forecast: Forecast) -> bool:

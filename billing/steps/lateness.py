@@ -12,7 +12,7 @@ from functools import partial
 from itertools import pairwise
 
 from billing.books.book import Book, Obstacle
-from billing.models import Demand, Document, Hold, Purse
+from billing.models import Document, Hold, Purse
 from billing.models.details import OpeningDetails, PenaltyDetails
 from billing.models.kinds import KINDS
 from billing.steps.billed_charges import Billed
@@ -56,7 +56,7 @@ def issue_late_charges(
 
 def unbilled_daily(book: Book, until: date) -> list[Charge]:
     """The penalty and interest for the days before `until` that no document has billed."""
-    billed = billed_so_far(book)
+    billed = load_billed_charges(book)
     edges = {*billed.edges, book.account.accrued_until or date.min}
     periods = [Period(*pair) for pair in pairwise([*sorted(e for e in edges if e < until), until])]
     accrued = [
@@ -73,7 +73,7 @@ def unbilled_inflation(book: Book, *, unpaid_too: date | None = None) -> list[Ch
 
     A debt whose index is missing keeps what was billed for it, and leaves a hold.
     """
-    billed, accrued = billed_so_far(book), []
+    billed, accrued = load_billed_charges(book), []
     standing = {c.document: c for c in +billed.charges if c.kind == "inflation"}
     for debt in list_debts(book):
         earlier = standing.get(debt.document)
@@ -103,30 +103,25 @@ def list_debts(book: Book) -> list[Debt]:
             falls[demand.document_id] = [(a.date, a.amount) for a in demand.allocations.all()]
     for allocation in book.allocator.allocations:
         falls[allocation.demand.document_id].append((allocation.date, allocation.amount))
-    return [
-        _debt(book, demand, falls[demand.document_id])
-        for demand in demands
-        if _bears_charges(demand) and not demand.is_conditional
-        if demand.due_date <= book.day
-    ]
+    debts = []
+    for demand in demands:
+        is_old_energy_debt = demand.kind == Kind.OPENING and demand.purse == Purse.ENERGY
+        bears_charges = is_old_energy_debt or KINDS[demand.kind].bears_late_charges
+        if not bears_charges or demand.is_conditional or demand.due_date > book.day:
+            continue
+        document, own = demand.document, falls[demand.document_id]
+        terms = book.rules.catalogue.by_id(document.offer_version_id).terms.late_payment
+        is_advance, last_day = demand.kind == Kind.ADVANCE, None
+        if is_advance and terms.advances_until == "month_end":
+            last_day = last_day_of(demand.month)
+        elif is_advance and demand.closed_date:
+            last_day = demand.closed_date - DAY
+        number, since = document.number, OpeningDetails(document).charged_from
+        debts.append(
+            Debt(number, demand.amount, demand.due_date, terms, own, is_advance, last_day, since)
+        )
+    return debts
 
 
-def _bears_charges(demand: Demand) -> bool:
-    is_old_energy_debt = demand.kind == Kind.OPENING and demand.purse == Purse.ENERGY
-    return is_old_energy_debt or KINDS[demand.kind].bears_late_charges
-
-
-def _debt(book: Book, demand: Demand, falls: Sequence[tuple[date, Decimal]]) -> Debt:
-    terms = book.rules.catalogue.by_id(demand.document.offer_version_id).terms.late_payment
-    is_advance, last_day = demand.kind == Kind.ADVANCE, None
-    if is_advance and terms.advances_until == "month_end":
-        last_day = last_day_of(demand.month)
-    elif is_advance and demand.closed_date:
-        last_day = demand.closed_date - DAY
-    number = demand.document.number
-    since = OpeningDetails(demand.document).charged_from
-    return Debt(number, demand.amount, demand.due_date, terms, falls, is_advance, last_day, since)
-
-
-def billed_so_far(book: Book) -> Billed:
+def load_billed_charges(book: Book) -> Billed:
     return Billed.of(book.loader.late_charge_documents[book.contract.pk])

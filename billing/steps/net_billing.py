@@ -42,14 +42,17 @@ def draft_net_billing(
     if terms is None:
         return NetBilling()
     earlier = [document for document in issued if document.kind == Kind.PURCHASE]
-    purchase = _whole_purchase(book, act, export, first=earlier[0] if earlier else None)
+    purchase = _draft_whole_purchase(book, act, export, first=earlier[0] if earlier else None)
     purchase.inputs = pricing.record if pricing else {}
     if pricing:
         record_excess(purchase, pricing)
     payable = purchase.total
     set_off = max(min(act_total, payable), ZERO)
     if earlier:
-        _less_earlier_taxes(as_difference(purchase, earlier), earlier)
+        as_difference(purchase, earlier)
+        for name, tax in PurchaseDetails(purchase).taxes.items():
+            before = sum(Decimal(PurchaseDetails(each).taxes[name]["amount"]) for each in earlier)
+            tax["amount"] = str(Decimal(tax["amount"]) - before)
     basis = purchase if purchase.total or not earlier else earlier[-1]
     offset = book.draft(Kind.OFFSET, month, net=set_off, basis=basis)
     payout = book.draft(Kind.PAYOUT, month, net=payable - set_off, basis=basis)
@@ -64,7 +67,9 @@ def draft_net_billing(
     return NetBilling([each for each in (purchase, offset, payout) if each.total], offset.total)
 
 
-def _whole_purchase(book: Book, act: Document, export: Quote, first: Document | None) -> Document:
+def _draft_whole_purchase(
+    book: Book, act: Document, export: Quote, first: Document | None
+) -> Document:
     """A correction keeps the taxes of the first purchase act, whatever has changed since."""
     vat_percent, taxes = None, {}
     status = book.contract.consumer.tax_status
@@ -91,9 +96,3 @@ def _whole_purchase(book: Book, act: Document, export: Quote, first: Document | 
         n: {"percent": str(p), "amount": str(withheld[n])} for n, p in taxes.items()
     }
     return purchase
-
-
-def _less_earlier_taxes(purchase: Document, earlier: Sequence[Document]) -> None:
-    for name, tax in PurchaseDetails(purchase).taxes.items():
-        before = sum(Decimal(PurchaseDetails(each).taxes[name]["amount"]) for each in earlier)
-        tax["amount"] = str(Decimal(tax["amount"]) - before)

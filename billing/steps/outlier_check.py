@@ -1,13 +1,10 @@
 """A bill far from the recent months waits until staff release it."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 
 from billing.books.book import Book, Obstacle
 from billing.models import BillingMonth, Hold
-from billing.models.kinds import ACT_KINDS
 from contracts.supply import ContractMonth
 from core.exact import ZERO
 from core.formats import format_kwh, format_uah
@@ -19,11 +16,22 @@ History = Sequence[tuple[BillingMonth, ContractMonth]]
 
 def hold_if_unusual(book: Book, supply: ContractMonth, priced: PricedMonth) -> bool:
     settings = book.rules.settings
+    volume_percent, amount_percent = settings.review_volume_percent, settings.review_amount_percent
+    if volume_percent is None and amount_percent is None:
+        return False
+    rows = book.closed_months(before=supply.month)[:HISTORY_MONTHS]
+    history = [(row, then) for row in rows if (then := book.agreement.supply(row.month))]
     findings: list[str] = []
-    if (percent := settings.review_volume_percent) is not None:
-        findings += _odd_volumes(supply, priced, _history(book, supply.month), percent)
-    if (percent := settings.review_amount_percent) is not None:
-        findings += _odd_amount(book, supply, priced.act.net, percent)
+    if volume_percent is not None:
+        findings += _check_volumes(supply, priced, history, volume_percent)
+    if amount_percent is not None and (days := sum(len(then.period) for _, then in history)):
+        months = {row.month for row, _ in history}
+        billed = [book.loader.billed_net.get((book.contract.pk, m), ZERO) for m in months]
+        billed += [d.net for d in book.documents if d.month in months and d.spec.bills_supply]
+        usual, daily = Fraction(sum(billed)) / days, Fraction(priced.act.net) / len(supply.period)
+        if _is_far(daily, usual, amount_percent):
+            now, before = (format_uah(book.rules.arithmetic.money(x)) for x in (daily, usual))
+            findings.append(f"Сума: {now} за добу, а зазвичай {before}.")
     if not findings:
         return False
     figures = {"volumes": dict(priced.site_volumes), "net": str(priced.act.net)}
@@ -36,12 +44,7 @@ def hold_if_unusual(book: Book, supply: ContractMonth, priced: PricedMonth) -> b
     return True
 
 
-def _history(book: Book, month: date) -> History:
-    rows = book.closed_months(before=month)[:HISTORY_MONTHS]
-    return [(row, supply) for row in rows if (supply := book.agreement.supply(row.month))]
-
-
-def _odd_volumes(
+def _check_volumes(
     supply: ContractMonth, priced: PricedMonth, history: History, percent: int
 ) -> Iterator[str]:
     for site in supply.sites:
@@ -52,21 +55,6 @@ def _odd_volumes(
             if _is_far(daily, usual, percent):
                 now, before = format_kwh(round(daily)), format_kwh(round(usual))
                 yield f"Об’єкт {site.eic}: {now} кВт·год за добу, а зазвичай {before}."
-
-
-def _odd_amount(book: Book, supply: ContractMonth, net: Decimal, percent: int) -> Iterator[str]:
-    history = _history(book, supply.month)
-    if days := sum(len(then.period) for _, then in history):
-        usual = sum(Fraction(_billed(book, row.month)) for row, _ in history) / Fraction(days)
-        daily = Fraction(net) / len(supply.period)
-        if _is_far(daily, usual, percent):
-            now, before = (format_uah(book.rules.arithmetic.money(x)) for x in (daily, usual))
-            yield f"Сума: {now} за добу, а зазвичай {before}."
-
-
-def _billed(book: Book, month: date) -> Decimal:
-    today = (d.net for d in book.documents if d.month == month and d.kind in ACT_KINDS)
-    return sum(today, book.loader.billed_net.get((book.contract.pk, month), ZERO))
 
 
 def _is_far(value: Fraction, usual: Fraction, percent: int) -> bool:

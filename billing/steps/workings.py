@@ -7,18 +7,20 @@ from core.formats import format_money
 from offers.pricing.explanation import Step
 
 
-def worked(label: str, words: str, numbers: str, amount: Decimal) -> Step:
+def explain_calculation(label: str, words: str, numbers: str, amount: Decimal) -> Step:
     return Step(label, words, numbers, format_money(amount), "грн")
 
 
-def given(label: str, words: str, amount: Decimal) -> Step:
-    return worked(label, words, format_money(amount), amount)
+def explain_amount(label: str, words: str, amount: Decimal) -> Step:
+    return explain_calculation(label, words, format_money(amount), amount)
 
 
-def less_charged(whole: Decimal, charged: Decimal) -> list[Step]:
+def explain_difference(whole: Decimal, charged: Decimal) -> list[Step]:
     """What turns a working into that of a correction."""
     numbers = f"{format_money(whole)} − {format_money(charged)}"
-    step = worked("Різниця", "перерахована сума − уже нарахована", numbers, whole - charged)
+    step = explain_calculation(
+        "Різниця", "перерахована сума − уже нарахована", numbers, whole - charged
+    )
     return [step] if charged else []
 
 

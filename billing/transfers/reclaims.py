@@ -8,7 +8,7 @@ from billing.books.batch import open_book
 from billing.models import Document, Purse
 from billing.models.details import ChargeDetails
 from billing.steps.overpayment import current_month
-from billing.steps.workings import as_json, given
+from billing.steps.workings import as_json, explain_amount
 from billing.transfers.obligations import overpayments
 from contracts.activity import record
 from contracts.models import Contract, User
@@ -34,7 +34,7 @@ def reclaim(contract: Contract, *, user: User | None, today: date) -> Document:
         details = ChargeDetails(invoice)
         details.label = "Надміру виплачене за відпущену електричну енергію"
         details.grounds = f"коригування виплат № {numbers}"
-        details.working = as_json([given("Виплачено надміру", words, amount)])
+        details.working = as_json([explain_amount("Виплачено надміру", words, amount)])
         book.issue(book.demand(invoice, amount, FIVE_WORKING_DAYS))
         text = f"Виставлено рахунок на повернення надміру виплаченого: {format_uah(amount)}"
         record(user=user, consumer=contract.consumer, contract=contract, text=text)

@@ -31,7 +31,7 @@ def break_down(document: Document) -> list[LineBreakdown]:
     return [_break_down(sheet, line) for line in sheet.priced.quote.lines]
 
 
-def names_behind(terms: Terms, formula: str) -> set[str]:
+def collect_formula_names(terms: Terms, formula: str) -> set[str]:
     """Every name that a formula rests on, through the offer's definitions too."""
 
     def names(node: Node) -> set[str]:

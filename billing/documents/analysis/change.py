@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from billing.documents.analysis.breakdown import names_behind
+from billing.documents.analysis.breakdown import collect_formula_names
 from billing.documents.analysis.forecast_error import perfect_quote, prices_forecast
 from billing.documents.corrected import latest_correction, whole_month
 from billing.documents.pdf.sheet import Sheet
@@ -87,7 +87,9 @@ class _Month:
         for line in self.quote.lines if self.quote.volume_wh else ():
             price = Sheet(self.document).formula(line)
             for name, part in line.price.components.items():
-                names = names_behind(terms, price[name].formula) if name in price else {name}
+                names = (
+                    collect_formula_names(terms, price[name].formula) if name in price else {name}
+                )
                 cause = "market" if names & MARKET_NAMES else "tariffs" if names & TARIFFS else ""
                 prices[cause] += Fraction(part) * line.volume_wh / self.quote.volume_wh
         return prices

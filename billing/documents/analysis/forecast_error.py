@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from billing.documents.analysis.breakdown import names_behind
+from billing.documents.analysis.breakdown import collect_formula_names
 from contracts.readings import placed
 from core.series import MissingDataError
 from offers.language.evaluation import NoValueError
@@ -56,7 +56,9 @@ def forecast_error(month: MonthInputs, billed: Quote) -> ForecastError:
 
 
 def prices_forecast(terms: Terms) -> bool:
-    return any(FORECAST_NAMES & names_behind(terms, c.formula) for c in terms.act.price.values())
+    return any(
+        FORECAST_NAMES & collect_formula_names(terms, c.formula) for c in terms.act.price.values()
+    )
 
 
 def perfect_quote(month: MonthInputs, billed: Quote) -> Quote | None:

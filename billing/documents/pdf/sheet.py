@@ -76,10 +76,6 @@ class Sheet:
     def late(self) -> LateWorking:
         return LateWorking.of(PenaltyDetails(self.document).charges)
 
-    @property
-    def moves_money_only(self) -> bool:
-        return self.document.spec.settles_export
-
     def read_title(self, line: Line) -> str:
         if not AdvanceDetails(self.priced).is_corrective:
             return LINE_TITLES[line.kind]

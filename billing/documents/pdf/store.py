@@ -40,12 +40,11 @@ def ensure_stored(document: Document) -> StoredPdf:
     with transaction.atomic():
         # Whoever waited here finds the winner's row.
         lock(f"pdf:{document.pk}")
-        return found.first() or _store(document, seal(render(document)))
-
-
-def _store(document: Document, content: bytes) -> StoredPdf:
-    # The file goes first: a crash may leave a spare file, but never a row without one.
-    path = f"documents/{document.issued_date:%Y/%m}/{document.kind}-{document.pk}.pdf"
-    name = default_storage.save(path, ContentFile(content))
-    digest = sha256(content).hexdigest()
-    return StoredPdf.objects.create(document_id=document.pk, file=name, sha256=digest)
+        if stored := found.first():
+            return stored
+        content = seal(render(document))
+        # The file goes first: a crash may leave a spare file, but never a row without one.
+        path = f"documents/{document.issued_date:%Y/%m}/{document.kind}-{document.pk}.pdf"
+        name = default_storage.save(path, ContentFile(content))
+        digest = sha256(content).hexdigest()
+        return StoredPdf.objects.create(document_id=document.pk, file=name, sha256=digest)

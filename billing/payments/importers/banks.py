@@ -124,7 +124,7 @@ def _mended(columns: Sequence[Column], sheet: Sheet) -> Iterator[Row]:
             yield row
 
 
-def unquoted(sheet: Sheet) -> Sheet:
+def strip_quotes(sheet: Sheet) -> Sheet:
     if any(map(_holds_a_row, islice(sheet.lines(), HEAD_ROWS))):
         return replace(sheet, rows=lambda: bounded(_split(sheet)), delimiter=";")
     return sheet
@@ -139,11 +139,11 @@ def _unescaped_layout(title: str, columns: Sequence[Column], *marks: str) -> Lay
 
     def recognises(source: Source) -> bool:
         view = Source(source.name)
-        view.sheets = [unquoted(sheet) for sheet in source.sheets]
+        view.sheets = [strip_quotes(sheet) for sheet in source.sheets]
         return _has(columns, *marks)(view)
 
     def read(source: Source) -> Iterator[Record]:
-        sheets = map(unquoted, source.sheets)
+        sheets = map(strip_quotes, source.sheets)
         source.sheets = [replace(each, rows=partial(_mended, columns, each)) for each in sheets]
         return _read(columns, source)
 

@@ -11,7 +11,7 @@ from typing import NoReturn
 from django.db.models import Q
 
 from billing.models import StatementMapping
-from billing.payments.importers.banks import unquoted
+from billing.payments.importers.banks import strip_quotes
 from billing.payments.importers.directions import KNOWN, direction_key, parse_direction
 from billing.payments.importers.statement import (
     COLUMNS,
@@ -58,7 +58,7 @@ def readable_sheets(source: Source) -> list[Sheet]:
         try:
             is_empty = not any(map(filled_width, sheet.head))
         except Unreadable:
-            if (lenient := unquoted(sheet)) is sheet:
+            if (lenient := strip_quotes(sheet)) is sheet:
                 raise
             sheets.append(lenient)
         else:

@@ -1,14 +1,13 @@
 """Opening balances become documents, ahead of the payments that may name them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from datetime import date
 
 from billing.books.batch import Batch, lock_books
 from billing.books.book import Book
 from billing.models import Document, OpeningBalance
 from billing.models.details import OpeningDetails
-from billing.steps.workings import as_json, given
+from billing.steps.workings import as_json, explain_amount
 from core.database import indexed_transaction
 from core.formats import format_date, format_month
 from core.hours import add_months, month_of
@@ -30,19 +29,15 @@ def book_opening_balances(day: date) -> None:
         for row in unbooked.order_by("date", "due_date", "pk"):
             rows[row.contract_id].append(row)
         for book in batch.books:
-            _book(book, rows[book.contract.pk])
+            has_history = book.account.in_order_date is not None
+            for row in rows[book.contract.pk]:
+                row.document = _draft(book, row)
+                book.issue(row.document)
+            if rows[book.contract.pk] and has_history:
+                book.replay()
         batch.store()
         booked = [row for book in batch.books for row in rows[book.contract.pk]]
         OpeningBalance.objects.bulk_update(booked, ["document"])
-
-
-def _book(book: Book, rows: Sequence[OpeningBalance]) -> None:
-    has_history = book.account.in_order_date is not None
-    for row in rows:
-        row.document = _draft(book, row)
-        book.issue(row.document)
-    if rows and has_history:
-        book.replay()
 
 
 def _draft(book: Book, row: OpeningBalance) -> Document:
@@ -63,7 +58,7 @@ def _draft(book: Book, row: OpeningBalance) -> Document:
     details = OpeningDetails(document)
     details.label, details.is_prepayment, details.charged_from = label, is_prepayment, since
     details.grounds = f"документ № {row.old_number}" if row.old_number else ""
-    details.working = as_json([given(label, words, abs(row.amount))])
+    details.working = as_json([explain_amount(label, words, abs(row.amount))])
     document.issued_date = row.date
     document.month = row.month or add_months(book.rules.billing_start, -1)
     return document
