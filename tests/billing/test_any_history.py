@@ -1,10 +1,15 @@
-"""Random histories of payments, corrections, refunds and runs, against sums kept on the side."""
+"""Random histories of payments, corrections, refunds and runs, against sums kept on the side.
 
+The same few run every time. With HISTORIES=50, each offer gets fifty new ones.
+"""
+
+import os
 from decimal import ROUND_HALF_UP, Decimal
 
+import pytest
 from django.db import transaction
 from django.db.models import Sum
-from hypothesis import HealthCheck, Phase, settings
+from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -33,6 +38,17 @@ from tests.support.world import by_day, day
 NIGHT_AND_DAY_HOURS = {day("2025-02"): (336, 336), day("2025-03"): (371, 372)}
 CONSUMER_IBAN = "UA873888880000026000000000033"
 MONTHS = st.sampled_from(list(NIGHT_AND_DAY_HOURS))
+NEW_HISTORIES = int(os.environ.get("HISTORIES", 0))
+FORECAST_KWH = 2  # in each hour of the night
+# By what is taken in such an hour. The last two offers buy the forecast at 5, and what is
+# over or under it at 6 or 4. A month with no volume would wait for staff, so they have none.
+PRICES = {
+    "fixed-price": dict.fromkeys(range(4), "6.60"),
+    "hourly-market": dict.fromkeys(range(4), "5.70"),
+    "active-consumer": dict.fromkeys(range(4), "7.675"),
+    "cost-plus": {1: "6.90", 2: "5.75", 3: "6.03333"},
+    "split-prepayment": {1: "6.60", 2: "5.60", 3: "5.93333"},
+}
 
 
 def with_vat(kwh, price):
@@ -44,27 +60,32 @@ def with_vat(kwh, price):
 
 
 class History(RuleBasedStateMachine):
-    """One active consumer: it imports by night at 7.675 and exports by day at 4.75."""
+    """One consumer that imports by night. An active one also exports by day, at 4.75."""
 
-    def __init__(self, world):
+    def __init__(self, world, offer):
         super().__init__()
         self.atomic = transaction.atomic()
         self.atomic.__enter__()
         self.world, self.today = world, day("2025-01-12")
-        self.contract = world.contract("active-consumer", end="2025-03-31")
+        self.contract = world.contract(offer, end="2025-03-31")
+        self.prices, self.exports = PRICES[offer], offer == "active-consumer"
         self.staff = world.user(self.contract)
         set_iban(self.contract.consumer, iban=CONSUMER_IBAN, user=None)
         self.readings, self.standing, self.net_paid_in = {}, [], Decimal(0)
         for month in NIGHT_AND_DAY_HOURS:
             self.correct_meter_data(month, 1, 1)
+            if not self.exports:
+                hours = by_day(0, FORECAST_KWH)
+                world.forecast(self.contract.site, month, hours, received="2025-01-03")
 
-    @initialize(days=st.integers(0, 85))
+    @initialize(days=st.sampled_from([60, 0, 10, 20, 30, 45, 85]))
     def begin(self, days):
         self.run(0)
         self.run(days)
 
     @rule(month=MONTHS, taken=st.integers(0, 3), given=st.integers(0, 3))
     def correct_meter_data(self, month, taken, given):
+        taken, given = max(taken, min(self.prices)), given if self.exports else 0
         self.readings[month] = (taken, given)
         self.world.meter(self.contract.site, month, by_day(0, taken), export=by_day(given, 0))
 
@@ -124,7 +145,7 @@ class History(RuleBasedStateMachine):
         self.today += DAY * days
         self.world.run(self.today)
         assert not Hold.objects.exists()
-        account = Account.objects.get()
+        account = Account.objects.first() or Account()  # It opens with the first document.
         owed_to_consumer = -total(Entry.objects.filter(account="payable"), "amount")
         penalties = total(self.contract.documents.filter(kind="penalty"), "total")
         assert account.energy + account.sanctions + owed_to_consumer == (
@@ -133,7 +154,7 @@ class History(RuleBasedStateMachine):
 
     def energy_less_export(self):
         return sum(
-            with_vat(nights * self.readings[month][0], "7.675")
+            with_vat(nights * self.readings[month][0], self.prices[self.readings[month][0]])
             - with_vat(days * self.readings[month][1], "4.75")
             for month, (nights, days) in NIGHT_AND_DAY_HOURS.items()
             if add_months(month, 1).replace(day=5) <= self.today
@@ -156,7 +177,7 @@ class History(RuleBasedStateMachine):
         reserved = total(demands.filter(document__in=waiting_refunds()), "amount")
         prepaid = total(demands.filter(kind="advance"), "paid")
         debts = sum(demand.outstanding for demand in demands.exclude(kind="advance"))
-        account = Account.objects.get()
+        account = Account.objects.first() or Account()
         held = total(funds, "unspent") + prepaid + reserved
         assert account.energy + account.sanctions == held - debts
 
@@ -165,16 +186,17 @@ def total(rows, field):
     return rows.aggregate(total=Sum(field))["total"] or 0
 
 
-def test_no_kopeck_appears_or_goes_and_verify_stays_clean(world):
+@pytest.mark.parametrize("offer", PRICES)
+def test_no_kopeck_appears_or_goes_and_verify_stays_clean(world, offer):
     world.prices("2024-12", "2025-01", "2025-02", "2025-03")
     world.rate("nbu", 15, "2024-01-01")
     for months in range(24):
         world.rate("cpi", 101, add_months(day("2025-01"), months))
 
     run_state_machine_as_test(
-        lambda: History(world),
+        seed(os.urandom(8) if NEW_HISTORIES else offer)(lambda: History(world, offer)),
         settings=settings(
-            max_examples=10,
+            max_examples=NEW_HISTORIES or 3,
             phases=[Phase.generate],
             stateful_step_count=14,
             suppress_health_check=list(HealthCheck),
