@@ -10,7 +10,7 @@ from django.db import transaction
 from billing.books.batch import lock_books
 from billing.models import Ending
 from billing.sanctions.fines import quote_leaving_fine
-from billing.steps.fines import FineQuote, charged
+from billing.steps.fines import FineQuote, sum_charged
 from billing.steps.fines_for_breach import LEAVING
 from contracts.models import Contract, User
 from contracts.rules import load_rules
@@ -60,7 +60,7 @@ def stay(contract: Contract, *, user: User, today: date) -> None:
     ending = operations.find_ending(contract)
     if ending is None or ending.reason not in operations.CONSUMER_MAY_WITHDRAW:
         raise ValidationError("Немає вашого повідомлення, яке можна відкликати.", code="not_own")
-    if charged(list(contract.fines.filter(name=LEAVING))) > 0:
+    if sum_charged(list(contract.fines.filter(name=LEAVING))) > 0:
         message = "Штраф за розірвання вже виставлено. Щоб залишитися, зверніться до постачальника."
         raise ValidationError(message, code="fine_issued")
     operations.withdraw_ending(ending, today=today, user=user)
