@@ -1,4 +1,4 @@
-# Kabinet on one machine. Settings and secrets come from .env: see docs/deployment.md.
+# Kabinet on one machine. Settings and secrets come from .env: see docs/operate/deployment.md.
 
 x-service: &service
   restart: unless-stopped

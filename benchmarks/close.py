@@ -88,11 +88,11 @@ def workers(count: str) -> None:
     from portal import tasks
     from portal.celery import app
     from portal.ops.runtime import services
+    from portal.ops.runtime.redis import Redis
     from portal.ops.runtime.supervisor import Supervisor
-    from portal.ops.runtime.valkey import Valkey
 
     home, worker = settings.KABINET_HOME, services.worker(processes=int(count))
-    with Valkey(home).running(), Supervisor([worker], home=home) as supervisor:
+    with Redis(home).running(), Supervisor([worker], home=home) as supervisor:
         supervisor.run(until=lambda: bool(app.control.ping(timeout=0.5, limit=1)))
         started_at = time.perf_counter()
         for batch in daily.start_run(CLOSE_DAY, DUTIES):

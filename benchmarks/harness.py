@@ -22,13 +22,13 @@ def kabinet(home: Path | None = None) -> Iterator[Path]:
             os.environ.pop(name, None)
         os.environ |= {"KABINET_HOME": str(home), "DJANGO_SETTINGS_MODULE": "portal.settings"}
 
+        import django
         from django.core.management import call_command
         from django.db import connections
 
-        from portal.cli import set_up_django
         from portal.ops.runtime.postgres import Postgres
 
-        set_up_django()
+        django.setup()
         with Postgres(home).running():
             call_command("init", verbosity=0)
             try:

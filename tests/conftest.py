@@ -11,8 +11,8 @@ from kombu import pools
 from portal.celery import app as celery_app
 from portal.ops.runtime import services
 from portal.ops.runtime.postgres import Postgres
+from portal.ops.runtime.redis import Redis
 from portal.ops.runtime.supervisor import Supervisor
-from portal.ops.runtime.valkey import Valkey
 from tests.support.mail import MailServer
 from tests.support.waiting import within
 from tests.support.world import World
@@ -37,8 +37,8 @@ def django_db_modify_db_settings(postgres):
 
 @pytest.fixture
 def broker():
-    """A real, empty Redis-compatible server, where `task.delay()` sends its messages."""
-    with Valkey(settings.KABINET_HOME).running() as server:
+    """A real, empty Redis, where `task.delay()` sends its messages."""
+    with Redis(settings.KABINET_HOME).running() as server:
         yield server
     # The next test's server is another one, so no connection to this one may be reused.
     pools.reset()

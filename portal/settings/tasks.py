@@ -5,7 +5,7 @@ from typing import Any
 from celery.schedules import crontab
 
 from portal.ops.runtime import StartupError
-from portal.ops.runtime.valkey import Valkey
+from portal.ops.runtime.redis import Redis
 from portal.settings.installation import KABINET_HOME, env
 from portal.settings.site import TIME_ZONE
 
@@ -21,7 +21,7 @@ if BATCH_SIZE < 1:
 
 REDIS_URL = env.str("REDIS_URL", "")
 # Celery has its own name for the scheme of a Unix socket.
-CELERY_BROKER_URL = (REDIS_URL or Valkey(KABINET_HOME).url()).replace("unix://", "redis+socket://")
+CELERY_BROKER_URL = (REDIS_URL or Redis(KABINET_HOME).url()).replace("unix://", "redis+socket://")
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TIMEZONE = TIME_ZONE

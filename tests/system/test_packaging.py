@@ -4,7 +4,7 @@ import ast
 import re
 import sys
 import tomllib
-from importlib.metadata import packages_distributions
+from importlib.metadata import packages_distributions, requires, version
 from pathlib import Path
 
 import pytest
@@ -46,7 +46,11 @@ def test_the_wheel_holds_every_file_of_the_packages_and_nothing_else():
     shipped = {file.distribution_path for file in WheelBuilder(str(ROOT)).recurse_included_files()}
 
     assert "portal/cli.py" in shipped
-    assert shipped == {str(path.relative_to(ROOT)) for path in source_files("*")}
+    assets = [path for name in ("static", "templates") for path in (ROOT / name).rglob("*")]
+    assert shipped == {
+        *(str(path.relative_to(ROOT)) for path in source_files("*")),
+        *(f"portal/{path.relative_to(ROOT)}" for path in assets if path.is_file()),
+    }
 
 
 def test_every_import_is_a_declared_dependency(providers):
@@ -96,3 +100,13 @@ def test_the_example_environment_names_only_variables_that_are_read():
 
     assert named
     assert [name for name in named if not re.search(rf"[\"'{{]{name}\b", readers)] == []
+
+
+def test_redis_py_suits_both_kombu_and_debians_redis():
+    (allowed,) = [each.specifier for each in REQUIRED if each.name == "redis"]
+    (of_kombu,) = [
+        each.specifier for each in map(Requirement, requires("kombu")) if each.name == "redis"
+    ]
+
+    assert version("redis") in allowed & of_kombu
+    assert "6.0.0" not in allowed  # It needs Redis 7.2, and Debian 12 has 7.0.

@@ -11,9 +11,9 @@ from django.db import connections
 from portal.management.base import KabinetCommand
 from portal.ops.runtime import services
 from portal.ops.runtime.postgres import Postgres
+from portal.ops.runtime.redis import Redis
 from portal.ops.runtime.server import Server
 from portal.ops.runtime.supervisor import STOP_SIGNALS, Supervisor, sole_supervisor
-from portal.ops.runtime.valkey import Valkey
 
 
 class Command(KabinetCommand):
@@ -35,7 +35,7 @@ class Command(KabinetCommand):
         with ExitStack() as stack:
             stack.enter_context(sole_supervisor(home))
             listener = stack.enter_context(services.listen(host, settings.PORT))
-            servers = [stack.enter_context(server.running()) for server in embedded_servers()]
+            servers = [stack.enter_context(server.running()) for server in list_private_servers()]
             call_command("init")
             logins = self.load_demo() if demo else ""
             connections.close_all()
@@ -58,6 +58,6 @@ class Command(KabinetCommand):
         return logins.getvalue()
 
 
-def embedded_servers() -> list[Server]:
-    replaced_by = {Postgres: settings.DATABASE_URL, Valkey: settings.REDIS_URL}
+def list_private_servers() -> list[Server]:
+    replaced_by = {Postgres: settings.DATABASE_URL, Redis: settings.REDIS_URL}
     return [server(settings.KABINET_HOME) for server, url in replaced_by.items() if not url]

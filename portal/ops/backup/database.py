@@ -16,8 +16,8 @@ from django.db import connection
 from psycopg.conninfo import make_conninfo
 
 from portal.ops.backup import BackupError
-from portal.ops.runtime import StartupError
-from portal.ops.runtime.postgres import binary
+from portal.ops.runtime.postgres import find_binaries
+from portal.ops.runtime.server import INSTALL_EMBEDDED
 
 Process = subprocess.Popen[bytes]
 
@@ -86,19 +86,20 @@ def _running(command: list[str], **options: Any) -> Iterator[Process]:
         if process.returncode:
             log.seek(0)
             cause = log.read().decode(errors="replace").strip()
+            if "unsupported version" in cause or "server version mismatch" in cause:
+                cause += f"\nInstall a newer PostgreSQL client, or {INSTALL_EMBEDDED}."
             raise BackupError(f"{Path(command[0]).name} failed: {cause}")
 
 
 def _suited(program: str) -> str:
-    """The machine's own, unless it is older than the server."""
+    """The first that is no older than the server, so that the server's own tools read its dump."""
     server, found = connection.get_database_version()[0], _installed(program)
     return next((path for path in found if _major_version(path) >= server), found[0])
 
 
 def _installed(program: str) -> list[str]:
     found = [shutil.which(program)] if settings.DATABASE_URL else []
-    with suppress(StartupError):
-        found.append(str(binary(program)))
+    found += [str(folder / program) for _, folder in sorted(find_binaries().items())]
     if not any(found):
         raise BackupError(f"{program} is not on PATH: install PostgreSQL's client.")
     return [path for path in found if path]

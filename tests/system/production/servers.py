@@ -1,7 +1,6 @@
 """Private servers on loopback: Debian's PostgreSQL and Redis, and a stand-in for S3."""
 
 import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -12,13 +11,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import parse_qsl
 
-from portal.ops.runtime.postgres import NOBODY
+from portal.ops.runtime.postgres import NOBODY, find_debian_binaries
+from portal.ops.runtime.redis import DEBIAN_BINARY
 from tests.support.waiting import wait_until
 
-ROOT = Path(os.environ.get("DEBIAN_ROOT") or "/")  # where .ci/run unpacks what is not installed
-POSTGRES = next(ROOT.glob("usr/lib/postgresql/*/bin/postgres"), None)
-# Debian's redis-server is a link to this file, which goes by the name that it is called under.
-REDIS = shutil.which("redis-check-rdb")
+POSTGRES = next((folder / "postgres" for folder in find_debian_binaries().values()), None)
+REDIS = DEBIAN_BINARY if DEBIAN_BINARY.exists() else None
 PASSWORD = "database-password"
 
 

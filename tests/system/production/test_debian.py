@@ -20,7 +20,7 @@ from tests.system.production import servers
 
 pytestmark = pytest.mark.skipif(
     not (servers.POSTGRES and servers.REDIS),
-    reason="needs Debian's postgresql and redis-tools, which .ci/run provides",
+    reason="needs Debian's postgresql and redis-tools, which ./run setup installs",
 )
 TOKEN = "0123456789-for-prometheus"
 PROXIED = {"Host": "cabinet.example", "X-Forwarded-Proto": "https", "X-Forwarded-For": "192.0.2.7"}

@@ -1,4 +1,4 @@
-"""Books moved by `backup` and `restore` from the embedded server to Debian's, with S3."""
+"""Books moved by `backup` and `restore` from a home's cluster to a shared server, with S3."""
 
 from hashlib import sha256
 
@@ -10,11 +10,11 @@ from tests.system.production import servers
 from tests.system.runtime.test_backup import EXPORT_AND_VERIFY, billed, exports, output_of
 
 pytestmark = pytest.mark.skipif(
-    not servers.POSTGRES, reason="needs Debian's postgresql, which .ci/run provides"
+    not servers.POSTGRES, reason="needs Debian's postgresql, which ./run setup installs"
 )
 
 
-def test_books_move_to_an_older_server_and_a_bucket_and_on_from_there(
+def test_books_move_to_a_shared_server_and_a_bucket_and_on_from_there(
     transactional_db, world, production, kabinet, tmp_path
 ):
     def succeed(*arguments):
@@ -31,11 +31,11 @@ def test_books_move_to_an_older_server_and_a_bucket_and_on_from_there(
         production["STORAGE_URL"] = f"s3://books/{name}"
 
     billed(world)
-    output_of("backup", tmp_path / "embedded.zip")
+    output_of("backup", tmp_path / "home.zip")
     with servers.stand_in_s3() as (storage, objects), servers.debian_postgres() as server:
         production |= storage
         move_to("first")
-        succeed("restore", "embedded.zip")
+        succeed("restore", "home.zip")
         succeed("backup", "external.zip")
         move_to("second")
         succeed("restore", "external.zip")

@@ -74,7 +74,7 @@ def test_new_home_asks_for_init_which_can_run_twice_at_once(manage, home):
     assert not Postgres(home).is_alive
 
 
-def test_database_url_replaces_the_embedded_server(manage, home, tmp_path):
+def test_database_url_replaces_the_private_server(manage, home, tmp_path):
     code, _, stderr = finish(manage("init", DATABASE_URL=f"postgres:///absent?host={tmp_path}"))
 
     assert code == 1
