@@ -36,7 +36,9 @@ def web(listener: socket.socket) -> Program:
 
 def worker(*, processes: int = PROCESSES) -> Program:
     options = ["--queues=celery,pdf", "--without-mingle", "--without-gossip", "--without-heartbeat"]
-    return Program("worker", [*CELERY, "worker", f"--concurrency={processes}", *options])
+    command = [*CELERY, "worker", f"--concurrency={processes}", *options]
+    # An orphan can outlive a TERM, and nobody is left to insist. Its work is taken up again.
+    return Program("worker", command, orphan_signal="KILL")
 
 
 def beat() -> Program:

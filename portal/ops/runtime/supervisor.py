@@ -21,8 +21,7 @@ from portal.ops.runtime.server import Server
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 GRACE_SECONDS = 10
 MAX_STARTS_A_MINUTE = 3
-# With this prefix the kernel tells a program to stop when we die, even by kill -9.
-DIE_WITH_US = ["setpriv", "--pdeathsig=TERM"] if shutil.which("setpriv") else []
+SETPRIV = shutil.which("setpriv")
 
 
 @dataclass
@@ -30,6 +29,7 @@ class Program:
     name: str
     command: list[str]
     pass_fds: tuple[int, ...] = ()
+    orphan_signal: str = "TERM"  # the kernel sends it when we die, even by kill -9
     started_at: list[float] = field(default_factory=list)
 
 
@@ -101,10 +101,11 @@ class Supervisor:
         self._start(program)
 
     def _start(self, program: Program) -> None:
+        prefix = [SETPRIV, f"--pdeathsig={program.orphan_signal}"] if SETPRIV else []
         reader, writer = os.pipe()
         self.outputs.register(reader, selectors.EVENT_READ, program.name)
         self.processes[program.name] = subprocess.Popen(
-            [*DIE_WITH_US, *program.command],
+            [*prefix, *program.command],
             stdin=subprocess.DEVNULL,
             stdout=writer,
             stderr=writer,
