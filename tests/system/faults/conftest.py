@@ -12,7 +12,7 @@ from billing.models import Account, BillingMonth, Demand, Document, Entry, Numbe
 from notices.models import Delivery, Notice
 from portal.ops.runtime.home import SOURCE_ROOT
 from portal.ops.runtime.server import stop
-from portal.ops.runtime.supervisor import DIE_WITH_US
+from portal.ops.runtime.supervisor import SETPRIV
 from tests.system.faults.scenes import NIGHT, month_to_close, undisturbed
 from tests.system.faults.tripwire import Tripwire
 
@@ -57,7 +57,7 @@ def spawn(process_environment, tripwire, tmp_path):
 
     def spawn(command, **streams):
         process = subprocess.Popen(
-            [*DIE_WITH_US, *command],
+            [SETPRIV, "--pdeathsig=TERM", *command] if SETPRIV else command,
             env=os.environ | process_environment | own,
             cwd=tmp_path,
             encoding="utf-8",
