@@ -1,4 +1,4 @@
-"""What an offer's document may say. docs/offers.md describes every field."""
+"""What an offer's document may say. docs/reference/offers.md describes every field."""
 
 from decimal import Decimal
 from functools import cached_property

@@ -1,5 +1,6 @@
 import os
 import socket
+from pathlib import Path
 
 import pytest
 from aiosmtpd.controller import Controller
@@ -91,3 +92,17 @@ def smtp(closed_port):
     controller.start()
     yield server
     controller.stop()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks tests by where they stand. The quick tier is all that has none of the three marks."""
+    tests = Path(__file__).parent
+    slow = {tests / name for name in (tests / "slow.txt").read_text().splitlines()[1:]}
+    for item in items:
+        if item.path in slow:
+            item.add_marker("slow")
+        if "system" in item.path.parts[-3:-1] or "worker" in item.fixturenames:
+            item.add_marker("browser" if item.path.parent.name == "browser" else "system")
+        if not any(item.get_closest_marker(name) for name in ("system", "browser", "slow")):
+            item.add_marker("quick")

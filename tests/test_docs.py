@@ -4,8 +4,10 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FOLDERS = "portal|billing|contracts|notices|offers|market|tables|tests|benchmarks|deploy|docs"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+FOLDERS = (
+    "portal|lifecycle|core|billing|contracts|notices|offers|market|tables|tests|benchmarks|docs"
+)
 
 pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 

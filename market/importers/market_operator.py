@@ -34,11 +34,13 @@ COLUMNS = (
 )
 BOUGHT = Column("bought", ["Обсяг купівлі"], units=MWH)
 
-QUARTER = Layout(
-    title="файл Оператора ринку",
-    recognises=partial(has_columns, columns=[BOUGHT]),
-    read=partial(read_records, columns=COLUMNS, other_columns_expected=True),
-)
+
+def _read_quarter(source: Source) -> Iterator[Record]:
+    refuse_intraday(source)  # before missing any column of it
+    return read_records(source, COLUMNS, other_columns_expected=True)
+
+
+QUARTER = Layout("файл Оператора ринку", partial(has_columns, columns=[BOUGHT]), _read_quarter)
 
 
 def _hour_ending(cell: Cell) -> int:

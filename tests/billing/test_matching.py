@@ -172,7 +172,8 @@ def test_matching_reads_only_what_the_payments_name(world, book):
 
     assert [each.number for each in directory.contracts.values()] == ["41"]
     with connection.cursor() as cursor:
-        cursor.execute("SET LOCAL enable_seqscan = off")
+        # Only bitmap scans remain, and each of those needs a condition that an index serves.
+        cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_indexscan = off")
         for query in captured:
             cursor.execute(f"EXPLAIN {query['sql']}")
             plan = str(cursor.fetchall())

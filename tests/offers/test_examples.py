@@ -83,7 +83,7 @@ def field_names(annotation):
 
 
 def test_the_reference_names_every_field_choice_name_and_function():
-    quoted = re.findall(r"`([^`\n]+)`", (DOCS / "offers.md").read_text("utf-8"))
+    quoted = re.findall(r"`([^`\n]+)`", (DOCS / "reference/offers.md").read_text("utf-8"))
     named = set(re.findall(r"\w+", " ".join(quoted)))
     assert {*field_names(Terms), *NAMES, *FUNCTIONS} - named == set()
     assert {call.partition("(")[0] for call in FUNCTION_HELP} == set(FUNCTIONS)

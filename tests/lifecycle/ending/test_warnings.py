@@ -6,6 +6,7 @@ from billing.run import daily
 from contracts.models import Supplier
 from notices.mail.sending import send_due
 from notices.models import Delivery
+from portal import nightly
 from tests.support.cabinet import kyiv_time
 from tests.support.warnings import debtor, warned
 from tests.support.world import day
@@ -126,7 +127,7 @@ def test_a_duty_at_fault_is_undone_and_stops_no_other(world, monkeypatch, caplog
         Supplier.objects.update(name="Half done")
         raise ZeroDivisionError
 
-    monkeypatch.setattr(daily, "DUTIES", (faulty, *daily.DUTIES))
+    monkeypatch.setattr(nightly, "DUTIES", (faulty, *nightly.DUTIES))
     monkeypatch.setattr(daily, "DEBT_DUTIES", (faulty, *daily.DEBT_DUTIES))
 
     assert debtor(world).warnings.get().proposed_date == day("2025-02-10")

@@ -61,7 +61,8 @@ def test_a_file_amends_and_never_removes(books):
     assert Site.objects.get(is_storage=True).eic == HOURLY
     assert Site.objects.count() == 4
     assert Consumer.objects.get(edrpou=BAKERY).email == "bakery@consumer.example"
-    assert InputChange.objects.get().contract_id == Contract.objects.get(number="1").pk
+    marked = InputChange.objects.values_list("contract_id", flat=True)
+    assert set(marked) == {Contract.objects.get(number="1").pk}
     books.assert_exports_import_unchanged("contracts")
 
 

@@ -205,7 +205,7 @@ def test_nightly_asks_before_days_that_have_not_come(db, monkeypatch, arguments,
         monkeypatch.setattr(sys, "stdin", Terminal(typed))
         monkeypatch.setattr(sys, "stderr", Terminal())
     started = []
-    monkeypatch.setattr(nightly, "start_run", lambda day: started.append(day) or [])
+    monkeypatch.setattr(nightly, "start_run", lambda day, _: started.append(day) or [])
     with nullcontext() if runs else pytest.raises(CommandError):
         call_command("nightly", *arguments.split(), "--processes=1")
     assert bool(started) == runs

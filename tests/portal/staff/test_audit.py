@@ -30,8 +30,8 @@ def test_an_edit_keeps_the_old_and_the_new_value_for_good(client, chief, contrac
             attempt()
 
 
-def test_an_invitation_by_support_is_in_both_logs(client, work_as, contract):
-    clerk, consumer = work_as(Role.SUPPORT), contract.consumer
+def test_an_invitation_by_staff_is_in_both_logs(client, work_as, contract):
+    clerk, consumer = work_as(Role.ACCESS), contract.consumer
     link = url(consumer, "operation", consumer.pk, "invite")
 
     client.post(link, {"email": "not an address", "role": "owner"})

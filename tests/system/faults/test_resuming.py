@@ -43,7 +43,7 @@ def test_a_run_is_resumed_only_after_two_minutes_without_a_finished_batch(sent):
 
 def test_a_run_that_died_among_its_duties_is_resumed(sent):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(daily, "DUTIES", [lambda _: sys.exit()])
+        patch.setattr(tasks, "DUTIES", [lambda _: sys.exit()])
         with pytest.raises(SystemExit):
             at("01:30", tasks.start_daily_run)
 
