@@ -2,14 +2,17 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
 from django.db import transaction
+from django.db.models import F
 from django.utils import timezone
 
+from core.database import lock
 from notices import pauses
+from notices.events import EVENTS
 from notices.leases import Clock, back_off, claim
 from notices.models import Delivery
 from notices.results import Outcome, Result
@@ -17,11 +20,14 @@ from notices.sealing.certificate import CertificateError
 
 logger = logging.getLogger(__name__)
 Status = Delivery.Status
-Send = Callable[[Delivery], Result]
+Send = Callable[[Sequence[Delivery]], Result]  # those that one message carries
 
 LEASE = timedelta(minutes=10)
 MAX_ATTEMPTS = 24  # With the back-off, they span more than two and a half days.
 MAX_ANSWER_LENGTH = 2000
+MAX_NOTICES_IN_LETTER = 10
+# Then each goes alone, so that a PDF that cannot be made holds up no other document.
+MAX_SHARED_ATTEMPTS = 5
 
 _STATUS_AFTER = {
     Outcome.ACCEPTED: Status.SENT,
@@ -42,26 +48,57 @@ def work_through(
     limit: int | None,
     may_send: Callable[[datetime], bool] = lambda now: True,
 ) -> Counter[str]:
-    """Gives how many deliveries it left in each status."""
-    queued = Delivery.objects.filter(status=Status.QUEUED, channel=channel)
+    """Gives how many deliveries it left in each status. A letter is not split to fit `limit`."""
     outcomes: Counter[str] = Counter()
     while (
-        outcomes.total() != limit
+        (limit is None or outcomes.total() < limit)
         and may_send(now := clock())
         and not pauses.is_paused(channel, now=now)
-        and (delivery := claim(queued, now=now, until=now + LEASE))
+        and (deliveries := _claim_message(channel, now))
     ):
-        _log_interruption(delivery, now)
-        result = _attempt(delivery, send, now)
-        if result.outcome == Outcome.PAUSED and pauses.is_singled_out(delivery):
+        for delivery in deliveries:
+            _log_interruption(delivery, now)
+        result = _attempt(deliveries, send, now)
+        if result.outcome == Outcome.PAUSED and pauses.is_singled_out(deliveries[0]):
             result = replace(result, outcome=Outcome.TRANSIENT)
-        outcomes[record(delivery, result, now=clock())] += 1
+        answered_at = clock()
+        with transaction.atomic():
+            outcomes.update(record(each, result, now=answered_at) for each in deliveries)
         if result.is_outage:
             break  # The rest would only wait out the same timeout.
     return outcomes
 
 
 @transaction.atomic
+def _claim_message(channel: Delivery.Channel, now: datetime) -> list[Delivery]:
+    """Takes the delivery that has waited longest, and those that share its letter."""
+    lock(f"outbox:{channel}")  # Or two workers could each take a half of one letter.
+    queued = Delivery.objects.filter(status=Status.QUEUED, channel=channel)
+    first = claim(queued, now=now, until=now + LEASE)
+    if first is None:
+        return []
+    notice, event = first.notice, EVENTS.get(first.notice.event)
+    is_shared = channel == Delivery.Channel.EMAIL and event and event.shares_letter
+    if not is_shared or first.attempts - first.earlier_attempts > MAX_SHARED_ATTEMPTS:
+        return [first]
+    alike = queued.filter(
+        address=first.address,
+        next_attempt_at__lte=now,
+        notice__contract=notice.contract_id,
+        notice__event=notice.event,
+        notice__created_date=notice.created_date,
+        notice__useful_until=notice.useful_until,
+    )
+    locked = alike.select_related("notice").select_for_update(skip_locked=True, of=["self"])
+    others = list(locked.order_by("pk")[: MAX_NOTICES_IN_LETTER - 1])
+    taken = Delivery.objects.filter(pk__in=[each.pk for each in others])
+    taken.update(attempts=F("attempts") + 1, next_attempt_at=now + LEASE)
+    for each in others:
+        each.attempts += 1
+    return sorted([first, *others], key=lambda each: each.pk)
+
+
+@transaction.atomic(savepoint=False)
 def record(delivery: Delivery, result: Result, *, now: datetime) -> str:
     """Logs the result and moves the delivery on. Gives its status."""
     answer = result.answer.replace("\0", "")[:MAX_ANSWER_LENGTH]
@@ -91,11 +128,12 @@ def record(delivery: Delivery, result: Result, *, now: datetime) -> str:
     return status
 
 
-def _attempt(delivery: Delivery, send: Send, now: datetime) -> Result:
+def _attempt(deliveries: Sequence[Delivery], send: Send, now: datetime) -> Result:
+    delivery = deliveries[0]
     if delivery.is_stale(timezone.localdate(now)):
         return Result(Outcome.EXPIRED, "Повідомлення втратило актуальність, тому не надсилалося")
     try:
-        result = send(delivery)
+        result = send(deliveries)
     except CertificateError as error:
         result = Result(Outcome.TRANSIENT, str(error))
     except Exception as error:

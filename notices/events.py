@@ -44,6 +44,7 @@ class Event:
     is_legal: bool = False  # nobody can turn it off
     is_subject_fixed: bool = False  # the contract dictates it
     by_sms: bool = False  # an alert: it goes by SMS unless a person has chosen otherwise
+    shares_letter: bool = False  # a contract's notices of one day go to an address together
 
     def __post_init__(self) -> None:
         if unknown := self.unknown_in(f"{self.subject} {self.body} {self.sms}"):

@@ -15,7 +15,7 @@ def send_outbox() -> None:
     """A slice at a time, so that other tasks get their turn. The demo's history only trickles."""
     if current_sender().is_demo:
         send_due(limit=DEMO_LETTERS_PER_TASK, clock=timezone.now)
-    elif send_due(limit=LETTERS_PER_TASK, clock=timezone.now).total() == LETTERS_PER_TASK:
+    elif send_due(limit=LETTERS_PER_TASK, clock=timezone.now).total() >= LETTERS_PER_TASK:
         send_outbox.delay()
 
 

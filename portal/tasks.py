@@ -3,25 +3,26 @@
 from contextlib import suppress
 from datetime import date, datetime
 
-from celery import current_app, shared_task
+from celery import Task, current_app, shared_task
 from django.core.exceptions import ValidationError
 from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerError
 
-from billing.documents.pdf.backlog import render_pending
+from billing.documents.pdf.backlog import has_backlog, render_pending
 from billing.models import Run
 from billing.run import daily
 from contracts.models import Supplier
 from core.database import sole_session
 from lifecycle.joining.contract_pdf import store_new_contracts
 from lifecycle.joining.letters import retry_letters
+from notices.tasks import send_outbox
 from portal.backoffice.uploads.work import work_through_uploads
 from portal.nightly import DUTIES
 from portal.ops.monitoring.night import alert_staff, troubles
 
 BROKER_SECONDS = 3
-PDFS_PER_TASK = 50
+PDFS_PER_TASK = 20
 DEMO_PDFS_PER_TASK = 5
 _AT_ONCE_OR_NEVER = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 2}
 
@@ -92,6 +93,8 @@ def _is_going(now: datetime) -> bool:
 def run_batch(contract_ids: list[int], day: str) -> None:
     daily.run_batch(contract_ids, date.fromisoformat(day))
     daily.finish_run(timezone.localdate())
+    if Run.objects.filter(date=day, finished_at__isnull=False).exists():
+        wake_worker(render_pdfs, send_outbox)
 
 
 @shared_task(name="billing.tasks.book_payments")
@@ -106,8 +109,11 @@ def render_pdfs() -> None:
     """A slice at a time, so that other tasks get their turn. The demo's history only trickles."""
     if Supplier.objects.filter(is_demo=True).exists():
         render_pending(limit=DEMO_PDFS_PER_TASK, clock=timezone.now)
-    elif render_pending(limit=PDFS_PER_TASK, clock=timezone.now) == PDFS_PER_TASK:
+        return
+    # Asked for before the work, so that every idle process in turn takes a slice of its own.
+    if has_backlog(over=PDFS_PER_TASK, now=timezone.now()):
         render_pdfs.delay()
+    render_pending(limit=PDFS_PER_TASK, clock=timezone.now)
 
 
 @shared_task(name="billing.tasks.serve_applicants")
@@ -126,8 +132,9 @@ def check_night() -> None:
     alert_staff(list(troubles(timezone.now())))
 
 
-def wake_worker() -> None:
+def wake_worker(*tasks: Task) -> None:
     """Only saves the wait for beat, so a broker that is down is no error."""
     broker = current_app.connection_for_write(transport_options=_AT_ONCE_OR_NEVER)
     with suppress(BrokerError), broker:
-        process_uploads.apply_async(connection=broker, retry=False)
+        for task in tasks or [process_uploads]:
+            task.apply_async(connection=broker, retry=False)

@@ -21,6 +21,7 @@ DOCUMENT = Event(
     name="document",
     title="Видано документ",
     topic=Topic.DOCUMENTS,
+    shares_letter=True,
     subject="$document за $month",
     body="$summary $next_step",
     sms="$document: $total",

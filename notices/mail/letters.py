@@ -1,9 +1,12 @@
-"""A notice as an email: text, HTML and its attachments."""
+"""Notices as an email: text, HTML and its attachments."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from email.header import Header
 from email.headerregistry import Address
 from email.utils import parseaddr
+from hashlib import sha256
+from textwrap import shorten
 from typing import Any
 
 from django.conf import settings
@@ -16,6 +19,7 @@ from notices.sealing import smime
 from notices.sealing.certificate import Credentials, current_credentials
 from notices.unsubscribing import unsubscribe_link
 from notices.wiring import Sender, find_attachments, make_link
+from notices.wording import MAX_SUBJECT_LENGTH
 
 # A contract may fix these letters' subject to the letter, and ask for proof that they came.
 FORMAL_EVENTS = ("disconnection_warning",)
@@ -39,35 +43,39 @@ class Letter(EmailMultiAlternatives):
         return smime.signed(message, self.credentials) if self.credentials else message
 
 
-def make_message_id(delivery: Delivery) -> str:
-    """The same on every attempt, so that a mailbox can drop a copy sent after a crash."""
+def make_message_id(deliveries: Sequence[Delivery]) -> str:
+    """The same on every attempt, so that a mailbox can drop a copy sent after a crash.
+
+    A letter that has gained or lost a notice since is not a copy, and has another.
+    """
+    identity = "".join(each.identity for each in deliveries)
+    if len(deliveries) > 1:
+        identity = sha256(identity.encode()).hexdigest()[:32]
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
-    return f"<{delivery.identity}@{domain}>"
+    return f"<{identity}@{domain}>"
 
 
-def compose(delivery: Delivery, sender: Sender, *, now: datetime) -> Letter:
-    notice = delivery.notice
-    attachments = find_attachments(notice)
+def compose(deliveries: Sequence[Delivery], sender: Sender, *, now: datetime) -> Letter:
+    """The deliveries are to one address, of one event."""
+    delivery, notices = deliveries[0], [each.notice for each in deliveries]
+    parts = [(notice, find_attachments(notice), make_link(notice)) for notice in notices]
+    subject = "; ".join(notice.subject for notice in notices)
+    if len(subject) > MAX_SUBJECT_LENGTH:
+        subject = shorten(subject, MAX_SUBJECT_LENGTH, placeholder="…")
     way_out = unsubscribe_link(delivery)
-    context = {
-        "notice": notice,
-        "sender": sender,
-        "attachments": attachments,
-        "link": make_link(notice),
-        "unsubscribe_link": way_out,
-    }
+    context = {"subject": subject, "parts": parts, "sender": sender, "unsubscribe_link": way_out}
     name, address = parseaddr(settings.DEFAULT_FROM_EMAIL)
     author = Address(" ".join((name or sender.name).split()), addr_spec=address)
-    is_formal = notice.event in FORMAL_EVENTS
+    is_formal = delivery.notice.event in FORMAL_EVENTS
     letter = Letter(
-        subject=f"[Демо] {notice.subject}" if sender.is_demo and not is_formal else notice.subject,
+        subject=f"[Демо] {subject}" if sender.is_demo and not is_formal else subject,
         body=render_to_string("notices/letter.txt", context),
         from_email=address,
         to=[delivery.address],
         reply_to=[sender.email] if sender.email else [],
         headers={
             "From": str(author),
-            "Message-ID": make_message_id(delivery),
+            "Message-ID": make_message_id(deliveries),
             "Auto-Submitted": "auto-generated",
         },
     )
@@ -78,6 +86,7 @@ def compose(delivery: Delivery, sender: Sender, *, now: datetime) -> Letter:
         letter.extra_headers["Disposition-Notification-To"] = sender.email or address
         letter.credentials = current_credentials(now=now)
     letter.attach_alternative(render_to_string("notices/letter.html", context), "text/html")
-    for attachment in attachments:
-        letter.attach(attachment.name, attachment.content, attachment.media_type)
+    for _, attachments, _ in parts:
+        for attachment in attachments:
+            letter.attach(attachment.name, attachment.content, attachment.media_type)
     return letter

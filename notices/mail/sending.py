@@ -1,6 +1,7 @@
 """Sends the outbox's email."""
 
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 
@@ -28,7 +29,7 @@ def send_due(*, clock: Clock, limit: int | None = None) -> Counter[str]:
     try:
         return work_through(
             Delivery.Channel.EMAIL,
-            lambda delivery: _send(delivery, sender, connection, now=clock()),
+            lambda deliveries: _send(deliveries, sender, connection, now=clock()),
             clock=clock,
             limit=limit,
         )
@@ -44,13 +45,13 @@ def _connection(sender: Sender) -> BaseEmailBackend:
 
 
 def _send(
-    delivery: Delivery, sender: Sender, connection: BaseEmailBackend, *, now: datetime
+    deliveries: Sequence[Delivery], sender: Sender, connection: BaseEmailBackend, *, now: datetime
 ) -> Result:
     try:
-        validate_email(delivery.address)
+        validate_email(deliveries[0].address)
     except ValidationError:
         return Result(Outcome.PERMANENT, "Неправильна адреса електронної пошти")
-    letter, message_id = compose(delivery, sender, now=now), make_message_id(delivery)
+    letter, message_id = compose(deliveries, sender, now=now), make_message_id(deliveries)
     try:
         connection.open()
     except OSError as error:

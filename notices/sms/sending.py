@@ -25,7 +25,7 @@ def send_due_sms(*, clock: Clock, limit: int | None = None) -> Counter[str]:
     backend = current_backend()
     return attempts.work_through(
         Delivery.Channel.SMS,
-        lambda delivery: _send(delivery, backend),
+        lambda deliveries: _send(deliveries[0], backend),
         clock=clock,
         limit=limit,
         may_send=lambda now: not is_night(now),

@@ -17,6 +17,7 @@ from billing.documents.pdf.words import sum_in_words
 from billing.models import Document, PendingPdf, StoredPdf
 from billing.payments.purposes import read_purpose
 from billing.templatetags.printed import split_balance
+from core.database import session_lock
 from tests.support.pdfs import pages_of
 from tests.support.world import IBANS, day
 
@@ -206,6 +207,22 @@ def test_two_readers_at_once_get_one_rendering(transactional_db, contract, monke
 
     assert (len(rendered), one) == (1, other)
     assert StoredPdf.objects.get().sha256 == sha256(one).hexdigest()
+
+
+def test_the_backlog_passes_over_a_pdf_that_is_being_rendered(transactional_db, contract):
+    act = first(contract, "act")
+
+    def work():
+        try:
+            render_pending(limit=50, clock=timezone.now)
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(1) as pool, session_lock(store.lock_name(act)):
+        pool.submit(work).result(timeout=60)
+
+    assert list(Document.objects.filter(pdf=None)) == [act]
+    assert PendingPdf.objects.get().document == act
 
 
 def test_a_changed_file_is_not_handed_out(contract):

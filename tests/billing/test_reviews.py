@@ -81,7 +81,7 @@ def test_staff_answer_once_and_the_letter_leads_to_the_act(world, client, settin
     assert state(act, "2025-04-01") == "answered"
     notice = act.contract.notices.get(event="dispute_answered")
     letter = compose(
-        notice.deliveries.get(address=act.contract.consumer.email), Sender(), now=timezone.now()
+        [notice.deliveries.get(address=act.contract.consumer.email)], Sender(), now=timezone.now()
     )
     assert "Дані підтвердив оператор" in letter.body
     assert (

@@ -4,8 +4,9 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
+from billing.documents.pdf import store
 from billing.documents.pdf.store import fetch_pdf
-from billing.models import PendingPdf, StoredPdf
+from billing.models import Document, PendingPdf, StoredPdf
 from notices.attempts import LEASE
 from notices.leases import claim
 from notices.mail.sending import send_due
@@ -53,6 +54,63 @@ def test_an_invoice_is_mailed_once_with_its_pdf(world, smtp, settings):
     assert attachment.get_filename() == "РХ-2025-000001_2025-01-15.pdf"
     assert attachment.get_content() == fetch_pdf(contract.documents.get())
     assert states() == [("sent", 1)]
+
+
+def closed(world, count=1):
+    """Only each contract's act and final invoice are waiting."""
+    contracts = invoiced(world, count)
+    for contract in contracts:
+        world.meter(contract.site, "2025-02", 3)
+    world.run("2025-03-05")
+    numbers = Document.objects.filter(kind__in=["act", "final"]).values("number")
+    Delivery.objects.exclude(notice__document_number__in=numbers).delete()
+    return contracts
+
+
+def attached(letter):
+    return [part.get_filename().partition("_")[0] for part in letter.iter_attachments()]
+
+
+def test_a_close_brings_each_address_one_letter_with_the_act_and_the_invoice(world, smtp):
+    contracts = closed(world, 2)
+    for each in Delivery.objects.filter(address=contracts[0].consumer.email):
+        Delivery.objects.create(notice=each.notice, channel="email", address="cfo@consumer.example")
+
+    assert send_due(clock=timezone.now) == {"sent": 6}
+
+    owners = {each.consumer.email: each for each in contracts}
+    owners["cfo@consumer.example"] = contracts[0]
+    assert sorted(letter["To"] for letter in smtp.letters) == sorted(owners)
+    for letter in smtp.letters:
+        documents = owners[letter["To"]].documents
+        numbers = [documents.get(kind=kind).number for kind in ("act", "final")]
+        texts = [letter.get_body([kind]).get_content() for kind in ("plain", "html")]
+        assert attached(letter) == numbers
+        assert all(number in text for number in numbers for text in (letter["Subject"], *texts))
+        assert Delivery.objects.filter(log__message_id=letter["Message-ID"]).count() == 2
+
+
+def test_a_shared_letter_is_tried_again_whole_under_one_message_id(world, smtp):
+    (contract,) = closed(world)
+    smtp.refusals = {contract.consumer.email: "451 Try later"}
+    send_due(clock=timezone.now)
+    smtp.refusals = {}
+    send_due(clock=after(minutes=2))
+
+    (letter,) = smtp.letters
+    assert states() == [("sent", 2)] * 2
+    assert set(Delivery.objects.values_list("log__message_id", flat=True)) == {letter["Message-ID"]}
+
+
+def test_a_pdf_that_cannot_be_made_does_not_hold_its_neighbour_for_good(world, smtp, monkeypatch):
+    (contract,) = closed(world)
+    monkeypatch.setattr(store, "render", lambda d: 1 / 0 if d.kind == "act" else b"%PDF-")
+
+    for hours in range(6):
+        send_due(clock=after(hours=hours))
+
+    assert list(map(attached, smtp.letters)) == [[contract.documents.get(kind="final").number]]
+    assert states() == [("queued", 6), ("sent", 6)]
 
 
 def test_a_refusal_fails_a_busy_mailbox_waits_and_the_rest_goes_out(world, smtp):

@@ -33,13 +33,17 @@ def file_name(document: Document) -> str:
     return f"{document.number}_{document.issued_date}.pdf"
 
 
+def lock_name(document: Document) -> str:
+    return f"pdf:{document.pk}"
+
+
 def ensure_stored(document: Document) -> StoredPdf:
     found = StoredPdf.objects.filter(document=document)
     if stored := found.first():
         return stored
     with transaction.atomic():
         # Whoever waited here finds the winner's row.
-        lock(f"pdf:{document.pk}")
+        lock(lock_name(document))
         if stored := found.first():
             return stored
         content = seal(render(document))
