@@ -1,5 +1,7 @@
 """A document's kind names its template. WeasyPrint loads on first use, as it is slow to import."""
 
+import gc
+import re
 from functools import cache
 from threading import Lock
 from typing import Any
@@ -13,6 +15,8 @@ from billing.models.kinds import KINDS
 
 # Pango's font map is shared between renderings, and is not safe for two threads at once.
 _one_at_a_time = Lock()
+# The templates' indentation prints nothing, but is parsed and gets boxes of its own.
+_INDENTATION = re.compile(r"(</(?:t[dhr]|thead|table|p|div|h[12])>|<(?:tr|thead|table)\b[^>]*>)\s+")
 
 
 def render(document: Document) -> bytes:
@@ -28,7 +32,7 @@ def to_pdf(html: str) -> bytes:
     with _one_at_a_time:
         fonts, stylesheet = _style()
         fetcher = URLFetcher(allowed_protocols=("data",))
-        page = HTML(string=html, url_fetcher=fetcher)
+        page = HTML(string=_INDENTATION.sub(r"\1", html), url_fetcher=fetcher)
         return page.write_pdf(stylesheets=[stylesheet], font_config=fonts)
 
 
@@ -38,4 +42,9 @@ def _style() -> tuple[Any, Any]:
     from weasyprint.text.fonts import FontConfiguration
 
     fonts = FontConfiguration()
-    return fonts, CSS(string=render_to_string("billing/pdf/style.css"), font_config=fonts)
+    stylesheet = CSS(string=render_to_string("billing/pdf/style.css"), font_config=fonts)
+    # Layout makes so many objects that Python would search all of Django and WeasyPrint
+    # for garbage every few PDFs. What is loaded by now stays for good anyway.
+    gc.collect()
+    gc.freeze()
+    return fonts, stylesheet
