@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from billing.documents.analysis.breakdown import break_down
-from billing.documents.hourly_detail import build_workbook, has_hourly_detail, workbook_name
+from billing.documents.hourly_detail import fetch_workbook, has_hourly_detail, workbook_name
 from billing.documents.payment_details import make_payment_details
 from billing.documents.pdf.store import fetch_pdf, file_name
 from billing.documents.reviews import (
@@ -170,7 +170,7 @@ class DocumentHours(DocumentEndpoint):
     def get(self, request: Request, **path: Any) -> FileResponse:
         if not has_hourly_detail(self.document):
             raise NotFound("Цей документ не має погодинної деталізації.", "no_hourly_detail")
-        content, name = BytesIO(build_workbook(self.document)), workbook_name(self.document)
+        content, name = BytesIO(fetch_workbook(self.document)), workbook_name(self.document)
         return FileResponse(content, as_attachment=True, filename=name, content_type=XLSX)
 
 

@@ -16,7 +16,7 @@ from billing.documents import reviews
 from billing.documents.archive import stream_archive
 from billing.documents.corrected import latest_correction, whole_month
 from billing.documents.file_names import clean_file_name
-from billing.documents.hourly_detail import build_workbook, has_hourly_detail, workbook_name
+from billing.documents.hourly_detail import fetch_workbook, has_hourly_detail, workbook_name
 from billing.documents.payment_details import make_payment_details
 from billing.documents.pdf.sheet import Sheet
 from billing.documents.pdf.store import fetch_pdf, file_name
@@ -96,7 +96,7 @@ def document_hours(request: CabinetRequest, contract: Contract, document_id: int
     document = get_object_or_404(contract.documents, pk=document_id)
     if not has_hourly_detail(document):
         raise Http404
-    workbook = BytesIO(build_workbook(document))
+    workbook = BytesIO(fetch_workbook(document))
     return FileResponse(workbook, as_attachment=True, filename=workbook_name(document))
 
 

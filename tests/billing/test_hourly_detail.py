@@ -1,8 +1,11 @@
 from decimal import Decimal
 
 import pytest
+from django.core.files.storage import default_storage
+from django.utils import timezone
 
-from billing.documents.hourly_detail import build_workbook
+from billing.documents.hourly_detail import build_workbook, fetch_workbook, store
+from billing.documents.pdf.backlog import render_pending
 from contracts.models import BillingSettings, Purchase
 from market.operations import store_months
 from tests.support.spreadsheets import Spreadsheet
@@ -84,3 +87,22 @@ def test_changing_an_hour_moves_the_total(world):
     sheet = Spreadsheet(build_workbook(contract.documents.get(kind="act")))
     sheet.book["Години"]["D2"] = 101
     assert sheet.figure("Розбіжність") == 684  # 100 kWh × (5 + 0.20 + 0.50) × 1.2
+
+
+def test_a_large_acts_workbook_is_built_once_by_the_worker(world, market, monkeypatch):
+    contract, built = world.contract("hourly-market", start=MARCH), []
+    for site in (contract.site, world.site(contract)):
+        world.meter(site, MARCH, 2)
+    world.run("2025-04-05")
+    act = contract.documents.get(kind="act")
+    monkeypatch.setattr(store, "MAX_SITES_ON_REQUEST", 1)
+    monkeypatch.setattr(store, "build_workbook", lambda d: built.append(d) or build_workbook(d))
+
+    render_pending(limit=50, clock=timezone.now)
+    assert built == [act]
+    assert Spreadsheet(fetch_workbook(act)).figure("Усього в акті") == float(act.total)
+    assert built == [act]
+
+    (name,) = default_storage.listdir("workbooks/2025/04")[1]
+    default_storage.delete(f"workbooks/2025/04/{name}")  # as after a restore
+    assert Spreadsheet(fetch_workbook(act)).figure("Розбіжність") == 0

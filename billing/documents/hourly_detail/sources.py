@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from fractions import Fraction
 
 import numpy as np
 
@@ -91,8 +90,7 @@ class SourceColumns:
         return own[self._month.period.hours]
 
     def _volumes(self, label: str, wh: Series, formula: str = "") -> Column:
-        values = [Fraction(to_kwh(each)) for each in wh.tolist()]
-        return self._grid.column(label, values, VOLUME_UNIT, formula)
+        return self._grid.column(label, wh / 1000, VOLUME_UNIT, formula)
 
     def _sum(self, eic: str, name: str, days: Period | None = None) -> str:
         return f"SUM({self._grid.span(self.columns[eic, name], days)})"

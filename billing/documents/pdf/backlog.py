@@ -1,8 +1,9 @@
-"""Renders ahead of time the PDFs that nobody has asked for yet."""
+"""Renders ahead of time the PDFs, and the large workbooks, that nobody has asked for yet."""
 
 import logging
 from datetime import datetime, timedelta
 
+from billing.documents.hourly_detail import prepare_workbook
 from billing.documents.pdf.store import ensure_stored, lock_name
 from billing.models import PendingPdf
 from core.database import sole_session
@@ -30,6 +31,7 @@ def render_pending(*, limit: int, clock: Clock) -> int:
                     row.update(next_attempt_at=clock() + back_off(1))
                     continue
                 ensure_stored(pending.document)
+            prepare_workbook(pending.document)
         except Exception as error:
             logger.exception("Rendering document %s failed", pending.pk)
             row.update(error=repr(error), next_attempt_at=clock() + back_off(pending.attempts))
