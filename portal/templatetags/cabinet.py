@@ -1,8 +1,11 @@
 """The cabinet's small pieces. Larger ones are templates in `cabinet/parts`."""
 
+from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 from django import template
+from django.core.paginator import Page, Paginator
 from django.http import HttpRequest
 from django.templatetags.static import static
 from django.utils.html import format_html
@@ -22,6 +25,12 @@ PAYMENT_TONES = {
     PaymentState.OVERDUE: "danger",
     PaymentState.PAID: "success",
 }
+
+
+@register.simple_tag
+def paginate(request: HttpRequest, rows: Sequence[Any], size: int) -> "Page[Any]":
+    """For the one long list of a page that is about something else."""
+    return Paginator(rows, size).get_page(request.GET.get("page"))
 
 
 @register.simple_tag

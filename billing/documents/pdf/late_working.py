@@ -90,6 +90,9 @@ class LateWorking:
         return LateWorking([section for section in sections if section.rows])
 
     @property
+    def rows(self) -> list[tuple[DebtCharges, ChargeRow]]:
+        return [(section, row) for section in self.sections for row in section.rows]
+
+    @property
     def reversal_note(self) -> str:
-        rows = (row for section in self.sections for row in section.rows)
-        return REVERSALS if any(row.charge.is_reversal for row in rows) else ""
+        return REVERSALS if any(row.charge.is_reversal for _, row in self.rows) else ""

@@ -1,11 +1,14 @@
+import re
 from decimal import Decimal
 
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from billing.dunning.deadlines import list_deadlines
+from billing.queries import sum_dues
+from billing.sanctions.late_charges import accrued_so_far
 from notices.inbox import unread_count
-from tests.support.cabinet import billed_contract, kyiv_time
+from tests.support.cabinet import HISTORY_ENDS, billed_contract, contract_with_history, kyiv_time
 from tests.support.world import day
 
 
@@ -106,3 +109,28 @@ def test_money_on_an_advance_is_a_prepayment_and_only_the_rest_an_overpayment(wo
 
     assert figures("2025-01-20") == (0, 7920, 80)
     assert figures("2025-02-15") == (7840, 8000, 0)
+
+
+def test_long_lists_of_debts_and_charges_are_paged_with_no_row_lost(world, client):
+    world.rate("nbu", 15, "2023-01-01")
+    world.rate("nbu", 16, "2025-08-03")
+    world.rate("nbu", 17, "2025-08-05")  # so that each debt has three rows
+    contract, today = contract_with_history(world, months=20), day(HISTORY_ENDS[:10])
+    debts = len(sum_dues(contract, today=today).demands)
+    charges = len(accrued_so_far(contract, today=today).charges)
+
+    def count_rows(page, mark):
+        counts, query = [], "?page=1"
+        while query:
+            html = client.get(f"/contracts/{contract.pk}/{page}{query}").text
+            counts.append(html.count(mark))
+            query = "".join(re.findall(r'rel="next" href="([^"#]+)', html))
+        return counts
+
+    with kyiv_time(HISTORY_ENDS):
+        client.force_login(contract.owner)
+        on_home = count_rows("", 'aria-label="Сплатити: ')
+        in_working = count_rows("late-charges/", 'data-label="Розрахунок"')
+
+    assert (on_home[0], sum(on_home)) == (12, debts)
+    assert (in_working[0], sum(in_working)) == (30, charges)
