@@ -15,7 +15,6 @@ import time
 from datetime import timedelta
 from pathlib import Path
 
-import numpy as np
 from harness import cpu_seconds, kabinet, peak_megabytes, seconds
 
 from portal.nightly import DUTIES, run_day
@@ -32,12 +31,13 @@ def baseline() -> None:
     from population import MONTH
 
     from contracts.models import MeterData
+    from core.series import unpack
     from market.queries import load_market
 
     prices = load_market(MONTH).day_ahead
     rows = MeterData.objects.filter(month=MONTH, is_current=True).values_list("imports", flat=True)
     for packed in rows.iterator(2000):
-        np.frombuffer(packed, dtype="<i8") @ prices
+        unpack(packed) @ prices
 
 
 def close(processes: str = "") -> None:

@@ -1,4 +1,4 @@
-"""Importing a month of hourly meter data as CSV, in three forms: meter_import.py [SITES]"""
+"""Importing a month of hourly meter data as CSV, in four forms: meter_import.py [SITES]"""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -40,10 +40,16 @@ def from_excel(eics: Sequence[str], hours: Hours) -> Iterator[str]:
             yield f"{eic};{moment};{kwh.rstrip('0').rstrip('.').replace('.', ',')};0\r\n"
 
 
+def quoted(eics: Sequence[str], hours: Hours) -> Iterator[str]:
+    for line in from_excel(eics, hours):
+        yield '"' + line.rstrip().replace(";", '";"') + '"\r\n'
+
+
 FORMS: dict[str, Callable[[Sequence[str], Hours], Iterator[str]]] = {
     "by site": by_site,
     "by time": by_time,
     "as Excel saves it": from_excel,
+    "with quoted cells": quoted,
 }
 
 

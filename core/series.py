@@ -1,5 +1,11 @@
-"""A month of hours as packed integers: Wh for volumes, kopecks per MWh for prices."""
+"""A month of hours as packed integers: Wh for volumes, kopecks per MWh for prices.
 
+A series is stored in the shortest of three forms, all little-endian, which its length tells apart:
+a count of hours (2 bytes) and the one value that they share (8 bytes); 4 bytes an hour and a
+closing zero byte; or 8 bytes an hour.
+"""
+
+import struct
 from datetime import date
 
 import numpy as np
@@ -11,7 +17,8 @@ from core.hours import Period, hours_in_month, month_hours
 Series = NDArray[np.int64]
 
 GAP = -(2**63)  # An hour with no value. It is never read as zero.
-_STORED = np.dtype("<i8")
+_CONSTANT = struct.Struct("<Hq")
+_NARROW = np.iinfo(np.int32)  # Its least value stands for a gap.
 
 
 class MissingDataError(Exception):
@@ -27,12 +34,31 @@ def blank(month: date) -> Series:
 
 
 def pack(values: Series) -> bytes:
-    return values.astype(_STORED, copy=False).tobytes()
+    """Compare series unpacked: rows of earlier releases all have the longest form."""
+    values = values.astype("<i8", copy=False)
+    if len(values) and (values == values[0]).all():
+        return _CONSTANT.pack(len(values), values[0])
+    narrow = np.maximum(values, _NARROW.min).astype("<i4")
+    return narrow.tobytes() + b"\0" if (_widen(narrow) == values).all() else values.tobytes()
 
 
 def unpack(stored: bytes | memoryview) -> Series:
-    """A read-only view, with no copying."""
-    return np.frombuffer(stored, dtype=_STORED)
+    """The hours, read-only."""
+    if len(stored) == _CONSTANT.size:
+        count, value = _CONSTANT.unpack(stored)
+        values = np.full(count, value, np.int64)
+    elif len(stored) % 2:
+        values = _widen(np.frombuffer(stored, "<i4", len(stored) // 4))
+    else:
+        values = np.frombuffer(stored, "<i8")
+    values.flags.writeable = False
+    return values
+
+
+def _widen(narrow: NDArray[np.int32]) -> Series:
+    values = narrow.astype(np.int64)
+    values[narrow == _NARROW.min] = GAP
+    return values
 
 
 def overlay(old: Series, new: Series) -> Series:

@@ -79,15 +79,19 @@ def _current_versions(rows: Sequence[Row]) -> Iterable[Row]:
 def _inherit(row: VersionedMonth, old: VersionedMonth) -> bool:
     """Fills the row's gaps from the old version, and says whether the two then differ."""
     row.version = old.version + 1
+    differs = False
     for name in (*row.series_fields, *row.scalar_fields):
         before, after = getattr(old, name), getattr(row, name)
         if after is None:
             setattr(row, name, before)
         elif before is not None and name in row.series_fields:
-            merged = series.overlay(series.unpack(before), series.unpack(after))
+            stored = series.unpack(before)
+            merged = series.overlay(stored, series.unpack(after))
             setattr(row, name, series.pack(merged))
-    fields = (*row.series_fields, *row.scalar_fields)
-    return any(getattr(row, name) != getattr(old, name) for name in fields)
+            differs |= bool((merged != stored).any())
+        else:
+            differs |= after != before
+    return differs
 
 
 def check_rate(rate: Rate) -> None:

@@ -5,19 +5,20 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, filterfalse, islice
+from operator import length_hint
 from typing import IO
 
 from tables import limits
 from tables.batches import BATCH_ROWS
-from tables.cells import Cell
 from tables.problems import Unreadable
-from tables.sheets import HEAD_ROWS, Block, Row, Rows, Sheet, padded
+from tables.sheets import HEAD_ROWS, Block, Row, Rows, Sheet
 
 _CHUNK_BYTES = 256 * 1024
+_BLOCK_CHARS = 4_000_000
+_SHORT_LINE = 40  # A shorter one takes about as much memory.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -165,44 +166,31 @@ def _rows(lines: Iterable[str], delimiter: str, done: int = 0) -> Iterator[Row]:
 def _blocks(read: Callable[[], Iterator[str]], delimiter: str, start: int) -> Iterator[Block]:
     rest = read()
     done = len(list(islice(_rows(rest, delimiter), start)))
-    while taken := list(islice(rest, BATCH_ROWS)):
-        # A quoted cell may run over several lines, so the rows may need more than were taken.
-        rows = _rows(chain(taken, rest), delimiter, done)
-        block = _PlainLines.of(taken, delimiter) or Rows(islice(rows, len(taken)))
-        yield block
-        done += len(block)
+    while taken := _take_lines(rest):
+        if block := _cut_at_once(taken, delimiter):
+            yield block
+            done += len(block)
+            continue
+        unread = iter(taken)
+        while length_hint(unread):
+            # A quoted cell may run over several lines, so the rows may need more than were taken.
+            rows = _rows(chain(unread, rest), delimiter, done)
+            yield (some := Rows(islice(rows, BATCH_ROWS)))
+            done += len(some)
 
 
-@dataclass(frozen=True)
-class _PlainLines:
-    """Lines in which `csv` would find nothing but delimiters. They are cut with no list per row."""
+def _take_lines(rest: Iterator[str]) -> list[str]:
+    taken: list[str] = []
+    chars = 0
+    while chars < _BLOCK_CHARS and (more := list(islice(rest, BATCH_ROWS))):
+        taken += more
+        chars += max(len(more) * _SHORT_LINE, len("".join(more)))
+    return taken
 
-    lines: list[str]
-    delimiter: str
 
-    @classmethod
-    def of(cls, lines: list[str], delimiter: str) -> "_PlainLines | None":
-        text = "".join(lines)
-        is_padded = " " in text and (f"{delimiter} " in text or "\n " in f"\n{text}")
-        is_plain = not is_padded and '"' not in text and delimiter in _DELIMITERS
-        fits = max(map(len, lines)) <= csv.field_size_limit()
-        return cls(lines, delimiter) if is_plain and fits else None
+def _cut_at_once(lines: list[str], delimiter: str) -> Block | None:
+    if len(lines) <= BATCH_ROWS or delimiter not in _DELIMITERS:
+        return None
+    from tables.arrow import cut_lines  # Only a long file repays the time that pyarrow loads in.
 
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def __iter__(self) -> Iterator[Row]:
-        return _rows(self.lines, self.delimiter)
-
-    def part(self, rows: slice) -> "_PlainLines":
-        return _PlainLines(self.lines[rows], self.delimiter)
-
-    def columns(self, width: int) -> Sequence[Sequence[Cell]]:
-        # Each line's ending becomes a cell, so in even rows they all stand in one column.
-        text, cut = "".join(self.lines).replace("\r", ""), self.delimiter
-        cells = text.replace("\n", f"{cut}\n{cut}").split(cut)
-        step = self.lines[0].count(cut) + 2
-        endings = cells[step - 1 :: step]
-        if cells.pop() or len(cells) != step * len(self) or endings != ["\n"] * len(self):
-            return Rows(self).columns(width)
-        return padded([cells[at::step] for at in range(step - 1)], width, len(self))
+    return cut_lines(lines, delimiter)

@@ -11,7 +11,7 @@ from functools import partial
 from itertools import chain, islice, pairwise
 
 from tables import dates, limits
-from tables.batches import Batch, Record, Records, as_batch
+from tables.batches import Batch, Coded, Record, Records, as_batch, repeated
 from tables.cells import Cell, as_text, fold
 from tables.columns import Column, Header, find_header
 from tables.numbers import Notation, Number
@@ -106,8 +106,10 @@ class CellCache(dict[Cell, object]):
         return value
 
     def parse_all(self, cells: Sequence[Cell], *, all_text: bool) -> Sequence[object]:
+        if isinstance(cells, Coded):
+            return Coded(self.parse_all(cells.values, all_text=all_text), cells.codes)
         if cells[0] == cells[-1] and cells.count(cells[0]) == len(cells):
-            return [self[cells[0]]] * len(cells)
+            return repeated(self[cells[0]], len(cells))
         if all_text and isinstance(self._parse, Number):
             default = self.column.default
             empty = default if isinstance(default, int) else None
@@ -194,7 +196,7 @@ class _Reader:
         cells = block.columns(self.width)
         if self.notes or self._may_be_shifted(cells):
             return None
-        is_text, absent = bool(self.sheet.delimiter), [""] * len(block)
+        is_text, absent = bool(self.sheet.delimiter), repeated("", len(block))
         try:
             values = [
                 cache.parse_all(absent if at is None else cells[at], all_text=is_text)
@@ -206,6 +208,7 @@ class _Reader:
 
     def _may_be_shifted(self, columns: Sequence[Sequence[Cell]]) -> bool:
         """Whether `_is_shifted` could hold for any of these rows."""
+        columns = [cells.values if isinstance(cells, Coded) else cells for cells in columns]
         beyond = columns[self.width :]
         if self.sheet.delimiter == ",":
             return bool(beyond) or any(any(columns[at]) for at in self.unheaded)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import compress, repeat
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ from core.hours import hours_in_month
 from market.importers.hourly import HourlyRows, Month, hourly_rows, stored_hours
 from market.importers.kinds import Extras, Kind, Rows
 from market.operations import Tally, store_months
-from tables.batches import Batch, Record, in_batches, integers
+from tables.batches import Batch, Coded, Record, coded, in_batches, integers
 from tables.columns import KWH, Column
 from tables.source import Source
 
@@ -47,16 +47,17 @@ class _MeterFile:
     def add_all(self, batch: Batch) -> None:
         """Sound hours of sites that never moved go in together. `_add` judges every other row."""
         lines, eics, months, days, hours, taken, given, _ = batch
-        site_ids = list(map(self.simple_ids.get, eics))
-        most = integers(map(self.simple_most_wh.get, eics, repeat(-1)))
-        largest = np.maximum(integers(taken), integers(given)).clip(0)
-        sound = are_hours(months, days, hours) & (largest <= most)
-        columns: Batch = (lines, site_ids, days, hours, taken, given)
+        eics, days, hours = coded(eics), coded(days), coded(hours)
+        site_ids = Coded([self.simple_ids.get(eic) for eic in eics.values], eics.codes)
+        most = eics.integers(lambda eic: self.simple_most_wh.get(eic, -1))
+        lines, taken, given = integers(lines), integers(taken), integers(given)
+        sound = are_hours(months, days, hours) & (np.maximum(taken, given).clip(0) <= most)
         if not sound.all():
-            for at in np.flatnonzero(~sound).tolist():
-                self._add(tuple(column[at] for column in batch))
-            columns = [list(compress(column, sound.tolist())) for column in columns]
-        self.hours.add_all(columns)
+            for record in compress(zip(*batch, strict=True), (~sound).tolist()):
+                self._add(record)
+            site_ids, days, hours = site_ids.where(sound), days.where(sound), hours.where(sound)
+            lines, taken, given = lines[sound], taken[sound], given[sound]
+        self.hours.add_all((lines, site_ids, days, hours, taken, given))
 
     def _add(self, record: Record) -> None:
         line, eic, month, day, hour, taken, given, contract = record
@@ -183,6 +184,7 @@ METER_DATA = Kind(
     store=_store,
     rows=_rows,
     unit="Місяців за об’єктами",
+    own_lock=True,
     layouts=METER_LAYOUTS,
     extras=Extras(1, any_site_changed_hands),
 )

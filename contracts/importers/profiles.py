@@ -76,5 +76,6 @@ PROFILES = Kind(
     store=_store_profiles,
     rows=_profile_rows,
     unit="Місяців за операторами",
+    own_lock=True,
     layouts=(AskingLayout(mms.TITLE, mms.recognises, _read_mms),),
 )

@@ -82,6 +82,7 @@ PURCHASES = Kind(
     store=_store_purchases,
     rows=_purchase_rows,
     unit="Місяців за договорами і сегментами",
+    own_lock=True,
 )
 SCHEDULES = Kind(
     name="schedules",
@@ -90,4 +91,5 @@ SCHEDULES = Kind(
     store=_store_schedules,
     rows=_schedule_rows,
     unit="Місяців за об’єктами",
+    own_lock=True,
 )

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from contracts.models import Site
 from core.formats import format_date, format_month
 from core.hours import Period, month_of
+from tables.batches import coded
 from tables.source import Source
 
 
@@ -81,12 +82,11 @@ def are_hours(
     months: Sequence[date | None], days: Sequence[date | None], hours: Sequence[int | None]
 ) -> NDArray[np.bool_]:
     """Which of these rows `is_dated` would take as an hour's."""
-    if all(days) and all(hours):
-        named = set(zip(months, days, strict=True)) if any(months) else ()
-        if not any(_misdating(month, day, 1) for month, day in named):
-            return np.full(len(days), True)
-    rows = zip(months, days, hours, strict=True)
-    return np.array([bool(day) and not _misdating(month, day, hour) for month, day, hour in rows])
+    named, actual = (
+        coded(dates).integers(lambda day: month_of(day).toordinal() if day else 0)
+        for dates in (months, days)
+    )
+    return (actual > 0) & (coded(hours).integers(bool) > 0) & ((named == 0) | (named == actual))
 
 
 def _misdating(month: date | None, day: date | None, hour: int | None) -> tuple[str, str] | None:

@@ -17,7 +17,7 @@ from core.series import GAP, Series, unpack
 from market.models import VersionedMonth
 from market.operations import Tally, store_months
 from tables import dates
-from tables.batches import BATCH_ROWS, Batch, Record, as_batch, integers
+from tables.batches import BATCH_ROWS, Batch, Coded, Record, as_batch, coded, integers
 from tables.columns import Column
 from tables.numbers import Number
 from tables.source import Source
@@ -68,18 +68,30 @@ class HourlyRows(Generic[Key]):
         """As `add`, with a column in place of each argument."""
         self._gather()
         lines, keys, days, hours, *values = batch
-        months, hours_before, lengths = _places(days)
-        slots = integers(map(self._slots.__getitem__, zip(keys, months, strict=True)))
-        numbers = integers(hours)
-        for at in np.flatnonzero(numbers > lengths).tolist():
+        days, numbers = coded(days), integers(hours)
+        lengths = days.integers(hours_in_day)
+        missing = np.flatnonzero(numbers > lengths)
+        for at in missing.tolist():
             cause = f"{format_date(days[at])} немає години {hours[at]}: у цій добі їх {lengths[at]}"
-            self._source.complain(cause, line=lines[at], column="hour")
-        cells = slots * _LONGEST_MONTH + hours_before + numbers - 1
+            self._source.complain(cause, line=int(lines[at]), column="hour")
+        starts = self._find_slots(coded(keys), days) * _LONGEST_MONTH
+        cells = starts + days.integers(first_hour_index) + numbers - 1
         rows = np.column_stack([integers(lines), cells, *map(integers, values)])
-        self._waiting.append(rows.compress(numbers <= lengths, axis=0))
+        self._waiting.append(np.delete(rows, missing, axis=0) if len(missing) else rows)
         self._waiting_rows += len(rows)
         if self._waiting_rows >= _ROWS_IN_MEMORY:
             self._spill()
+
+    def _find_slots(self, keys: Coded, days: Coded) -> Series:
+        """Each row's slot, with one look-up for all rows of a key and a month."""
+        months = coded([month_of(day) for day in days.values])
+        pairs = months.codes.take(days.codes) * len(keys.values) + keys.codes
+        _, firsts, which = np.unique(pairs, return_index=True, return_inverse=True)
+        mentions = np.sort(firsts)
+        named = zip(keys.codes[mentions].tolist(), days.codes[mentions].tolist(), strict=True)
+        in_month = list(months)
+        slots = integers(self._slots[keys.values[key], in_month[day]] for key, day in named)
+        return slots[mentions.searchsorted(firsts)].take(which)
 
     def _gather(self) -> None:
         loose, self._loose = self._loose, []
@@ -120,16 +132,19 @@ class HourlyRows(Generic[Key]):
         return np.frombuffer(b"".join(parts), np.int64).reshape(-1, 2 + len(self._columns))
 
     def _months(self, rows: Series, keys: Sequence[tuple[Key, date]]) -> list[Month[Key]]:
-        cells, first, inverse = np.unique(rows[:, 1], return_index=True, return_inverse=True)
-        if len(cells) < len(rows):
+        cells, size = rows[:, 1], len(keys) * _LONGEST_MONTH
+        if np.bincount(cells).max(initial=0) > 1:
+            cells, first, inverse = np.unique(cells, return_index=True, return_inverse=True)
             self._complain_of_conflicts(rows, rows[first[inverse]])
             repeat = int(np.delete(rows[:, 0], first).min())
             self._source.warn("година повторюється; повтори враховано один раз", line=repeat)
-        grid = np.full((len(self._columns), len(keys) * _LONGEST_MONTH), GAP, np.int64)
-        grid[:, cells] = rows[first, 2:].T
+            rows = rows[first]
+        grid = np.full((len(self._columns), size), GAP, np.int64)
+        for column, hours in enumerate(grid, start=2):
+            hours[cells] = rows[:, column]
         by_month = grid.reshape(len(self._columns), len(keys), _LONGEST_MONTH)
         lines = np.full(len(keys), np.iinfo(np.int64).max)
-        np.minimum.at(lines, cells // _LONGEST_MONTH, rows[first, 0])
+        np.minimum.at(lines, cells // _LONGEST_MONTH, rows[:, 0])
         return [
             Month(key, month, int(lines[slot]), list(by_month[:, slot, : hours_in_month(month)]))
             for slot, (key, month) in enumerate(keys)
@@ -146,17 +161,6 @@ class HourlyRows(Generic[Key]):
 def hourly_rows(source: Source, *columns: str) -> Iterator[HourlyRows]:
     with tempfile.TemporaryFile() as spool:
         yield HourlyRows(source, columns, spool)
-
-
-def _places(days: Sequence[date]) -> tuple[list[date], Series, Series]:
-    """Each day's month, the hours before it in that month, and the hours in it."""
-    distinct = {day: number for number, day in enumerate(set(days))}
-    which = integers(map(distinct.__getitem__, days))
-    return (
-        np.array([month_of(day) for day in distinct], object)[which].tolist(),
-        integers(map(first_hour_index, distinct))[which],
-        integers(map(hours_in_day, distinct))[which],
-    )
 
 
 def stored_hours(month: date, *packed: tuple[bytes | memoryview, int]) -> Iterator[tuple[Any, ...]]:

@@ -64,7 +64,8 @@ class Kind:
     """`store` complains to the source of whatever it refuses; `unit` is what its tally counts.
 
     `read` stands in for the common reader of a file in the kind's own columns. `mapped` is the
-    one of its layouts whose columns staff name themselves.
+    one of its layouts whose columns staff name themselves. A kind with `own_lock` writes only its
+    own table, so no other import and no payment waits for it.
     """
 
     name: str
@@ -78,6 +79,7 @@ class Kind:
     text: Callable[[], str] | None = None
     read: Callable[[Source], Iterator[Record]] | None = None
     mapped: AskingLayout | None = None
+    own_lock: bool = False
 
     @property
     def export(self) -> Export:
@@ -111,7 +113,9 @@ def import_file(
 
     The refusal is an `OptionsNeeded` when all that the file lacks is some of the `options`.
     """
-    lock("import")  # Two copies of one file, loaded at once, must not both count as new.
+    # Two copies of one file, loaded at once, must not both count as new. Kinds that reach the
+    # books share one lock with the recording of payments, so that they cannot deadlock.
+    lock(f"import:{kind.name}" if kind.own_lock else "import")
     with open_source(file, name=name) as source:
         chosen = kind.mapped if options.columns is not None else None
         layout = chosen or next((each for each in kind.layouts if each.recognises(source)), None)

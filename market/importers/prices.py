@@ -70,6 +70,7 @@ MARKET_PRICES = Kind(
     store=_store_day_ahead,
     rows=_day_ahead_rows,
     unit="Місяців",
+    own_lock=True,
     layouts=(market_operator.DAY, market_operator.QUARTER, market_operator.MONTH),
 )
 IMBALANCE_PRICES = Kind(
@@ -84,5 +85,6 @@ IMBALANCE_PRICES = Kind(
     store=partial(_store, ImbalancePrices, {"positive": "positive", "negative": "negative"}),
     rows=_imbalance_rows,
     unit="Місяців",
+    own_lock=True,
     layouts=(ukrenergo.IMBALANCE,),
 )

@@ -69,4 +69,4 @@ def _rows() -> Rows:
         yield [value.normalize() if isinstance(value, Decimal) else value for value in row]
 
 
-RATES = Kind("rates", "Тарифи і ставки", _COLUMNS, _store, _rows, unit="Ставок")
+RATES = Kind("rates", "Тарифи і ставки", _COLUMNS, _store, _rows, unit="Ставок", own_lock=True)

@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from tables import delimited
+from tables import arrow, delimited
 from tables.columns import Column
 from tables.numbers import Notation, Number
 from tables.problems import FileRefused
@@ -15,7 +15,8 @@ from tables.source import open_source
 
 
 def test_blocks_hold_the_cells_that_the_csv_module_finds(monkeypatch):
-    monkeypatch.setattr(delimited, "BATCH_ROWS", 3)
+    monkeypatch.setattr(delimited, "BATCH_ROWS", 2)
+    monkeypatch.setattr(delimited, "_BLOCK_CHARS", 100)
     pick = random.Random(1)
     cells = ["a", "1,5", "", "ї"] * 9 + [" b", "c d", '"e;\r\nf"', "g\u2028h", "i;j"]
     endings = ["\n", "\r\n"] * 9 + ["\r", "\n\n", ""]
@@ -35,6 +36,66 @@ def test_blocks_hold_the_cells_that_the_csv_module_finds(monkeypatch):
 
         assert [row for block in blocks for row in block] == expected
         assert [list(row[:20]) for row in by_column] == [(r + [""] * 20)[:20] for r in expected]
+
+
+def test_pyarrow_takes_only_lines_that_it_cuts_as_the_csv_module_does():
+    pick, taken = random.Random(1), 0
+    sound = ["a", "", "ї 1", '"b"', '""', '"c""d"', '"e;,|\tf"', 'g"h']
+    odd = [
+        '"',
+        '"i"j',
+        " k",
+        ' "l"',
+        '"m" ',
+        '"n\no"',
+        "\0",
+        "\ufeff",
+        "\\",
+        "'",
+        "NULL",
+        "\n",
+        "\r",
+    ]
+    for _ in range(3000):
+        delimiter, width = pick.choice("\t;,|"), pick.randint(1, 3)
+        rows = (delimiter.join(pick.choices(sound * 9 + odd, k=width)) for _ in range(4))
+        text = pick.choice(["\n", "\r\n", "\r"]).join(rows) + pick.choice(["", "\n"])
+        lines = io.StringIO(text, newline="").readlines()
+
+        if block := arrow.cut_lines(lines, delimiter):
+            taken += 1
+            read = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+            by_column = [list(row) for row in zip(*block.columns(9), strict=True)]
+            assert list(block) == read
+            assert by_column == [(row + [""] * 9)[:9] for row in read]
+    assert taken > 1000
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_long_file_gives_the_same_records_and_messages_without_pyarrow(monkeypatch, seed):
+    pick = random.Random(seed)
+    columns = (Column("name"), Column("kwh", parse=Number(3, scaled=True)))
+    rows = [
+        f'{pick.choice("абв")};"{pick.randrange(999)},{pick.randrange(99)}"' for _ in range(2500)
+    ]
+    for odd in pick.sample(["", "Разом;5", "а;x", ";1", "а;-1", "name;kwh", "а;1 234,5"], 2):
+        rows[pick.randrange(len(rows))] = odd
+    content = "\r\n".join(["name;kwh", *rows]).encode(pick.choice(["cp1251", "utf-16"]))
+
+    def read():
+        records = []
+        try:
+            with open_source(io.BytesIO(content), name="f") as source:
+                records += read_records(source, columns)
+        except FileRefused as refusal:
+            return records, str(refusal)
+        return records, source.warnings
+
+    quick = read()
+    monkeypatch.setattr(arrow, "cut_lines", lambda lines, delimiter: None)
+
+    assert quick == read()
+    assert len(quick[0]) >= 2498
 
 
 @pytest.mark.parametrize("mark", ".,")
