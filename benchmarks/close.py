@@ -9,15 +9,12 @@ close.py profile HOME                where the close's time goes
 
 import cProfile
 import pstats
-import statistics
 import sys
 import time
 from datetime import timedelta
 from pathlib import Path
 
 from harness import cpu_seconds, kabinet, peak_megabytes, seconds
-
-from portal.nightly import DUTIES, run_day
 
 
 def prepare(count: str, bare: str = "") -> None:
@@ -44,9 +41,10 @@ def close(processes: str = "") -> None:
     from population import CLOSE_DAY
 
     from billing.run.parallel import usual_process_count
+    from portal.nightly import run_day
 
     count = int(processes or usual_process_count())
-    base = statistics.median(seconds(baseline) for _ in range(3))
+    base = min([seconds(baseline) for _ in range(6)][1:])  # the best of five warm readings
     cpu, took = cpu_seconds(), seconds(lambda: run_day(CLOSE_DAY, processes=count))
     cpu, (acts, documents) = cpu_seconds() - cpu, issued()
     print(
@@ -74,6 +72,8 @@ def issued() -> tuple[int, int]:
 def quiet_night() -> None:
     from population import CLOSE_DAY, analyse
 
+    from portal.nightly import run_day
+
     analyse()
     took = [seconds(lambda: run_day(CLOSE_DAY + timedelta(days=1))) for _ in range(3)]
     print(f"A quiet night: {took[0]:.2f} s, and {min(took):.2f} s at best on a repeat")
@@ -87,6 +87,7 @@ def workers(count: str) -> None:
     from billing.run import daily
     from portal import tasks
     from portal.celery import app
+    from portal.nightly import DUTIES
     from portal.ops.runtime import services
     from portal.ops.runtime.redis import Redis
     from portal.ops.runtime.supervisor import Supervisor
@@ -112,9 +113,11 @@ def history() -> None:
 def profile() -> None:
     from population import CLOSE_DAY
 
+    from portal.nightly import run_day
+
     with cProfile.Profile() as profiler:
         run_day(CLOSE_DAY)
-    pstats.Stats(profiler).strip_dirs().sort_stats("cumulative").print_stats(60)
+    pstats.Stats(profiler).strip_dirs().sort_stats("cumulative").print_stats(90)
 
 
 if __name__ == "__main__":

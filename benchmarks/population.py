@@ -9,7 +9,7 @@ from django.db import connection, transaction
 
 from billing.models import Demand, Payment
 from contracts.models import Consumer, Contract, Forecast, MeterData, Site, Subscription, Supplier
-from core.database import insert_all
+from core.bulk import insert_all
 from core.hours import add_months, hours_in_month, last_day_of, months_between
 from core.series import pack
 from market.models import DayAheadPrices, ImbalancePrices, Rate

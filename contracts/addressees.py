@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from contracts.models import Contract, Membership
-from core.quick import Ids
+from core.bulk import Ids
 from notices.wiring import Addressee, Member
 
 

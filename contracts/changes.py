@@ -12,7 +12,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from contracts.models import Contract, Forecast, Site, Subscription
-from core.database import insert_all
+from core.bulk import insert_all
 from core.hours import month_of
 from market.models import InputChange
 

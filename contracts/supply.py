@@ -9,9 +9,8 @@ from django.db.models import Q
 
 from contracts.models import Contract, Site, Subscription
 from contracts.rules import Rules
-from core.database import read_all
+from core.bulk import Ids, read_all
 from core.hours import DAY, Period
-from core.quick import Ids
 from offers.models import OfferVersion
 from offers.pricing.fixed_prices import names_another_price
 from offers.pricing.inputs import AgreedTerms

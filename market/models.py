@@ -8,12 +8,11 @@ from django.utils import timezone
 
 from core.database import append_only
 from core.formats import format_date, format_month
-from core.quick import QuickModel
 from market.feeds.models import Feed as Feed
 from market.rates import RATE_LABELS, DatedRate, Network
 
 
-class VersionedMonth(QuickModel):
+class VersionedMonth(models.Model):
     """A month of hourly series in one row. A change adds a version; the old one stays."""
 
     key_fields: ClassVar[tuple[str, ...]] = ()  # with the month, what the row is about

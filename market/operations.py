@@ -6,7 +6,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from core import series
-from core.database import insert_all, lock
+from core.bulk import insert_all
+from core.database import lock
 from core.hours import month_of
 from market.doubts import format_rate
 from market.models import InputChange, Rate, VersionedMonth

@@ -7,8 +7,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.db.models.functions import Lower
 
-from core.database import insert_all
-from core.quick import Keys
+from core.bulk import Keys, insert_all
 from notices.events import Draft
 from notices.models import Delivery, Notice, OptOut
 from notices.recipients import Preferences, emails, load_preferences, mobile_number, phones

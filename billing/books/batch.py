@@ -29,8 +29,8 @@ from billing.queries import get_account
 from contracts.models import Contract, Forecast
 from contracts.rules import load_rules
 from contracts.supply import load_agreements
-from core.database import assign_ids, insert_all, lock, read_all
-from core.quick import Ids
+from core.bulk import Ids, assign_ids, insert_all, read_all
+from core.database import lock
 from notices.outbox import enqueue
 
 # Open books share this lock. Marking months stale takes it alone, so it never misses a close.

@@ -174,8 +174,8 @@ class Book:
     def _statement(self, purse: str) -> dict[str, str]:
         debits = defaultdict(Decimal, self.loader.turnover[self.contract.pk, purse])
         for posting in self.postings:
-            if posting.transaction.date >= self.day.replace(day=1):
-                debits[posting.transaction.kind] += posting.amounts.get(purse, ZERO)
+            if posting.date >= self.day.replace(day=1):
+                debits[posting.kind] += posting.amounts.get(purse, ZERO)
         prepaid = sum((d.paid for d in self.allocator.advances() if d.purse == purse), ZERO)
         balance = getattr(self.account, purse)
         return snapshots.statement(day=self.day, balance=balance, debits=debits, prepaid=prepaid)

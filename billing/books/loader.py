@@ -32,9 +32,8 @@ from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Su
 from contracts.models.forecasts import ESTIMATE_VERSION
 from contracts.rules import Rules
 from contracts.supply import LoadedContract
-from core.database import read_all
+from core.bulk import Ids, read_all
 from core.hours import month_of
-from core.quick import Ids
 from market.queries import load_market, load_rates
 from market.rates import RateTable
 

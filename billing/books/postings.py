@@ -2,27 +2,36 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.utils import timezone
+
 from billing.models import Disbursement, Document, Entry, Fund, Payment, Purse, Transaction
 from billing.models.kinds import Entries
-from core.database import insert_all
+from core.bulk import insert_values, take_ids
 
 Kind = Document.Kind
 Ledger = Entry.Account
 BANK = {Purse.ENERGY.value: Ledger.BANK_ENERGY, Purse.SANCTIONS.value: Ledger.BANK_SANCTIONS}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Posting:
-    transaction: Transaction
+    """A transaction and its entries, until they are stored."""
+
+    kind: str
     amounts: Mapping[str, Decimal]  # by ledger account
+    date: date
+    contract_id: int | None = None
+    document: Document | None = None
+    payment_id: int | None = None
+    memo: str = ""
 
     @staticmethod
-    def of(kind: Transaction.Kind, amounts: Mapping[str, Decimal], **fields: Any) -> "Posting":
-        amounts = {account: amount for account, amount in amounts.items() if amount}
-        return Posting(Transaction(kind=kind, entry_count=len(amounts), **fields), amounts)
+    def of(kind: str, amounts: Mapping[str, Decimal], **fields: Any) -> "Posting":
+        return Posting(kind, {name: amount for name, amount in amounts.items() if amount}, **fields)
 
 
 def for_document(document: Document) -> Posting | None:
@@ -114,11 +123,28 @@ def for_reversal(fund: Fund) -> Posting:
 
 def store(postings: Sequence[Posting]) -> None:
     """An act for zero moves nothing, and leaves no transaction."""
-    insert_all([posting.transaction for posting in postings if posting.amounts])
-    insert_all(
+    moving = [posting for posting in postings if posting.amounts]
+    ids, now = take_ids(Transaction, len(moving)), timezone.now()
+    insert_values(
+        Transaction,
+        (
+            *("id", "kind", "date", "contract_id", "document_id", "payment_id"),
+            *("memo", "entry_count", "created_at"),
+        ),
         [
-            Entry(transaction_id=posting.transaction.pk, account=account, amount=amount)
-            for posting in postings
+            (
+                *(pk, p.kind, p.date, p.contract_id, p.document and p.document.pk, p.payment_id),
+                *(p.memo, len(p.amounts), now),
+            )
+            for pk, p in zip(ids, moving, strict=True)
+        ],
+    )
+    insert_values(
+        Entry,
+        ("transaction_id", "account", "amount"),
+        [
+            (pk, account, amount)
+            for pk, posting in zip(ids, moving, strict=True)
             for account, amount in posting.amounts.items()
-        ]
+        ],
     )

@@ -11,7 +11,6 @@ from billing.models.details import AdvanceDetails, CorrectionDetails, Details, W
 from billing.models.fields import money_field
 from contracts.models import Contract
 from core.database import append_only
-from core.quick import QuickModel
 from offers.models import OfferVersion
 from offers.pricing.lines import Quote
 
@@ -27,7 +26,7 @@ class Purse(models.TextChoices):
     SANCTIONS = "sanctions", "санкції та інші платежі"
 
 
-class Document(QuickModel):
+class Document(models.Model):
     """Issued once and never changed. It holds everything that its PDF shows."""
 
     Kind: TypeAlias = kinds.Kind
@@ -151,7 +150,7 @@ class StoredPdf(models.Model):
         return self.file.name or ""
 
 
-class PendingPdf(QuickModel):
+class PendingPdf(models.Model):
     """Written with the document and deleted once its PDF is stored, so the table stays short."""
 
     document = models.OneToOneField(

@@ -6,10 +6,9 @@ from billing.models.fields import money_field
 from contracts.models import Contract, User
 from core.database import append_only
 from core.formats import format_date, format_month, format_uah
-from core.quick import QuickModel
 
 
-class Fine(QuickModel):
+class Fine(models.Model):
     """A proposal. It has no number and touches no balance until staff approve it."""
 
     class Status(models.TextChoices):

@@ -8,7 +8,6 @@ from billing.models.payments import Payment
 from contracts.models import Contract
 from core.database import append_only
 from core.formats import format_date, format_uah
-from core.quick import QuickModel
 
 BALANCES_AT_COMMIT = pgtrigger.Trigger(
     name="balances",
@@ -46,7 +45,7 @@ NO_EXTRA_ENTRIES = pgtrigger.Trigger(
 )
 
 
-class Transaction(QuickModel):
+class Transaction(models.Model):
     class Kind(models.TextChoices):
         BANK = "bank", "надходження на рахунок"
         PAYMENT = "payment", "оплата"
@@ -82,7 +81,7 @@ class Transaction(QuickModel):
         return f"{format_date(self.date)}: {self.get_kind_display()}"
 
 
-class Entry(QuickModel):
+class Entry(models.Model):
     """A debit if positive, a credit if negative."""
 
     class Account(models.TextChoices):

@@ -12,10 +12,9 @@ from billing.models.payments import Payment
 from contracts.models import Contract
 from core.exact import ZERO
 from core.formats import format_date, format_uah
-from core.quick import QuickModel
 
 
-class Demand(QuickModel):
+class Demand(models.Model):
     """What a document asks the consumer to pay, and how far that has come."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, "demands", verbose_name="договір")
@@ -63,7 +62,7 @@ class Demand(QuickModel):
         return bool(self.outstanding) and self.due_date < today and not self.is_conditional
 
 
-class Fund(QuickModel):
+class Fund(models.Model):
     """Money on a contract: its share of a payment, or what a document gave back."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, "funds", verbose_name="договір")
@@ -107,7 +106,7 @@ class Fund(QuickModel):
         return f"{format_uah(self.amount)} від {format_date(self.date)}"
 
 
-class Allocation(QuickModel):
+class Allocation(models.Model):
     """A fall in a demand's debt. With no fund, a document caused it: an act, a note."""
 
     demand = models.ForeignKey(Demand, models.PROTECT, "allocations", verbose_name="вимога")

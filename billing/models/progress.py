@@ -11,12 +11,11 @@ from billing.models.fields import money_field
 from contracts.models import Contract, User
 from core.database import append_only
 from core.formats import format_date, format_month
-from core.quick import QuickModel
 
 STALLED_AFTER = timedelta(minutes=2)  # with no batch finished; one takes seconds
 
 
-class Account(QuickModel):
+class Account(models.Model):
     """A contract's balances, positive in credit. Whoever changes its books locks this row."""
 
     class Surplus(models.TextChoices):
@@ -46,7 +45,7 @@ class Account(QuickModel):
         return f"Особовий рахунок {self.contract.number}"
 
 
-class BillingMonth(QuickModel):
+class BillingMonth(models.Model):
     contract = models.ForeignKey(
         Contract, models.PROTECT, "billing_months", verbose_name="договір", db_index=False
     )

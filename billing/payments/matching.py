@@ -10,7 +10,8 @@ from billing.books import postings
 from billing.models import Document, Fund, Payment
 from billing.payments.directory import Directory, KnownDocument
 from billing.payments.ownership import Evidence, Share, UncertainError
-from core.database import indexed_transaction, insert_all, update_all
+from core.bulk import insert_all, update_all
+from core.database import indexed_transaction
 
 Kind, Status = Document.Kind, Payment.Status
 

@@ -199,7 +199,7 @@ def _book_fund(book: Book, payment: Payment, purse: str, amount: Decimal) -> Non
 
 def _post(book: Book, posting: Posting, what: str, purpose: str = "") -> None:
     """The consumer reads the memo, so the staff's reason, which may name others, stays out."""
-    posting.transaction.memo = f"{what} {format_date(book.day)}. {purpose}".strip()
+    posting.memo = f"{what} {format_date(book.day)}. {purpose}".strip()
     book.post(posting)
 
 

@@ -13,7 +13,8 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from billing.models import OutgoingPayment, Payment
-from core.database import insert_all, lock, update_all
+from core.bulk import insert_all, update_all
+from core.database import lock
 from core.formats import format_date, format_uah
 from tables.cells import fold
 

@@ -66,7 +66,7 @@ def check_postings() -> Iterator[str]:
             posted[pk, kind][account] = amount
         for document in documents:
             posting = postings.for_document(document)
-            if posting and posted[document.pk, posting.transaction.kind] != posting.amounts:
+            if posting and posted[document.pk, posting.kind] != posting.amounts:
                 yield f"{document}: проведення не відповідають сумам документа"
 
 

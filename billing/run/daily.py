@@ -22,7 +22,7 @@ from billing.models import Fund, Hold, OutgoingPayment, Payment, Run
 from billing.payments.matching import match_new_payments, match_payments, unmatched_payments
 from billing.payments.opening_balances.booking import book_opening_balances
 from billing.run.due import contracts_due, mark_stale_months
-from billing.run.parallel import AwaitTurn, in_turn, no_wait
+from billing.run.parallel import in_turn
 from billing.run.sequence import book_contracts, run_contracts
 from billing.transfers.outgoing import settle_from_statements
 from contracts.models import BillingSettings, Contract, Supplier
@@ -124,9 +124,9 @@ def do_duties(duties: Sequence[Duty], day: date) -> list[str]:
     return failed
 
 
-def run_batch(contract_ids: Sequence[int], day: date, await_turn: AwaitTurn = no_wait) -> int:
+def run_batch(contract_ids: Sequence[int], day: date) -> int:
     """Safe to repeat, and to run twice at once."""
-    issued = run_contracts(contract_ids, day, await_turn)
+    issued = run_contracts(contract_ids, day)
     with transaction.atomic():
         for run in Run.objects.filter(date=day, finished_at=None).select_for_update():
             run.waiting_batches = [pk for pk in run.waiting_batches if pk != contract_ids[0]]

@@ -14,7 +14,8 @@ from billing.payments.matching import find_funds, unmatched_payments
 from billing.run.due import contracts_due, mark_months, months_billed_from, pending_changes
 from billing.run.sequence import STEPS
 from contracts.rules import Rules
-from core.database import indexed_transaction, insert_all, lock
+from core.bulk import insert_all
+from core.database import indexed_transaction, lock
 from core.hours import month_of
 
 # Locks go with each rollback, so nothing waits longer than this many contracts take.

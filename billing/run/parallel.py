@@ -16,26 +16,26 @@ MAX_PROCESSES = 4
 # harmless, and breaks any deadlock with a second run.
 TURN_SECONDS = 10
 
-AwaitTurn = Callable[[], object]
-Work = Callable[..., int]
+Work = Callable[[Sequence[int]], int]
 
 
-class _Turns:
+class _Queue:
+    """Shared by a pool's processes. Each has its own `place`: that of the batch in its hands."""
+
     def __init__(self) -> None:
-        self._finished = multiprocessing.Value("q", 0, lock=False)
-        self._changed = multiprocessing.Condition()
-
-    def wait_for(self, place: int) -> None:
-        with self._changed:
-            self._changed.wait_for(lambda: self._finished.value >= place, TURN_SECONDS)
-
-    def finish(self, place: int) -> None:
-        with self._changed:
-            self._finished.value = max(self._finished.value, place + 1)
-            self._changed.notify_all()
+        self.finished = multiprocessing.Value("q", 0, lock=False)
+        self.changed = multiprocessing.Condition()
+        self.place = 0
 
 
-_turns: _Turns  # of the pool that this process works for
+_queue: _Queue | None = None  # of the pool that this process works for
+
+
+def await_turn() -> None:
+    """Waits until the earlier batches are done. Outside a pool there is nobody to wait for."""
+    if queue := _queue:
+        with queue.changed:
+            queue.changed.wait_for(lambda: queue.finished.value >= queue.place, TURN_SECONDS)
 
 
 def usual_process_count() -> int:
@@ -44,26 +44,22 @@ def usual_process_count() -> int:
 
 
 def in_turn(work: Work, batches: Sequence[Sequence[int]], *, processes: int) -> Iterator[int]:
-    """`work` takes a batch, and `await_turn`, which waits until the earlier batches are done."""
+    """`work` calls `await_turn` before it numbers anything."""
     processes = min(processes, len(batches))
     if processes < 2 or connection.in_atomic_block:  # Other connections would not see it.
-        yield from (work(batch, await_turn=no_wait) for batch in batches)
+        yield from map(work, batches)
         return
     connections.close_all()  # A forked process must not share them.
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _join, (_Turns(),))
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _join, (_Queue(),))
     try:
         yield from pool.map(partial(_do, work), range(len(batches)), batches)
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def no_wait() -> None:
-    """For a batch whose place among others does not matter."""
-
-
-def _join(turns: _Turns) -> None:
-    global _turns
-    _turns = turns
+def _join(queue: _Queue) -> None:
+    global _queue
+    _queue = queue
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent lets started batches finish.
     Thread(target=_die_with_parent, daemon=True).start()
 
@@ -75,8 +71,12 @@ def _die_with_parent() -> None:
 
 
 def _do(work: Work, place: int, batch: Sequence[int]) -> int:
+    assert _queue
+    _queue.place = place
     try:
-        return work(batch, await_turn=partial(_turns.wait_for, place))
+        return work(batch)
     finally:
-        _turns.wait_for(place)
-        _turns.finish(place)
+        await_turn()
+        with _queue.changed:
+            _queue.finished.value = max(_queue.finished.value, place + 1)
+            _queue.changed.notify_all()

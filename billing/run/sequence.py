@@ -10,7 +10,7 @@ from django.db import InterfaceError, OperationalError
 from billing.books.batch import Batch
 from billing.books.book import Book, Obstacle, describe_fault
 from billing.models import Hold
-from billing.run.parallel import AwaitTurn, no_wait
+from billing.run.parallel import await_turn
 from billing.steps.adjustments import close_and_adjust_months
 from billing.steps.advances import issue_advances
 from billing.steps.booking import book_payments, pay_advances_of_the_day
@@ -19,9 +19,9 @@ from billing.steps.corrections import correct_advances
 from billing.steps.increases import accept_paid_increases, review_letters, settle_increases
 from billing.steps.lateness import charge_for_lateness
 from billing.steps.leaving import review_leaving_fine
+from core.bulk import Ids
 from core.database import indexed_transaction
 from core.hours import month_of
-from core.quick import Ids
 
 logger = logging.getLogger(__name__)
 
@@ -49,16 +49,16 @@ PAYMENT_STEPS: tuple[Step, ...] = (
 Holds = Mapping[tuple[int, date, str], Obstacle]  # by contract id, month and step
 
 
-def run_contracts(contract_ids: Sequence[int], day: date, await_turn: AwaitTurn = no_wait) -> int:
+def run_contracts(contract_ids: Sequence[int], day: date) -> int:
     """One contract's fault holds that contract alone: the batch is halved until it is found."""
     try:
-        return _run_together(contract_ids, day, await_turn)
+        return _run_together(contract_ids, day)
     except (InterfaceError, OperationalError):
         raise  # The database is at fault, not a contract. The next run catches up.
     except Exception as error:
         if middle := len(contract_ids) // 2:
             halves = (contract_ids[:middle], contract_ids[middle:])
-            return sum(run_contracts(half, day, await_turn) for half in halves)
+            return sum(run_contracts(half, day) for half in halves)
         logger.exception("The run for %s failed on contract id %s", day, contract_ids[0])
         fault = {(contract_ids[0], month_of(day), Hold.Step.FAULT.value): describe_fault(error)}
         _replace_holds(contract_ids, fault, day)
@@ -85,7 +85,7 @@ def book_contracts(contract_ids: Sequence[int], day: date) -> None:
 
 
 @indexed_transaction()
-def _run_together(contract_ids: Sequence[int], day: date, await_turn: AwaitTurn) -> int:
+def _run_together(contract_ids: Sequence[int], day: date) -> int:
     batch = Batch(contract_ids, day=day)
     for book in batch.books:
         for step in STEPS:

@@ -1,7 +1,7 @@
 from billing.books import postings
 from billing.books.book import Book
 from billing.models import Document
-from core.database import assign_ids
+from core.bulk import assign_ids
 
 
 def book_payments(book: Book) -> None:

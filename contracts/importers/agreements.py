@@ -12,7 +12,7 @@ from contracts.changes import (
 from contracts.importers.contract_rows import COLUMNS, ContractRow, Offers, checked_rows
 from contracts.importers.sites import supplied_days
 from contracts.models import Consumer, Contract, Site, Subscription
-from core.database import insert_all
+from core.bulk import insert_all
 from core.exact import to_kwh
 from market.importers.kinds import Extras, Kind, Rows
 from market.operations import Tally

@@ -9,7 +9,6 @@ from contracts.models.parties import Consumer
 from contracts.numbers import number_key
 from core.formats import format_date
 from core.hours import Period
-from core.quick import QuickModel
 from market.rates import Network
 from offers.catalogue import Catalogue
 from offers.models import Offer
@@ -58,7 +57,7 @@ def _supplied_once(name: str, row: str, *, updated: str = "") -> pgtrigger.Trigg
     )
 
 
-class Contract(QuickModel):
+class Contract(models.Model):
     number = models.CharField("номер", max_length=40, unique=True)
     consumer = models.ForeignKey(Consumer, models.PROTECT, "contracts", verbose_name="споживач")
     start_date = models.DateField("перший день постачання")
@@ -75,7 +74,7 @@ class Contract(QuickModel):
         return f"Договір № {self.number}"
 
 
-class Subscription(QuickModel):
+class Subscription(models.Model):
     """The offer that a contract is on, from a date until its next subscription starts."""
 
     class PaidThrough(models.TextChoices):
@@ -133,7 +132,7 @@ def _are_numbers(parameters: object) -> bool:
         return False
 
 
-class Site(QuickModel):
+class Site(models.Model):
     """A metering point under one contract. Its EIC may pass to another once supply ends."""
 
     class Group(models.TextChoices):

@@ -11,14 +11,13 @@ from core.database import append_only
 from core.exact import Arithmetic
 from core.formats import format_month
 from core.hours import DAY, Period
-from core.quick import QuickModel
 from offers.pricing.estimates import METHOD_LABELS, Figure
 from offers.pricing.inputs import Plan
 
 ESTIMATE_VERSION = 0  # so that the run and a consumer never compete for a version number
 
 
-class Forecast(QuickModel):
+class Forecast(models.Model):
     """One version of a site's forecast. Even a correction holds the whole month."""
 
     class Source(models.TextChoices):

@@ -2,8 +2,6 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 
-from core.quick import QuickModel
-
 
 class Supplier(models.Model):
     """The one supplier that this installation serves."""
@@ -135,7 +133,7 @@ class BillingSettings(models.Model):
         return "Правила розрахунків"
 
 
-class Consumer(QuickModel):
+class Consumer(models.Model):
     class TaxStatus(models.TextChoices):
         VAT = "vat", "платник ПДВ"
         NO_VAT = "no_vat", "не платник ПДВ"

@@ -11,7 +11,8 @@ from contracts.changes import mark_for_rebilling
 from contracts.models import Application, Contract, TermsNotice, User
 from contracts.rules import Rules, load_rules
 from contracts.supply import load_agreement, load_agreements
-from core.database import insert_all, lock
+from core.bulk import insert_all
+from core.database import lock
 from core.formats import format_date
 from core.hours import DAY, add_months, month_of
 from lifecycle.changing.new_terms import TermsChange, first_day_under

@@ -5,13 +5,12 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from core.database import append_only
-from core.quick import QuickModel
 from notices.models.notices import Notice
 
 SMS_LIFE = timedelta(days=2)  # after its notice's day
 
 
-class Delivery(QuickModel):
+class Delivery(models.Model):
     """The outbox: one notice on its way to one address."""
 
     class Channel(models.TextChoices):

@@ -1,10 +1,8 @@
 from django.db import models
 from django.utils import timezone
 
-from core.quick import QuickModel
 
-
-class Notice(QuickModel):
+class Notice(models.Model):
     """Something that a consumer was told. It stands in the cabinet's inbox."""
 
     contract = models.ForeignKey(

@@ -8,7 +8,8 @@ from django.db import connection
 
 from billing.models import Fine
 from contracts.models import MeterData
-from core.database import indexed_transaction, insert_all, read_all, update_all
+from core.bulk import insert_all, read_all, update_all
+from core.database import indexed_transaction
 
 AWKWARD = ["", "\\N", "null", 'a\tb\nc\r\n\\. "ї",', "%s {x} 'д\\u0000'", "\u2028😀"]
 
