@@ -1,5 +1,6 @@
 """The daily run. `nightly` does the batches here; Celery spreads the same ones over workers."""
 
+import gc
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -31,6 +32,9 @@ from core.database import lock
 from notices.outbox import enqueue
 
 logger = logging.getLogger(__name__)
+
+# A batch's objects live until it ends, so looking for garbage among them finds none.
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 Duty = Callable[[date], object]
 # These need the day's payments booked.
@@ -126,7 +130,12 @@ def do_duties(duties: Sequence[Duty], day: date) -> list[str]:
 
 def run_batch(contract_ids: Sequence[int], day: date) -> int:
     """Safe to repeat, and to run twice at once."""
-    issued = run_contracts(contract_ids, day)
+    usual = gc.get_threshold()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)  # Only `nightly` and workers come here.
+    try:
+        issued = run_contracts(contract_ids, day)
+    finally:
+        gc.set_threshold(*usual)
     with transaction.atomic():
         for run in Run.objects.filter(date=day, finished_at=None).select_for_update():
             run.waiting_batches = [pk for pk in run.waiting_batches if pk != contract_ids[0]]

@@ -1,6 +1,6 @@
 """What the next run would do, found by running its steps and undoing them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
 
@@ -31,12 +31,20 @@ class DryRun:
     holds: list[Hold] = field(default_factory=list)
 
 
-def dry_run(contract_ids: Iterable[int], *, day: date) -> DryRun:
+def match_waiting_payments(day: date, *, among: Collection[int] | None = None) -> list[Fund]:
+    """The funds that the run would make, unsaved. `among` limits it to those payments."""
+    waiting = unmatched_payments(day).order_by("pk")
+    payments = list(waiting if among is None else waiting.filter(pk__in=among))
+    return find_funds(payments, Directory(payments)) if payments else []
+
+
+def dry_run(
+    contract_ids: Iterable[int], *, day: date, funds: Sequence[Fund] | None = None
+) -> DryRun:
     """Stores nothing. Inside a transaction, it sees what that transaction has written."""
     rehearsal = DryRun()
     ids = sorted(set(contract_ids))
-    waiting = list(unmatched_payments(day).order_by("pk"))
-    funds = find_funds(waiting, Directory(waiting)) if waiting else []
+    funds = match_waiting_payments(day) if funds is None else funds
     for start in range(0, len(ids), CONTRACTS_AT_ONCE):
         with indexed_transaction():
             for book in _open_books(ids[start : start + CONTRACTS_AT_ONCE], funds, day):
@@ -57,7 +65,8 @@ def contracts_for_dry_run(day: date, rules: Rules) -> list[int]:
 
 
 def _open_books(ids: Sequence[int], funds: Sequence[Fund], day: date) -> list[Book]:
-    if theirs := [fund for fund in funds if fund.contract_id in ids]:
+    chosen = set(ids)
+    if theirs := [fund for fund in funds if fund.contract_id in chosen]:
         # Some may have been matched for real since the rehearsal began.
         waiting = unmatched_payments(day).filter(pk__in=[fund.payment_id for fund in theirs])
         still = set(waiting.values_list("pk", flat=True))

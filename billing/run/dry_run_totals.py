@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from pydantic import BaseModel
 
-from billing.run.dry_run import dry_run
+from billing.run.dry_run import dry_run, match_waiting_payments
 from core.exact import ZERO
 
 HOLDS_KEPT = 100
@@ -36,6 +36,8 @@ class DryRunTotals(BaseModel):
     fines: Total = Total()
     hold_counts: dict[str, int] = {}  # by cause
     holds: list[str] = []  # the first few
+    # By contract id, so that a later request matches only its own contracts' payments.
+    payment_ids: dict[int, list[int]] | None = None
 
     @property
     def groups(self) -> list[tuple[str, list[tuple[str, Total]]]]:
@@ -57,7 +59,14 @@ class DryRunTotals(BaseModel):
         self.is_finished = len(left) <= most
 
     def _take(self, part: Sequence[int]) -> None:
-        rehearsal = dry_run(part, day=self.day)
+        if self.payment_ids is None:
+            funds, self.payment_ids = match_waiting_payments(self.day), {}
+            for fund in funds:
+                self.payment_ids.setdefault(fund.contract_id, []).append(fund.payment_id or 0)
+        else:
+            theirs = {pk for each in part for pk in self.payment_ids.pop(each, ())}
+            funds = match_waiting_payments(self.day, among=theirs)
+        rehearsal = dry_run(part, day=self.day, funds=funds)
         for document in rehearsal.documents:
             own = self.by_offer.setdefault(document.offer_version.terms.title, {})
             for totals in (own, self.overall):

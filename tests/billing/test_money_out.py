@@ -82,7 +82,13 @@ def test_a_reversed_payment_cancels_a_waiting_refund_and_makes_a_paid_one_a_debt
         contract.funds.update(reversed_date=book.day, unspent=0)
         amounts = {"energy": fund.amount, "unassigned": -fund.amount}
         book.post(
-            Posting.of("payment", amounts, date=book.day, contract_id=contract.pk, payment_id=fund.payment_id)
+            Posting.of(
+                "payment",
+                amounts,
+                date=book.day,
+                contract_id=contract.pk,
+                payment_id=fund.payment_id,
+            )
         )
         book.replay()
     assert list(PAYMENT_REGISTER.rows()) == []

@@ -50,6 +50,7 @@ def test_the_wheel_holds_every_file_of_the_packages_and_nothing_else():
     assert shipped == {
         *(str(path.relative_to(ROOT)) for path in source_files("*")),
         *(f"portal/{path.relative_to(ROOT)}" for path in assets if path.is_file()),
+        *(f"portal/manual/{path.name}" for path in (ROOT / "docs/staff").glob("*.md")),
     }
 
 
