@@ -1,10 +1,12 @@
 import io
 import zipfile
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 from tables import dates, limits, writing
 from tables.columns import KWH, Column
@@ -158,6 +160,30 @@ def test_xlsx_never_holds_a_formula_and_reads_back_across_sheets(monkeypatch):
     assert [cell.data_type for cell in book.worksheets[0][2]] == ["s", "d", "n", "s"]
     assert len(book.worksheets) == 2
     assert read(out.getvalue()) == RISKY
+
+
+def test_xlsx_keeps_each_value_with_its_format_and_any_text():
+    moment = datetime(2025, 3, 30, 4, 30, tzinfo=ZoneInfo("Europe/Kyiv"))
+    rows = [(Decimal("1.5"), moment, " <a> & ї "), (Decimal("1.500"), None, "_x0041_\x07"), (7,)]
+    writing.write_xlsx(out := io.BytesIO(), ["a", "b", "c"], rows, title='Звіт "1/2"')
+
+    sheet = openpyxl.load_workbook(out)['Звіт "1 2"']
+    assert [(cell.value, cell.number_format) for cell in sheet["A"][1:]] == [
+        (1.5, "0.0"),
+        (1.5, "0.000"),
+        (7, "0"),
+    ]
+    assert (sheet["B2"].value, sheet["B3"].value) == (moment.replace(tzinfo=None), None)
+    assert (sheet.freeze_panes, sheet["A1"].font.b) == ("A2", True)
+    out.seek(0)
+    cells = CalamineWorkbook.from_filelike(out).get_sheet_by_index(0).to_python()
+    assert [row[2] for row in cells] == ["c", " <a> & ї ", "_x0041_\x07", ""]
+
+
+def test_xlsx_without_rows_has_its_headings():
+    writing.write_xlsx(out := io.BytesIO(), ["a", "b"], [])
+
+    assert list(openpyxl.load_workbook(out).active.values) == [("a", "b")]
 
 
 def test_a_number_may_carry_its_own_unit_and_no_other():
