@@ -3,6 +3,7 @@
 close.py prepare HOME COUNT [bare]   invent COUNT contracts, ready to close February
 close.py close HOME [PROCESSES]      the baseline, the close, and the quiet night after it
 close.py workers HOME COUNT          the same close, by COUNT Celery worker processes
+close.py trial HOME                  a trial close with 1,000 payments waiting, against the close
 close.py history HOME                add 23 months, then time a quiet night again
 close.py profile HOME                where the close's time goes
 """
@@ -102,6 +103,30 @@ def workers(count: str) -> None:
         print(f"{issued()[0]} acts by {count} worker(s): {time.perf_counter() - started_at:.1f} s")
 
 
+def trial() -> None:
+    from django.utils import timezone
+    from population import CLOSE_DAY, analyse, pay_something
+
+    from billing.run.dry_run import contracts_for_dry_run
+    from billing.run.dry_run_totals import DryRunTotals
+    from contracts.rules import load_rules
+    from portal.backoffice.closing.dry_run import CONTRACTS_IN_A_REQUEST
+    from portal.nightly import run_day
+
+    def rehearse() -> None:
+        while not totals.is_finished:
+            ids = contracts_for_dry_run(CLOSE_DAY, load_rules())
+            totals.advance(ids, most=CONTRACTS_IN_A_REQUEST)
+
+    pay_something(1000, CLOSE_DAY)
+    analyse()
+    totals = DryRunTotals(day=CLOSE_DAY, started_at=timezone.now())
+    rehearsed, closed = seconds(rehearse), seconds(lambda: run_day(CLOSE_DAY))
+    if sum(total.count for total in totals.overall.values()) != issued()[1]:
+        sys.exit("The trial did not foretell the close")
+    print(f"A trial: {rehearsed:.1f} s, {rehearsed / closed:.2f} × the close of {closed:.1f} s")
+
+
 def history() -> None:
     from history import add_history
     from population import MONTH
@@ -121,7 +146,7 @@ def profile() -> None:
 
 
 if __name__ == "__main__":
-    steps = {step.__name__: step for step in (prepare, close, workers, history, profile)}
+    steps = {step.__name__: step for step in (prepare, close, workers, trial, history, profile)}
     if len(sys.argv) < 3 or sys.argv[1] not in steps:
         sys.exit(__doc__)
     with kabinet(Path(sys.argv[2])):

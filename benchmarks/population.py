@@ -181,3 +181,22 @@ def pay_everything(day: date) -> None:
             for pk, amount, paid, due_date, edrpou in rows
         ]
     )
+
+
+def pay_something(count: int, day: date) -> None:
+    """Payments that wait to be matched, spread over the whole book."""
+    payers = list(Consumer.objects.order_by("pk").values_list("edrpou", flat=True))
+    insert_all(
+        [
+            Payment(
+                date=day,
+                amount=Decimal(100),
+                payer_edrpou=edrpou,
+                iban=identifiers.iban(1),
+                purse="energy",
+                purpose="За електроенергію",
+                fingerprint=f"waiting:{edrpou}",
+            )
+            for edrpou in payers[:: max(len(payers) // count, 1)][:count]
+        ]
+    )

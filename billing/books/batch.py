@@ -1,9 +1,12 @@
 """Opens many contracts' books with a few queries, and stores them with a few more."""
 
+from bisect import insort
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 from typing import TypeVar
 
 from django.db import connection, transaction
@@ -39,6 +42,15 @@ BOOKS_LOCK = "books"
 Row = TypeVar("Row", Account, BillingMonth, Demand, Fund)
 
 
+@dataclass(frozen=True)
+class Pending:
+    """What a run stores before it opens the books, and a rehearsal only assumes."""
+
+    stale_months: frozenset[int] = frozenset()
+    reopened_contracts: frozenset[int] = frozenset()  # which may now start earlier
+    funds: Sequence[Fund] = ()
+
+
 class Batch:
     """Needs a transaction, which keeps the contracts' accounts locked."""
 
@@ -47,7 +59,7 @@ class Batch:
         self.day = day
         # Books never go back in time: a contract already run for a later day sits this one out.
         accounts = [a for a in _lock_accounts(contract_ids) if (a.booked_date or day) <= day]
-        self.books = _read_books(accounts, day)
+        self.books = _read_books(accounts, day, Pending())
         self._changes = Changes(row for book in self.books for row in _mutable_rows(book))
 
     def store(self, *, before_numbering: Callable[[], object] = lambda: None) -> None:
@@ -106,19 +118,41 @@ def lock_books(contract_ids: Sequence[int]) -> None:
 
 def read_book(contract: Contract, *, today: date) -> Book:
     """For a preview: it locks nothing, and nothing done to it can be stored."""
-    return _read_books([get_account(contract)], today)[0]
+    return _read_books([get_account(contract)], today, Pending())[0]
 
 
-def _read_books(accounts: Sequence[Account], day: date) -> list[Book]:
+def read_books(contract_ids: Sequence[int], *, day: date, pending: Pending) -> list[Book]:
+    """The same for many, as a run would open them once it had stored what is `pending`."""
+    stored = Account.objects.in_bulk(contract_ids)
+    accounts = [stored.get(pk) or Account(contract_id=pk) for pk in contract_ids]
+    for account in accounts:
+        if account.pk in pending.reopened_contracts:
+            account.open_month = None
+    return _read_books([a for a in accounts if (a.booked_date or day) <= day], day, pending)
+
+
+def _read_books(accounts: Sequence[Account], day: date, pending: Pending) -> list[Book]:
     ids = Ids(account.pk for account in accounts)
     rules = load_rules()
     contracts = Contract.objects.filter(pk__in=ids).select_related("consumer")
     agreements = load_agreements(contracts, rules)
-    loader = BatchLoader(agreements.values(), rules=rules, day=day)
-    months = _by_contract(_months_in_work(ids))
+    loader = BatchLoader(agreements.values(), rules=rules, day=day, also_stale=pending.stale_months)
+    in_work = BillingMonth.objects.filter(
+        Q(contract__account__open_month=None)
+        | Q(month__gte=F("contract__account__open_month"))
+        | Q(is_stale=True)
+        | Q(pk__in=pending.stale_months)
+        | Q(contract__in=pending.reopened_contracts),
+        contract__in=ids,
+    )
+    months = _by_contract(in_work)
+    for row in chain.from_iterable(months.values()):
+        row.is_stale |= row.pk in pending.stale_months
     demands = _by_contract(Demand.objects.filter(contract__in=ids, is_live=True).order_by("pk"))
     unspent = Fund.objects.filter(contract__in=ids, unspent__gt=0, date__lte=day)
     funds = _by_contract(unspent.order_by("date", "pk"))
+    for fund in pending.funds:
+        insort(funds[fund.contract_id], fund, key=lambda each: each.date)
     return [
         Book(
             agreement=agreements[account.pk],
@@ -143,15 +177,6 @@ def _lock_accounts(contract_ids: Sequence[int]) -> list[Account]:
         )
     accounts = Account.objects.filter(pk__in=Ids(contract_ids))
     return read_all(accounts.order_by("pk").select_for_update())
-
-
-def _months_in_work(contract_ids: Ids) -> QuerySet[BillingMonth]:
-    return BillingMonth.objects.filter(
-        Q(contract__account__open_month=None)
-        | Q(month__gte=F("contract__account__open_month"))
-        | Q(is_stale=True),
-        contract__in=contract_ids,
-    )
 
 
 def _by_contract(rows: QuerySet[Row]) -> dict[int, list[Row]]:

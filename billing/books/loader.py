@@ -1,7 +1,7 @@
 """Bulk reads for a set of contracts. Each is one query, made when it is first needed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -46,10 +46,18 @@ class MonthData:
 
 
 class BatchLoader:
-    def __init__(self, agreements: Iterable[LoadedContract], *, rules: Rules, day: date) -> None:
+    def __init__(
+        self,
+        agreements: Iterable[LoadedContract],
+        *,
+        rules: Rules,
+        day: date,
+        also_stale: Collection[int] = (),
+    ) -> None:
         agreements = list(agreements)
         self.rules = rules
         self.day = day
+        self._is_stale = Q(is_stale=True) | Q(pk__in=also_stale)
         self._contract_ids = Ids(agreement.contract.pk for agreement in agreements)
         self._site_ids = Ids(site.pk for agreement in agreements for site in agreement.sites)
         # Each takes a month.
@@ -203,7 +211,7 @@ class BatchLoader:
 
     def _of_stale_months(self) -> Q:
         stale = BillingMonth.objects.filter(
-            contract=OuterRef("contract"), month=OuterRef("month"), is_stale=True, is_closed=True
+            self._is_stale, contract=OuterRef("contract"), month=OuterRef("month"), is_closed=True
         )
         return Q(Exists(stale), contract__in=self._contract_ids)
 

@@ -1,25 +1,25 @@
-"""What the next run would do, found by running its steps and undoing them."""
+"""What the next run would do, found by running its steps on books that are only read."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
 
-from django.db import DatabaseError, transaction
+from django.db import DatabaseError
+from django.db.models import Q
 
-from billing.books.batch import BOOKS_LOCK, Batch
+from billing.books.batch import Pending, read_books
 from billing.books.book import Book, describe_fault
-from billing.models import Account, BillingMonth, Document, Fine, Fund, Hold
+from billing.models import BillingMonth, Document, Fine, Fund, Hold
 from billing.payments.directory import Directory
 from billing.payments.matching import find_funds, unmatched_payments
-from billing.run.due import contracts_due, mark_months, months_billed_from, pending_changes
+from billing.run.due import accounts_reopened_by, contracts_due, months_billed_from, pending_changes
 from billing.run.sequence import STEPS
 from contracts.rules import Rules
-from core.bulk import insert_all
-from core.database import indexed_transaction, lock
+from core.bulk import assign_ids
+from core.database import snapshot
 from core.hours import month_of
 
-# Locks go with each rollback, so nothing waits longer than this many contracts take.
-CONTRACTS_AT_ONCE = 100
+CONTRACTS_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,9 @@ def dry_run(
     ids = sorted(set(contract_ids))
     funds = match_waiting_payments(day) if funds is None else funds
     for start in range(0, len(ids), CONTRACTS_AT_ONCE):
-        with indexed_transaction():
+        with snapshot():
             for book in _open_books(ids[start : start + CONTRACTS_AT_ONCE], funds, day):
                 _play(book, rehearsal)
-            transaction.set_rollback(True)
     return rehearsal
 
 
@@ -66,16 +65,21 @@ def contracts_for_dry_run(day: date, rules: Rules) -> list[int]:
 
 def _open_books(ids: Sequence[int], funds: Sequence[Fund], day: date) -> list[Book]:
     chosen = set(ids)
-    if theirs := [fund for fund in funds if fund.contract_id in chosen]:
-        # Some may have been matched for real since the rehearsal began.
-        waiting = unmatched_payments(day).filter(pk__in=[fund.payment_id for fund in theirs])
-        still = set(waiting.values_list("pk", flat=True))
-        insert_all([fund for fund in theirs if fund.payment_id in still])
-    # Accounts before their months, as in the run, so that the two cannot deadlock.
-    lock(BOOKS_LOCK, shared=True)
-    list(Account.objects.filter(pk__in=ids).order_by("pk").select_for_update())
-    mark_months(pending_changes(day), among=ids)
-    return Batch(ids, day=day).books
+    theirs = [fund for fund in funds if fund.contract_id in chosen]
+    # Some may have been matched for real since the rehearsal began.
+    waiting = unmatched_payments(day).filter(pk__in=[fund.payment_id for fund in theirs])
+    still = set(waiting.values_list("pk", flat=True))
+    theirs = [fund for fund in theirs if fund.payment_id in still]
+    assign_ids(theirs)  # A replay orders a day's payments by them.
+    changes = list(pending_changes(day).filter(Q(contract_id=None) | Q(contract_id__in=ids)))
+    stale = months_billed_from(changes).filter(contract__in=ids)
+    reopened = accounts_reopened_by(changes).filter(pk__in=ids)
+    pending = Pending(
+        stale_months=frozenset(stale.values_list("pk", flat=True)),
+        reopened_contracts=frozenset(reopened.values_list("pk", flat=True)),
+        funds=theirs,
+    )
+    return read_books(ids, day=day, pending=pending)
 
 
 def _play(book: Book, rehearsal: DryRun) -> None:

@@ -1,7 +1,7 @@
 """Which contracts have something to do on a day. A quiet night opens no books."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from django.db import transaction
@@ -25,7 +25,8 @@ def mark_stale_months(day: date) -> None:
         return
     lock(BOOKS_LOCK)
     changes = list(pending_changes(day))
-    mark_months(changes)
+    months_billed_from(changes).filter(is_stale=False).update(is_stale=True)
+    accounts_reopened_by(changes).update(open_month=None)
     InputChange.objects.filter(pk__in=[change.pk for change in changes]).delete()
 
 
@@ -33,14 +34,13 @@ def pending_changes(day: date) -> QuerySet[InputChange]:
     return InputChange.objects.filter(Q(visible_date=None) | Q(visible_date__lte=day))
 
 
-def mark_months(changes: Iterable[InputChange], *, among: Sequence[int] | None = None) -> None:
-    """`among` limits it to those contracts."""
-    chosen = Q() if among is None else Q(contract__in=among)
-    for whose, months, reopens_from in _scopes(changes):
-        BillingMonth.objects.filter(chosen, whose, months, is_stale=False).update(is_stale=True)
+def accounts_reopened_by(changes: Iterable[InputChange]) -> QuerySet[Account]:
+    """Those whose contracts may now start earlier than the first month that is open."""
+    touched = Q(pk__in=[])
+    for whose, _, reopens_from in _scopes(changes):
         if reopens_from:
-            accounts = Account.objects.filter(chosen, whose, open_month__gt=reopens_from)
-            accounts.update(open_month=None)
+            touched |= whose & Q(open_month__gt=reopens_from)
+    return Account.objects.filter(touched)
 
 
 def months_billed_from(changes: Iterable[InputChange]) -> QuerySet[BillingMonth]:

@@ -1,8 +1,12 @@
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import timezone
 
 from billing.models import BillingMonth, Document, Payment
 from billing.reports.verification import findings
 from billing.run.dry_run import contracts_awaiting_adjustment, dry_run
+from billing.run.dry_run_totals import DryRunTotals
 from market.models import InputChange
 from tests.support.cabinet import kyiv_time
 from tests.support.world import balances, day
@@ -21,8 +25,11 @@ def test_a_rehearsal_stores_nothing_and_foretells_the_run(world, staff):
     world.pay(changed, "8000.00", "2025-03-07")
     today, issued = day("2025-03-10"), Document.objects.count()
 
-    rehearsal = dry_run([contract.pk for contract in both], day=today)
+    with CaptureQueriesContext(connection) as queries:
+        rehearsal = dry_run([contract.pk for contract in both], day=today)
 
+    sent = " ".join(query["sql"] for query in queries)
+    assert [word for word in ("INSERT", "COPY", "UPDATE", "advisory") if word in sent] == []
     assert contracts_awaiting_adjustment(today) == [changed.pk]
     with kyiv_time("2025-03-10 10:00"):
         for args in ([], [changed.pk]):
@@ -82,3 +89,18 @@ def test_a_trial_close_totals_every_contract_over_several_requests(world, staff,
     assert "316,80" in page.text  # 4 × 10 kWh × 7.92
     assert "Затримано розрахунків: 1." in page.text
     assert not Document.objects.exists()
+
+
+def test_a_trial_close_counts_waiting_payments_in_every_request(world):
+    contracts = [world.contract("fixed-price", group="b", end="2025-02-28") for _ in range(3)]
+    for contract, amount in zip(contracts, ("10.00", "20.00", "40.00"), strict=True):
+        world.meter(contract.site, "2025-02", total_kwh=10)
+        world.pay(contract, amount, "2025-03-01")
+    trial = DryRunTotals(day=day("2025-03-05"), started_at=timezone.now())
+
+    while not trial.is_finished:
+        trial = DryRunTotals.model_validate(trial.model_dump(mode="json"))  # as the session does
+        trial.advance([contract.pk for contract in contracts], most=1)
+
+    # Three acts of 79.20, and invoices for those less the 70.00 paid.
+    assert sorted(str(total.amount) for total in trial.overall.values()) == ["167.60", "237.60"]
