@@ -2,6 +2,7 @@
 
 import statistics
 import sys
+import time
 
 from harness import kabinet, seconds
 
@@ -24,12 +25,14 @@ def main(count: int) -> None:
     client.force_login(User.objects.create_superuser("staff@supplier.example"))
     for page in PAGES:
         url = f"/admin/{page}"
+        started_at = time.perf_counter()
         if (status := client.get(url, follow=True).status_code) != 200:
             sys.exit(f"{url} answered {status}")
+        first_view = time.perf_counter() - started_at
         took = statistics.median(
             seconds(lambda u=url: client.get(u, follow=True)) for _ in range(3)
         )
-        print(f"{url:50} {took * 1000:6.0f} ms")
+        print(f"{url:50} {took * 1000:6.0f} ms, the first time {first_view * 1000:6.0f} ms")
 
 
 if __name__ == "__main__":

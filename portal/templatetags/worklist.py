@@ -4,8 +4,8 @@ from django import template
 from django.utils import timezone
 
 from billing.models import Run
-from billing.run.progress import progress_of, recent_months
 from core.hours import DAY
+from portal.backoffice.worklist.overview import Overview, load_overview
 from portal.backoffice.worklist.rows import work_groups
 from portal.backoffice.worklist.sections import RECORDS, sections
 
@@ -15,13 +15,14 @@ register = template.Library()
 @register.simple_tag(takes_context=True)
 def worklist(context: template.Context) -> dict[str, Any]:
     user, today = context["request"].user, timezone.localdate()
-    shown = recent_months(today) if user.has_perm("billing.view_billingmonth") else []
-    months = [progress for progress in progress_of(shown) if progress.total]
+    may_see_months = user.has_perm("billing.view_billingmonth")
+    overview = load_overview(today) if may_see_months else Overview([], {})
     run = Run.objects.order_by("date").last()
     lists = sections(context["request"])
     return {
-        "months": months,
-        "groups": work_groups(user, today, months),
+        "months": overview.months,
+        "counted_at": overview.counted_at,
+        "groups": work_groups(user, today, overview.gaps),
         "run": run,
         "is_going": run and run.is_going(timezone.now()),
         "is_run_late": run and run.date < today - DAY,

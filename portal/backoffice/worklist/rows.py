@@ -12,12 +12,10 @@ from django.utils.text import capfirst
 from billing.admin.hold_links import CURES, Cure
 from billing.documents.reviews import unanswered_disputes
 from billing.models import Hold, OutgoingReview, Payment
-from billing.run.missing_data import missing_by_month
-from billing.run.progress import Progress
+from billing.run.missing_data import Gap
 from billing.run.stale_rates import stale_rates
 from billing.transfers.obligations import open_transfers, overpayments
 from contracts.models import User
-from contracts.rules import load_rules
 from core.formats import format_month, format_number
 from lifecycle.ending.settlement import late_last_invoices
 from market.feeds.operations import failing_feeds
@@ -118,13 +116,13 @@ def list_url(model: str, **lookups: str | int) -> str:
 
 
 def work_groups(
-    user: User, today: date, months: list[Progress]
+    user: User, today: date, gaps: Mapping[date, list[Gap]]
 ) -> list[tuple[str, list[WorkItem]]]:
     def waiting(queues: tuple[Queue, ...]) -> list[WorkItem]:
         return [row for queue in queues if (row := queue.row(user, today))]
 
     groups = {
-        "Бракує даних для закриття": list(_gaps(user, months)),
+        "Бракує даних для закриття": list(_gaps(user, gaps)),
         "Затримані розрахунки": list(_holds(user)),
         "Чекають рішення": waiting(DECISIONS),
         "Гроші": [*waiting(MONEY), *_transfers(user, today)],
@@ -134,10 +132,8 @@ def work_groups(
     return [(title, rows) for title, rows in groups.items() if rows]
 
 
-def _gaps(user: User, months: list[Progress]) -> Iterator[WorkItem]:
-    if not (unfinished := [each.month for each in months if each.waiting]):
-        return
-    for month, gaps in missing_by_month(unfinished, load_rules()).items():
+def _gaps(user: User, by_month: Mapping[date, list[Gap]]) -> Iterator[WorkItem]:
+    for month, gaps in by_month.items():
         url = reverse("admin:billing_missing_data", query={"month": f"{month:%Y-%m}"})
         for gap in gaps:
             note = f"{capfirst(format_month(month))}, об’єктів: {format_number(gap.site_count)}"
