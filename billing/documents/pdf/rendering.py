@@ -1,7 +1,6 @@
 """A document's kind names its template. WeasyPrint loads on first use, as it is slow to import."""
 
 import gc
-import re
 from functools import cache
 from threading import Lock
 from typing import Any
@@ -15,8 +14,6 @@ from billing.models.kinds import KINDS
 
 # Pango's font map is shared between renderings, and is not safe for two threads at once.
 _one_at_a_time = Lock()
-# The templates' indentation prints nothing, but is parsed and gets boxes of its own.
-_INDENTATION = re.compile(r"(</(?:t[dhr]|thead|table|p|div|h[12])>|<(?:tr|thead|table)\b[^>]*>)\s+")
 
 
 def render(document: Document) -> bytes:
@@ -32,7 +29,7 @@ def to_pdf(html: str) -> bytes:
     with _one_at_a_time:
         fonts, stylesheet = _style()
         fetcher = URLFetcher(allowed_protocols=("data",))
-        page = HTML(string=_INDENTATION.sub(r"\1", html), url_fetcher=fetcher)
+        page = HTML(string=html, url_fetcher=fetcher)
         return page.write_pdf(stylesheets=[stylesheet], font_config=fonts)
 
 
