@@ -69,7 +69,7 @@ def read_all(rows: "models.QuerySet[Row]") -> list[Row]:
     binary.format = Format.BINARY
     set_json_loads(orjson.loads, binary)
     wrap = connection.make_debug_cursor if connection.queries_logged else connection.make_cursor
-    with wrap(binary) as cursor:
+    with wrap(binary) as cursor:  # type: ignore[arg-type]
         cursor.execute(*rows.query.sql_with_params())
         return [model.from_db(DEFAULT_DB_ALIAS, names, values) for values in cursor.fetchall()]
 
