@@ -83,8 +83,9 @@ def test_a_month_is_billed_and_served_with_nothing_kept_locally(
         check_web(production, tmp_path / "web.log")
         database.execute("UPDATE billing_run SET date = date - 2")
         production["ALERT_EMAILS"] = "duty@supplier.example"
+        smtp.letters.clear()  # The worker has mailed the month's documents.
         assert kabinet("check_night").returncode == 1
-        assert len(smtp.letters) == 1
+        assert [letter["To"] for letter in smtp.letters] == ["duty@supplier.example"]
 
         database.execute("UPDATE contracts_supplier SET is_demo = true")
         assert "holds the demo supplier" in kabinet("verify").stderr
