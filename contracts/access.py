@@ -14,6 +14,8 @@ class Action(StrEnum):
     VIEW = "view"
     FORECAST = "forecast"
     REPORT_METER = "report_meter"
+    REPORT_OUTAGE = "report_outage"
+    SEND_REQUESTS = "send_requests"
     REVIEW_DOCUMENTS = "review_documents"  # accept or dispute
     DIRECT_MONEY = "direct_money"  # refunds, and where an overpayment goes
     MANAGE_PEOPLE = "manage_people"
@@ -26,6 +28,8 @@ ROLES: dict[Action, tuple[Role, ...]] = {
     Action.VIEW: tuple(Role),
     Action.FORECAST: (Role.OWNER, Role.ENERGY_MANAGER),
     Action.REPORT_METER: (Role.OWNER, Role.ENERGY_MANAGER),
+    Action.REPORT_OUTAGE: (Role.OWNER, Role.ENERGY_MANAGER),
+    Action.SEND_REQUESTS: (Role.OWNER, Role.ACCOUNTANT, Role.ENERGY_MANAGER),
     Action.REVIEW_DOCUMENTS: (Role.OWNER, Role.ACCOUNTANT),
     Action.DIRECT_MONEY: (Role.OWNER, Role.ACCOUNTANT),
     Action.MANAGE_PEOPLE: (Role.OWNER,),

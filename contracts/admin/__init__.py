@@ -1,9 +1,10 @@
-from contracts.admin import access, forecasts, meter_reports, people, tokens, volumes
+from contracts.admin import access, forecasts, meter_reports, outages, people, tokens, volumes
 
 __all__ = [
     "access",
     "forecasts",
     "meter_reports",
+    "outages",
     "people",
     "tokens",
     "volumes",

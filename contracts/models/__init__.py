@@ -5,6 +5,7 @@ from contracts.models.changing import ContractChange, TariffChange, TariffDelay,
 from contracts.models.forecasts import Forecast
 from contracts.models.invitations import Invitation
 from contracts.models.meter_reports import MeterReport
+from contracts.models.outages import Outage
 from contracts.models.parties import BillingSettings, Consumer, Supplier
 from contracts.models.people import Membership, User
 from contracts.models.tokens import ApiToken
@@ -26,6 +27,7 @@ __all__ = [
     "Membership",
     "MeterData",
     "MeterReport",
+    "Outage",
     "Purchase",
     "PurchaseSchedule",
     "Site",

@@ -62,6 +62,16 @@ class BillingSettings(models.Model):
     refund_working_days = models.PositiveSmallIntegerField(
         "строк повернення переплати, робочих днів", default=5
     )
+    request_answer_days = models.PositiveSmallIntegerField(
+        "строк відповіді на звернення, днів",
+        default=30,
+        validators=[MinValueValidator(1), MaxValueValidator(90)],
+    )
+    bill_request_working_days = models.PositiveSmallIntegerField(
+        "строк відповіді на звернення щодо правильності рахунку, робочих днів",
+        default=5,
+        validators=[MinValueValidator(1), MaxValueValidator(60)],
+    )
     reminder_days_before = models.PositiveSmallIntegerField(
         "за скільки днів нагадувати про строк оплати",
         default=3,

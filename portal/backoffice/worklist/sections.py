@@ -23,7 +23,7 @@ SECTIONS = {
         " repaymentschedule transaction openingbalance rememberedpayer"
         " bankalert statementmapping"
     ),
-    "Обсяги": "meterdata meterreport forecast purchaseschedule purchase profile",
+    "Обсяги": "meterdata meterreport outage forecast purchaseschedule purchase profile",
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
     "Повідомлення": "broadcast notice delivery wording",
     "Налаштування й доступ": (
