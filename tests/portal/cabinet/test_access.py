@@ -22,8 +22,8 @@ OWNERS_ONLY = ("/people/", "/invitations/", "/activity/", "/tokens/")
     ("role", "allowed"),
     [
         ("viewer", {"view"}),
-        ("energy_manager", {"view", "forecast", "report_meter"}),
-        ("accountant", {"view", "review_documents", "direct_money"}),
+        ("energy_manager", {"view", "forecast", "report_meter", "report_outage", "send_requests"}),
+        ("accountant", {"view", "review_documents", "direct_money", "send_requests"}),
         ("owner", set(Action) - {"sign"}),
     ],
 )
