@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q
 from django.db.models.functions import Lower
 
-from core.bulk import Keys, insert_all
+from core.bulk import Keys, insert_values, take_ids
 from notices.events import Draft
 from notices.models import Delivery, Notice, OptOut
 from notices.recipients import Preferences, emails, load_preferences, mobile_number, phones
@@ -15,28 +16,46 @@ from notices.wiring import Addressee, Member, find_addressees
 from notices.wording import Texts, texts_in_force
 
 Channel = Delivery.Channel
+NOTICE_COLUMNS = (
+    *("id", "contract_id", "key", "event", "document_number"),
+    *("subject", "body", "created_date", "useful_until"),
+)
+
+
+class _Way(NamedTuple):
+    """The columns in which one notice's deliveries differ."""
+
+    channel: str
+    address: str = ""
+    text: str = ""
+    status: str = Delivery.Status.QUEUED
+    error: str = ""
 
 
 @transaction.atomic(savepoint=False)
-def enqueue(drafts: Sequence[Draft], *, day: date) -> list[Notice]:
-    """Gives the notices that it made: a key that is already known makes none."""
+def enqueue(drafts: Sequence[Draft], *, day: date) -> list[int]:
+    """Gives the ids of the notices that it made: a key that is already known makes none."""
     drafts = _untold(drafts)
     addressees = find_addressees({draft.contract_id for draft in drafts})
     preferences = load_preferences(addressees.values())
     wording = texts_in_force({draft.event for draft in drafts})
     has_news = any(draft.event.is_announcement for draft in drafts)
     opted_out = set(OptOut.objects.values_list("address", flat=True)) if has_news else set()
+    ids = take_ids(Notice, len(drafts))
     notices, deliveries = [], []
-    for draft in drafts:
+    for pk, draft in zip(ids, drafts, strict=True):
+        if missing := draft.event.placeholders.keys() - draft.values.keys():
+            raise ValueError(f"The notice {draft.key} has no value for {sorted(missing)}")
         addressee = addressees[draft.contract_id]
         common = {"contract": addressee.contract_number, "consumer": addressee.name}
         texts = wording[draft.event].filled({**common, **draft.values})
-        notices.append(notice := _notice(draft, texts, day))
-        for fields in _deliveries(draft, texts, addressee, preferences, opted_out):
-            deliveries.append(Delivery(notice=notice, **fields))
-    insert_all(notices)
-    insert_all(deliveries)
-    return notices
+        about = (draft.contract_id, draft.key, draft.event.name, draft.document_number)
+        notices.append((pk, *about, texts.subject, texts.body, day, draft.useful_until))
+        ways = _deliveries(draft, texts, addressee, preferences, opted_out)
+        deliveries += [(pk, *way) for way in ways]
+    insert_values(Notice, NOTICE_COLUMNS, notices)
+    insert_values(Delivery, ("notice_id", *_Way._fields), deliveries)
+    return ids
 
 
 def withdraw_from(*, email: str, phone: str, contract_ids: Collection[int]) -> None:
@@ -59,31 +78,16 @@ def _untold(drafts: Sequence[Draft]) -> list[Draft]:
     return list(by_key.values())
 
 
-def _notice(draft: Draft, texts: Texts, day: date) -> Notice:
-    if missing := draft.event.placeholders.keys() - draft.values.keys():
-        raise ValueError(f"The notice {draft.key} has no value for {sorted(missing)}")
-    return Notice(
-        contract_id=draft.contract_id,
-        key=draft.key,
-        event=draft.event.name,
-        subject=texts.subject,
-        body=texts.body,
-        document_number=draft.document_number,
-        created_date=day,
-        useful_until=draft.useful_until,
-    )
-
-
 def _deliveries(
     draft: Draft, texts: Texts, addressee: Addressee, preferences: Preferences, opted_out: set[str]
-) -> Iterator[dict[str, str]]:
+) -> Iterator[_Way]:
     if draft.is_inbox_only:
         return
     addresses = emails(draft, addressee, preferences, opted_out)
     if not (addresses or addressee.email or (draft.event.is_announcement and addressee.members)):
         error = "У споживача не вказано електронної пошти"
-        yield {"channel": Channel.EMAIL, "status": Delivery.Status.FAILED, "error": error}
+        yield _Way(Channel.EMAIL, status=Delivery.Status.FAILED, error=error)
     for address in addresses:
-        yield {"channel": Channel.EMAIL, "address": address}
+        yield _Way(Channel.EMAIL, address)
     for number in phones(draft.event, addressee, preferences):
-        yield {"channel": Channel.SMS, "address": number, "text": texts.sms}
+        yield _Way(Channel.SMS, number, texts.sms)

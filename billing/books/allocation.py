@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
-from billing.models import Allocation, Demand, Document, Fund
+from billing.books.rows import AllocationRow, DemandRow, FundRow
+from billing.models import Document
 from billing.models.details import (
     ActDetails,
     AdvanceDetails,
@@ -23,12 +24,12 @@ Kind = Document.Kind
 
 
 class Allocator:
-    def __init__(self, demands: Iterable[Demand] = (), funds: Iterable[Fund] = ()) -> None:
+    def __init__(self, demands: Iterable[DemandRow] = (), funds: Iterable[FundRow] = ()) -> None:
         self.demands = list(demands)  # in the order of issue
         self.funds = list(funds)  # oldest first
-        self.allocations: list[Allocation] = []  # only those made here
+        self.allocations: list[AllocationRow] = []  # only those made here
 
-    def receive(self, fund: Fund) -> None:
+    def receive(self, fund: FundRow) -> None:
         """To what the purpose names, then to the earliest due. What is left is credit."""
         self.funds.append(fund)
         parts = [
@@ -58,12 +59,12 @@ class Allocator:
             case _:
                 self._give_back(document, -document.claim)
 
-    def unpaid(self, purse: str) -> list[Demand]:
+    def unpaid(self, purse: str) -> list[DemandRow]:
         """Earliest due first."""
         owed = (demand for demand in self.demands if demand.purse == purse and demand.outstanding)
         return sorted(owed, key=lambda demand: demand.due_date)
 
-    def advances(self, month: date | None = None) -> list[Demand]:
+    def advances(self, month: date | None = None) -> list[DemandRow]:
         """Those that no act has closed yet."""
         return [
             demand
@@ -72,7 +73,7 @@ class Allocator:
             if month in (None, demand.month)
         ]
 
-    def uninvoiced_acts(self) -> list[Demand]:
+    def uninvoiced_acts(self) -> list[DemandRow]:
         return [demand for demand in self.demands if demand.kind == Kind.ACT and demand.outstanding]
 
     def credit(self, purse: str) -> Decimal:
@@ -112,9 +113,9 @@ class Allocator:
         steps = {debt["document"]: debt["steps"] for debt in ScheduleDetails(document).debts}
         for demand in self.demands:
             if demand.document_id in steps:
-                demand.schedule, demand.steps = document, steps[demand.document_id]
+                demand.schedule_id, demand.steps = document.pk, steps[demand.document_id]
             elif document.basis_id and demand.schedule_id == document.basis_id:
-                demand.schedule, demand.steps = None, []
+                demand.schedule_id, demand.steps = None, []
 
     def _invoice_rest_of_act(self, final: Document) -> None:
         """The debt moves from the act to the invoice, which gives it a due date.
@@ -152,10 +153,11 @@ class Allocator:
                 freed += overpaid
         self._give_back(note, freed)
 
-    def _open(self, document: Document) -> Demand:
-        demand = Demand(
+    def _open(self, document: Document) -> DemandRow:
+        demand = DemandRow(
             contract_id=document.contract_id,
-            document=document,
+            document_id=document.pk,
+            known_document=document,
             kind=document.kind,
             purse=document.purse,
             month=document.month,
@@ -171,43 +173,47 @@ class Allocator:
         if amount > 0:
             self.receive(_fund_from(document, amount))
 
-    def _apply_credit(self, demand: Demand, day: date) -> None:
+    def _apply_credit(self, demand: DemandRow, day: date) -> None:
         for fund in self.funds:
             if fund.purse == demand.purse:
                 self._spend(fund, demand, day)
 
-    def _spend(self, fund: Fund, demand: Demand, day: date, *, leaving: Decimal = ZERO) -> None:
+    def _spend(
+        self, fund: FundRow, demand: DemandRow, day: date, *, leaving: Decimal = ZERO
+    ) -> None:
         amount = min(fund.unspent, max(demand.outstanding - leaving, ZERO))
         fund.unspent -= amount
         demand.paid += amount
         self._record(demand, amount, day, fund)
 
-    def _lower(self, demand: Demand, amount: Decimal, day: date) -> None:
+    def _lower(self, demand: DemandRow, amount: Decimal, day: date) -> None:
         demand.lowered += amount
         self._record(demand, amount, day)
 
-    def _record(self, demand: Demand, amount: Decimal, day: date, fund: Fund | None = None) -> None:
+    def _record(
+        self, demand: DemandRow, amount: Decimal, day: date, fund: FundRow | None = None
+    ) -> None:
         if amount:
-            self.allocations.append(Allocation(demand=demand, fund=fund, date=day, amount=amount))
+            self.allocations.append(AllocationRow(demand, fund, day, amount))
             demand.settled_date = None if demand.outstanding else day
             demand.is_live = _is_live(demand)
 
 
-def _fund_from(document: Document, amount: Decimal) -> Fund:
-    return Fund(
+def _fund_from(document: Document, amount: Decimal) -> FundRow:
+    return FundRow(
         contract_id=document.contract_id,
         purse=document.purse,
         date=document.issued_date,
         booked_date=document.issued_date,
         amount=amount,
         unspent=amount,
-        document=document,
+        document_id=document.pk,
         # A waiver cancels the very document that it is for.
         named_documents=[] if WaivableDetails(document).waiver is None else [document.basis_id],
     )
 
 
-def _steps(demand: Demand) -> Iterator[tuple[date, Decimal]]:
+def _steps(demand: DemandRow) -> Iterator[tuple[date, Decimal]]:
     """When each part of it is due, and what may be left after that part."""
     for day, rest in demand.steps:
         yield date.fromisoformat(day), Decimal(rest)
@@ -215,23 +221,23 @@ def _steps(demand: Demand) -> Iterator[tuple[date, Decimal]]:
         yield demand.due_date, ZERO
 
 
-def _is_live(demand: Demand) -> bool:
+def _is_live(demand: DemandRow) -> bool:
     return bool(demand.outstanding or (demand.kind == Kind.ADVANCE and demand.paid))
 
 
-def _naming_rank(fund: Fund, demand: Demand) -> int:
+def _naming_rank(fund: FundRow, demand: DemandRow) -> int:
     if {demand.document_id, demand.schedule_id} & set(fund.named_documents):
         return 0
     return 1 if demand.month.isoformat() in fund.named_months else 2
 
 
-def replay(documents: Iterable[Document], payments: Iterable[Fund]) -> Allocator:
+def replay(documents: Iterable[Document], payments: Iterable[FundRow]) -> Allocator:
     """As if each payment had been booked on its own date.
 
     A day goes: opening balances, payments, documents. A payment that names one of its own day's
     documents comes after the one that it `follows`.
     """
-    events: list[tuple[date, float, Fund | Document]] = []
+    events: list[tuple[date, float, FundRow | Document]] = []
     places = {}
     for place, document in enumerate(documents, start=1):
         places[document.pk] = place
@@ -241,7 +247,7 @@ def replay(documents: Iterable[Document], payments: Iterable[Fund]) -> Allocator
         events.append((fund.date, places[fund.follows_id] + 0.5 if fund.follows_id else 0, fund))
     allocator = Allocator()
     for _, _, event in sorted(events, key=lambda event: event[:2]):
-        if isinstance(event, Fund):
+        if isinstance(event, FundRow):
             event.unspent = event.amount
             allocator.receive(event)
         else:

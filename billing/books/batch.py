@@ -2,7 +2,7 @@
 
 from bisect import insort
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -10,36 +10,36 @@ from itertools import chain
 from typing import TypeVar
 
 from django.db import connection, transaction
-from django.db.models import F, Model, Q, QuerySet
+from django.db.models import F, Q
 
 from billing.books import postings
 from billing.books.allocation import Allocator
 from billing.books.announcements import announce
 from billing.books.book import Book
-from billing.books.changes import Changes
 from billing.books.loader import BatchLoader
 from billing.books.numbering import assign_numbers
+from billing.books.rows import AccountRow, DemandRow, FundRow, MonthRow
 from billing.models import (
     Account,
     Allocation,
     BillingMonth,
     Demand,
     ExportExcess,
+    Fine,
     Fund,
     PendingPdf,
 )
-from billing.queries import get_account
 from contracts.models import Contract, Forecast
 from contracts.rules import load_rules
 from contracts.supply import load_agreements
-from core.bulk import Ids, assign_ids, insert_all, read_all
+from core.bulk import Ids, insert_all, insert_values, update_all
 from core.database import lock
 from notices.outbox import enqueue
 
 # Open books share this lock. Marking months stale takes it alone, so it never misses a close.
 BOOKS_LOCK = "books"
 
-Row = TypeVar("Row", Account, BillingMonth, Demand, Fund)
+Row = TypeVar("Row", DemandRow, FundRow, MonthRow)
 
 
 @dataclass(frozen=True)
@@ -60,24 +60,33 @@ class Batch:
         # Books never go back in time: a contract already run for a later day sits this one out.
         accounts = [a for a in _lock_accounts(contract_ids) if (a.booked_date or day) <= day]
         self.books = _read_books(accounts, day, Pending())
-        self._changes = Changes(row for book in self.books for row in _mutable_rows(book))
 
     def store(self, *, before_numbering: Callable[[], object] = lambda: None) -> None:
-        books, save = self.books, self._changes.save
+        books = self.books
         for book in books:
             book.finish()
         self._store_forecasts()
         _forget_allocation([book.contract.pk for book in books if book.is_replayed])
         documents = [document for book in books for document in book.documents]
-        assign_ids(documents)
-        insert_all([PendingPdf(document_id=document.pk) for document in documents])
+        insert_values(PendingPdf, ["document_id"], [(document.pk,) for document in documents])
         postings.store([posting for book in books for posting in book.postings])
-        save([book.account for book in books])
-        save([row for book in books for row in book.months.values()])
-        save([row for book in books for row in book.allocator.demands])
-        save([row for book in books for row in book.allocator.funds])
-        insert_all([allocation for book in books for allocation in book.allocator.allocations])
-        save([fine for book in books for fine in book.fines])
+        AccountRow.store([book.account for book in books])
+        MonthRow.store([row for book in books for row in book.months.values()])
+        DemandRow.store([row for book in books for row in book.allocator.demands])
+        FundRow.store([row for book in books for row in book.allocator.funds])
+        insert_values(
+            Allocation,
+            ["demand_id", "fund_id", "date", "amount"],
+            [
+                (each.demand.id, each.fund and each.fund.id, each.date, each.amount)
+                for book in books
+                for each in book.allocator.allocations
+            ],
+        )
+        fines = [fine for book in books for fine in book.fines]
+        columns = [field.attname for field in Fine._meta.concrete_fields]
+        update_all([fine for fine in fines if fine.pk], columns)
+        insert_all([fine for fine in fines if not fine.pk])
         ExportExcess.objects.bulk_create(
             [excess for book in books for excess in book.excesses],
             update_conflicts=True,
@@ -118,21 +127,20 @@ def lock_books(contract_ids: Sequence[int]) -> None:
 
 def read_book(contract: Contract, *, today: date) -> Book:
     """For a preview: it locks nothing, and nothing done to it can be stored."""
-    return _read_books([get_account(contract)], today, Pending())[0]
+    return _read_books(_read_accounts([contract.pk]), today, Pending())[0]
 
 
 def read_books(contract_ids: Sequence[int], *, day: date, pending: Pending) -> list[Book]:
     """The same for many, as a run would open them once it had stored what is `pending`."""
-    stored = Account.objects.in_bulk(contract_ids)
-    accounts = [stored.get(pk) or Account(contract_id=pk) for pk in contract_ids]
+    accounts = _read_accounts(contract_ids)
     for account in accounts:
-        if account.pk in pending.reopened_contracts:
+        if account.contract_id in pending.reopened_contracts:
             account.open_month = None
     return _read_books([a for a in accounts if (a.booked_date or day) <= day], day, pending)
 
 
-def _read_books(accounts: Sequence[Account], day: date, pending: Pending) -> list[Book]:
-    ids = Ids(account.pk for account in accounts)
+def _read_books(accounts: Sequence[AccountRow], day: date, pending: Pending) -> list[Book]:
+    ids = Ids(account.contract_id for account in accounts)
     rules = load_rules()
     contracts = Contract.objects.filter(pk__in=ids).select_related("consumer")
     agreements = load_agreements(contracts, rules)
@@ -145,30 +153,32 @@ def _read_books(accounts: Sequence[Account], day: date, pending: Pending) -> lis
         | Q(contract__in=pending.reopened_contracts),
         contract__in=ids,
     )
-    months = _by_contract(in_work)
+    months = _by_contract(MonthRow.read(in_work))
     for row in chain.from_iterable(months.values()):
-        row.is_stale |= row.pk in pending.stale_months
-    demands = _by_contract(Demand.objects.filter(contract__in=ids, is_live=True).order_by("pk"))
+        row.is_stale |= row.id in pending.stale_months
+    live = Demand.objects.filter(contract__in=ids, is_live=True)
+    demands = _by_contract(DemandRow.read(live.order_by("pk")))
     unspent = Fund.objects.filter(contract__in=ids, unspent__gt=0, date__lte=day)
-    funds = _by_contract(unspent.order_by("date", "pk"))
-    for fund in pending.funds:
+    funds = _by_contract(FundRow.read(unspent.order_by("date", "pk")))
+    for fund in map(FundRow.of, pending.funds):
         insort(funds[fund.contract_id], fund, key=lambda each: each.date)
     return [
         Book(
-            agreement=agreements[account.pk],
+            agreement=agreements[account.contract_id],
             account=account,
             allocator=Allocator(
-                demands[account.pk], (f for f in funds[account.pk] if f.booked_date)
+                demands[account.contract_id],
+                (f for f in funds[account.contract_id] if f.booked_date),
             ),
-            months=months[account.pk],
-            unbooked=(fund for fund in funds[account.pk] if not fund.booked_date),
+            months=months[account.contract_id],
+            unbooked=(fund for fund in funds[account.contract_id] if not fund.booked_date),
             loader=loader,
         )
         for account in accounts
     ]
 
 
-def _lock_accounts(contract_ids: Sequence[int]) -> list[Account]:
+def _lock_accounts(contract_ids: Sequence[int]) -> list[AccountRow]:
     with connection.cursor() as cursor:
         cursor.execute(
             "INSERT INTO billing_account (contract_id, energy, sanctions)"
@@ -176,18 +186,21 @@ def _lock_accounts(contract_ids: Sequence[int]) -> list[Account]:
             [sorted(contract_ids)],
         )
     accounts = Account.objects.filter(pk__in=Ids(contract_ids))
-    return read_all(accounts.order_by("pk").select_for_update())
+    return AccountRow.read(accounts.order_by("pk").select_for_update())
 
 
-def _by_contract(rows: QuerySet[Row]) -> dict[int, list[Row]]:
+def _read_accounts(contract_ids: Sequence[int]) -> list[AccountRow]:
+    """An account that no run has opened yet is empty."""
+    rows = AccountRow.read(Account.objects.filter(pk__in=Ids(contract_ids)))
+    stored = {row.contract_id: row for row in rows}
+    return [stored.get(pk) or AccountRow(pk) for pk in contract_ids]
+
+
+def _by_contract(rows: Iterable[Row]) -> dict[int, list[Row]]:
     grouped = defaultdict(list)
-    for row in read_all(rows):
+    for row in rows:
         grouped[row.contract_id].append(row)
     return grouped
-
-
-def _mutable_rows(book: Book) -> list[Model]:
-    return [book.account, *book.months.values(), *book.allocator.demands, *book.allocator.funds]
 
 
 def _forget_allocation(contract_ids: Sequence[int]) -> None:

@@ -15,7 +15,8 @@ from billing.books.allocation import Allocator, replay
 from billing.books.history import History, load_histories
 from billing.books.loader import BatchLoader
 from billing.books.postings import Posting
-from billing.models import Account, BillingMonth, Document, ExportExcess, Fine, Fund, Hold, Purse
+from billing.books.rows import AccountRow, FundRow, MonthRow
+from billing.models import Document, ExportExcess, Fine, Hold, Purse
 from billing.models.details import Details
 from contracts.models import Forecast
 from contracts.supply import LoadedContract
@@ -44,10 +45,10 @@ class Book:
         self,
         *,
         agreement: LoadedContract,
-        account: Account,
+        account: AccountRow,
         allocator: Allocator,
-        months: Iterable[BillingMonth],
-        unbooked: Iterable[Fund],
+        months: Iterable[MonthRow],
+        unbooked: Iterable[FundRow],
         loader: BatchLoader,
     ) -> None:
         self.agreement, self.contract = agreement, agreement.contract
@@ -58,7 +59,7 @@ class Book:
         self.unbooked = list(unbooked)
         # What the day has added.
         self.documents: list[Document] = []
-        self.booked: list[Fund] = []
+        self.booked: list[FundRow] = []
         self.postings: list[Posting] = []
         self.estimates: list[Forecast] = []
         self.decided: list[Forecast] = []
@@ -67,12 +68,12 @@ class Book:
         self.holds: dict[tuple[date, str], Obstacle] = {}
         self.is_replayed = False
 
-    def month(self, month: date) -> BillingMonth:
+    def month(self, month: date) -> MonthRow:
         if month not in self.months:
-            self.months[month] = BillingMonth(contract_id=self.contract.pk, month=month)
+            self.months[month] = MonthRow(contract_id=self.contract.pk, month=month)
         return self.months[month]
 
-    def closed_months(self, *, before: date) -> list[BillingMonth]:
+    def closed_months(self, *, before: date) -> list[MonthRow]:
         """The latest first."""
         rows = {row.month: row for row in self.loader.closed_months[self.contract.pk]}
         rows |= {month: row for month, row in self.months.items() if row.is_closed}
@@ -136,6 +137,7 @@ class Book:
         return document
 
     def issue(self, document: Document) -> None:
+        document.pk = self.loader.take_document_id()
         document.parties = snapshots.parties(self._supplier(), self.agreement, document.month)
         self.documents.append(document)
         if posting := postings.for_document(document):
@@ -151,10 +153,10 @@ class Book:
         self.account.energy -= posting.amounts.get(Purse.ENERGY, ZERO)
         self.account.sanctions -= posting.amounts.get(Purse.SANCTIONS, ZERO)
 
-    def replay(self, *, also: Iterable[Fund] = (), stored: History | None = None) -> None:
+    def replay(self, *, also: Iterable[FundRow] = (), stored: History | None = None) -> None:
         """Allocates the whole history again, with `also` booked besides what is stored."""
         stored = stored or load_histories([self.contract.pk])[self.contract.pk]
-        payments = {fund.pk: fund for fund in (*stored.payments, *also)}
+        payments = {fund.id: fund for fund in (*stored.payments, *also)}
         documents = [*stored.documents, *self.documents]
         self.allocator = replay(documents, [payments[pk] for pk in sorted(payments)])
         self.is_replayed = True

@@ -1,6 +1,6 @@
 """Bulk reads for a set of contracts. Each is one query, made when it is first needed."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -12,6 +12,7 @@ from django.db.models import Exists, F, OuterRef, Q, Sum
 
 from billing.books import snapshots
 from billing.books.history import History, load_histories
+from billing.books.rows import MonthRow
 from billing.models import (
     BillingMonth,
     Demand,
@@ -32,7 +33,7 @@ from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Su
 from contracts.models.forecasts import ESTIMATE_VERSION
 from contracts.rules import Rules
 from contracts.supply import LoadedContract
-from core.bulk import Ids, read_all
+from core.bulk import Ids, read_all, take_ids
 from core.hours import month_of
 from market.queries import load_market, load_rates
 from market.rates import RateTable
@@ -60,6 +61,7 @@ class BatchLoader:
         self._is_stale = Q(is_stale=True) | Q(pk__in=also_stale)
         self._contract_ids = Ids(agreement.contract.pk for agreement in agreements)
         self._site_ids = Ids(site.pk for agreement in agreements for site in agreement.sites)
+        self._ids_at_once, self._document_ids = 8 * len(agreements), deque[int]()
         # Each takes a month.
         self.market = cache(load_market)
         self.readings = cache(self._readings)
@@ -69,6 +71,12 @@ class BatchLoader:
         # Not reads, but the same for every contract on an offer.
         self.due_date = cache(partial(rules.timetable.due_date, issued_date=day))
         self.shares_due = cache(self._shares_due)
+
+    def take_document_id(self) -> int:
+        """So that rows can point at a document before it is stored. Spare ids are just skipped."""
+        if not self._document_ids:
+            self._document_ids.extend(take_ids(Document, self._ids_at_once))
+        return self._document_ids.popleft()
 
     @cached_property
     def supplier(self) -> dict[str, Any] | None:
@@ -81,11 +89,11 @@ class BatchLoader:
         return load_rates()
 
     @cached_property
-    def closed_months(self) -> dict[int, list[BillingMonth]]:
+    def closed_months(self) -> dict[int, list[MonthRow]]:
         """By contract id."""
         rows = BillingMonth.objects.filter(contract__in=self._contract_ids, is_closed=True)
         found = defaultdict(list)
-        for row in rows.defer("advance"):
+        for row in MonthRow.read(rows):
             found[row.contract_id].append(row)
         return found
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from billing.books.book import Book
-from billing.models import Fund
+from billing.books.rows import FundRow
 from core.exact import ZERO
 from core.formats import format_date, format_uah
 from core.hours import DAY
@@ -30,7 +30,7 @@ PAYMENT_RECEIVED = Event(
 
 def receipts(book: Book) -> Iterator[Draft]:
     """One for a payment, even if it is split between the balances or later moved between them."""
-    by_payment: dict[int, list[Fund]] = defaultdict(list)
+    by_payment: dict[int, list[FundRow]] = defaultdict(list)
     for fund in book.booked:
         if fund.payment_id and not fund.reversed_date and book.day - fund.date <= STILL_NEWS:
             by_payment[fund.payment_id].append(fund)

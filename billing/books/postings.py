@@ -6,8 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.utils import timezone
-
+from billing.books.rows import FundRow
 from billing.models import Disbursement, Document, Entry, Fund, Payment, Purse, Transaction
 from billing.models.kinds import Entries
 from core.bulk import insert_values, take_ids
@@ -25,7 +24,7 @@ class Posting:
     amounts: Mapping[str, Decimal]  # by ledger account
     date: date
     contract_id: int | None = None
-    document: Document | None = None
+    document_id: int | None = None
     payment_id: int | None = None
     memo: str = ""
 
@@ -76,7 +75,7 @@ def for_document(document: Document) -> Posting | None:
         amounts,
         date=document.issued_date,
         contract_id=document.contract_id,
-        document=document,
+        document_id=document.pk,
     )
 
 
@@ -88,7 +87,7 @@ def for_arrival(payment: Payment) -> Posting:
     return Posting.of(Transaction.Kind.BANK, amounts, date=payment.date, payment_id=payment.pk)
 
 
-def for_booking(fund: Fund) -> Posting:
+def for_booking(fund: Fund | FundRow) -> Posting:
     return Posting.of(
         Transaction.Kind.PAYMENT,
         {Ledger.UNASSIGNED: fund.amount, fund.purse: -fund.amount},
@@ -106,7 +105,7 @@ def for_disbursement(paid: Disbursement, *, bank: str) -> Posting:
         {document.purse if is_refund else Ledger.PAYABLE: paid.amount, BANK[bank]: -paid.amount},
         date=paid.date,
         contract_id=document.contract_id,
-        document=document,
+        document_id=document.pk,
     )
 
 
@@ -124,18 +123,12 @@ def for_reversal(fund: Fund) -> Posting:
 def store(postings: Sequence[Posting]) -> None:
     """An act for zero moves nothing, and leaves no transaction."""
     moving = [posting for posting in postings if posting.amounts]
-    ids, now = take_ids(Transaction, len(moving)), timezone.now()
+    ids = take_ids(Transaction, len(moving))
     insert_values(
         Transaction,
-        (
-            *("id", "kind", "date", "contract_id", "document_id", "payment_id"),
-            *("memo", "entry_count", "created_at"),
-        ),
+        ("id", "kind", "date", "contract_id", "document_id", "payment_id", "memo", "entry_count"),
         [
-            (
-                *(pk, p.kind, p.date, p.contract_id, p.document and p.document.pk, p.payment_id),
-                *(p.memo, len(p.amounts), now),
-            )
+            (pk, p.kind, p.date, p.contract_id, p.document_id, p.payment_id, p.memo, len(p.amounts))
             for pk, p in zip(ids, moving, strict=True)
         ],
     )

@@ -177,7 +177,7 @@ def _rebook(book: Book, payment: Payment, amounts: Mapping[str, Decimal]) -> Non
 def _reverse_fund(book: Book, fund: Fund) -> None:
     if fund.booked_date:
         _post(book, postings.for_reversal(fund), "Зарахування платежу скасовано")
-    book.unbooked = [other for other in book.unbooked if other != fund]
+    book.unbooked = [other for other in book.unbooked if other.id != fund.pk]
     fund.unspent, fund.booked_date, fund.reversed_date = (
         ZERO,
         fund.booked_date or book.day,

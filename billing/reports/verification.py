@@ -11,6 +11,7 @@ from django.db.models.functions import Length, Substr
 
 from billing.books import postings
 from billing.books.allocation import replay
+from billing.books.rows import DemandRow, FundRow
 from billing.documents.pdf.store import DamagedPdfError, fetch_pdf
 from billing.documents.pricing_inputs import RecordedInputs
 from billing.models import (
@@ -136,9 +137,9 @@ def check_allocation() -> Iterator[str]:
         for document in Document.objects.filter(contract__in=ids).defer(*BULKY).order_by("pk"):
             documents[document.contract_id].append(document)
         booked = Fund.objects.filter(contract__in=ids, reversed_date=None).exclude(booked_date=None)
-        for fund in booked.order_by("pk"):
+        for fund in FundRow.read(booked.order_by("pk")):
             funds[fund.contract_id].append(fund)
-        for demand in Demand.objects.filter(contract__in=ids):
+        for demand in DemandRow.read(Demand.objects.filter(contract__in=ids)):
             demands[demand.contract_id].append(demand)
         for pk in ids:
             stored = _position(demands[pk], funds[pk])
@@ -148,7 +149,7 @@ def check_allocation() -> Iterator[str]:
                 yield f"{contract}: погашення не відповідають документам і платежам"
 
 
-def _position(demands: Iterable[Demand], funds: Iterable[Fund]) -> object:
+def _position(demands: Iterable[DemandRow], funds: Iterable[FundRow]) -> object:
     credit = dict.fromkeys(Purse.values, ZERO)
     for fund in funds:
         credit[fund.purse] += fund.unspent

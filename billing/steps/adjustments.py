@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from billing.books.book import Book
+from billing.books.rows import MonthRow
 from billing.documents.pricing_inputs import PricingInputs
-from billing.models import BillingMonth, Document, Hold
+from billing.models import Document, Hold
 from billing.models.details import ActDetails
 from billing.steps.charges import require_idle_cost_decision, settle_charges
 from billing.steps.closing import close_months, gather_closing_inputs, record_billed_volumes
@@ -49,7 +50,7 @@ def close_and_adjust_months(book: Book) -> None:
     close_months(book)
 
 
-def _price_adjustment(book: Book, row: BillingMonth) -> Adjustment:
+def _price_adjustment(book: Book, row: MonthRow) -> Adjustment:
     month = row.month
     issued = book.loader.issued_for_stale_months[book.contract.pk, month]
     act, *adjustments = [each for each in issued if each.spec.bills_supply]

@@ -1,7 +1,6 @@
 from billing.books import postings
 from billing.books.book import Book
 from billing.models import Document
-from core.bulk import assign_ids
 
 
 def book_payments(book: Book) -> None:
@@ -32,7 +31,6 @@ def pay_advances_of_the_day(book: Book) -> None:
     )
     # An act of the same run has already counted on that money.
     if went_astray and all(each.kind != Document.Kind.ACT for each in book.documents):
-        assign_ids(book.documents)
         for fund in funds:
             fund.follows_id = advances[-1].pk
         book.replay(also=book.booked)

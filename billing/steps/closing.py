@@ -6,8 +6,9 @@ from fractions import Fraction
 from functools import partial
 
 from billing.books.book import Book, Obstacle
+from billing.books.rows import MonthRow
 from billing.documents.pricing_inputs import PricingInputs
-from billing.models import BillingMonth, Document, Hold
+from billing.models import Document, Hold
 from billing.models.details import ActDetails, FinalDetails
 from billing.steps.charges import require_idle_cost_decision, settle_charges
 from billing.steps.estimates import choose_forecasts, record_estimates
@@ -76,7 +77,7 @@ def gather_closing_inputs(book: Book, supply: ContractMonth) -> PricingInputs:
     )
 
 
-def record_billed_volumes(row: BillingMonth, priced: PricedMonth) -> None:
+def record_billed_volumes(row: MonthRow, priced: PricedMonth) -> None:
     row.volumes = dict(priced.site_volumes)
     row.energy = {pool: str(price) for pool, price in priced.energy.items()}
     row.is_closed = True
@@ -110,7 +111,7 @@ def _close(book: Book, month: date) -> bool:
     for document in (act, *surplus_refunds(book, act, prepaid), *closing.net_billing.documents):
         book.issue(document)
     invoice_acts(book)
-    book.month(month).act = act
+    book.month(month).act_id = act.pk
     record_billed_volumes(book.month(month), closing.priced)
     report_excess(book, closing.pricing)
     is_charged = settle_charges(book, month, closing.priced)

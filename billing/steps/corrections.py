@@ -6,7 +6,8 @@ from datetime import date
 from functools import partial
 
 from billing.books.book import Book
-from billing.models import BillingMonth, Demand, Document, Hold
+from billing.books.rows import DemandRow, MonthRow
+from billing.models import Document, Hold
 from billing.models.details import AdvanceDetails
 from billing.steps.advance_plan import AdvancePlan, advance_version, plan_advance
 from billing.steps.estimates import record_estimates
@@ -33,7 +34,7 @@ def correct_advances(book: Book) -> None:
             )
 
 
-def correct_advance(book: Book, row: BillingMonth, *, only_down: bool = False) -> bool:
+def correct_advance(book: Book, row: MonthRow, *, only_down: bool = False) -> bool:
     """Whether the advance now matches the forecasts."""
     work = partial(_price_correction, book, row, only_down=only_down)
     correction = book.attempt(row.month, Hold.Step.ADVANCE, work)
@@ -46,7 +47,7 @@ def correct_advance(book: Book, row: BillingMonth, *, only_down: bool = False) -
     return True
 
 
-def _price_correction(book: Book, row: BillingMonth, *, only_down: bool) -> Correction | None:
+def _price_correction(book: Book, row: MonthRow, *, only_down: bool) -> Correction | None:
     month, plan = row.month, AdvancePlan.from_json(row.advance)
     wanted: Mapping[str, int] = {}
     forecasts: Mapping[int, Forecast] = {}
@@ -111,7 +112,7 @@ def _draft_volume_changes(
     return notes + [draft(Document.Kind.ADVANCE, eics) for eics in raised]
 
 
-def find_increases(book: Book, month: date, eics: set[str]) -> list[Demand]:
+def find_increases(book: Book, month: date, eics: set[str]) -> list[DemandRow]:
     """The invoices that these sites' increases depend on. An older one may cover several sites."""
     return [
         demand
@@ -125,7 +126,7 @@ def _spare_increases(book: Book, note: Document, *, besides: set[str]) -> None:
     """Names the invoices that the note must not cancel, or they would pass for paid."""
     own = {demand.document_id for demand in find_increases(book, note.month, besides)}
     increases = {d.document_id for d in book.allocator.advances(note.month) if d.is_conditional}
-    if spared := increases - own - {None}:
+    if spared := increases - own:
         AdvanceDetails(note).spares = sorted(spared)
 
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from billing.books.book import Book
+from billing.books.rows import DemandRow
 from billing.models import Document, Ending
 from billing.models.documents import BULKY
 from billing.steps.advance_plan import AdvancePlan, plan_advance
@@ -165,8 +166,8 @@ def _declared_value(
 
 def _paid_for(book: Book, month: date, rule: LeavingFine) -> Decimal:
     """The act counts the prepayment again, so the two sides are compared and not added."""
-    stored = book.contract.demands.filter(month=month).select_related("document")
-    # The wallet has today's figures. After a replay it has every demand.
+    stored = DemandRow.read(book.contract.demands.filter(month=month))
+    # The book has today's figures. After a replay it has every demand.
     known = {demand.document_id for demand in book.allocator.demands}
     demands = [*book.allocator.demands, *(d for d in stored if d.document_id not in known)]
     prepaid = settled = Fraction()

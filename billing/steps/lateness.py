@@ -12,7 +12,8 @@ from functools import partial
 from itertools import pairwise
 
 from billing.books.book import Book, Obstacle
-from billing.models import Document, Hold, Purse
+from billing.books.rows import DemandRow
+from billing.models import Demand, Document, Hold, Purse
 from billing.models.details import OpeningDetails, PenaltyDetails
 from billing.models.kinds import KINDS
 from billing.steps.billed_charges import Billed
@@ -95,12 +96,11 @@ def unbilled_inflation(book: Book, *, unpaid_too: date | None = None) -> list[Ch
 def list_debts(book: Book) -> list[Debt]:
     """Every demand that is or was overdue, with today's payments counted."""
     falls: dict[int, list[tuple[date, Decimal]]] = defaultdict(list)
-    if book.is_replayed:
-        demands = book.allocator.demands
-    else:
-        demands = book.loader.late_demands[book.contract.pk]
-        for demand in demands:
-            falls[demand.document_id] = [(a.date, a.amount) for a in demand.allocations.all()]
+    demands: Sequence[Demand | DemandRow] = book.allocator.demands
+    if not book.is_replayed:
+        demands = late = book.loader.late_demands[book.contract.pk]
+        for each in late:
+            falls[each.document_id] = [(a.date, a.amount) for a in each.allocations.all()]
     for allocation in book.allocator.allocations:
         falls[allocation.demand.document_id].append((allocation.date, allocation.amount))
     debts = []

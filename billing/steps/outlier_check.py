@@ -4,14 +4,15 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from billing.books.book import Book, Obstacle
-from billing.models import BillingMonth, Hold
+from billing.books.rows import MonthRow
+from billing.models import Hold
 from contracts.supply import ContractMonth
 from core.exact import ZERO
 from core.formats import format_kwh, format_uah
 from offers.pricing.month import PricedMonth
 
 HISTORY_MONTHS = 3
-History = Sequence[tuple[BillingMonth, ContractMonth]]
+History = Sequence[tuple[MonthRow, ContractMonth]]
 
 
 def hold_if_unusual(book: Book, supply: ContractMonth, priced: PricedMonth) -> bool:

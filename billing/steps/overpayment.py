@@ -43,7 +43,8 @@ def surplus_refunds(book: Book, act: Document, prepaid: Decimal) -> list[Documen
         return []
     closing = book.allocator.advances(act.month)
     others = (demand for demand in book.allocator.unpaid(Purse.ENERGY) if demand not in closing)
-    overdue = sum((demand.outstanding for demand in others if demand.is_overdue(book.day)), ZERO)
+    late = (each for each in others if each.due_date < book.day and not each.is_conditional)
+    overdue = sum((demand.outstanding for demand in late), ZERO)
     amount = prepaid - act.claim - overdue
     if amount <= 0:
         return []

@@ -93,7 +93,7 @@ def undo_settlement(document: Document, *, reason: str, user: User, today: date)
             raise ValidationError("Цей документ не позначено перерахованим.", code="not_paid")
         book.post(_reversal(document, day=book.day))
         UndoneDisbursement.objects.create(
-            document=document,
+            document_id=document.pk,
             date=paid.date,
             amount=paid.amount,
             outgoing=paid.outgoing,
@@ -122,6 +122,6 @@ def _reversal(document: Document, *, day: date) -> Posting:
         {entry.account: -entry.amount for entry in paid.entries.all()},
         date=paid.date,
         contract_id=document.contract_id,
-        document=document,
+        document_id=document.pk,
         memo=f"Позначку про перерахування скасовано {format_date(day)}.",
     )

@@ -1,14 +1,16 @@
 """Bulk reads and writes must agree with the ORM's own."""
 
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import pytest
 from django.db import connection
 
-from billing.models import Fine
+from billing.books.rows import MonthRow
+from billing.models import BillingMonth, Fine
 from contracts.models import MeterData
-from core.bulk import insert_all, read_all, update_all
+from core.bulk import PlainRow, insert_all, read_all, update_all
 from core.database import indexed_transaction
 
 AWKWARD = ["", "\\N", "null", 'a\tb\nc\r\n\\. "ї",', "%s {x} 'д\\u0000'", "\u2028😀"]
@@ -55,6 +57,33 @@ def test_bytes_and_moments_survive(world, read):
     )
     insert_all([row])
     assert list(map(fields_of, read(MeterData.objects.all()))) == [fields_of(row)]
+
+
+def test_a_plain_row_stores_a_change_to_any_of_its_fields(world):
+    contract_id = world.contract("fixed-price").pk
+    MonthRow.store([MonthRow(contract_id, date(2025, month, 1)) for month in (1, 2, 3)])
+    stored = BillingMonth.objects.order_by("month")
+
+    first, second, untouched = MonthRow.read(stored)
+    first.shares_issued, second.volumes = 2, {"EIC": 7}
+    stored.filter(pk=untouched.id).update(is_stale=True)
+    MonthRow.store([first, second, untouched])
+
+    assert list(stored.values_list("shares_issued", "volumes", "is_stale")) == [
+        (2, {}, False),
+        (0, {"EIC": 7}, False),
+        (0, {}, True),
+    ]
+
+
+def test_a_plain_row_cannot_leave_out_a_column(db):
+    @dataclass(slots=True)
+    class Partial(PlainRow):
+        model = BillingMonth
+        id: int
+
+    with pytest.raises(TypeError, match="columns of BillingMonth"):
+        Partial.read(BillingMonth.objects.all())
 
 
 def test_an_outer_transaction_gets_its_planner_back(db):

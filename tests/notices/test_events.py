@@ -28,7 +28,7 @@ def draft(contract, event=FORECAST_DUE, key="1"):
 
 
 def told(contract, event=FORECAST_DUE, key="1"):
-    return enqueue([draft(contract, event, key)], day=TODAY)[0]
+    return Notice.objects.get(pk__in=enqueue([draft(contract, event, key)], day=TODAY))
 
 
 def member(world, contract, **fields):
