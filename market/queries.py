@@ -30,6 +30,14 @@ def load_market(month: date, *, row_ids: Mapping[str, int] | None = None) -> Mar
     return load_markets([(month, row_ids)])[0]
 
 
+def load_imbalance_reference(month: date) -> MarketMonth | None:
+    """The latest month, up to this one, that has both day-ahead and imbalance prices."""
+    priced = DayAheadPrices.objects.filter(is_current=True).values("month")
+    rows = ImbalancePrices.objects.filter(is_current=True, month__lte=month, month__in=priced)
+    latest = rows.order_by("-month").values_list("month", flat=True).first()
+    return load_market(latest) if latest else None
+
+
 def load_markets(wanted: Sequence[tuple[date, Mapping[str, int] | None]]) -> list[MarketMonth]:
     """`load_market` for each pair of arguments, in three queries however many there are."""
     current = Q(month__in=[month for month, ids in wanted if ids is None], is_current=True)

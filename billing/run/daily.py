@@ -22,6 +22,7 @@ from billing.dunning.warnings import withdraw_paid_warnings
 from billing.models import Fund, Hold, OutgoingPayment, Payment, Run
 from billing.payments.matching import match_new_payments, match_payments, unmatched_payments
 from billing.payments.opening_balances.booking import book_opening_balances
+from billing.projections.alerts import alert_before_corrections_close
 from billing.run.due import contracts_due, mark_stale_months
 from billing.run.parallel import in_turn
 from billing.run.sequence import book_contracts, run_contracts
@@ -38,7 +39,12 @@ OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 Duty = Callable[[date], object]
 # These need the day's payments booked.
-DEBT_DUTIES: tuple[Duty, ...] = (withdraw_paid_warnings, deem_warnings_received, propose_warnings)
+DEBT_DUTIES: tuple[Duty, ...] = (
+    withdraw_paid_warnings,
+    deem_warnings_received,
+    propose_warnings,
+    alert_before_corrections_close,
+)
 
 
 def run_batches(batches: Sequence[Sequence[int]], day: date, *, processes: int) -> Iterator[int]:

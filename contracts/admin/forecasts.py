@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from contracts.admin.search import BY_SITE
 from contracts.forecasting import Submission, decide_correction, submit_forecast
-from contracts.models import Forecast, Site, User
+from contracts.models import Forecast, ForecastPdf, Site, User
 from core.admin_tools import DayField, KwhField, MonthField, Operation, ReadOnlyAdmin, ReasonForm
 
 
@@ -81,3 +81,13 @@ class ForecastAdmin(ReadOnlyAdmin):
             applies_to=_awaits_staff,
         ),
     )
+
+
+@admin.register(ForecastPdf)
+class ForecastPdfAdmin(ReadOnlyAdmin):
+    """Its digest tells whether a receipt that a consumer shows is the one that was sent."""
+
+    list_display = ("__str__", "forecast", "sha256")
+    list_select_related = ("forecast",)
+    search_fields = ("=sha256", "forecast__site__eic")
+    fields = ("forecast", "sha256")

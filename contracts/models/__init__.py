@@ -2,7 +2,7 @@ from contracts.models.activity import Activity
 from contracts.models.agreements import Contract, Site, Subscription
 from contracts.models.applications import Application, ApplicationFile, ApplicationSite, ContractPdf
 from contracts.models.changing import ContractChange, TariffChange, TariffDelay, TermsNotice
-from contracts.models.forecasts import Forecast
+from contracts.models.forecasts import Forecast, ForecastPdf
 from contracts.models.invitations import Invitation
 from contracts.models.meter_reports import MeterReport
 from contracts.models.outages import Outage
@@ -23,6 +23,7 @@ __all__ = [
     "ContractChange",
     "ContractPdf",
     "Forecast",
+    "ForecastPdf",
     "Invitation",
     "Membership",
     "MeterData",

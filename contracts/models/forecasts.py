@@ -82,6 +82,10 @@ class Forecast(models.Model):
         return self.version != ESTIMATE_VERSION
 
     @property
+    def receipt_number(self) -> str:
+        return f"{self.pk:06}"
+
+    @property
     def precedence(self) -> tuple[bool, date, int]:
         """Among a site's versions for a month: the estimate first, then in the order received."""
         return self.is_declared, self.received_date, self.version
@@ -103,3 +107,21 @@ class Forecast(models.Model):
             return Plan(int(hours[period.hours].sum()), hours, self.is_declared)
         scaled = Fraction(self.total_wh * len(period), len(self.period))
         return Plan(arithmetic.whole_kwh(scaled), None, self.is_declared)
+
+
+class ForecastPdf(models.Model):
+    """A forecast's receipt, rendered and sealed once."""
+
+    forecast = models.OneToOneField(
+        Forecast, models.PROTECT, related_name="pdf", verbose_name="прогноз"
+    )
+    file = models.FileField("файл", upload_to="receipts/%Y/%m", max_length=200)
+    sha256 = models.CharField("SHA-256", max_length=64)
+
+    class Meta:
+        verbose_name = "квитанція про прогноз"
+        verbose_name_plural = "квитанції про прогнози"
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"Квитанція № {self.forecast_id:06}"

@@ -84,6 +84,20 @@ class BillingSettings(models.Model):
         validators=[MaxValueValidator(20)],
         help_text="0 — не нагадувати.",
     )
+    outlook_days_before = models.PositiveSmallIntegerField(
+        "за скільки днів до кінця коригувань попереджати про штраф або доплату",
+        default=3,
+        validators=[MaxValueValidator(20)],
+        help_text="0 — не попереджати.",
+    )
+    large_top_up_percent = models.PositiveSmallIntegerField(
+        "яку доплату вважати великою, % від передоплати", default=20
+    )
+    stale_meter_days = models.PositiveSmallIntegerField(
+        "після скількох днів без даних обліку не оцінювати місяць",
+        default=7,
+        validators=[MaxValueValidator(31)],
+    )
     overdue_reminder_interval_days = models.PositiveSmallIntegerField(
         "через скільки днів повторювати нагадування про прострочення",
         default=7,
