@@ -1,4 +1,4 @@
-"""What the meters and the forecasts say today, in three queries for any run of months."""
+"""What the meters and the forecasts say today, in four queries for any run of months."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
+import numpy as np
 from django.db.models import Max
 
 from contracts.models import Contract, Forecast, MeterData, Site
+from contracts.outages import Mask, load_outage_history
 from contracts.queries import forecast_in_force
 from contracts.readings import MonthHours, Reading, add_sites, mean_price, placed, sum_known
 from core.exact import Arithmetic
@@ -26,6 +28,7 @@ class SiteUse:
     exports: Series | None
     monthly_wh: int | None
     plan: Plan | None
+    outages: Mask | None = None
 
     @property
     def has_hours(self) -> bool:
@@ -73,6 +76,7 @@ class MonthUse:
             export_wh=sum_known([total.export_wh for total in totals]),
             price=mean_price(self.prices),
             is_partial=actual is not None and lacks_some,
+            outage_hours=int(_join_outages(self.month, self.sites).sum()),
         )
 
     @cached_property
@@ -107,6 +111,7 @@ def load_use(contract: Contract, sites: Sequence[Site], months: Sequence[date]) 
     current = {"month__in": months, "is_current": True}
     meters = {(m.site_id, m.month): m for m in MeterData.objects.filter(site__in=sites, **current)}
     prices = {row.month: unpack(row.prices) for row in DayAheadPrices.objects.filter(**current)}
+    outages = load_outage_history([site.pk for site in sites], min(months), max(months))
     versions = defaultdict(list)
     for forecast in Forecast.objects.filter(site__in=sites, month__in=months):
         versions[forecast.site_id, forecast.month].append(forecast)
@@ -114,16 +119,21 @@ def load_use(contract: Contract, sites: Sequence[Site], months: Sequence[date]) 
     def uses(month: date) -> list[SiteUse]:
         supplied = Period.of_month(month).clip(contract.start_date, contract.end_date)
         return [
-            _site_use(site, period, meters.get((site.pk, month)), versions[site.pk, month])
+            _site_use(site, period, meters.get(key), versions[key], outages.get(key))
             for site in sites
             if (period := site.supplied_in(supplied))
+            for key in [(site.pk, month)]
         ]
 
     return [MonthUse(month, uses(month), prices.get(month, blank(month))) for month in months]
 
 
 def _site_use(
-    site: Site, period: Period, meter: MeterData | None, versions: list[Forecast]
+    site: Site,
+    period: Period,
+    meter: MeterData | None,
+    versions: list[Forecast],
+    outages: Mask | None,
 ) -> SiteUse:
     forecast = forecast_in_force(versions)
     return SiteUse(
@@ -133,6 +143,7 @@ def _site_use(
         exports=unpack(meter.exports) if meter and meter.exports else None,
         monthly_wh=meter.total_wh if meter else None,
         plan=forecast.as_plan(period, Arithmetic()) if forecast else None,
+        outages=outages,
     )
 
 
@@ -146,4 +157,13 @@ def _hours(period: Period, sites: Sequence[SiteUse], prices: Series) -> MonthHou
         forecast=add_sites(month, ((use.period, use.planned) for use in sites)),
         export=add_sites(month, exports) if exports else blank(month),
         prices=prices,
+        outages=_join_outages(month, sites),
     )
+
+
+def _join_outages(month: date, sites: Sequence[SiteUse]) -> Mask:
+    joined = np.zeros(len(blank(month)), dtype=bool)
+    for use in sites:
+        if use.outages is not None:
+            joined |= use.outages
+    return joined

@@ -1,11 +1,31 @@
-"""What the consumer is told when the supplier decides something about a forecast."""
+"""What the consumer is told about a forecast: that it came, and what the supplier decided."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from contracts.models import Contract, Forecast
-from core.formats import format_kwh, format_month
+from core.formats import format_date, format_kwh, format_month
 from notices.events import Draft, Event, Topic
 
+RECEIPT = Event(
+    name="forecast_receipt",
+    title="Квитанція про прогноз",
+    topic=Topic.FORECASTS,
+    subject="Квитанція № $number: $what на $month",
+    body=(
+        "Ми отримали $what на $month для об’єкта $eic: $volume. Строк подання — до $deadline"
+        " включно, його дотримано. Квитанцію у PDF додано до листа; вона є і в розділі «Прогнози»."
+    ),
+    placeholders={
+        "number": ("номер квитанції", "000042"),
+        "what": ("прогноз чи коригування", "прогноз"),
+        "month": ("місяць", "березень 2026"),
+        "eic": ("EIC-код об’єкта", "62Z0000000000001"),
+        "volume": ("заявлений обсяг", "12 000 кВт·год"),
+        "deadline": ("останній день подання", "05.02.2026"),
+    },
+    shares_letter=True,
+)
 DECISION = Event(
     name="forecast_decision",
     title="Рішення щодо коригування прогнозу",
@@ -33,6 +53,24 @@ ESTIMATE = Event(
         "sites": ("об’єкти та їхні обсяги", "62Z0000000000001: 12 000 кВт·год"),
     },
 )
+
+
+def receipt_notice(forecast: Forecast, deadline: date) -> Draft:
+    """Its key ends in the forecast's id, by which the letter finds its PDF."""
+    return Draft(
+        event=RECEIPT,
+        contract_id=forecast.site.contract_id,
+        key=f"forecast-receipt:{forecast.pk}",
+        values={
+            "number": forecast.receipt_number,
+            "what": "коригування прогнозу" if forecast.effective_date else "прогноз",
+            "month": format_month(forecast.month),
+            "eic": forecast.site.eic,
+            "volume": f"{format_kwh(forecast.total_wh)} кВт·год",
+            "deadline": format_date(deadline),
+        },
+        asked_by=forecast.submitted_by_id,
+    )
 
 
 def decision_notice(forecast: Forecast) -> Draft:

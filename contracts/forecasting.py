@@ -10,7 +10,7 @@ from django.db import transaction
 from contracts import activity
 from contracts.changes import save_billing_input
 from contracts.forecast_floor import find_floors
-from contracts.forecast_notices import decision_notice
+from contracts.forecast_notices import decision_notice, receipt_notice
 from contracts.models import Forecast, Site, User
 from contracts.queries import forecast_in_force
 from contracts.rules import Rules, load_rules
@@ -75,6 +75,8 @@ def submit_forecast(submission: Submission, *, rules: Rules | None = None) -> tu
     save_billing_input(forecast)
     if submission.user and not submission.is_by_staff:
         _record(forecast, submission.user)
+    if not submission.is_by_staff and (deadline := window.deadline_of(forecast)):
+        enqueue([receipt_notice(forecast, deadline)], day=submission.received_date)
     return forecast, True
 
 

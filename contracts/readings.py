@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.exact import PRICE_PLACES, WH_PER_KWH, round_to
 from core.hours import DAY, Period, clock_hours
@@ -27,6 +28,7 @@ class Reading:
     actual_value: Decimal | None = None  # each hour at its day-ahead price, UAH
     export_value: Decimal | None = None
     is_partial: bool = False  # `actual_wh` lacks some hours or sites
+    outage_hours: int = 0  # in which a site reported an outage or a stop
 
     @property
     def deviation_wh(self) -> int | None:
@@ -51,6 +53,7 @@ class MonthHours:
     forecast: Series
     export: Series
     prices: Series
+    outages: NDArray[np.bool_] | None = None
 
     def total(self) -> Reading:
         return self._read(self.period.start, self.period.hours)
@@ -66,6 +69,12 @@ class MonthHours:
     def actual_by_hour(self, day: date) -> list[int | None]:
         return [None if wh == GAP else wh for wh in self.actual[_whole(day).hours].tolist()]
 
+    def outages_by_hour(self, day: date) -> list[int]:
+        """The reported hours' places in the day, from 0."""
+        if self.outages is None:
+            return []
+        return [int(place) for place in np.flatnonzero(self.outages[_whole(day).hours])]
+
     def _read(self, day: date, span: slice, hour: int | None = None) -> Reading:
         actual, export, prices = self.actual[span], self.export[span], self.prices[span]
         gaps = actual == GAP
@@ -79,6 +88,7 @@ class MonthHours:
             actual_value=_value(actual, prices),
             export_value=_value(export, prices),
             is_partial=bool(gaps.any() and not gaps.all()),
+            outage_hours=0 if self.outages is None else int(self.outages[span].sum()),
         )
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from contracts.models import Site
+from contracts.models import Forecast, Site
 from contracts.supply import ContractMonth
 from core.hours import DAY, Period
 from offers.deadlines import Timetable
@@ -25,6 +25,14 @@ class Window:
         if self.correction_deadline is None or self.takes_forecast(day):
             return False
         return day <= self.correction_deadline
+
+    def deadline_of(self, forecast: Forecast) -> date | None:
+        """The last day on which that very forecast or correction was in time."""
+        if forecast.effective_date is None or self.correction_deadline is None:
+            return None if forecast.effective_date else self.deadline
+        if not self.notice_days:
+            return self.correction_deadline
+        return min(self.correction_deadline, forecast.effective_date - DAY * self.notice_days)
 
     def earliest_effective_date(self, day: date) -> date:
         return max(day + DAY * self.notice_days, self.period.start)

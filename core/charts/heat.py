@@ -1,11 +1,11 @@
 """A row for each day and a cell for each of its hours: the darker, the more."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from core.charts.markup import AXIS, element, figure, key, label, percent, swatch
+from core.charts.markup import AXIS, MARKED, element, figure, key, label, percent, swatch
 from core.formats import format_number
 
 SHADES = ("#e3f1ed", "#bce0d5", "#8fcab9", "#5dae9a", "#2a8c7a", "#0b6055")
@@ -18,6 +18,7 @@ class HeatRow:
     label: str
     tick: str
     values: Sequence[Decimal | None]  # 23, 24 or 25 of them; None is a gap
+    marked: Collection[int] = ()  # places that are tinted instead of shaded
 
     @property
     def cells(self) -> list[str]:
@@ -29,6 +30,7 @@ class HeatMap:
     title: str
     unit: str
     rows: Sequence[HeatRow]
+    mark: str = ""  # what the tint means
 
     def __bool__(self) -> bool:
         return any(value is not None for row in self.rows for value in row.values)
@@ -56,9 +58,12 @@ class HeatMap:
             yield label(row.tick, x=-5, y=y + ROW - 3, anchor="end")
             for hour, value in enumerate(row.values):
                 told = "немає даних" if value is None else f"{format_number(value)} {self.unit}"
+                look = self._look(value)
+                if hour in row.marked:
+                    told, look = f"{told}. {self.mark}", look | {"fill": MARKED}
                 tooltip = element("title", f"{row.label}, година {hour + 1}: {told}")
                 box = {"x": lefts[hour], "y": y, "width": width, "height": ROW}
-                yield element("rect", tooltip, **box, **self._look(value))
+                yield element("rect", tooltip, **box, **look)
 
     def _look(self, value: Decimal | None) -> dict[str, str]:
         if value is None:
@@ -74,3 +79,5 @@ class HeatMap:
             yield key(f"до {shown}{unit}", swatch(fill=shade))
         if any(None in row.values for row in self.rows):
             yield key("немає даних", swatch(**self._look(None)))
+        if any(row.marked for row in self.rows):
+            yield key(self.mark, swatch(fill=MARKED))

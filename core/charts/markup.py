@@ -8,6 +8,7 @@ from django.utils.safestring import SafeString
 
 GREEN, AMBER, BLUE, INK = "#2a9482", "#d99a0b", "#17568c", "#14211f"
 GRID, AXIS, LABEL = "#e2e4dd", "#83908c", "#566562"
+MARKED = "#f3b9b2"
 
 
 def element(name: str, /, *children: str, **attributes: object) -> SafeString:

@@ -8,7 +8,18 @@ from itertools import groupby
 from math import ceil, floor
 from typing import Literal
 
-from core.charts.markup import AXIS, GREEN, GRID, element, figure, key, label, percent, swatch
+from core.charts.markup import (
+    AXIS,
+    GREEN,
+    GRID,
+    MARKED,
+    element,
+    figure,
+    key,
+    label,
+    percent,
+    swatch,
+)
 from core.formats import format_number
 
 TOP, BOTTOM = 26, 24  # pixels for the unit and for the ticks
@@ -27,6 +38,7 @@ class Plot:
     shape: Literal["bars", "bars_below", "line", "marks"] = "bars"
     colour: str = GREEN
     incomplete: Collection[int] = ()  # places whose value is only a part of the whole
+    is_sparse: bool = False  # its gaps are another plot's places, not missing data
 
     @property
     def is_bars(self) -> bool:
@@ -46,6 +58,8 @@ class Chart:
     ticks: Sequence[str]  # the same in two or three characters, for the axis
     plots: Sequence[Plot]
     height: int = 240
+    marked: Collection[int] = ()  # places that stand on a tinted ground
+    mark: str = ""  # what the tint means
 
     def __bool__(self) -> bool:
         return bool(self._drawn)
@@ -53,6 +67,7 @@ class Chart:
     @property
     def html(self) -> str:
         shapes = [
+            *(element("rect", **self._column(place), fill=MARKED) for place in self.marked),
             *self._axes(),
             *(shape for plot in self._drawn for shape in self._draw(plot)),
             *self._tooltips(),
@@ -133,17 +148,15 @@ class Chart:
 
     def _tooltips(self) -> Iterator[str]:
         for place, name in enumerate(self.labels):
-            rows = [f"{plot.name}: {self._told(plot.values[place])}" for plot in self._drawn]
-            yield element(
-                "rect",
-                element("title", "\n".join([name, *rows])),
-                class_="place",
-                x=self._x(place),
-                y=TOP,
-                width=self._x(1),
-                height=self.height - TOP - BOTTOM,
-                fill_opacity=0,
-            )
+            plots = (p for p in self._drawn if not (p.is_sparse and p.values[place] is None))
+            rows = [f"{plot.name}: {self._told(plot.values[place])}" for plot in plots]
+            rows += [self.mark] if place in self.marked else []
+            tooltip = element("title", "\n".join([name, *rows]))
+            yield element("rect", tooltip, class_="place", **self._column(place), fill_opacity=0)
+
+    def _column(self, place: int) -> dict[str, object]:
+        height = self.height - TOP - BOTTOM
+        return {"x": self._x(place), "y": TOP, "width": self._x(1), "height": height}
 
     def _told(self, value: Decimal | None) -> str:
         return "немає даних" if value is None else f"{format_number(value)} {self.unit}"
@@ -154,6 +167,8 @@ class Chart:
             yield key(plot.name, swatch(fill=plot.colour) if plot.is_bars else line)
             if plot.incomplete:
                 yield key("Неповні дані", swatch(fill=plot.colour, opacity=FADED))
+        if self.marked:
+            yield key(self.mark, swatch(fill=MARKED))
 
 
 def _pen(plot: Plot) -> dict[str, object]:

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
@@ -11,7 +12,10 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from billing.documents.forecast_receipts import download_receipt
 from contracts.access import Action
+from contracts.forecast_days import change_day
+from contracts.forecast_doubts import doubt_forecast
 from contracts.forecast_floor import find_floors
 from contracts.forecasting import Submission, hourly_limit_wh, submit_forecast
 from contracts.models import Contract, Forecast
@@ -21,6 +25,7 @@ from contracts.suggestions import suggest_forecast
 from contracts.supply import load_agreement
 from contracts.windows import Window, find_window
 from core import series
+from core.exact import Arithmetic
 from core.formats import format_date, format_month
 from core.hours import Period, hours_in_day, month_of
 from portal.api.base import Endpoint, ListEndpoint
@@ -63,6 +68,24 @@ class FullForecastSerializer(ForecastSerializer):
         return DaySerializer(by_day(series.unpack(forecast.hours), forecast.period), many=True).data
 
 
+class ForecastWarningSerializer(serializers.Serializer):
+    code = serializers.CharField(help_text="over_power: більше, ніж об’єкт може спожити.")
+    message = serializers.CharField()
+
+
+class ForecastReceiptSerializer(ForecastSerializer):
+    warnings = serializers.SerializerMethodField(help_text="Прогноз прийнято, але перевірте його.")
+
+    class Meta(ForecastSerializer.Meta):
+        fields = [*ForecastSerializer.Meta.fields, "warnings"]
+
+    @extend_schema_field(ForecastWarningSerializer(many=True))
+    def get_warnings(self, forecast: Forecast) -> Any:
+        plan = forecast.as_plan(forecast.period, Arithmetic())
+        doubt = doubt_forecast(forecast.site, forecast.period, plan)
+        return [{"code": "over_power", "message": doubt}] if doubt else []
+
+
 class WindowSerializer(serializers.Serializer):
     first_day = serializers.DateField()
     last_day = serializers.DateField()
@@ -84,6 +107,12 @@ class SuggestionSerializer(serializers.Serializer):
     total_kwh = Kwh()
     days = DaySerializer(many=True, allow_null=True)
     basis = serializers.CharField()
+    method = serializers.CharField(help_text="Спосіб, обраний за помилками на історії об’єкта.")
+    accuracy = serializers.CharField()
+    month_error_percent = serializers.DecimalField(
+        max_digits=20, decimal_places=1, allow_null=True, help_text="null, доки не перевірено."
+    )
+    hour_error_percent = serializers.DecimalField(max_digits=20, decimal_places=1, allow_null=True)
 
 
 class DayInput(Input):
@@ -98,6 +127,10 @@ class DayInput(Input):
             message = f"Годин у добі {format_date(day)}: {hours_in_day(day)}, а надіслано: {sent}."
             raise serializers.ValidationError({"kwh": message}, "wrong_hours")
         return attrs
+
+
+class OneDayInput(DayInput):
+    seen_version = serializers.IntegerField(min_value=0, required=False)
 
 
 class ForecastInput(Input):
@@ -155,6 +188,12 @@ class ForecastDetail(Endpoint):
         return self.show(get_object_or_404(_versions(self.contract), pk=forecast_id))
 
 
+class ReceiptPdf(Endpoint):
+    @extend_schema(summary="Квитанція у PDF", responses={(200, "application/pdf"): bytes})
+    def get(self, request: Request, forecast_id: int, **path: Any) -> FileResponse:
+        return download_receipt(get_object_or_404(_versions(self.contract), pk=forecast_id))
+
+
 class SiteMonthEndpoint(Endpoint):
     @cached_property
     def rules(self) -> Rules:
@@ -167,22 +206,28 @@ class SiteMonthEndpoint(Endpoint):
             raise NotFound(message, "not_supplied")
         return find_window(site, supply, self.rules.timetable)
 
-    def submit(self, shape: type[ForecastInput], month: date) -> Response:
-        site, sent = self.site, self.body(shape)
-        submission = Submission(
-            site=site,
+    def submission(self, month: date, **sent: Any) -> Submission:
+        return Submission(
+            site=self.site,
             month=month,
             received_date=self.today,
             source=Forecast.Source.API,
             user=self.token.user,
-            hours=_as_series(sent.pop("days"), month) if "days" in sent else None,
             **sent,
         )
-        stored, is_new = submit_forecast(submission, rules=self.rules)
-        return Response(ForecastSerializer(stored).data, 201 if is_new else 200)
+
+    def submit(self, shape: type[ForecastInput], month: date) -> Response:
+        _, sent = self.site, self.body(shape)  # Another's site is not found, whatever is sent.
+        hours = _as_series(sent.pop("days"), month) if "days" in sent else None
+        submission = self.submission(month, hours=hours, **sent)
+        return _answer(*submit_forecast(submission, rules=self.rules))
 
 
-RECEIPT = {200: ForecastSerializer, 201: ForecastSerializer}
+def _answer(stored: Forecast, is_new: bool) -> Response:
+    return Response(ForecastReceiptSerializer(stored).data, 201 if is_new else 200)
+
+
+RECEIPT = {200: ForecastReceiptSerializer, 201: ForecastReceiptSerializer}
 
 
 class SiteForecast(SiteMonthEndpoint):
@@ -227,6 +272,25 @@ class Correction(SiteMonthEndpoint):
         return self.submit(CorrectionInput, month)
 
 
+class ForecastDay(SiteMonthEndpoint):
+    writes = Action.FORECAST
+
+    @extend_schema(
+        summary="Змінити одну добу погодинного прогнозу",
+        description="Решта діб не змінюється. Після строку подання це коригування з цієї доби.",
+        request=OneDayInput,
+        responses=RECEIPT,
+    )
+    def post(self, request: Request, month: date, **path: Any) -> Response:
+        window, sent = self.window(month), self.body(OneDayInput)
+        if month_of(sent["date"]) != month:
+            message = f"Дата {format_date(sent['date'])} належить до іншого місяця."
+            raise serializers.ValidationError({"date": message}, "wrong_day")
+        sender = self.submission(month, seen_version=sent.get("seen_version"))
+        changed = change_day(sender, sent["date"], sent["kwh"], window=window, rules=self.rules)
+        return _answer(*changed)
+
+
 class Suggestion(SiteMonthEndpoint):
     serializer_class = SuggestionSerializer
 
@@ -237,4 +301,15 @@ class Suggestion(SiteMonthEndpoint):
         if found is None:
             raise NotFound("За цим об’єктом ще немає даних обліку.", "no_history")
         days = None if found.hours is None else by_day(found.hours, period)
-        return self.show({"total_kwh": found.total_wh, "days": days, "basis": found.basis})
+        miss = found.miss
+        return self.show(
+            {
+                "total_kwh": found.total_wh,
+                "days": days,
+                "basis": found.basis,
+                "method": found.method,
+                "accuracy": found.accuracy,
+                "month_error_percent": miss and miss.in_total * 100,
+                "hour_error_percent": miss.by_hour * 100 if miss and days else None,
+            }
+        )

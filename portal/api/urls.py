@@ -12,6 +12,7 @@ from portal.api import (
     money_out,
     notices,
     offers,
+    outlook,
     reconciliation,
 )
 from portal.api.base import Endpoint
@@ -40,9 +41,13 @@ endpoints = [
     _in_contract(SITE, contracts.SiteDetail, "site"),
     _in_contract("forecasts/", forecasts.ForecastList, "forecasts"),
     _in_contract("forecasts/<int:forecast_id>/", forecasts.ForecastDetail, "forecast"),
+    _in_contract("forecasts/<int:forecast_id>/pdf/", forecasts.ReceiptPdf, "forecast_pdf"),
     _in_contract(FORECAST, forecasts.SiteForecast, "site_forecast"),
     _in_contract(f"{FORECAST}corrections/", forecasts.Correction, "correction"),
     _in_contract(f"{FORECAST}suggestion/", forecasts.Suggestion, "suggestion"),
+    _in_contract(f"{FORECAST}day/", forecasts.ForecastDay, "forecast_day"),
+    _in_contract("projection/", outlook.Projection, "projection"),
+    _in_contract("prices/", outlook.Prices, "prices"),
     _in_contract("meter-data/", metering.MeterDataList, "meter_data"),
     _in_contract(f"{SITE}meter-data/<month:month>/", metering.MeterHours, "meter_hours"),
     _in_contract("month-so-far/", metering.MonthSoFar, "month_so_far"),

@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.http import FileResponse, Http404, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import path, reverse
 from django.utils import timezone
 
@@ -156,10 +156,15 @@ def _view(contract: Contract, form: ChoiceForm, *, today: date) -> View:
 def consumption(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today, form = timezone.localdate(), ChoiceForm(request.GET, contract=contract)
     view = _view(contract, form, today=today)
+    asked_day = form.cleaned_data.get("day")
+    if asked_day == today + DAY and view.scale == "hours":  # Tomorrow has only its prices.
+        query = {"date": str(asked_day)} | ({"site": str(view.site.pk)} if view.site else {})
+        return redirect(reverse("cabinet:prices", args=[contract.pk], query=query))
     is_recent = view.scale != "hours" and view.day >= add_months(month_of(today), -1)
     context = {
         "view": view,
         "form": form,
+        "asked_day": asked_day if asked_day != view.day else None,
         "table": view.table,
         "heat": heat_map(view.use.hours) if view.scale == "days" and view.use.hours else None,
         "estimate": month_so_far(read_book(contract, today=today)) if is_recent else None,

@@ -10,7 +10,7 @@ from django.views.decorators.cache import never_cache
 from billing.books.batch import read_book
 from billing.dunning.deadlines import deadlines_by_contract, deadlines_under
 from billing.dunning.warnings import standing_warning
-from billing.projections.month import month_so_far
+from billing.projections.outlook import project_month
 from billing.queries import Dues, dues_by_contract, list_documents, sum_dues, sum_holdings
 from billing.sanctions.late_charges import accrued_in
 from contracts.models import Contract
@@ -19,7 +19,8 @@ from portal.cabinet.guard import CabinetRequest, contract_page
 from portal.cabinet.home_tasks import Errand, errands, list_tasks, upcoming
 from portal.cabinet.shell import Shell
 
-LATEST_DOCUMENTS = 5
+LATEST_DOCUMENTS = 3
+FIRST_INVOICES = 3
 
 
 @dataclass(frozen=True)
@@ -66,15 +67,17 @@ def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
     book = read_book(contract, today=today)
     agenda = errands(contract, deadlines_under([book.agreement], today=today)[contract.pk])
     dues = sum_dues(contract, today=today)
+    tasks = list_tasks(request, agenda, book.rules.timetable, today=today)
     context = {
         "today": today,
         "dues": dues,
+        "invoices": dues.demands[:FIRST_INVOICES],
         "holdings": sum_holdings(contract),
         "accrual": accrued_in(book) if dues.overdue else None,
         "warned": standing_warning(contract, today=today),
-        "tasks": list_tasks(request, agenda, book.rules.timetable, today=today),
-        "upcoming": upcoming(agenda, today=today),
-        "so_far": month_so_far(book),
+        "tasks": tasks,
+        "upcoming": upcoming(agenda, tasks, today=today),
+        "outlook": project_month(book),
         "documents": list_documents(contract)[:LATEST_DOCUMENTS],
     }
     return render(request, "cabinet/home.html", context)

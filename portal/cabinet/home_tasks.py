@@ -1,4 +1,4 @@
-"""The home page's two lists: the contract's deadlines, and what awaits this person."""
+"""The home page's list: what awaits this person, then the contract's other deadlines."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -14,15 +14,14 @@ from contracts.meter_reports import refused_reports
 from contracts.models import Contract, ContractChange
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
-from core.formats import format_date, format_month, plural
+from core.formats import format_date, format_month
 from core.hours import add_months, month_of
 from lifecycle.changing.new_terms import coming_terms
-from notices.inbox import unread_count
 from offers.deadlines import Timetable
 from portal.cabinet.guard import CabinetRequest
 
 DAYS_AHEAD = 31  # a forecast due later than this is not yet anyone's task
-NEXT_DEADLINES = 6
+LINES = 4  # for tasks and deadlines together; a task is never left out
 
 
 @dataclass(frozen=True)
@@ -49,9 +48,9 @@ class Errand:
 class Task:
     title: str
     url: str
-    icon: str
     note: str = ""
     due_date: date | None = None
+    errand: Errand | None = None
 
 
 def errands(contract: Contract, deadlines: Iterable[Deadline]) -> list[Errand]:
@@ -71,11 +70,17 @@ def _url(contract: Contract, deadline: Deadline) -> str:
     return reverse(f"cabinet:{page}", args=[contract.pk])
 
 
-def upcoming(agenda: list[Errand], *, today: date) -> list[Errand]:
-    """Duties however far ahead, and the rest once they are near."""
-    ahead = (errand for errand in agenda if errand.deadline.date >= today)
-    shown = [e for e in ahead if e.is_duty or (e.deadline.date - today).days <= DAYS_AHEAD]
-    return shown[:NEXT_DEADLINES]
+def upcoming(agenda: list[Errand], tasks: list[Task], *, today: date) -> list[Errand]:
+    """Duties however far ahead, and rights once they are near, unless the page has said them."""
+    said = [task.errand for task in tasks]
+    shown = [
+        errand
+        for errand in agenda
+        if errand.left and errand not in said and errand.deadline.kind != DeadlineKind.PAYMENT
+        if (days := (errand.deadline.date - today).days) >= 0
+        and (errand.is_duty or days <= DAYS_AHEAD)
+    ]
+    return shown[: max(LINES - len(tasks), 1)]
 
 
 def list_tasks(
@@ -91,10 +96,6 @@ def list_tasks(
         tasks += _unanswered_acts(contract, timetable, today)
     if may(request.membership, Action.CHANGE_CONTRACT):
         tasks = [*_objections(contract, today), *tasks, *_waiting_changes(contract)]
-    if unread := unread_count(contract_id=contract.pk, user_id=request.user.pk):
-        words = plural(unread, "нове повідомлення", "нові повідомлення", "нових повідомлень")
-        url = reverse("cabinet:notices", args=[contract.pk])
-        tasks.append(Task(f"Прочитайте {unread} {words}", url, "bell"))
     return tasks
 
 
@@ -112,9 +113,9 @@ def _unsent(agenda: list[Errand], kind: DeadlineKind, today: date) -> Iterator[T
             yield Task(
                 title=f"Подайте {deadline.title.lower()}",
                 url=errand.url,
-                icon="upload" if is_report else "calendar",
                 note=" · ".join(filter(None, notes)),
                 due_date=deadline.date,
+                errand=errand,
             )
 
 
@@ -125,19 +126,19 @@ def _objections(contract: Contract, today: date) -> Iterator[Task]:
     for notice, change in coming_terms(load_agreement(contract, load_rules()), today=today):
         if notice.is_open_on(today):
             title = f"Перегляньте нові умови з {format_date(change.first_day)}"
-            yield Task(title, url, "contract", "можна заперечити", notice.deadline)
+            yield Task(title, url, "можна заперечити", notice.deadline)
 
 
 def _waiting_changes(contract: Contract) -> Iterator[Task]:
     url = reverse("cabinet:changes", args=[contract.pk])
     for change in contract.changes.filter(status=ContractChange.Status.WAITING).order_by("pk"):
-        yield Task(str(change), url, "contract", "чекає на рішення постачальника")
+        yield Task(str(change), url, "чекає на рішення постачальника")
 
 
 def _refusals(contract: Contract, today: date) -> list[Task]:
     url = reverse("cabinet:meter_reports", args=[contract.pk])
     return [
-        Task(f"Виправте звіт за {format_month(report.month)}", url, "warning", report.decision_note)
+        Task(f"Виправте звіт за {format_month(report.month)}", url, report.decision_note)
         for report in refused_reports(contract, since=add_months(month_of(today), -1))
     ]
 
@@ -150,4 +151,4 @@ def _unanswered_acts(contract: Contract, timetable: Timetable, today: date) -> l
     newest = acts[-1]
     note = f"№ {newest.number}" + (f"; усього без відповіді: {len(acts)}" if len(acts) > 1 else "")
     url = reverse("cabinet:document", args=[contract.pk, newest.pk])
-    return [Task(f"Перевірте акт за {format_month(newest.month)}", url, "document", note)]
+    return [Task(f"Перевірте акт за {format_month(newest.month)}", url, note)]

@@ -6,8 +6,9 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import FileResponse, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
+from django.urls import path, reverse
 from django.utils import timezone
 
 from billing.dunning.deadlines import DeadlineKind, list_deadlines
@@ -95,9 +96,25 @@ def meter_report_file(request: CabinetRequest, contract: Contract, report_id: in
     return uploads.attachment(report.file, stem=report.file_stem)
 
 
+@contract_page()
+def old_file_address(request: CabinetRequest, contract: Contract, report_id: int) -> HttpResponse:
+    report = get_object_or_404(list_meter_reports(contract), pk=report_id)
+    return redirect("cabinet:meter_report_file", contract.pk, report.pk, permanent=True)
+
+
+@contract_page(writes=Action.REPORT_METER)
+def old_address(request: CabinetRequest, contract: Contract) -> HttpResponseBase:
+    """A form that was opened there is still taken."""
+    if request.method == "POST":
+        return meter_reports(request, contract.pk)
+    url = reverse("cabinet:meter_reports", args=[contract.pk], query=request.GET)
+    return redirect(url, permanent=True)
+
+
+REPORTS, OLD = "consumption/meter-reports/", "account/meter-reports/"
 urlpatterns = [
-    path("account/meter-reports/", meter_reports, name="meter_reports"),
-    path(
-        "account/meter-reports/<int:report_id>/file/", meter_report_file, name="meter_report_file"
-    ),
+    path(REPORTS, meter_reports, name="meter_reports"),
+    path(f"{REPORTS}<int:report_id>/file/", meter_report_file, name="meter_report_file"),
+    path(OLD, old_address, name="old_meter_reports"),
+    path(f"{OLD}<int:report_id>/file/", old_file_address, name="old_meter_report_file"),
 ]

@@ -1,7 +1,7 @@
 """A run of months, days or hours as charts, a table and a file that all say the same."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 from io import BytesIO, StringIO
@@ -19,6 +19,7 @@ from offers.language.names import PRICE_UNIT, VOLUME_UNIT
 from tables.writing import Value, write_csv, write_xlsx
 
 Scale = Literal["months", "days", "hours"]
+OUTAGE = "Відключення або зупинка"
 PLACES = {"months": "Місяць", "days": "Доба", "hours": "Година"}
 
 
@@ -101,7 +102,9 @@ class Readings:
             Plot("Відпущено в мережу", self._values(EXPORT), "bars_below", AMBER),
             Plot(FORECAST.name, self._values(FORECAST), "marks", INK),
         ]
-        return self._chart(self.title, VOLUME_UNIT, plots, height=250)
+        marked = {place for place, reading in enumerate(self.readings) if reading.outage_hours}
+        chart = self._chart(self.title, VOLUME_UNIT, plots, height=250)
+        return replace(chart, marked=marked, mark=OUTAGE)
 
     @cached_property
     def price_chart(self) -> Chart:
@@ -157,6 +160,8 @@ class Readings:
         notes = ["неповні дані"] if reading.is_partial else []
         if self.scale == "days" and (hours := hours_in_day(reading.day)) != 24:
             notes.append(f"доба має {hours} год")
+        if count := reading.outage_hours:
+            notes.append(OUTAGE.lower() + ("" if self.scale == "hours" else f": {count} год"))
         return ", ".join(notes)
 
 
@@ -166,10 +171,11 @@ def heat_map(hours: MonthHours) -> HeatMap:
             label=format_date(day),
             tick=f"{WEEKDAYS[day.weekday()]} {day.day}" if day.weekday() >= 5 else str(day.day),
             values=[None if wh is None else to_kwh(wh) for wh in hours.actual_by_hour(day)],
+            marked=hours.outages_by_hour(day),
         )
         for day in hours.period.days()
     ]
-    return HeatMap("Споживання за добами й годинами", VOLUME_UNIT, rows)
+    return HeatMap("Споживання за добами й годинами", VOLUME_UNIT, rows, mark=OUTAGE)
 
 
 def every_hour(hours: MonthHours, columns: Sequence[Column] = METERED) -> Readings:

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from urllib.parse import urlencode
 
 from django.http import HttpRequest
-from django.urls import reverse
+from django.urls import resolve, reverse
 
-from contracts.models import Contract, Supplier
+from contracts.access import Action, may
+from contracts.models import Contract, Membership, Supplier
 from notices.inbox import unread_count
 from portal.cabinet.guard import LAST_CONTRACT, contracts_open_to
 from portal.staff.viewing import Viewing, find_viewing
@@ -23,6 +25,7 @@ SECTIONS = (
     ("settings", "Налаштування", "settings"),
 )
 PHONE_TABS = 4  # the rest go under «Ще»
+SHARED_FILTERS = ("by", "day", "date", "state")  # those that mean the same under any contract
 
 
 @dataclass
@@ -60,6 +63,27 @@ class Shell:
             return None
         last = self.request.session.get(LAST_CONTRACT)
         return next((each for each in self.contracts if each.pk == last), self.contracts[0])
+
+    @cached_property
+    def switches(self) -> list[tuple[Contract, str]]:
+        """Each contract with this same page of it, or its section where the page is not for all."""
+        match, own = self.request.resolver_match, getattr(self.request, "contract", None)
+        if match is None or own is None:
+            return [(each, reverse("cabinet:home", args=[each.pk])) for each in self.contracts]
+        page = resolve(next(link.url for link in self.links if link.is_current))
+        is_common = match.kwargs.keys() == {"contract_id"}
+        needs = getattr(match.func, "reads", Action.VIEW)
+        members = Membership.objects.filter(user=self.request.user.pk)
+        barred = (
+            set() if needs == Action.VIEW else {m.consumer_id for m in members if not may(m, needs)}
+        )
+        query = urlencode({name: v for name in SHARED_FILTERS if (v := self.request.GET.get(name))})
+        return [
+            (each, f"{reverse(match.view_name, args=[each.pk])}?{query}".rstrip("?"))
+            if is_common and each.consumer_id not in barred
+            else (each, reverse(page.view_name, args=[each.pk]))
+            for each in self.contracts
+        ]
 
     @cached_property
     def unread(self) -> int:

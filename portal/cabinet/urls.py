@@ -12,6 +12,7 @@ CONTRACT_AREAS = [
     "why",
     "late_charges",
     "consumption",
+    "prices",
     "forecasts",
     "account",
     "reconciliation",

@@ -31,8 +31,8 @@ def set_rates(*, since: date, change_month: date) -> None:
 
 
 def publish_prices(days: Period) -> None:
-    # The day-ahead market knows one day more than the meters do.
-    traded_days = Period(days.start, days.end + DAY).days()
+    # The meters know yesterday, and the day-ahead market knows tomorrow.
+    traded_days = Period(days.start, days.end + 2 * DAY).days()
     feed("market-prices", "date hour price volume", (r for d in traded_days for r in _day_ahead(d)))
     imbalances = (row for day in days.days() for row in _imbalance(day))
     feed("imbalance-prices", "date hour positive negative", imbalances)

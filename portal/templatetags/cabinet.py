@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import template
@@ -13,7 +14,7 @@ from django.utils.html import format_html
 from billing.models import Document
 from billing.queries import PaymentState, payment_state
 from contracts import access
-from core.formats import NO_BREAK_SPACE, plural
+from core.formats import NO_BREAK_SPACE, format_kwh, format_number, plural
 from portal.cabinet.shell import Shell
 
 register = template.Library()
@@ -78,3 +79,14 @@ def days_left(deadline: date, today: date) -> str:
     if count < 0:
         return f"{days} тому"
     return {0: "сьогодні", 1: "завтра"}.get(count, f"ще{NO_BREAK_SPACE}{days}")
+
+
+@register.filter
+def about(amount: Decimal) -> str:
+    """An estimate has no kopecks."""
+    return NO_BREAK_SPACE.join(["≈", format_number(amount, 0), "грн"])
+
+
+@register.filter
+def whole_kwh(wh: int) -> str:
+    return format_kwh(wh, 0)

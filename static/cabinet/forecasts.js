@@ -1,5 +1,5 @@
-// The forecast form works without this file. It adds a spreadsheet's keys, pasting, live sums
-// and a draft.
+// The forecast form works without this file. It adds a spreadsheet's keys, pasting, live sums,
+// a draft, and one day at a time on a phone.
 
 const form = document.querySelector("#forecast");
 const message = document.querySelector("#cell-message");
@@ -7,6 +7,8 @@ const kwh = new Intl.NumberFormat("uk-UA", { maximumFractionDigits: 3 });
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], Enter: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 const SKIPPED_HOUR = 3;
 const SIGNED_OUT = `<p class="alert warning">Сеанс закінчився, обсяги не подано. <a href="">Увійдіть знову</a>: введене збережеться.</p>`;
+const dayRows = [...document.querySelectorAll("#days tbody tr")];
+const dayPicker = document.querySelector("#shown-day");
 let advanceTimer, advanceRequest;
 
 const cellsOf = (row) => [...row.querySelectorAll("input")];
@@ -21,7 +23,11 @@ function say(text) {
   if (message) message.textContent = text;
 }
 
+// The stylesheet sets a long figure smaller.
+const fit = (cell) => (cell.dataset.length = Math.min(cell.value.length, 8));
+
 function check(cell) {
+  fit(cell);
   const isBad = Number.isNaN(toWh(cell.value));
   cell.ariaInvalid = isBad ? "true" : null;
   cell.title = isBad ? "Потрібне невід’ємне число, до трьох знаків після коми" : "";
@@ -34,7 +40,7 @@ function write(cell, text) {
   check(cell);
 }
 
-function refresh() {
+function addUp() {
   let month = 0;
   for (const row of form.querySelectorAll(".hour-grid tbody tr")) {
     const total = cellsOf(row).reduce((sum, cell) => sum + (toWh(cell.value) || 0), 0);
@@ -43,6 +49,10 @@ function refresh() {
   }
   const output = form.querySelector("#month-total");
   if (output) output.value = kwh.format(month / 1000);
+}
+
+function refresh() {
+  addUp();
   keepDraft();
   clearTimeout(advanceTimer);
   advanceTimer = setTimeout(showAdvance, 500);
@@ -63,9 +73,35 @@ async function showAdvance() {
     else throw new Error(answer.statusText);
   } catch (error) {
     if (error.name === "AbortError") return;
-    panel.textContent = "Не вдалося перерахувати передоплату.";
+    panel.textContent = "Не вдалося перерахувати суми.";
   }
   panel.ariaBusy = null;
+}
+
+// A narrow screen shows only this row of the month.
+function showDay(index) {
+  if (!dayRows[index]) return;
+  dayRows.forEach((row, at) => row.classList.toggle("is-shown", at === index));
+  dayPicker.selectedIndex = index;
+}
+
+function showFirstOpenDay() {
+  const cell = form.querySelector("#days [aria-invalid=true]") ?? form.querySelector("#days input:not([readonly])");
+  showDay(cell?.closest("tr").sectionRowIndex ?? 0);
+}
+
+// Typical days follow what has been typed in the grid, until they are edited themselves.
+function drawTypical(details) {
+  if (!details.open || "isEdited" in details.dataset || details.querySelector("[aria-invalid=true]")) return;
+  for (const typical of details.querySelectorAll("tbody tr")) {
+    const isAlike = (row) => row.classList.contains("day-off") === typical.classList.contains("day-off");
+    const days = dayRows.filter(isAlike).map(cellsOf).filter((cells) => cells.length === 24 && !cells[0].readOnly);
+    cellsOf(typical).forEach((cell, hour) => {
+      const texts = days.map((cells) => cells[hour].value).filter((text) => text && toWh(text) >= 0);
+      write(cell, texts.sort((a, b) => toWh(a) - toWh(b))[(texts.length - 1) >> 1] ?? "");
+    });
+  }
+  addUp();
 }
 
 function move(event) {
@@ -83,6 +119,7 @@ function move(event) {
   if (right < 0 ? cell.selectionStart > 0 : right > 0 && cell.selectionEnd < cell.value.length) return;
   event.preventDefault();
   const next = row.parentElement.rows[row.sectionRowIndex + down];
+  if (next?.dataset.day) showDay(next.sectionRowIndex);
   if (next) cellsOf(next)[Math.min(column + right, cellsOf(next).length - 1)]?.focus();
 }
 
@@ -170,7 +207,19 @@ function send(action) {
   form.requestSubmit(button);
 }
 
-form?.addEventListener("keydown", (event) => isCell(event.target) && move(event));
+form?.addEventListener("keydown", (event) => {
+  if (isCell(event.target)) return move(event);
+  if (event.key !== "Enter" || event.target.name !== "shift-amount") return;
+  event.preventDefault();
+  send("shift");
+});
+form?.addEventListener("click", ({ target }) => {
+  const step = target.closest("[data-step]");
+  if (step) showDay(dayPicker.selectedIndex + Number(step.dataset.step));
+  const row = target.matches(".cell-errors a") && form.querySelector(target.hash).closest("tr");
+  if (row?.dataset?.day) showDay(row.sectionRowIndex);
+});
+form?.querySelector("#typical")?.addEventListener("toggle", ({ target }) => drawTypical(target));
 form?.addEventListener("paste", (event) => isCell(event.target) && paste(event));
 form?.addEventListener("submit", ({ submitter }) => {
   clearTimeout(advanceTimer);
@@ -191,7 +240,11 @@ form?.addEventListener("focusin", ({ target }) => {
 });
 form?.addEventListener("input", ({ target }) => {
   if (target.name === "file") return target.files.length && send("upload");
+  if (target === dayPicker) return showDay(target.selectedIndex);
+  if (target.closest("#shift")) return;
+  if (target.closest("#typical")) target.closest("#typical").dataset.isEdited = "";
   if (target.name === "effective_date") lockBefore(target.value);
+  if (target.name === "effective_date" && dayPicker) showFirstOpenDay();
   if (isCell(target)) check(target);
   refresh();
 });
@@ -199,3 +252,8 @@ form?.addEventListener("input", ({ target }) => {
 const receipt = document.querySelector("[data-receipt]")?.dataset.receipt;
 if (receipt && readDraft(receipt)?.isSent) sessionStorage.removeItem(receipt);
 if (form) "isFresh" in form.dataset ? restoreDraft() : keepDraft();
+if (dayPicker) {
+  form.querySelectorAll(".hour-grid input").forEach(fit);
+  dayPicker.parentElement.hidden = false;
+  showFirstOpenDay();
+}

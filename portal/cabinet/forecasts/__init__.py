@@ -11,5 +11,6 @@ urlpatterns = [
     path(SITE_MONTH, views.forecast, name="forecast"),
     path(f"{SITE_MONTH}xlsx/", views.workbook, name="forecast_template"),
     path(f"{SITE_MONTH}<int:version>/", views.receipt, name="forecast_receipt"),
+    path(f"{SITE_MONTH}<int:version>/pdf/", views.receipt_pdf, name="forecast_pdf"),
     path(f"{SITE_MONTH}<int:version>/xlsx/", views.workbook, name="forecast_workbook"),
 ]

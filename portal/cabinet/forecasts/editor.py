@@ -9,6 +9,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 
+from billing.projections.remedy import find_remedy
+from contracts.forecast_doubts import doubt_forecast
 from contracts.forecasting import Submission, hourly_limit_wh, submit_forecast
 from contracts.models import Forecast, User
 from contracts.suggestions import suggest_forecast
@@ -19,6 +21,7 @@ from offers.pricing.inputs import Plan
 from portal.cabinet.forecasts.files import read_paste, read_upload
 from portal.cabinet.forecasts.grid import Grid
 from portal.cabinet.forecasts.months import SiteMonth
+from portal.cabinet.forecasts.reshaping import ShiftForm, copy_last_month
 from tables.matrix import HourCell
 from tables.problems import FileRefused, Problem
 
@@ -34,7 +37,7 @@ class ForecastForm(forms.Form):
     seen_version = forms.IntegerField(widget=forms.HiddenInput)
     use_required_attribute = False
 
-    def __init__(self, page: SiteMonth, data: dict[str, Any] | None) -> None:
+    def __init__(self, page: SiteMonth, data: dict[str, Any] | None, *, by_hours: bool) -> None:
         latest = page.pending or page.current
         initial = {"total": latest and latest.total_wh, "seen_version": page.latest_version}
         super().__init__(data, initial=initial)
@@ -44,24 +47,35 @@ class ForecastForm(forms.Form):
             days = page.window.period.clip(page.first_open_day, None).days()
             effective.widget = forms.Select(choices=[(str(d), format_date(d)) for d in days])
             self.fields["total"].help_text = "Новий обсяг на весь місяць, а не різниця."
-        if page.window.asks_hours:
+        if by_hours:
             del self.fields["total"]
 
 
 class Editor:
-    def __init__(self, page: SiteMonth, data: dict[str, Any] | None) -> None:
-        self.page, self.form = page, ForecastForm(page, data)
+    def __init__(self, page: SiteMonth, data: dict[str, Any] | None, *, by: str = "") -> None:
+        self.page, self._data = page, data or {}
+        by_hours, latest = _is_by_hours(page, self._data, by), page.pending or page.current
+        self.form = ForecastForm(page, data, by_hours=by_hours)
+        self.shift = ShiftForm(page, data, is_sent=self._data.get("do") == "shift")
         self.notes: list[tuple[str, str]] = []  # a tone and a sentence
+        self.doubt: tuple[int, str] | None = None  # a total that awaits confirmation, and why
         self.rival: Forecast | None = None  # what a colleague sent meanwhile
         self.grid: Grid | None = None
         self.form.is_valid()
-        if page.window.asks_hours:
+        if by_hours:
             first_open_day = max(self._effective_date or date.min, page.first_open_day)
             self.grid = Grid(page, first_open_day=first_open_day)
             if data is None:
-                self.grid.take_hours(page.hours_of(page.pending or page.current))
+                self.grid.take_hours(page.hours_of(latest))
             else:
                 self.grid.take_typed(data)
+
+    @property
+    def spreads_earlier_days(self) -> bool:
+        """Whether a correction by hours would fix even hours on the days that it cannot change."""
+        current = self.page.current
+        is_monthly = current is not None and current.hours is None and self.page.may_choose_hours
+        return bool(self.grid and is_monthly and self.grid.days[0].is_locked)
 
     @property
     def _effective_date(self) -> date | None:
@@ -98,12 +112,42 @@ class Editor:
         if found is None:
             self.notes.append(("warning", "Для підказки ще замало історії споживання об’єкта."))
             return
-        if self.grid and found.hours is not None:
-            self.grid.take_hours(found.hours)
-        else:
-            self.form = ForecastForm(page, {**self.form.data, "total": format_kwh(found.total_wh)})
-            self.form.is_valid()
-        self.notes.append(("info", f"{found.basis} {NOT_SENT_YET}"))
+        self._take_plan(Plan(found.total_wh, found.hours))
+        self.notes.append(("info", f"{found.basis} {found.accuracy} {NOT_SENT_YET}"))
+
+    def copy(self) -> None:
+        if (found := copy_last_month(self.page, by_hours=bool(self.grid))) is None:
+            self.notes.append(("warning", "За минулий місяць немає ні прогнозу, ні даних обліку."))
+            return
+        plan, source = found
+        self._take_plan(plan)
+        matched = ", за днями тижня" if self.grid else ""
+        self.notes.append(("info", f"Скопійовано {source}{matched}. {NOT_SENT_YET}"))
+
+    def avoid_fine(self) -> None:
+        page = self.page
+        if (remedy := page.outlook and find_remedy(page.outlook, page.site)) is None:
+            self.notes.append(("warning", "Коригування цього об’єкта штрафу не зменшить."))
+            return
+        by_hours = remedy.plan.hours is not None
+        self.grid = Grid(page, first_open_day=remedy.effective_date) if by_hours else None
+        self._take_plan(remedy.plan, effective_date=str(remedy.effective_date))
+        self.notes.append(("info", f"Підставлено очікуване споживання. {NOT_SENT_YET}"))
+
+    def _take_plan(self, plan: Plan, **fields: str) -> None:
+        self._data = {**self._data, "total": format_kwh(plan.total_wh), **fields}
+        self.form = ForecastForm(self.page, self._data, by_hours=bool(self.grid))
+        self.form.is_valid()
+        if self.grid and plan.hours is not None:
+            self.grid.take_hours(plan.hours)
+
+    def add_shift(self) -> None:
+        if self.grid and self.shift.is_valid():
+            self.grid.read(required=False)
+            if count := self.grid.change(self.shift.covers, self.shift.apply):
+                self.notes.append(("info", f"Змінено годин: {count}. {NOT_SENT_YET}"))
+            else:
+                self.notes.append(("warning", "За цими умовами жодна година не змінилася."))
 
     def fill(self) -> None:
         if self.grid and (days := self.grid.fill_from_typical()):
@@ -143,6 +187,12 @@ class Editor:
         hours = self.grid.read(required=True) if self.grid else None
         if self.form.errors or (self.grid and hours is None):
             return None
+        plan = self.plan()
+        doubt = plan and doubt_forecast(self.page.site, self.page.window.period, plan)
+        # The tick carries the total, so that it does not cover another figure typed after it.
+        if plan and doubt and self._data.get("confirmed") != str(plan.total_wh):
+            self.doubt = plan.total_wh, doubt
+            return None
         submission = Submission(
             site=self.page.site,
             month=self.page.month,
@@ -173,3 +223,13 @@ class Editor:
             self.form.data = {**self.form.data, "seen_version": seen}
             if self.grid:
                 self.grid.compare_with(self.page.hours_of(self.rival))
+
+
+def _is_by_hours(page: SiteMonth, data: dict[str, Any], by: str) -> bool:
+    """A form that is sent stays as it was. A new one is as asked for, or as the last version."""
+    if not page.may_choose_hours:
+        return page.window.asks_hours
+    if data:
+        return any(name.startswith("h-") for name in data)
+    latest = page.pending or page.current
+    return by == "hours" if by else latest is not None and latest.hours is not None

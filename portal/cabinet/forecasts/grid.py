@@ -1,8 +1,9 @@
 """The day-by-hour grid. It keeps what was typed as text, so that an error loses nothing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from statistics import median_low
 
 from contracts.forecasting import hourly_limit_wh
 from core import series
@@ -114,6 +115,34 @@ class Grid:
             for cell, hour in zip(row.cells, clock[row.hours], strict=True):
                 cell.text = patterns[row.is_working][hour].text
         return len(rows)
+
+    def draw_typical(self) -> None:
+        """From the grid's own figures: each hour's median over the open days of that kind."""
+        for typical in self.typical:
+            rows = [row for row in self.open_days if len(row.cells) == len(typical.cells)]
+            alike = [row for row in rows if row.is_working == typical.is_working]
+            for place, cell in enumerate(typical.cells):
+                known = [wh for row in alike if (wh := row.cells[place].wh) is not None]
+                cell.wh = median_low(known) if known else None
+                cell.text, cell.error = "" if cell.wh is None else as_typed(cell.wh), ""
+
+    def change(
+        self, is_chosen: Callable[[GridDay, int], bool], work_out: Callable[[int], int]
+    ) -> int:
+        """By day and clock hour; an empty cell is nil. Gives the number of cells changed."""
+        clock = clock_hours(self._month)
+        chosen = [
+            cell
+            for row in self.open_days
+            for cell, hour in zip(row.cells, clock[row.hours], strict=True)
+            if is_chosen(row, hour) and not cell.error
+        ]
+        changed = [
+            (cell, wh) for cell in chosen if (wh := work_out(cell.wh or 0)) != (cell.wh or 0)
+        ]
+        for cell, wh in changed:
+            cell.text = as_typed(wh)
+        return len(changed)
 
     def compare_with(self, hours: Series) -> None:
         for row in self.open_days:

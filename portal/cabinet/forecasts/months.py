@@ -10,6 +10,7 @@ from billing.books.book import Book
 from billing.models import Document
 from billing.models.details import AdvanceDetails
 from billing.models.kinds import ADVANCE_KINDS
+from billing.projections.outlook import Outlook, project_month
 from contracts.forecast_floor import find_floors
 from contracts.forecasting import hours_in_force
 from contracts.models import Forecast, Site
@@ -18,6 +19,7 @@ from contracts.rules import Rules
 from contracts.supply import ContractMonth, LoadedContract
 from contracts.windows import Window, find_window
 from core import series
+from core.hours import month_of
 from core.series import Series
 from offers.terms import Terms
 
@@ -67,6 +69,23 @@ class SiteMonth:
     @cached_property
     def book(self) -> Book:
         return read_book(self.supply.contract, today=self.today)
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        """Only a month that is running has one."""
+        return project_month(self.book) if self.month == month_of(self.today) else None
+
+    @property
+    def may_choose_hours(self) -> bool:
+        """Where the offer is content with a monthly figure, group a may still give its hours."""
+        return self.site.group == Site.Group.A and not self.window.asks_hours
+
+    @property
+    def fines_for_declaring(self) -> list[str]:
+        """The fines that the site escapes for as long as it sends nothing."""
+        if self.current and self.current.is_declared:
+            return []
+        return [fine.label for fine in self.terms.fines.values() if fine.sites == "declared"]
 
     @property
     def terms(self) -> Terms:

@@ -3,11 +3,14 @@ from contextlib import suppress
 from datetime import date
 from typing import Any
 
+import numpy as np
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
+from billing.documents.forecast_receipts import download_receipt
 from billing.projections.month import fallback_forecasts, preview_advance
+from billing.projections.remedy import find_remedy
 from contracts.access import Action, may
 from contracts.models import Contract
 from contracts.rules import load_rules
@@ -23,6 +26,13 @@ from tables import dates
 from tables.problems import BadValue
 
 MONTHS_SHOWN = 3
+PLAIN_BUTTONS = {
+    "suggest": Editor.suggest,
+    "copy": Editor.copy,
+    "avoid": Editor.avoid_fine,
+    "shift": Editor.add_shift,
+    "fill": Editor.fill,
+}
 
 
 @contract_page()
@@ -49,16 +59,14 @@ def forecast(
 ) -> HttpResponse:
     page = _site_month(contract, month, site_id)
     is_post = request.method == "POST"
-    editor = Editor(page, request.POST.dict() if is_post else None)
+    editor = Editor(page, request.POST.dict() if is_post else None, by=request.GET.get("by", ""))
     # A chosen file is read whichever button was pressed, or it would be lost.
     button = "upload" if request.FILES else request.POST.get("do", "submit" if is_post else "")
     match button:
         case "advance":
-            return render(request, "cabinet/forecasts/advance.html", _advance(page, editor.plan()))
-        case "suggest":
-            editor.suggest()
-        case "fill":
-            editor.fill()
+            return render(request, "cabinet/forecasts/costs.html", _costs(page, editor.plan()))
+        case _ if button in PLAIN_BUTTONS:
+            PLAIN_BUTTONS[button](editor)
         case "upload":
             editor.upload(request.FILES.get("file"))
         case "paste":
@@ -82,9 +90,19 @@ def receipt(
         grid.take_hours(page.hours_of(entry.forecast))
         grid.read(required=False)
     context: dict[str, Any] = {"page": page, "entry": entry, "sent": entry.forecast, "grid": grid}
+    context["deadline"] = page.window.deadline_of(entry.forecast)
+    if entry.forecast.is_declared and may(request.membership, Action.FORECAST):
+        context["next_page"] = _find_next(page)
     if page.is_open and not entry.documents and entry.forecast == (page.pending or page.current):
         context |= _advance(page, entry.forecast.as_plan(page.window.period, page.rules.arithmetic))
     return render(request, "cabinet/forecasts/receipt.html", context)
+
+
+@contract_page()
+def receipt_pdf(
+    _: CabinetRequest, contract: Contract, month: date, site_id: int, version: int
+) -> FileResponse:
+    return download_receipt(_version(_site_month(contract, month, site_id), version).forecast)
 
 
 @contract_page()
@@ -106,6 +124,16 @@ def _site_month(contract: Contract, month: date, site_id: int) -> SiteMonth:
     raise Http404
 
 
+def _find_next(page: SiteMonth) -> SiteMonth | None:
+    """The next site that still lacks its forecast or, after the deadline, takes a correction."""
+    others = site_months(page.book.agreement, page.month, page.today)
+    later = [other for other in others if other.site.pk > page.site.pk]
+    if not page.takes_forecast:
+        return next((other for other in later if other.takes_correction), None)
+    unsent = (o for o in (*later, *others) if not (o.current and o.current.is_declared))
+    return next(unsent, None)
+
+
 def _version(page: SiteMonth, version: int) -> Version:
     for entry in page.history():
         if entry.forecast.version == version:
@@ -116,7 +144,12 @@ def _version(page: SiteMonth, version: int) -> Version:
 def _form_context(request: CabinetRequest, editor: Editor) -> dict[str, Any]:
     page = editor.page
     fallbacks = fallback_forecasts(page.book, page.month) if page.current is None else {}
-    return _advance(page, editor.plan()) | {
+    costs = _costs(page, editor.plan())
+    if editor.grid and not any(cell.error for row in editor.grid.typical for cell in row.cells):
+        editor.grid.draw_typical()
+    return costs | {
+        "outlook": page.outlook,
+        "remedy": page.outlook and find_remedy(page.outlook, page.site),
         "editor": editor,
         "form": editor.form,
         "grid": editor.grid,
@@ -124,6 +157,18 @@ def _form_context(request: CabinetRequest, editor: Editor) -> dict[str, Any]:
         "needs_signer": page.terms.forecast.needs_signer
         and not may(request.membership, Action.SIGN),
     }
+
+
+def _costs(page: SiteMonth, plan: Plan | None) -> dict[str, Any]:
+    """The advance under the plan and, once it differs from the one in force, the month's end."""
+    outlook, after = page.outlook, None
+    if outlook and plan and not outlook.is_blind:
+        standing = outlook.plans[page.site.pk]
+        is_same = plan.total_wh == standing.total_wh and np.array_equal(
+            np.asarray(plan.hours), np.asarray(standing.hours)
+        )
+        after = None if is_same else outlook.with_plan(page.site, plan)
+    return _advance(page, plan) | {"after": after}
 
 
 def _advance(page: SiteMonth, plan: Plan | None) -> dict[str, Any]:

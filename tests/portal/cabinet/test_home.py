@@ -38,9 +38,20 @@ def test_each_role_is_asked_only_for_its_own_work(world, client):
             tasks = client.get(f"/contracts/{contract.pk}/").context["tasks"]
         return [task.title.split()[0] for task in tasks]
 
-    assert verbs("energy_manager") == ["Подайте", "Прочитайте"]
-    assert verbs("accountant") == ["Перевірте", "Прочитайте"]
-    assert verbs("viewer") == ["Прочитайте"]
+    assert verbs("energy_manager") == ["Подайте"]
+    assert verbs("accountant") == ["Перевірте"]
+    assert verbs("viewer") == []
+
+
+def test_home_says_each_deadline_once(world, client):
+    contract = billed_contract(world)
+
+    with kyiv_time("2025-03-17 10:00"):
+        client.force_login(world.user(contract))
+        page = re.sub(r"<[^>]*>", " ", client.get(f"/contracts/{contract.pk}/").text)
+
+    # April's advance, May's forecast, and March's corrections.
+    assert [page.count(text) for text in ("24.03.2025", "07.04.2025", "26.03.2025")] == [1, 1, 1]
 
 
 def test_home_estimates_the_month_from_the_days_that_are_metered(world, client):
@@ -52,8 +63,8 @@ def test_home_estimates_the_month_from_the_days_that_are_metered(world, client):
         client.force_login(world.user(contract))
         page = client.get(f"/contracts/{contract.pk}/").text
 
-    assert "Березень 2025, по 10.03.2025" in page
-    assert "1\xa0900,80" in page  # 240 kWh × 6.60 × 1.2
+    assert "240 за обліком по 10.03" in page
+    assert "≈\xa05\xa0885\xa0грн" in page  # 743 kWh × 6.60 × 1.2
 
 
 def test_the_overview_holds_only_ones_own_contracts_and_more_cost_no_queries(world, client):
@@ -111,7 +122,7 @@ def test_money_on_an_advance_is_a_prepayment_and_only_the_rest_an_overpayment(wo
     assert figures("2025-02-15") == (7840, 8000, 0)
 
 
-def test_long_lists_of_debts_and_charges_are_paged_with_no_row_lost(world, client):
+def test_many_debts_are_counted_and_many_charges_paged_with_no_row_lost(world, client):
     world.rate("nbu", 15, "2023-01-01")
     world.rate("nbu", 16, "2025-08-03")
     world.rate("nbu", 17, "2025-08-05")  # so that each debt has three rows
@@ -129,8 +140,8 @@ def test_long_lists_of_debts_and_charges_are_paged_with_no_row_lost(world, clien
 
     with kyiv_time(HISTORY_ENDS):
         client.force_login(contract.owner)
-        on_home = count_rows("", 'aria-label="Сплатити: ')
+        home = client.get(f"/contracts/{contract.pk}/").text
         in_working = count_rows("late-charges/", 'data-label="Розрахунок"')
 
-    assert (on_home[0], sum(on_home)) == (12, debts)
+    assert (home.count('aria-label="Сплатити: '), f"Усі несплачені: {debts}" in home) == (3, True)
     assert (in_working[0], sum(in_working)) == (30, charges)

@@ -88,7 +88,7 @@ def test_bad_input_is_explained_and_nothing_is_stored(world, client):
 def test_the_file_is_a_download_for_its_own_company_only(world, client):
     contract, other = world.contract("cost-plus"), world.contract("cost-plus")
     report = send(contract.site, 700)
-    page, tail = "/contracts/{}/account/meter-reports/", f"{report.pk}/file/"
+    page, tail = "/contracts/{}/consumption/meter-reports/", f"{report.pk}/file/"
 
     client.force_login(world.user(contract, "viewer"))
     file = client.get(page.format(contract.pk) + tail)

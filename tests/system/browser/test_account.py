@@ -28,7 +28,8 @@ def test_an_owner_goes_from_home_through_the_account_to_a_meter_report(
         expect(page.get_by_role("link", name="Відкрити документ")).to_be_visible()
 
         open_section("Головна")
-        page.get_by_role("link", name="Огляд усіх договорів").click()
+        page.locator(".switcher summary").click()
+        page.get_by_role("link", name="Усі договори").click()
         check_page(page, "overview")
         page.get_by_role("main").get_by_role("link", name=str(other)).click()
         page.get_by_role("link", name="Подайте звіт про споживання за лютий 2025").click()

@@ -37,4 +37,6 @@ def test_an_owner_sees_the_debt_downloads_an_invoice_and_sends_a_forecast(
 
         page.locator(".switcher summary").click()
         page.get_by_role("link", name=str(other)).click()
+        expect(page.get_by_role("heading", level=1)).to_have_text("Прогнози")
+        open_section("Головна")
         expect(page.locator(".hero")).to_contain_text("Неоплачених рахунків немає")

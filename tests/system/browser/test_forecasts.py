@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from tests.billing.test_outlook import overrunning
 from tests.support.cabinet import kyiv_time
 from tests.support.world import PASSWORD
 
@@ -8,6 +9,7 @@ PASTE = """(cell, text) => {
   clipboardData.setData("text/plain", text);
   cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
 }"""
+CLIPPED = "(all) => all.filter((each) => each.scrollWidth > each.clientWidth).length"
 
 
 def test_an_hourly_forecast_is_filled_pasted_sent_and_corrected(
@@ -95,3 +97,35 @@ def test_dated_rows_go_to_their_days_and_outlive_the_sign_in(world, page, sign_i
         expect(page.get_by_role("status")).to_contain_text("127 кВт·год")
         page.wait_for_load_state()
         assert page.evaluate("sessionStorage.length") == 0
+
+
+def test_a_month_at_risk_is_seen_and_corrected_and_its_grid_fits(world, page, sign_in, check_page):
+    contract, is_phone = overrunning(world, kwh="123.456"), page.viewport_size["width"] < 500
+    contract.sites.update(power_kw=200)
+    world.run("2025-01-24", "2025-02-04")
+
+    with kyiv_time("2025-02-15 10:00"):
+        sign_in(world.user(contract))
+        check_page(page, "home-at-risk")
+        assert page.evaluate("document.documentElement.scrollHeight") <= 2 * 844
+        page.get_by_role("link", name="Скоригувати прогноз").click()
+        page.get_by_role("button", name="Підставити обсяг без штрафу").click()
+        expect(page.locator("#advance")).to_contain_text("Штрафне буде")
+        check_page(page, "forecast-remedy")
+
+        if not is_phone:
+            page.set_viewport_size({"width": 1366, "height": 768})
+        page.get_by_role("link", name="По годинах").click()
+        page.get_by_text("Додати кВт або відсоток").click()
+        page.get_by_label("Додати", exact=True).fill("113,456")
+        page.keyboard.press("Enter")
+        expect(page.locator("#h-18-9")).to_have_value("123,456")
+        page.wait_for_load_state()
+        if is_phone:
+            page.get_by_role("button", name="Наступна доба").click()
+            expect(page.locator("#days input:visible")).to_have_count(24)
+            expect(page.locator("#h-19-24")).to_be_visible()
+        assert page.locator("#days, #days input").evaluate_all(CLIPPED) == 0
+
+        page.goto(f"/contracts/{contract.pk}/consumption/prices/")
+        check_page(page, "prices")
