@@ -8,46 +8,94 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('contracts', '0006_outages'),
+        ("contracts", "0006_outages"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='billingsettings',
-            name='large_top_up_percent',
-            field=models.PositiveSmallIntegerField(default=20, verbose_name='яку доплату вважати великою, % від передоплати'),
+            model_name="billingsettings",
+            name="large_top_up_percent",
+            field=models.PositiveSmallIntegerField(
+                default=20, verbose_name="яку доплату вважати великою, % від передоплати"
+            ),
         ),
         migrations.AddField(
-            model_name='billingsettings',
-            name='outlook_days_before',
-            field=models.PositiveSmallIntegerField(default=3, help_text='0 — не попереджати.', validators=[django.core.validators.MaxValueValidator(20)], verbose_name='за скільки днів до кінця коригувань попереджати про штраф або доплату'),
+            model_name="billingsettings",
+            name="outlook_days_before",
+            field=models.PositiveSmallIntegerField(
+                default=3,
+                help_text="0 — не попереджати.",
+                validators=[django.core.validators.MaxValueValidator(20)],
+                verbose_name="за скільки днів до кінця коригувань попереджати про штраф або доплату",
+            ),
         ),
         migrations.AddField(
-            model_name='billingsettings',
-            name='stale_meter_days',
-            field=models.PositiveSmallIntegerField(default=7, validators=[django.core.validators.MaxValueValidator(31)], verbose_name='після скількох днів без даних обліку не оцінювати місяць'),
+            model_name="billingsettings",
+            name="stale_meter_days",
+            field=models.PositiveSmallIntegerField(
+                default=7,
+                validators=[django.core.validators.MaxValueValidator(31)],
+                verbose_name="після скількох днів без даних обліку не оцінювати місяць",
+            ),
         ),
         migrations.CreateModel(
-            name='ForecastPdf',
+            name="ForecastPdf",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('file', models.FileField(max_length=200, upload_to='receipts/%Y/%m', verbose_name='файл')),
-                ('sha256', models.CharField(max_length=64, verbose_name='SHA-256')),
-                ('forecast', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='pdf', to='contracts.forecast', verbose_name='прогноз')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "file",
+                    models.FileField(
+                        max_length=200, upload_to="receipts/%Y/%m", verbose_name="файл"
+                    ),
+                ),
+                ("sha256", models.CharField(max_length=64, verbose_name="SHA-256")),
+                (
+                    "forecast",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="pdf",
+                        to="contracts.forecast",
+                        verbose_name="прогноз",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'квитанція про прогноз',
-                'verbose_name_plural': 'квитанції про прогнози',
+                "verbose_name": "квитанція про прогноз",
+                "verbose_name_plural": "квитанції про прогнози",
             },
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='forecastpdf',
-            trigger=pgtrigger.compiler.Trigger(name='no_update', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='33705f42eacc9ea226afcb49c1b30eec429c3100', operation='UPDATE', pgid='pgtrigger_no_update_af6b2', table='contracts_forecastpdf', when='BEFORE')),
+            model_name="forecastpdf",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="33705f42eacc9ea226afcb49c1b30eec429c3100",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_af6b2",
+                    table="contracts_forecastpdf",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='forecastpdf',
-            trigger=pgtrigger.compiler.Trigger(name='no_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;", hash='54492bfccf512542d51fa09cb210caa93b929e5d', operation='DELETE', pgid='pgtrigger_no_delete_a30d4', table='contracts_forecastpdf', when='BEFORE')),
+            model_name="forecastpdf",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="54492bfccf512542d51fa09cb210caa93b929e5d",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_a30d4",
+                    table="contracts_forecastpdf",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]
