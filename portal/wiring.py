@@ -3,10 +3,15 @@
 from django.urls import reverse
 
 from billing.books.announcements import attachments, sender
+from billing.documents.forecast_receipts import attach_receipt
 from billing.models import Document
+from billing.projections.alerts import MONTH_AT_RISK
 from contracts.addressees import addressees
+from contracts.forecast_notices import RECEIPT
 from notices.models import Notice
 from notices.wiring import Wiring, connect
+
+EVENT_PAGES = {MONTH_AT_RISK.name: "cabinet:home", RECEIPT.name: "cabinet:forecasts"}
 
 
 def connect_apps() -> None:
@@ -14,7 +19,7 @@ def connect_apps() -> None:
         Wiring(
             find_addressees=addressees,
             find_sender=sender,
-            find_attachments=attachments,
+            find_attachments=lambda notice: attach_receipt(notice) or attachments(notice),
             find_page=find_page,
         )
     )
@@ -22,6 +27,8 @@ def connect_apps() -> None:
 
 def find_page(notice: Notice) -> str:
     """Where a letter leads: to the document that it is about, or else to the cabinet's start."""
+    if page := EVENT_PAGES.get(notice.event):
+        return reverse(page, args=[notice.contract_id])
     found = Document.objects.filter(number=notice.document_number, contract=notice.contract_id)
     if pk := found.values_list("pk", flat=True).first():
         return reverse("cabinet:document", args=[notice.contract_id, pk])

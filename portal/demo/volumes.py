@@ -15,7 +15,7 @@ from core.hours import DAY, Period, add_months, month_hours, months_between
 from market.models import Profile
 from portal.demo.cast import DEALS, OPERATOR, PLACES, Place
 from portal.demo.files import feed
-from portal.demo.shapes import dice, load_wh, solar_wh
+from portal.demo.shapes import BAKERY, dice, load_wh, solar_wh
 
 Rows = Iterator[tuple[object, ...]]
 _PLACES_BY_EIC = {place.eic: place for place in PLACES}
@@ -88,12 +88,14 @@ def _unsent(supply: ContractMonth, days: Period, rules: Rules, sent: set[tuple[i
         window = find_window(site, supply, rules.timetable)
         is_due = window.deadline and window.deadline in days and (site.pk, supply.month) not in sent
         if is_due and site.eic in _PLACES_BY_EIC:
-            yield from _forecast(_PLACES_BY_EIC[site.eic], window)
+            yield from _forecast(_PLACES_BY_EIC[site.eic], window, today=days.end)
 
 
-def _forecast(place: Place, window: Window) -> Rows:
+def _forecast(place: Place, window: Window, *, today: date) -> Rows:
     month = window.period.month
     percent = dice("bias", place.serial, month).randint(93, 107)
+    if place.rhythm == BAKERY and today in window.period:
+        percent = 88  # so that a visitor finds a month that is heading for a fine
     hours = [
         (day, hour, wh * percent // 100)
         for day in window.period.days()

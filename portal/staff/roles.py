@@ -61,6 +61,7 @@ AREAS = (
     Area("market.DayAheadPrices market.ImbalancePrices market.Profile", billing=WORK),
     Area("contracts.Forecast contracts.MeterReport", billing=WORK, payments=NONE),
     Area("contracts.Outage", payments=NONE),
+    Area("contracts.ForecastPdf", payments=NONE),
     Area("contracts.MeterData contracts.PurchaseSchedule", billing=WORK, payments=NONE),
     Area("contracts.Purchase market.InputChange", billing=WORK, payments=NONE, support=NONE),
     # Uploads. Each kind of file also needs the right to its own rows.
