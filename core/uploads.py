@@ -3,6 +3,7 @@
 import hashlib
 import re
 from base64 import b64decode
+from collections.abc import Sequence
 from pathlib import PurePath
 from uuid import uuid4
 from zipfile import BadZipFile, ZipFile
@@ -49,6 +50,17 @@ def validate_upload(file: "File[bytes]") -> None:
     if start != _SIGNATURES[suffix]:
         message = f"Файл пошкоджений або насправді не є {suffix[1:].upper()}."
         raise ValidationError(message, code="file_content")
+
+
+def validate_uploads(files: "Sequence[File[bytes]]", *, most: int) -> None:
+    """The refusal names the file at fault."""
+    if len(files) > most:
+        raise ValidationError(f"Можна додати до {most} файлів.", "too_many")
+    for file in files:
+        try:
+            validate_upload(file)
+        except ValidationError as error:
+            raise ValidationError(f"{file.name}: {error.messages[0]}", error.code) from None
 
 
 def validate_signature(file: "File[bytes]") -> None:

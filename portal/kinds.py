@@ -6,6 +6,7 @@ from billing.payments.opening_balances.importer import OPENING_BALANCES
 from billing.reports.debts import debts_export
 from billing.reports.exporters import BALANCES, DOCUMENTS, HOLDS
 from billing.reports.register import register_export
+from billing.reports.requests import requests_export
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from contracts.importers.agreements import CONTRACTS
 from contracts.importers.forecasts import FORECASTS
@@ -29,7 +30,11 @@ IMPORTS = {kind.name: kind for kind in _KINDS}
 EXPORTS = {export.name: export for export in (*_REPORTS, *(kind.export for kind in _KINDS))}
 # These are made for today, and for a first and a last day.
 DAY_EXPORTS = {"debts": debts_export}
-PERIOD_EXPORTS = {"register": register_export, "allocations": allocations_export}
+PERIOD_EXPORTS = {
+    "register": register_export,
+    "allocations": allocations_export,
+    "requests": requests_export,
+}
 
 # Loading a kind in the admin takes the right to add or to change rows of this model.
 GUARDING_MODELS = {

@@ -4,6 +4,7 @@ from django.urls import reverse
 
 from billing.books.announcements import attachments, sender
 from billing.documents.forecast_receipts import attach_receipt
+from billing.documents.requests import find_answered_request
 from billing.models import Document
 from billing.projections.alerts import MONTH_AT_RISK
 from contracts.addressees import addressees
@@ -26,10 +27,12 @@ def connect_apps() -> None:
 
 
 def find_page(notice: Notice) -> str:
-    """Where a letter leads: to the document that it is about, or else to the cabinet's start."""
+    """Where a letter leads: to what it is about, or else to the cabinet's start."""
     if page := EVENT_PAGES.get(notice.event):
         return reverse(page, args=[notice.contract_id])
     found = Document.objects.filter(number=notice.document_number, contract=notice.contract_id)
     if pk := found.values_list("pk", flat=True).first():
         return reverse("cabinet:document", args=[notice.contract_id, pk])
+    if pk := find_answered_request(notice.key):
+        return reverse("cabinet:request", args=[notice.contract_id, pk])
     return reverse("cabinet:start")

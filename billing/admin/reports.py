@@ -17,7 +17,7 @@ from django.urls import URLPattern
 from django.utils import timezone
 
 from billing.admin.pages import staff_page, staff_route
-from billing.reports import debts, register
+from billing.reports import debts, register, requests
 from billing.reports.periods import last_whole, period_form, year_so_far
 from billing.reports.reconciliation import TITLE, reconcile
 from billing.reports.reconciliation_files import FORMATS, download
@@ -35,6 +35,7 @@ def report_urls() -> list[URLPattern]:
     return [
         staff_route("debts/", debts_page, "debts", "billing.view_demand"),
         staff_route("register/", register_page, "register", "billing.view_document"),
+        staff_route("requests/", requests_page, "requests", "billing.view_consumerrequest"),
         staff_route(
             "reconciliation/<int:contract_id>/",
             reconciliation_page,
@@ -92,6 +93,26 @@ def register_page(request: HttpRequest) -> HttpResponseBase:
         totals=_table(headings, register.register_totals(**form.cleaned_data)),
         rows=_table(register.COLUMNS.values(), register.register_rows(page, labelled=True)),
         page=page,
+    )
+
+
+@snapshot()
+def requests_page(request: HttpRequest) -> HttpResponseBase:
+    title, today = "Реєстр звернень", timezone.localdate()
+    form = period_form(request.GET, year_so_far(today))
+    if not form.is_valid():
+        return _page(request, title, form=form)
+    found = requests.find_received(**form.cleaned_data)
+    if request.GET.get("format") == "xlsx":
+        name = "zvernennia-{first_day}-{last_day}".format(**form.cleaned_data)
+        rows = requests.list_register_rows(found, today=today, labelled=True)
+        return _workbook(name, title, requests.COLUMNS.values(), rows)
+    return _page(
+        request,
+        title,
+        form=form,
+        hint="Звернення за датою отримання. Кожне з них, зі змістом і відповіддю, є у файлі XLSX.",
+        totals=_table(requests.TOTALS, requests.count_by_topic(found, today=today)),
     )
 
 

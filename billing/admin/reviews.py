@@ -2,14 +2,14 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
 from billing.documents.reviews import answer_dispute, unanswered_disputes
 from billing.models import Remark
-from core.admin_tools import Operation, ReadOnlyAdmin, table
-from core.formats import format_date
+from core.admin_tools import Operation, ReadOnlyAdmin
 
 
 class AnswerForm(forms.Form):
@@ -24,10 +24,14 @@ class UnansweredFilter(admin.SimpleListFilter):
         return [("unanswered", "чекають на відповідь")]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Remark]) -> QuerySet[Remark]:
-        return queryset.filter(pk__in=unanswered_disputes()) if self.value() else queryset
+        if not self.value():
+            return queryset
+        return queryset.filter(request__in=unanswered_disputes(), kind=Remark.Kind.DISPUTE)
 
 
 def _answer(request: Any, dispute: Remark, data: dict[str, Any]) -> Remark:
+    if dispute.document is None:
+        raise ValidationError("Це не заперечення до акта. Відповідайте на сторінці звернення.")
     return answer_dispute(
         dispute.document, user=request.user, comment=data["comment"], today=timezone.localdate()
     )
@@ -35,13 +39,12 @@ def _answer(request: Any, dispute: Remark, data: dict[str, Any]) -> Remark:
 
 @admin.register(Remark)
 class RemarkAdmin(ReadOnlyAdmin):
-    list_display = ("document", "kind", "date", "author", "text")
+    list_display = ("date", "document", "request", "kind", "author", "text")
     list_filter = (UnansweredFilter, "kind")
-    list_select_related = ("document", "author")
+    list_select_related = ("document", "request", "author")
     ordering = ("-pk",)
-    search_fields = ("document__number", "document__contract__number", "text")
-    fields = ("document", "kind", "author", "created_at", "text", "thread")
-    readonly_fields = ("thread",)
+    search_fields = ("document__number", "document__contract__number", "request__number", "text")
+    fields = ("request", "document", "kind", "author", "created_at", "text")
     operations = (
         Operation(
             name="answer",
@@ -49,14 +52,6 @@ class RemarkAdmin(ReadOnlyAdmin):
             form=AnswerForm,
             perform=_answer,
             done="Відповідь надіслано споживачеві.",
-            applies_to=lambda remark: unanswered_disputes().filter(pk=remark.pk).exists(),
+            applies_to=lambda remark: unanswered_disputes().filter(pk=remark.request_id).exists(),
         ),
     )
-
-    @admin.display(description="усе листування")
-    def thread(self, remark: Remark) -> str:
-        rows = [
-            (format_date(each.date), each.get_kind_display(), each.author, each.text)
-            for each in remark.document.remarks.select_related("author")
-        ]
-        return table(("Дата", "Вид", "Автор", "Текст"), rows)

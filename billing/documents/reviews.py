@@ -1,39 +1,23 @@
 """The consumer's answer to an act: accepting it, disputing it, or letting the time run out."""
 
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet, TextChoices
+from django.db.models import QuerySet, TextChoices
 
-from billing.models import Document, Remark
+from billing.documents import requests
+from billing.models import ConsumerRequest, Document, Remark
 from billing.models.documents import BULKY
 from billing.models.kinds import REVIEWED_KINDS
 from contracts import activity
 from contracts.access import Action, find_membership, require
 from contracts.models import Contract, User
 from contracts.rules import load_rules
-from core.database import lock
 from core.formats import format_date
 from core.hours import DAY
-from notices.events import Draft, Event, Topic
-from notices.outbox import enqueue
 from offers.deadlines import Timetable
-
-MAX_COMMENT_LENGTH = 2000
-DISPUTE_ANSWERED = Event(
-    name="dispute_answered",
-    title="Відповідь на заперечення до акта",
-    topic=Topic.DOCUMENTS,
-    subject="Відповідь на заперечення до акта № $number",
-    body="Ми розглянули ваше заперечення від $date.\n\n$answer",
-    sms="Є відповідь на заперечення до акта $number",
-    placeholders={
-        "number": ("номер акта", "А-15"),
-        "date": ("дата заперечення", "10.03.2026"),
-        "answer": ("відповідь постачальника", "Обсяг підтверджено оператором системи."),
-    },
-)
 
 
 class ReviewState(TextChoices):
@@ -78,10 +62,16 @@ def acts_awaiting_answer(
     contract: Contract, *, today: date, timetable: Timetable | None = None
 ) -> list[Document]:
     """Those where it is the consumer's turn, oldest first."""
+    return list_awaiting_acts([contract], today=today, timetable=timetable)
+
+
+def list_awaiting_acts(
+    contracts: Iterable[Contract], *, today: date, timetable: Timetable | None = None
+) -> list[Document]:
+    """The same for several contracts."""
     timetable = timetable or load_rules().timetable
-    acts = contract.documents.filter(kind__in=REVIEWED_KINDS).exclude(
-        remarks__kind=Remark.Kind.ACCEPTANCE
-    )
+    acts = Document.objects.filter(contract__in=contracts, kind__in=REVIEWED_KINDS)
+    acts = acts.exclude(remarks__kind=Remark.Kind.ACCEPTANCE).select_related("contract")
     return [
         act
         for act in with_reviews(acts.defer(*BULKY).order_by("issued_date", "pk"))
@@ -89,79 +79,72 @@ def acts_awaiting_answer(
     ]
 
 
-def unanswered_disputes() -> QuerySet[Remark]:
+def unanswered_disputes() -> QuerySet[ConsumerRequest]:
     """Those that staff have not answered and the consumer has not given up."""
-    later = Remark.objects.filter(document=OuterRef("document"), pk__gt=OuterRef("pk"))
-    closing = later.exclude(kind=Remark.Kind.DISPUTE)
-    return Remark.objects.filter(~Exists(closing), kind=Remark.Kind.DISPUTE)
+    return requests.waiting_requests().filter(is_dispute=True)
 
 
 @transaction.atomic
 def accept_act(document: Document, *, user: User, today: date) -> Remark:
-    """Accepting again changes nothing."""
-    membership = find_membership(user, document.contract)
+    """Accepting again changes nothing. It ends the act's dispute, if there is one."""
+    contract = document.contract
+    membership = find_membership(user, contract)
     require(membership, Action.REVIEW_DOCUMENTS)
     require(membership, Action.SIGN)
-    last = _last_remark(document)
-    if last and last.kind == Remark.Kind.ACCEPTANCE:
-        return last
-    _log(document, user, f"Погоджено акт № {document.number}")
-    return document.remarks.create(kind=Remark.Kind.ACCEPTANCE, author=user, date=today)
+    if acceptance := _find_acceptance(document):
+        return acceptance
+    if dispute := document.requests.filter(is_dispute=True).first():
+        dispute.was_late |= dispute.is_overdue(today)
+        dispute.status = ConsumerRequest.Status.CLOSED
+        dispute.save(update_fields=["status", "was_late"])
+    text = f"Погоджено акт № {document.number}"
+    activity.record(user=user, consumer=contract.consumer, text=text, contract=contract)
+    return document.remarks.create(
+        kind=Remark.Kind.ACCEPTANCE, request=dispute, author=user, date=today
+    )
 
 
 @transaction.atomic
-def dispute_act(document: Document, *, user: User, comment: str, today: date) -> Remark:
+def accept_acts(acts: Sequence[Document], *, user: User, today: date) -> None:
+    """All or none."""
+    if other := next((each for each in acts if not each.spec.needs_review), None):
+        raise ValidationError(f"{other} — не акт. Нічого не погоджено.", code="not_an_act")
+    # In one order, so that two colleagues cannot deadlock.
+    for act in sorted(acts, key=lambda act: (act.contract_id, act.pk)):
+        accept_act(act, user=user, today=today)
+
+
+@transaction.atomic
+def dispute_act(
+    document: Document, *, user: User, comment: str, files: requests.Files = (), today: date
+) -> Remark:
     """A late dispute still reaches staff, though the act stays deemed signed."""
-    require(find_membership(user, document.contract), Action.REVIEW_DOCUMENTS)
-    text, last = _checked(comment), _last_remark(document)
-    if last and last.kind == Remark.Kind.ACCEPTANCE:
+    contract = document.contract
+    require(find_membership(user, contract), Action.REVIEW_DOCUMENTS)
+    text = requests.check_text(comment, "comment")
+    if acceptance := _find_acceptance(document):
         raise ValidationError(
-            f"Акт уже погоджено {format_date(last.date)}, тому оскаржити його тут не можна."
-            " Зверніться до постачальника.",
+            f"Акт уже погоджено {format_date(acceptance.date)}, тому оскаржити його не можна."
+            " Напишіть звернення щодо нього.",
             code="already_accepted",
         )
-    if last and (last.kind, last.author_id, last.text) == (Remark.Kind.DISPUTE, user.pk, text):
-        return last
-    _log(document, user, f"Оскаржено акт № {document.number}")
-    return document.remarks.create(kind=Remark.Kind.DISPUTE, author=user, text=text, date=today)
+    return requests.send_request(
+        contract, document=document, text=text, files=files, user=user, today=today
+    )[0]
 
 
 @transaction.atomic
 def answer_dispute(document: Document, *, user: User, comment: str, today: date) -> Remark:
-    text, last = _checked(comment), _last_remark(document)
-    if last is None or last.kind != Remark.Kind.DISPUTE:
+    text = requests.check_text(comment, "comment")
+    requests.lock_threads(document.contract_id)
+    if not (dispute := unanswered_disputes().filter(document=document).first()):
         raise ValidationError("За цим актом немає заперечень без відповіді.", code="not_disputed")
-    answer = document.remarks.create(kind=Remark.Kind.ANSWER, author=user, text=text, date=today)
-    letter = Draft(
-        event=DISPUTE_ANSWERED,
-        contract_id=document.contract_id,
-        key=f"dispute-answer:{answer.pk}",
-        values={"number": document.number, "date": format_date(last.date), "answer": text},
-        asked_by=last.author_id,
-        document_number=document.number,
-    )
-    enqueue([letter], day=today)
-    return answer
+    return requests.answer_request(dispute, text=text, user=user, today=today)
 
 
-def _last_remark(document: Document) -> Remark | None:
-    """Holds the thread until the transaction ends, so two people cannot answer at once."""
+def _find_acceptance(document: Document) -> Remark | None:
+    """Holds the act's thread until the transaction ends."""
     if not document.spec.needs_review:
         raise ValidationError("Погодити або оскаржити можна лише акт.", code="not_an_act")
-    lock(f"review:{document.pk}")
-    return Remark.objects.filter(document=document).last()
-
-
-def _checked(comment: str) -> str:
-    text = comment.replace("\r\n", "\n").replace("\0", "").strip()
-    if not text:
-        raise ValidationError({"comment": ValidationError("Напишіть пояснення.", code="required")})
-    if len(text) > MAX_COMMENT_LENGTH:
-        cause = f"Скоротіть текст до {MAX_COMMENT_LENGTH} знаків: зараз їх {len(text)}."
-        raise ValidationError({"comment": ValidationError(cause, code="max_length")})
-    return text
-
-
-def _log(document: Document, user: User, text: str) -> None:
-    contract = document.contract
-    activity.record(user=user, consumer=contract.consumer, text=text, contract=contract)
+    requests.lock_threads(document.contract_id)
+    return Remark.objects.filter(document=document, kind=Remark.Kind.ACCEPTANCE).first()

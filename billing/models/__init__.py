@@ -15,7 +15,7 @@ from billing.models.money import Allocation, Demand, Fund
 from billing.models.openings import OpeningBalance
 from billing.models.payments import OutgoingPayment, Payment, PaymentDecision, RememberedPayer
 from billing.models.progress import Account, BillingMonth, Hold, Release, Run
-from billing.models.reviews import Remark
+from billing.models.reviews import ConsumerRequest, Remark, RemarkFile
 from billing.models.schedules import RepaymentSchedule
 from billing.models.signatures import SignatureFile
 from billing.models.statements import BankAlert, StatementMapping
@@ -26,6 +26,7 @@ __all__ = [
     "Allocation",
     "BankAlert",
     "BillingMonth",
+    "ConsumerRequest",
     "Demand",
     "Disbursement",
     "DisconnectionWarning",
@@ -52,6 +53,7 @@ __all__ = [
     "RegisterLine",
     "Release",
     "Remark",
+    "RemarkFile",
     "RememberedPayer",
     "RepaymentSchedule",
     "Run",

@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.text import capfirst
 
+from core import uploads
 from core.formats import format_kwh
 from tables import dates
 from tables.numbers import Notation, Number
@@ -65,3 +66,19 @@ class DayField(forms.DateField):
 
 class FilesInput(forms.FileInput):
     allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    """Attachments, which are optional. Its value is a list."""
+
+    widget = FilesInput({"accept": uploads.ACCEPT})
+
+    def __init__(self, *, most: int, **options: Any) -> None:
+        options.setdefault("required", False)
+        super().__init__(**options)
+        self.most = most
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        files = list(data or ())
+        uploads.validate_uploads(files, most=self.most)
+        return files

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from contracts.models import Application, ApplicationSite, Consumer, Subscription
 from core import uploads
-from core.admin_tools import DayField, FilesInput, KwhField, ParsedField
+from core.admin_tools import DayField, FilesField, KwhField, ParsedField
 from core.hours import DAY
 from offers.terms import Terms
 from tables import identifiers
@@ -31,27 +31,13 @@ _SECTIONS = {
 }
 
 
-class FilesField(forms.FileField):
-    widget = FilesInput({"accept": uploads.ACCEPT})
-
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        files = list(data or ())
-        if len(files) > MOST_FILES:
-            raise ValidationError(f"Можна додати до {MOST_FILES} файлів.", "too_many")
-        for file in files:
-            try:
-                uploads.validate_upload(file)
-            except ValidationError as error:
-                raise ValidationError(f"{file.name}: {error.messages[0]}", error.code) from None
-        return files
-
-
 class ApplicationForm(forms.ModelForm):
     edrpou = ParsedField(identifiers.tax_code, label="ЄДРПОУ або РНОКПП")
     vat_number = ParsedField(identifiers.vat_number, label="ІПН платника ПДВ", required=False)
     iban = ParsedField(identifiers.iban, label="Рахунок для виплат (IBAN)", required=False)
     phone = ParsedField(identifiers.phone, label="Телефон")
     attachments = FilesField(
+        most=MOST_FILES,
         label="Документи",
         required=False,
         help_text=f"Право на об’єкти, повноваження підписанта, витяги. {uploads.HINT} кожен.",

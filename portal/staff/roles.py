@@ -70,6 +70,8 @@ AREAS = (
     # Closing a month
     Area("billing.Run billing.BillingMonth billing.Hold billing.Release", billing=WORK),
     Area("billing.Document billing.Remark", billing=DECIDE),
+    Area("billing.ConsumerRequest", billing=DECIDE, payments=DECIDE, support=DECIDE),
+    Area("billing.RemarkFile"),
     Area("billing.SignatureFile billing.StoredPdf billing.PendingPdf billing.NumberCounter"),
     Area("billing.Fine billing.EarlyLeaving billing.SharedCost", billing=WORK),
     Area("billing.OtherCharge billing.IdleCost billing.ExportExcess", billing=WORK),
@@ -99,7 +101,7 @@ AREAS = (
     Area("notices.Preference notices.CalendarFeed notices.OptOut", NONE, NONE, read_only=NONE),
     # Oversight
     Area("portal.AuditEntry", NONE, NONE, NONE, read_only=VIEW),
-    Area("auth.Group portal.Submission", NONE, NONE, NONE, NONE),
+    Area("auth.Group portal.Submission portal.Event", NONE, NONE, NONE, NONE),
 )
 VIEW_AS_CONSUMER = "portal.view_as_consumer"
 BEYOND_MODELS = {Role.SUPPORT: {VIEW_AS_CONSUMER}, Role.ACCESS: {GRANT_ACCESS}}

@@ -10,13 +10,13 @@ from django.urls import reverse
 from django.utils.text import capfirst
 
 from billing.admin.hold_links import CURES, Cure
-from billing.documents.reviews import unanswered_disputes
+from billing.documents.requests import urgent_requests, waiting_requests
 from billing.models import Hold, OutgoingReview, Payment
 from billing.run.missing_data import Gap
 from billing.run.stale_rates import stale_rates
 from billing.transfers.obligations import open_transfers, overpayments
 from contracts.models import User
-from core.formats import format_month, format_number
+from core.formats import format_date, format_month, format_number
 from lifecycle.ending.settlement import late_last_invoices
 from market.feeds.operations import failing_feeds
 from notices.failures import flagged
@@ -67,12 +67,6 @@ DECISIONS = (
     _in_status("Звіти про споживання", "contracts.meterreport", "sent"),
     _in_status("Запропоновані штрафи", "billing.fine", "proposed"),
     _in_status("Попередження про відключення", "billing.disconnectionwarning", "proposed"),
-    Queue(
-        "Заперечення до актів",
-        "billing.remark",
-        {"state": "unanswered"},
-        lambda today: unanswered_disputes().count(),
-    ),
 )
 MONEY = (
     _in_status("Операції, які скасував банк", "billing.bankalert", "open"),
@@ -124,7 +118,7 @@ def work_groups(
     groups = {
         "Бракує даних для закриття": list(_gaps(user, gaps)),
         "Затримані розрахунки": list(_holds(user)),
-        "Чекають рішення": waiting(DECISIONS),
+        "Чекають рішення": [*_requests(user, today), *waiting(DECISIONS)],
         "Гроші": [*waiting(MONEY), *_transfers(user, today)],
         "Збої та прострочення": [*_feeds(user), *waiting(FAILURES)],
         "Тарифи і ставки": list(_rates(user, today)),
@@ -153,6 +147,21 @@ def _holds(user: User) -> Iterator[WorkItem]:
         if label and cause not in {Hold.Cause.DATA, Hold.Cause.RATE}:  # These go one by one.
             cure_url = CURES[cause].url_for(Hold.objects.filter(cause=cause).earliest("month"))
         yield WorkItem(Hold.Cause(cause).label.capitalize(), url, count, note, label, cure_url)
+
+
+def _requests(user: User, today: date) -> Iterator[WorkItem]:
+    model = "billing.consumerrequest"
+    if not (may_view(user, model) and (count := waiting_requests().count())):
+        return
+    if urgent := list(urgent_requests(today).values_list("due_date", flat=True)):
+        late = sum(day < today for day in urgent)
+        note = (
+            f"З них прострочено: {late}" if late else f"Найближче — до {format_date(min(urgent))}"
+        )
+        url = list_url(model, term="urgent")
+        yield WorkItem("Звернення, строк відповіді на які спливає", url, len(urgent), note)
+    url = list_url(model, status__exact="waiting")
+    yield WorkItem("Звернення й заперечення до актів", url, count)
 
 
 def _transfers(user: User, today: date) -> Iterator[WorkItem]:

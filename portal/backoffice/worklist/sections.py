@@ -25,7 +25,7 @@ SECTIONS = {
     ),
     "Обсяги": "meterdata meterreport outage forecast purchaseschedule purchase profile",
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
-    "Повідомлення": "broadcast notice delivery wording",
+    "Повідомлення": "consumerrequest broadcast notice delivery wording",
     "Налаштування й доступ": (
         "supplier billingsettings calendarday user group membership invitation activity logentry"
     ),
