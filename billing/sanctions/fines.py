@@ -1,7 +1,9 @@
 """Proposing and deciding fines. The contract's open book keeps the run and a second click out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -14,6 +16,7 @@ from billing.steps.booking import book_payments
 from billing.steps.closing import gather_closing_inputs
 from billing.steps.fines import (
     FineQuote,
+    find_excused_hours,
     issue_fine,
     mark_replaced,
     quote_fine,
@@ -23,12 +26,26 @@ from billing.steps.fines import (
 from billing.steps.fines_for_breach import LEAVING, access_fine, leaving_fine
 from billing.steps.leaving import leaving_fines, update_leaving_fine
 from billing.steps.workings import as_json, explain_amount
-from contracts.models import Contract, User
+from contracts.models import Contract, Outage, User
+from contracts.outages import find_outages, locate_hours
+from contracts.supply import ContractMonth
 from core.formats import format_uah
 from core.hours import month_of
 from offers.pricing.month import price_fine
+from offers.pricing.outages import Spans, excuse_hours
 
 Status = Fine.Status
+WITHOUT_OUTAGES = "Без годин відключень і зупинок, про які повідомив споживач"
+
+
+@dataclass(frozen=True)
+class Reduction:
+    standing: Decimal  # the whole fine as it is
+    quote: FineQuote  # the whole fine without the reported hours
+
+    @property
+    def is_smaller(self) -> bool:
+        return self.quote.amount < self.standing
 
 
 def propose_access_fine(contract: Contract, *, day: date, today: date, occasion: int = 1) -> Fine:
@@ -97,12 +114,79 @@ def _quote_again(book: Book, fine: Fine) -> FineQuote | None:
     if (supply := book.agreement.supply(fine.month)) is None:
         return None
     if fine.name in supply.terms.fines:
-        pricing = gather_closing_inputs(book, supply)
-        return quote_fine(pricing, fine.name, price_fine(pricing.inputs, fine.name))
+        return _quote_without(book, supply, fine, find_excused_hours(_with_corrections(fine)))
     if (rule := supply.terms.access_fine) is None or not fine.name.startswith("access:"):
         return None
     _, day, occasion = fine.name.split(":")
     return access_fine(book, supply, rule, day=date.fromisoformat(day), occasion=int(occasion))
+
+
+def _quote_without(
+    book: Book, supply: ContractMonth, fine: Fine, excused: Mapping[str, Spans]
+) -> FineQuote:
+    pricing = gather_closing_inputs(book, supply)
+    priced = price_fine(excuse_hours(pricing.inputs, excused), fine.name)
+    return quote_fine(pricing, fine.name, priced, excused)
+
+
+def list_fine_outages(fine: Fine) -> list[Outage]:
+    """Those reported for the month of a forecast's fine. Other fines have no hours."""
+    sites = [site["id"] for site in fine.inputs.get("sites", ())]
+    return list(find_outages(sites, fine.month, fine.month).select_related("site"))
+
+
+def quote_reduced_fine(fine: Fine, *, today: date) -> Reduction | None:
+    """The whole fine with and without the reported hours. It changes nothing."""
+    with refusing_missing_data():
+        return _quote_reduction(read_book(fine.contract, today=today), fine)
+
+
+def _quote_reduction(book: Book, fine: Fine) -> Reduction | None:
+    supply, outages = book.agreement.supply(fine.month), list_fine_outages(fine)
+    if not (outages and supply and fine.name in supply.terms.fines):
+        return None
+    excused: dict[str, list[list[int]]] = {}
+    for outage in outages:
+        hours = locate_hours(outage, fine.month)
+        excused.setdefault(outage.site.eic, []).append([hours.start, hours.stop])
+    standing = _quote_without(book, supply, fine, find_excused_hours(_with_corrections(fine)))
+    return Reduction(standing.amount, _quote_without(book, supply, fine, excused))
+
+
+@transaction.atomic
+def approve_reduced_fine(fine: Fine, *, amount: Decimal, user: User, today: date) -> Fine:
+    """Approves the fine without the reported hours, if that is still the `amount` that staff saw.
+
+    What was invoiced above it is credited back. Gives the row that holds the decision.
+    """
+    with open_book(fine.contract, today=today) as book, refusing_missing_data():
+        fine = Fine.objects.get(pk=fine.pk)
+        if not can_be_waived(fine):
+            raise _already_decided(fine)
+        reduction = _quote_reduction(book, fine)
+        if not (reduction and reduction.is_smaller):
+            raise ValidationError("Повідомлені години не зменшують цього штрафу.", code="no_relief")
+        if (quote := reduction.quote).amount != amount:
+            message = f"Суму перераховано: тепер {format_uah(quote.amount)}. Відкрийте штраф знову."
+            raise ValidationError(message, code="changed")
+        rows = _with_corrections(fine)
+        is_nothing_left = quote.amount == sum_charged(rows)
+        if not is_nothing_left:
+            update_fine(book, quote, rows)
+            decided = book.fines[-1]
+            if decided.document:  # a credit, which waits for nobody
+                decided.decided_by, decided.decision_note = user, WITHOUT_OUTAGES
+                return decided
+    if is_nothing_left:
+        waiting = next((row for row in rows if row.status == Status.PROPOSED), None)
+        if waiting is None:
+            raise _already_decided(fine)
+        return waive_fine(waiting, reason=WITHOUT_OUTAGES, user=user, today=today)
+    with open_book(fine.contract, today=today) as book:
+        decided = Fine.objects.get(pk=decided.pk)
+        decided.decided_by, decided.decision_note = user, WITHOUT_OUTAGES
+        issue_fine(book, decided)
+    return decided
 
 
 @transaction.atomic

@@ -11,11 +11,17 @@ from billing.books.book import Book
 from billing.documents.pricing_inputs import PricingInputs
 from billing.models import Document, Fine, Hold, Purse
 from billing.models.details import ChargeDetails
-from billing.steps.workings import as_json, explain_calculation, explain_difference
+from billing.steps.workings import (
+    as_json,
+    explain_calculation,
+    explain_difference,
+    explain_excused_hours,
+)
 from core.exact import ZERO
 from offers.deadlines import Within
 from offers.pricing.explanation import Step, in_words, steps_behind, with_numbers
 from offers.pricing.month import PricedFine, price_fine
+from offers.pricing.outages import Spans, excuse_hours
 
 Status = Fine.Status
 
@@ -42,12 +48,20 @@ def review_fines(book: Book, pricing: PricingInputs, *, earlier: Sequence[Fine])
         own = [fine for fine in earlier if fine.name == name]
         if _is_waived(own) and not sum_charged(own):
             continue
-        priced = book.attempt(month, Hold.Step.FINE, partial(price_fine, pricing.inputs, name))
+        excused = find_excused_hours(own)
+        inputs = excuse_hours(pricing.inputs, excused) if excused else pricing.inputs
+        priced = book.attempt(month, Hold.Step.FINE, partial(price_fine, inputs, name))
         if priced is None:
             is_complete = False
         elif priced.amount or own:
-            update_fine(book, quote_fine(pricing, name, priced), own)
+            update_fine(book, quote_fine(pricing, name, priced, excused), own)
     return is_complete
+
+
+def find_excused_hours(fines: Sequence[Fine]) -> Mapping[str, Spans]:
+    """By EIC, the outages that staff have left out of this fine. Its corrections do so too."""
+    issued = (fine.inputs for fine in reversed(fines) if fine.document_id)
+    return next((inputs["excused"] for inputs in issued if "excused" in inputs), {})
 
 
 def update_fine(book: Book, quote: FineQuote, earlier: Sequence[Fine]) -> Fine | None:
@@ -107,7 +121,9 @@ def _gist(fine: Fine) -> object:
     return fine.month, fine.label, fine.amount, fine.is_provisional
 
 
-def quote_fine(pricing: PricingInputs, name: str, priced: PricedFine) -> FineQuote:
+def quote_fine(
+    pricing: PricingInputs, name: str, priced: PricedFine, excused: Mapping[str, Spans]
+) -> FineQuote:
     terms = pricing.supply.terms
     rule = terms.fines[name]
     numbers = with_numbers(terms, rule.formula, priced.figures)
@@ -117,11 +133,12 @@ def quote_fine(pricing: PricingInputs, name: str, priced: PricedFine) -> FineQuo
         month=pricing.supply.month,
         amount=priced.amount,
         working=[
+            *([explain_excused_hours(excused)] if excused else []),
             *steps_behind(terms, [rule.formula], priced.figures),
             explain_calculation(rule.label, in_words(terms, rule.formula), numbers, priced.amount),
         ],
         due=rule.due,
-        inputs=pricing.record,
+        inputs=pricing.record | {"excused": excused} if excused else pricing.record,
     )
 
 

@@ -1,10 +1,11 @@
 """The steps that explain a sum with no priced lines: a fine, a share of a cost, a credit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from core.formats import format_money
 from offers.pricing.explanation import Step
+from offers.pricing.outages import Spans
 
 
 def explain_calculation(label: str, words: str, numbers: str, amount: Decimal) -> Step:
@@ -22,6 +23,16 @@ def explain_difference(whole: Decimal, charged: Decimal) -> list[Step]:
         "Різниця", "перерахована сума − уже нарахована", numbers, whole - charged
     )
     return [step] if charged else []
+
+
+def explain_excused_hours(excused: Mapping[str, Spans]) -> Step:
+    counts = [
+        len({hour for start, stop in spans for hour in range(start, stop)})
+        for spans in excused.values()
+    ]
+    words = "у ці години за прогноз узято фактичний обсяг"
+    numbers = " + ".join(map(str, counts))
+    return Step("Години відключень і зупинок", words, numbers, str(sum(counts)), "год")
 
 
 def as_json(steps: Iterable[Step]) -> list[dict[str, str]]:
