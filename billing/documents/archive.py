@@ -1,5 +1,6 @@
-"""Many documents as one ZIP of their PDFs."""
+"""Many documents as one ZIP of their PDFs, with their register."""
 
+from datetime import date
 from tempfile import SpooledTemporaryFile
 from typing import IO
 from zipfile import ZipFile, ZipInfo
@@ -9,13 +10,14 @@ from django.db.models import QuerySet
 
 from billing.documents.file_names import clean_file_name
 from billing.documents.pdf.store import ensure_stored, file_name, read_stored_file
+from billing.documents.register import REGISTER_NAME, write_register
 from billing.models import Document
 
 MAX_DOCUMENTS = 300
 MAX_RENDERED_AT_ONCE = 20  # the worker renders ahead, so a request seldom has any to do
 
 
-def stream_archive(documents: QuerySet[Document]) -> IO[bytes]:
+def stream_archive(documents: QuerySet[Document], *, today: date) -> IO[bytes]:
     """An open file, with a folder for each billing month."""
     count = documents.count()
     if not count:
@@ -33,6 +35,8 @@ def stream_archive(documents: QuerySet[Document]) -> IO[bytes]:
             issued = document.issued_date
             entry = ZipInfo(name, (issued.year, issued.month, issued.day, 12, 0, 0))
             archive.writestr(entry, read_stored_file(document.pdf))
+        entry = ZipInfo(REGISTER_NAME, (today.year, today.month, today.day, 12, 0, 0))
+        archive.writestr(entry, write_register(documents, today=today))
     file.seek(0)
     return file
 

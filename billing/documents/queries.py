@@ -1,14 +1,15 @@
 """Finding a contract's documents, and what stands around one of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from django.db.models import QuerySet, TextChoices
 
-from billing.documents.reviews import acts_awaiting_answer, unanswered_disputes
+from billing.documents.reviews import list_awaiting_acts, unanswered_disputes
 from billing.models import Allocation, Demand, Document
-from billing.queries import PaymentState, list_documents, open_demands, payment_state
+from billing.queries import PaymentState, list_documents, payment_state, unpaid_demands
 from contracts.models import Contract
 from core.exact import ZERO
 from core.formats import format_date, format_uah
@@ -35,7 +36,7 @@ class Cover:
 
 
 def find_documents(
-    contract: Contract,
+    contracts: Sequence[Contract],
     *,
     today: date,
     since: date | None = None,
@@ -46,11 +47,13 @@ def find_documents(
     state: str = "",
 ) -> QuerySet[Document]:
     """`since` and `until` are billing months; the others are the documents' dates. Inclusive."""
-    found = list_documents(contract).filter(month__range=(since or date.min, until or date.max))
+    found = Document.objects.filter(contract__in=contracts).select_related("demand", "contract")
+    found = found.order_by("-issued_date", "-pk")
+    found = found.filter(month__range=(since or date.min, until or date.max))
     found = found.filter(issued_date__range=(dated_from or date.min, dated_to or date.max))
     if kind:
         found = found.filter(kind=kind)
-    return _in_standing(found, contract, Standing(state), today) if state else found
+    return _in_standing(found, contracts, Standing(state), today) if state else found
 
 
 def related_documents(document: Document) -> QuerySet[Document]:
@@ -94,14 +97,14 @@ def _cover(row: Allocation) -> Cover:
 
 
 def _in_standing(
-    found: QuerySet[Document], contract: Contract, standing: Standing, today: date
+    found: QuerySet[Document], contracts: Sequence[Contract], standing: Standing, today: date
 ) -> QuerySet[Document]:
     if standing == Standing.AWAITING:
-        return found.filter(pk__in=[act.pk for act in acts_awaiting_answer(contract, today=today)])
+        return found.filter(pk__in=[act.pk for act in list_awaiting_acts(contracts, today=today)])
     if standing == Standing.DISPUTED:
         return found.filter(pk__in=unanswered_disputes().values("document"))
     if standing == Standing.UNPAID:
-        return found.filter(demand__in=open_demands(contract))
+        return found.filter(demand__in=unpaid_demands().filter(contract__in=contracts))
     wanted = PaymentState(standing.value)
     invoices = found.exclude(demand=None)
     return found.filter(pk__in=[d.pk for d in invoices if payment_state(d, today=today) == wanted])
