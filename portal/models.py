@@ -4,10 +4,11 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from portal.events.models import Event
 from portal.once.models import Submission
 from portal.staff.models import AuditEntry
 
-__all__ = ["AuditEntry", "Submission", "Upload", "UploadFile"]
+__all__ = ["AuditEntry", "Event", "Submission", "Upload", "UploadFile"]
 
 
 class Upload(models.Model):

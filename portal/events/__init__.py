@@ -1,0 +1,1 @@
+"""A company's changes, numbered for programs that follow them."""
