@@ -22,6 +22,8 @@ from contracts.queries import contracts_visible_to
 from portal.api.fields import Input, ListFilters
 from portal.api.idempotency import post_once
 
+ANY_FILE = "application/octet-stream"
+
 
 class Endpoint(GenericAPIView):
     """Every request needs `reads`. A POST needs `writes` too, and a token that may write."""
@@ -57,6 +59,8 @@ class Endpoint(GenericAPIView):
         self, request: Request, response: Response, *args: Any, **kwargs: Any
     ) -> Response:
         add_never_cache_headers(response)
+        if response.streaming and request.headers.get("Accept") == ANY_FILE:
+            response["Content-Type"] = ANY_FILE
         return super().finalize_response(request, response, *args, **kwargs)
 
     @property

@@ -15,8 +15,8 @@ from billing.documents.analysis.breakdown import break_down
 from billing.documents.hourly_detail import fetch_workbook, has_hourly_detail, workbook_name
 from billing.documents.payment_details import make_payment_details
 from billing.documents.pdf.store import fetch_pdf, file_name
+from billing.documents.requests import MAX_TEXT_LENGTH
 from billing.documents.reviews import (
-    MAX_COMMENT_LENGTH,
     ReviewState,
     accept_act,
     answer_deadline,
@@ -24,13 +24,15 @@ from billing.documents.reviews import (
     review_state,
     with_reviews,
 )
-from billing.models import Document, Remark
+from billing.models import Document
 from billing.queries import PaymentState, list_documents, open_demands, payment_state
 from contracts.access import Action
 from contracts.rules import load_rules
 from portal.api.base import Endpoint, ListEndpoint
-from portal.api.fields import Day, Input, Kwh, Money, Month, MonthFilters
+from portal.api.fields import Day, Kwh, Money, Month, MonthFilters
 from portal.api.lines import LineSerializer
+from portal.api.parsers import WITH_FILES
+from portal.api.requests import FilesInput, RemarkSerializer
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -44,12 +46,6 @@ class PaymentStateSerializer(serializers.Serializer):
 class ReviewSerializer(serializers.Serializer):
     state = serializers.ChoiceField(ReviewState.choices)
     deadline = serializers.DateField(allow_null=True, help_text="Далі акт вважають підписаним.")
-
-
-class RemarkSerializer(serializers.ModelSerializer):
-    class Meta:
-        model = Remark
-        fields = ["kind", "text", "date"]
 
 
 class PayToSerializer(serializers.Serializer):
@@ -67,12 +63,13 @@ class DocumentSerializer(serializers.ModelSerializer):
     basis_id = serializers.IntegerField(allow_null=True, help_text="Документ-підстава.")
     payment = serializers.SerializerMethodField(help_text="null, якщо це не рахунок.")
     review = serializers.SerializerMethodField(help_text="null, якщо це не акт.")
+    pay_to = serializers.SerializerMethodField(help_text="Реквізити для несплаченого залишку.")
 
     class Meta:
         model = Document
         fields = [
             *("id", "kind", "title", "number", "month", "issued_date", "due_date", "purse", "kwh"),
-            *("net", "vat", "withheld", "total", "basis_id", "payment", "review"),
+            *("net", "vat", "withheld", "total", "basis_id", "payment", "review", "pay_to"),
         ]
         read_only_fields = ["purse", "net", "vat", "withheld", "total"]
 
@@ -92,24 +89,23 @@ class DocumentSerializer(serializers.ModelSerializer):
         deadline = answer_deadline(document, timetable=timetable)
         return ReviewSerializer({"state": state, "deadline": deadline}).data
 
-
-class FullDocumentSerializer(DocumentSerializer):
-    lines = serializers.SerializerMethodField()
-    remarks = RemarkSerializer(many=True)
-    pay_to = serializers.SerializerMethodField(help_text="Реквізити для несплаченого залишку.")
-
-    class Meta(DocumentSerializer.Meta):
-        fields = [*DocumentSerializer.Meta.fields, "vat_percent", "lines", "remarks", "pay_to"]
-
-    @extend_schema_field(LineSerializer(many=True))
-    def get_lines(self, document: Document) -> Any:
-        return LineSerializer(break_down(document), many=True).data
-
     @extend_schema_field(PayToSerializer(allow_null=True))
     def get_pay_to(self, document: Document) -> Any:
         if payment_state(document, today=self.context["today"]) and document.demand.outstanding:
             return PayToSerializer(make_payment_details(document, document.demand.outstanding)).data
         return None
+
+
+class FullDocumentSerializer(DocumentSerializer):
+    lines = serializers.SerializerMethodField()
+    remarks = RemarkSerializer(many=True)
+
+    class Meta(DocumentSerializer.Meta):
+        fields = [*DocumentSerializer.Meta.fields, "vat_percent", "lines", "remarks"]
+
+    @extend_schema_field(LineSerializer(many=True))
+    def get_lines(self, document: Document) -> Any:
+        return LineSerializer(break_down(document), many=True).data
 
 
 class DocumentFilters(MonthFilters):
@@ -120,8 +116,8 @@ class DocumentFilters(MonthFilters):
     unpaid = serializers.BooleanField(required=False, help_text="Чи є залишок до сплати.")
 
 
-class DisputeInput(Input):
-    comment = serializers.CharField(max_length=MAX_COMMENT_LENGTH)
+class DisputeInput(FilesInput):
+    comment = serializers.CharField(max_length=MAX_TEXT_LENGTH)
 
 
 class DocumentEndpoint(Endpoint):
@@ -184,6 +180,7 @@ class Acceptance(DocumentEndpoint):
 
 
 class Dispute(DocumentEndpoint):
+    parser_classes = WITH_FILES
     writes = Action.REVIEW_DOCUMENTS
 
     @extend_schema(summary="Оскаржити акт", request=DisputeInput)

@@ -45,6 +45,11 @@ EXAMPLES = (
         _curl(f'"{CONTRACT}/documents/$DOCUMENT/pdf/" --output invoice.pdf'),
     ),
     Example(
+        "Стежити за змінами",
+        "Обробіть results, збережіть after і передайте його наступного разу: нічого не загубиться.",
+        _curl('"$API/events/?after=0"'),
+    ),
+    Example(
         "Дізнатися строк подання прогнозу",
         "MONTH — місяць у вигляді РРРР-ММ. Поле needs_hours каже, чи потрібні години.",
         _curl(f'"{CONTRACT}/sites/$SITE/forecasts/$MONTH/"'),

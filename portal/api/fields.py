@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -65,6 +65,15 @@ class Day(serializers.DateField):
         if not 2000 <= day.year <= 2099:
             self.fail("invalid")
         return day
+
+
+class Moment(serializers.DateTimeField):
+    """With no offset, it is Kyiv time."""
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        if not 2000 <= value.year <= 2099:
+            raise serializers.ValidationError("Потрібен час від 2000 до 2099 р.", "invalid")
+        return super().enforce_timezone(value)
 
 
 class BoundedList(serializers.ListField):

@@ -25,6 +25,9 @@ HEADINGS = {
     "documents": "Документи",
     "metering": "Дані обліку",
     "meter_reports": "Звіти про споживання",
+    "outages": "Відключення та зупинки",
+    "requests": "Звернення",
+    "company": "Уся компанія: оплата, реєстри, рік, події",
     "notices": "Повідомлення",
 }
 
@@ -86,6 +89,6 @@ def _field(name: str, schema: Json) -> Json:
     return {
         "name": name,
         "type": schema.get("format") or schema.get("type", "object"),
-        "text": choices or schema.get("description") or schema.get("title", ""),
+        "text": choices or schema.get("description") or "",
         "fields": _fields(schema),
     }

@@ -6,7 +6,7 @@ from typing import IO, Any
 from django.conf import settings
 from rest_framework.exceptions import ParseError
 from rest_framework.negotiation import DefaultContentNegotiation
-from rest_framework.parsers import JSONParser
+from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
@@ -31,6 +31,9 @@ class ExactJsonParser(JSONParser):
         except (ValueError, ArithmeticError, RecursionError):
             message = "Тіло запиту має бути коректним JSON у кодуванні UTF-8."
         raise ParseError(message, "bad_json")
+
+
+WITH_FILES = (ExactJsonParser, MultiPartParser)
 
 
 class AlwaysJson(DefaultContentNegotiation):

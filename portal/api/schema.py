@@ -7,6 +7,7 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiResponse
 
 from portal.api import idempotency
+from portal.api.base import ANY_FILE
 from portal.api.errors import FailureSerializer
 from portal.api.fields import Input
 
@@ -15,12 +16,12 @@ FAILURES = {
     "401": "Токена немає або він недійсний.",
     "403": "Цього не дозволяє роль або токен.",
     "404": "Не знайдено.",
+    "422": "Цього не дозволяють умови договору або стан даних.",
     "429": "Забагато запитів; див. заголовок Retry-After.",
 }
 WRITE_FAILURES = {
     "409": "Дані тим часом змінив хтось інший.",
     "415": "Непідтримуваний Content-Type.",
-    "422": "Цього не дозволяють умови договору.",
 }
 
 
@@ -53,10 +54,22 @@ class EndpointSchema(AutoSchema):
 
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         failures = FAILURES if self.method == "GET" else FAILURES | WRITE_FAILURES
-        return super()._get_response_bodies(direction) | {
-            status: self._failure(status, text) for status, text in failures.items()
-        }
+        bodies = super()._get_response_bodies(direction)
+        content = bodies.get("200", {}).get("content", {})
+        if content and "application/json" not in content:
+            # Generators skip a type that they do not know, and would drop the file.
+            bodies["200"]["content"] = {ANY_FILE: next(iter(content.values())), **content}
+        return bodies | {status: self._failure(status, text) for status, text in failures.items()}
 
     def _failure(self, status: str, description: str) -> Any:
         failure = self.resolve_serializer(FailureSerializer(), "response").ref
         return self._get_response_for_code(OpenApiResponse(failure, description), status)
+
+
+def drop_titles(result: Any, **hook: Any) -> Any:
+    """Makes fields' Ukrainian titles their descriptions: generators name classes after titles."""
+    for component in result["components"]["schemas"].values():
+        for field in component.get("properties", {}).values():
+            if title := field.pop("title", None):
+                field.setdefault("description", title)
+    return result

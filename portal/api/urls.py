@@ -3,6 +3,7 @@ from django.urls import URLPattern, path, re_path
 import portal.cabinet  # noqa: F401  (registers the `month` converter)
 from portal.api import (
     account,
+    company,
     contracts,
     documents,
     forecasts,
@@ -12,8 +13,10 @@ from portal.api import (
     money_out,
     notices,
     offers,
+    outages,
     outlook,
     reconciliation,
+    requests,
 )
 from portal.api.base import Endpoint
 from portal.api.manual import manual
@@ -36,6 +39,15 @@ endpoints = [
     _in_contract("", contracts.ContractDetail, "contract"),
     path("offers/", offers.OfferList.as_view(), name="offers"),
     path("offers/<slug:code>/pdf/", offers.OfferPdf.as_view(), name="offer_pdf"),
+    path("events/", company.Events.as_view(), name="events"),
+    path("payment-file/", company.PaymentFile.as_view(), name="payment_file"),
+    path("documents/register/", company.DocumentRegister.as_view(), name="register"),
+    path("documents/zip/", company.DocumentArchive.as_view(), name="documents_zip"),
+    path("documents/accept/", company.ActsAcceptance.as_view(), name="accept_acts"),
+    path("site-months/", company.SiteMonths.as_view(), name="site_months"),
+    path("site-months/xlsx/", company.SiteMonthsWorkbook.as_view(), name="site_months_xlsx"),
+    path("hours/xlsx/", company.YearHours.as_view(), name="year_hours"),
+    path("budget/xlsx/", company.Budget.as_view(), name="budget"),
     _in_contract("comparison/", offers.OfferComparison, "comparison"),
     _in_contract("sites/", contracts.SiteList, "sites"),
     _in_contract(SITE, contracts.SiteDetail, "site"),
@@ -59,6 +71,12 @@ endpoints = [
     _in_contract(f"{DOCUMENT}xlsx/", documents.DocumentHours, "document_xlsx"),
     _in_contract(f"{DOCUMENT}accept/", documents.Acceptance, "accept"),
     _in_contract(f"{DOCUMENT}dispute/", documents.Dispute, "dispute"),
+    _in_contract("requests/", requests.RequestList, "requests"),
+    _in_contract("requests/<int:request_id>/", requests.RequestDetail, "request"),
+    _in_contract("requests/files/<int:file_id>/", requests.RequestFile, "request_file"),
+    _in_contract("outages/", outages.OutageList, "outages"),
+    _in_contract("outages/<int:outage_id>/withdraw/", outages.OutageWithdrawal, "withdraw_outage"),
+    _in_contract("outages/<int:outage_id>/file/", outages.OutageFile, "outage_file"),
     _in_contract("deadlines/", account.DeadlineList, "deadlines"),
     _in_contract("balance/", account.Balance, "balance"),
     _in_contract("late-charges/", late_charges.LateCharges, "late_charges"),

@@ -2,12 +2,15 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import QueryDict
 
-from billing.documents.queries import Standing
+from billing.documents.file_names import clean_file_name
+from billing.documents.queries import Standing, find_documents
+from billing.documents.requests import FILES_HINT, MOST_FILES
 from billing.models import Document
 from contracts.models import Contract
-from core.admin_tools import DayField
+from core.admin_tools import DayField, FilesField
 from core.formats import format_month
 
 NO_SUCH_CHOICE = {"invalid_choice": "Виберіть значення зі списку."}
@@ -24,7 +27,7 @@ def _month_field(label: str) -> forms.TypedChoiceField:
 
 
 class FilterForm(forms.Form):
-    """Offers only the months and kinds that the contract has documents of."""
+    """Offers only the months and kinds that the company has documents of."""
 
     since = _month_field("З місяця")
     until = _month_field("По місяць")
@@ -37,10 +40,20 @@ class FilterForm(forms.Form):
         choices=[("", "Усі"), *Standing.choices],
         error_messages=NO_SUCH_CHOICE,
     )
+    all_contracts = forms.BooleanField(label="За всіма договорами компанії", required=False)
 
-    def __init__(self, data: QueryDict, contract: Contract) -> None:
+    def __init__(self, data: QueryDict, contract: Contract, company: list[Contract]) -> None:
         super().__init__(data)
-        issued = set(contract.documents.values_list("month", "kind"))
+        if len(company) == 1:
+            del self.fields["all_contracts"]
+        self.is_company = len(company) > 1 and bool(self["all_contracts"].value())
+        self.contracts = company if self.is_company else [contract]
+        self.owner = clean_file_name(
+            contract.consumer.edrpou if self.is_company else contract.number
+        )
+        issued = set(
+            Document.objects.filter(contract__in=company).values_list("month", "kind").distinct()
+        )
         months = sorted({month for month, _ in issued}, reverse=True)
         kinds = {kind for _, kind in issued} | {data.get("kind")}
         fields: dict[str, Any] = self.fields
@@ -55,6 +68,14 @@ class FilterForm(forms.Form):
             if first and last and first > last:
                 self.add_error(end, "Кінець періоду не може бути раніше за початок.")
 
+    def find(self, today: date) -> QuerySet[Document]:
+        if not self.is_valid():
+            return Document.objects.none().order_by("pk")
+        chosen = {
+            name: value for name, value in self.cleaned_data.items() if name != "all_contracts"
+        }
+        return find_documents(self.contracts, today=today, **chosen)
+
 
 class DisputeForm(forms.Form):
     comment = forms.CharField(
@@ -63,3 +84,4 @@ class DisputeForm(forms.Form):
         widget=forms.Textarea({"rows": 4}),
         error_messages={"required": "Напишіть пояснення."},
     )
+    files: Any = FilesField(label="Файли, якщо потрібні", most=MOST_FILES, help_text=FILES_HINT)

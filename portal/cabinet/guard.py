@@ -41,6 +41,12 @@ def contracts_open_to(request: HttpRequest) -> QuerySet[Contract]:
     return contracts_visible_to(getattr(request, "user", AnonymousUser()))
 
 
+def list_company_contracts(request: CabinetRequest) -> list[Contract]:
+    """The page's contract and the others of its company, in which a person has the same role."""
+    same = contracts_open_to(request).filter(consumer=request.contract.consumer_id)
+    return list(same.order_by("number"))
+
+
 def offers_open_to(request: HttpRequest) -> list[OfferVersion]:
     """Staff who view a cabinet see the offers that its consumer does, and no others."""
     today = timezone.localdate()

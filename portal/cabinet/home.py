@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
 from billing.books.batch import read_book
+from billing.documents.payment_file import list_unpaid_invoices
 from billing.dunning.deadlines import deadlines_by_contract, deadlines_under
 from billing.dunning.warnings import standing_warning
 from billing.projections.outlook import project_month
@@ -72,6 +73,7 @@ def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
         "today": today,
         "dues": dues,
         "invoices": dues.demands[:FIRST_INVOICES],
+        "company_unpaid": list_unpaid_invoices(contract.consumer.contracts.all()).count(),
         "holdings": sum_holdings(contract),
         "accrual": accrued_in(book) if dues.overdue else None,
         "warned": standing_warning(contract, today=today),

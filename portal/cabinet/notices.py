@@ -4,6 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.utils import timezone
 
+from billing.documents.requests import find_answered_request
 from billing.dunning.warning_receipts import note_opening
 from contracts.access import Action
 from contracts.models import Contract
@@ -32,7 +33,12 @@ def notice(request: CabinetRequest, contract: Contract, notice_id: int) -> HttpR
     if request.membership:
         note_opening(opened, user=request.user, today=timezone.localdate())
     document = contract.documents.filter(number=opened.document_number).first()
-    return render(request, "cabinet/notice.html", {"notice": opened, "document": document})
+    context = {
+        "notice": opened,
+        "document": document,
+        "request_id": find_answered_request(opened.key),
+    }
+    return render(request, "cabinet/notice.html", context)
 
 
 urlpatterns = [

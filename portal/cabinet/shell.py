@@ -21,6 +21,7 @@ SECTIONS = (
     ("consumption", "Споживання", "chart"),
     ("account", "Розрахунки", "wallet"),
     ("notices", "Повідомлення", "bell"),
+    ("requests", "Звернення", "message"),
     ("contract", "Договір", "contract"),
     ("settings", "Налаштування", "settings"),
 )

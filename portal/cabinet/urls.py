@@ -8,7 +8,11 @@ app_name = "cabinet"
 CONTRACT_AREAS = [
     "home",
     "documents",
+    "company_documents",
     "signatures",
+    "requests",
+    "outages",
+    "year",
     "why",
     "late_charges",
     "consumption",

@@ -14,7 +14,7 @@ from core.hours import DAY, Period, add_months, months_between
 from market.models import DayAheadPrices, ImbalancePrices, Profile, Rate
 from notices.inbox import list_notices, mark_read
 from notices.models import Delivery
-from portal.demo import logins, parties, payments, prices, volumes
+from portal.demo import logins, parties, payments, prices, requests, volumes
 from portal.demo.applications import receive_application
 from portal.demo.cast import SUPPLIER_CODE
 from portal.demo.fines import fine_for_refused_access
@@ -42,14 +42,16 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
         volumes.read_meters(days.clip(Contract.objects.earliest("start_date").start_date, None))
         volumes.send_forecasts(days, rules)
         if is_new:
+            requests.cut_power(add_months(today, -min(months, 2)))
             # Two weeks after its close, one reading turns out to be wrong.
             noticed = add_months(today, -1).replace(day=20)
-            _live_through(Period(first_run, noticed), rules)
+            _live_through(Period(first_run, noticed), rules, today)
             volumes.correct_a_reading(add_months(today, -min(months, 2)))
             first_run = noticed
-        _live_through(Period(first_run, today + DAY), rules)
+        _live_through(Period(first_run, today + DAY), rules, today)
         payments.pay_out(today)
         fine_for_refused_access(today=today)
+        requests.write_to_supplier(today=today)
         receive_application(today=today)
         _drop_old_mail(today)
         _read_old_notices(today)
@@ -73,10 +75,10 @@ def _found(*, today: date, months: int) -> date:
     return since
 
 
-def _live_through(days: Period, rules: Rules) -> None:
+def _live_through(days: Period, rules: Rules, today: date) -> None:
     """The daily run, on the days that issue something. Each books the payments since the last."""
     for day in tracked(_eventful_days(days, rules), "Демо", unit="дн."):
-        payments.pay_through(day)
+        payments.pay_through(day, today=today)
         for batch in start_run(day, DUTIES):
             run_batch(batch, day)
     finish_run(days.last_day)

@@ -9,22 +9,29 @@ from billing.transfers.obligations import open_transfers
 from core.formats import format_month
 from core.hours import DAY
 from core.workdays import Calendar
-from portal.demo.cast import DEALS, ENERGY_IBAN, SANCTIONS_IBAN, Company
+from portal.demo.cast import DEALS, ENERGY_IBAN, FACTORY, SANCTIONS_IBAN, Company
 from portal.demo.files import feed
 
 _PAYERS = {deal.number: deal.company for deal in DEALS}
+LEFT_FOR = DAY * 34  # the longest wait for the next advance, with a weekend
 
 
-def pay_through(day: date) -> None:
+def pay_through(day: date, *, today: date) -> None:
     """Each invoice gets one payment, whose bank reference is the invoice's number."""
     live = Demand.objects.filter(is_live=True, contract__number__in=_PAYERS)
     unanswered = live.exclude(document__number__in=Payment.objects.values("reference"))
     rows = [
         _payment(demand, _PAYERS[demand.contract.number], _payment_day(demand))
         for demand in unanswered.select_related("document", "contract").order_by("pk")
-        if demand.outstanding and _payment_day(demand) <= day
+        if demand.outstanding and _payment_day(demand) <= day and not _is_left(demand, today)
     ]
     feed("payments", "date amount payer_edrpou payer_name account purpose reference", rows)
+
+
+def _is_left(demand: Demand, today: date) -> bool:
+    """Whatever the day, a visitor finds the factory's latest advances still to be paid."""
+    is_latest = demand.kind == "advance" and demand.document.issued_date > today - LEFT_FOR
+    return is_latest and _PAYERS[demand.contract.number] == FACTORY
 
 
 def _payment_day(demand: Demand) -> date:

@@ -17,7 +17,7 @@ REST_FRAMEWORK = {
 }
 
 SPECTACULAR_SETTINGS = {
-    "TITLE": "API кабінету споживача",
+    "TITLE": "Kabinet API",  # Generators name the client's package after it.
     "DESCRIPTION": (
         "Гроші — у гривнях, обсяги — у кВт·год; десяткові числа передаються рядками."
         " Дні й години — за київським часом. Приклади: /api/v1/docs/."
@@ -30,5 +30,5 @@ SPECTACULAR_SETTINGS = {
         "month": {"type": "string", "pattern": "^20[0-9]{2}-(0[1-9]|1[0-2])$"}
     },
     # Choices stay beside their fields: many different ones are called "kind" or "status".
-    "POSTPROCESSING_HOOKS": [],
+    "POSTPROCESSING_HOOKS": ["portal.api.schema.drop_titles"],
 }

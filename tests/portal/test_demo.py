@@ -6,7 +6,9 @@ import time_machine
 from django.contrib.auth import authenticate
 from django.core.management import CommandError, call_command
 
-from billing.models import Demand, Document, Hold, Payment
+from billing.documents.payment_file import list_unpaid_invoices
+from billing.models import Demand, Document, Fine, Hold, Payment
+from billing.sanctions.fines import quote_reduced_fine
 from contracts.models import Consumer, Forecast, MeterData, Supplier, User
 from contracts.queries import contracts_visible_to
 from notices.inbox import list_unread
@@ -50,6 +52,14 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
     assert not Hold.objects.exists()
     assert Document.objects.filter(kind="adjustment", month="2026-07-01").count() == 1
     assert Document.objects.filter(kind="penalty", contract__consumer__name__contains="Холод")
+    fine = Fine.objects.get(contract__number="1005", month="2026-07-01", status="proposed")
+    assert quote_reduced_fine(fine, today=date(2026, 9, 10)).is_smaller
+    assert sorted(fine.contract.requests.values_list("status", flat=True)) == [
+        "answered",
+        "waiting",
+    ]
+    factory = contracts.filter(number__in=["1003", "1004"])
+    assert list_unpaid_invoices(factory).count() >= 2
 
     before = counts()
     assert demo("2026-09-10") == printed
@@ -57,6 +67,7 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
 
     demo("2026-11-05")  # over a 25-hour day
     assert Document.objects.filter(kind="act").count() == 4 * 9
+    assert list_unpaid_invoices(factory).count() >= 2
     assert not Hold.objects.exists()
 
 

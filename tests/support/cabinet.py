@@ -8,10 +8,11 @@ from billing.documents.reviews import dispute_act
 from billing.documents.signatures import attach_signature
 from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
+from contracts.outages import report_outage
 from contracts.tokens import create_token
-from core.hours import KYIV, add_months
-from tests.support.uploads import signature
-from tests.support.world import day
+from core.hours import HOUR, KYIV, add_months
+from tests.support.uploads import signature, upload
+from tests.support.world import OWN_IBAN, day
 
 
 def kyiv_time(moment):
@@ -42,6 +43,8 @@ def contract_with_history(world, offer="hourly-market", *, group="a", months):
     history = [add_months(day("2025-08"), -back) for back in range(months, 0, -1)]
     contract = world.contract(offer, start=history[0], group=group)
     contract.owner = world.user(contract)
+    contract.consumer.iban = OWN_IBAN
+    contract.consumer.save()
     world.prices(*(add_months(history[0], ahead) for ahead in range(-3, months)))
     for month in history:
         _bill_month(world, contract, month)
@@ -61,7 +64,8 @@ def _bill_month(world, contract, month):
 def _use_cabinet(world, contract, month):
     today, colleague = add_months(month, 1).replace(day=6), world.user(contract)
     act = contract.documents.get(kind="act", month=month)
-    dispute_act(act, user=colleague, comment="Обсяг завеликий", today=today)
+    dispute_act(act, user=colleague, comment="Обсяг завеликий", files=[upload()], today=today)
+    report_short_outage(contract, month, colleague)
     attach_signature(act, file=signature(), user=colleague)
     scan = SimpleUploadedFile("zvit.pdf", b"%PDF-1.4\n%%EOF\n")
     send_meter_report(
@@ -70,6 +74,12 @@ def _use_cabinet(world, contract, month):
     create_token(colleague.memberships.get(), name=str(month), is_read_only=True, today=today)
     rights = {"role": "viewer", "can_sign": False, "by": colleague, "now": timezone.now()}
     invite(consumer=contract.consumer, email=f"{month}@consumer.example", **rights)
+
+
+def report_short_outage(contract, month, user):
+    start = datetime(month.year, month.month, 2, tzinfo=KYIV)
+    when = {"starts_at": start, "ends_at": start + HOUR, "today": month}
+    return report_outage(site=contract.site, reason="Аварія", file=upload(), user=user, **when)[0]
 
 
 def late_and_corrected(world):

@@ -61,4 +61,5 @@ class Spreadsheet:
     def _at(self, sheet, first, last):
         if last is None:
             return self.value(sheet, first)
-        return [self.value(sheet, cell.coordinate) for (cell,) in self.book[sheet][first:last]]
+        rows = self.book[sheet][first:last]
+        return [self.value(sheet, cell.coordinate) for row in rows for cell in row]

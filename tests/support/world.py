@@ -25,6 +25,7 @@ from offers.models import Offer
 from portal.nightly import run_day
 
 IBANS = {"energy": "UA103888880000026030000000011", "sanctions": "UA933888880000026000000000022"}
+OWN_IBAN = "UA113999990000000000026001001"  # a consumer's
 PASSWORD = "correct horse battery"
 
 

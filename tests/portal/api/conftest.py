@@ -1,9 +1,12 @@
 import pytest
 from django.test import Client
 
+from billing.documents.requests import send_request
+from contracts.models import User
 from contracts.tokens import create_token
-from tests.support.cabinet import billed_contract, kyiv_time
-from tests.support.world import day
+from tests.support.cabinet import billed_contract, kyiv_time, report_short_outage
+from tests.support.uploads import upload
+from tests.support.world import OWN_IBAN, day
 
 
 class Caller:
@@ -48,7 +51,16 @@ def failure(response):
 
 
 def real_ids(contract):
+    """Adds what the contract still lacks for every address to lead somewhere."""
+    owner, today = User.objects.create_user("owner@consumer.example"), day("2025-03-17")
+    owner.memberships.create(consumer=contract.consumer, role="owner")
+    contract.consumer.iban = OWN_IBAN
+    contract.consumer.save()
+    message, _ = send_request(contract, text="Чому?", files=[upload()], user=owner, today=today)
     return {
+        "request_id": message.request_id,
+        "file_id": message.files.get().pk,
+        "outage_id": report_short_outage(contract, day("2025-02"), owner).pk,
         "contract_id": contract.pk,
         "site_id": contract.site.pk,
         "month": "2025-02",

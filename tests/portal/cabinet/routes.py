@@ -8,6 +8,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
+from billing.documents.requests import list_files
 from billing.models import SignatureFile
 from contracts.meter_reports import list_meter_reports
 from contracts.models import ApiToken, Forecast
@@ -26,6 +27,10 @@ SAMPLES = {
     "signature_id": lambda contract: (
         SignatureFile.objects.filter(document__contract=contract).latest("pk").pk
     ),
+    "request_id": lambda contract: contract.requests.latest("pk").pk,
+    "file_id": lambda contract: list_files(contract).latest("pk").pk,
+    "outage_id": lambda contract: contract.site.outages.latest("pk").pk,
+    "table": lambda contract: "budget",
     "member_id": lambda contract: contract.consumer.memberships.latest("pk").pk,
     "invitation_id": lambda contract: contract.consumer.invitations.latest("pk").pk,
     "token_id": lambda contract: contract.consumer.api_tokens.latest("pk").pk,

@@ -13,6 +13,7 @@ VIEWERS_MAY_POST = {
     "cabinet:channels",
     "api:read_notice",
     "cabinet:notices",
+    "cabinet:pay_all",
     "cabinet:profile",
 }
 OWNERS_ONLY = ("/people/", "/invitations/", "/activity/", "/tokens/")

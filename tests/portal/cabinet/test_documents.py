@@ -58,7 +58,7 @@ def test_a_zip_holds_the_filtered_pdfs_and_is_bounded(contract, client, monkeypa
     final = contract.documents.get(kind="final")
     files = ZipFile(BytesIO(client.get(url(contract, "zip/?state=overdue")).getvalue()))
 
-    (name,) = files.namelist()
+    name, _register = files.namelist()
     assert name == f"2025-02/{final.number}_2025-03-05.pdf"
     assert final.number in pages_of(files.read(name))[0]
     assert "документів немає" in client.get(url(contract, "zip/?state=disputed"), follow=True).text

@@ -31,7 +31,9 @@ def test_an_accountant_pays_what_is_left_and_disputes_then_accepts_the_act(
         open_section("Документи")
         check_page(page, "documents")
         page.get_by_label("Стан").select_option("overdue")
-        assert len(ZipFile(download("Завантажити ZIP", "button")).namelist()) == 1
+        assert (
+            len(ZipFile(download("Завантажити ZIP", "button")).namelist()) == 2
+        )  # with the register
         page.get_by_role("button", name="Показати").click()
 
         page.get_by_role("link", name="Рахунок на остаточний розрахунок", exact=True).click()
