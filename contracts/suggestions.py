@@ -11,8 +11,8 @@ from contracts.models import MeterData, Site
 from contracts.outages import Mask, load_outage_history
 from contracts.rules import Rules
 from core import patterns, series
-from core.formats import NO_BREAK_SPACE, format_date, format_month
-from core.hours import Period, add_months, month_of
+from core.formats import NO_BREAK_SPACE, format_date
+from core.hours import DAY, Period, add_months, month_of
 from core.patterns import History, Miss
 from core.series import GAP, Series
 
@@ -36,11 +36,13 @@ class Suggestion:
     method: str
     last_day: date  # of the data behind it
     miss: Miss | None  # None until the history is long enough to try the method
+    has_stops: bool
 
     @property
     def basis(self) -> str:
-        until = format_month(self.last_day) if self.hours is None else format_date(self.last_day)
-        return f"{DESCRIPTIONS[self.method]}; дані обліку по {until}."
+        until = format_date(self.last_day)
+        stops = " Заявлені відключення й зупинки віднято." if self.has_stops else ""
+        return f"{DESCRIPTIONS[self.method]}; дані обліку по {until}.{stops}"
 
     @property
     def accuracy(self) -> str:
@@ -54,16 +56,17 @@ class Suggestion:
 
 
 def suggest_forecast(site: Site, period: Period, *, rules: Rules, today: date) -> Suggestion | None:
-    """None for a site with no history yet."""
+    """Hours that are metered already stay. None for a site with no history yet."""
     known = site.meter_data.filter(is_current=True, month__lte=today).order_by("-month")
     if not (rows := list(known[:MONTHS_READ])):
         return None
-    outages = load_outage_history([site.pk], rows[-1].month, month_of(today))
+    outages = load_outage_history([site.pk], rows[-1].month, max(today, period.month))
+    stops = outages.get((site.pk, period.month))
     if site.group == Site.Group.B:
         ended = (row for row in rows if row.month < month_of(today))
         found = {r.month: find_daily_wh(site, r, outages.get((site.pk, r.month))) for r in ended}
         rates = {month: rate for month, rate in found.items() if rate is not None}
-        return _suggest_total(rates, period, rules) if rates else None
+        return _suggest_total(rates, period, stops, rules) if rates else None
     months = {
         row.month: leave_out(series.unpack(row.imports), outages.get((site.pk, row.month)))
         for row in rows
@@ -74,7 +77,13 @@ def suggest_forecast(site: Site, period: Period, *, rules: Rules, today: date) -
         return None
     method, miss = history.choose(period)
     hours = history.expect(period, patterns.METHODS[method])
-    return Suggestion(int(hours[period.hours].sum()), hours, method, history.last_day, miss)
+    if stops is not None:
+        hours[stops & (hours != GAP)] = 0
+    metered = next((row.imports for row in rows if row.month == period.month), None)
+    if metered is not None and (passed := period.clip(None, today - DAY)):
+        hours[passed.hours] = series.overlay(hours, series.unpack(metered))[passed.hours]
+    total_wh = int(hours[period.hours].sum())
+    return Suggestion(total_wh, hours, method, history.last_day, miss, stops is not None)
 
 
 def leave_out(hours: Series, reported: Mask | None) -> Series:
@@ -98,7 +107,9 @@ def count_powered_days(period: Period, reported: Mask | None) -> Fraction:
     return len(period) * Fraction(int((~own).sum()), len(own))
 
 
-def _suggest_total(rates: Mapping[date, Fraction], period: Period, rules: Rules) -> Suggestion:
+def _suggest_total(
+    rates: Mapping[date, Fraction], period: Period, stops: Mask | None, rules: Rules
+) -> Suggestion:
     """As for hours: each method is tried on earlier months, as far ahead."""
     latest, month = max(rates), period.month
     ahead = max((month.year - latest.year) * 12 + month.month - latest.month, 1)
@@ -113,8 +124,10 @@ def _suggest_total(rates: Mapping[date, Fraction], period: Period, rules: Rules)
         method = min(errors, key=errors.__getitem__)
         share = float(errors[method] / volume)
         miss = Miss(by_hour=share, in_total=share, trials=len(trials))
-    total_wh = rules.arithmetic.whole_kwh(options[method] * len(period))
-    return Suggestion(total_wh, None, method, Period.of_month(latest).last_day, miss)
+    total_wh = rules.arithmetic.whole_kwh(options[method] * count_powered_days(period, stops))
+    return Suggestion(
+        total_wh, None, method, Period.of_month(latest).last_day, miss, stops is not None
+    )
 
 
 def _expect_daily_wh(rates: Mapping[date, Fraction], month: date) -> dict[str, Fraction]:

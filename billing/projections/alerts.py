@@ -76,11 +76,12 @@ def _list_untold(day: date, rules: Rules) -> Collection[Contract]:
                 offer_ids.append(version.offer_id)
     own = {"contract": OuterRef("pk")}
     key = Concat(Value(_key_prefix(day)), OuterRef("pk"), output_field=CharField())
-    recent = MeterData.objects.filter(month__gte=add_months(month, -2), is_current=True)
+    # Last month's total alone is no ground to doubt what the consumer expects of this one.
+    metered = MeterData.objects.filter(month=month, is_current=True)
     contracts = Contract.objects.exclude(end_date__lt=day).filter(
         Exists(Subscription.objects.filter(offer__in=offer_ids, **own))
         | Q(end_date__lte=day + ahead + longest),
-        Exists(recent.filter(site__contract=OuterRef("pk"))),
+        Exists(metered.filter(site__contract=OuterRef("pk"))),
         ~Exists(Notice.objects.filter(key=key)),
     )
     return list(contracts) if ahead else []

@@ -92,7 +92,9 @@ def _expect_hours(book: Book, site: Site, known: SiteMonth, around: Surroundings
         filled = replace(filled, exports=fill(exports, given, np.zeros_like(planned)))
         metered = np.maximum(metered - without_gaps(exports), 0)
     places = np.flatnonzero(imports != GAP)
-    until = month_hours(month)[places[-1]][0] if len(places) else history and history.last_day
+    until = history.last_day if history else None
+    if len(places):
+        until = month_hours(month)[int(places[-1])][0]
     # No newer data is awaited from a site that has left.
     awaited = min(book.day, period.end) - DAY * (book.rules.settings.stale_meter_days + 1)
     is_blind = until is None or (until < awaited and period.start <= book.day)

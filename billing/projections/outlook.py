@@ -222,7 +222,7 @@ class Outlook:
         versions = self.book.loader.forecasts(self.supply.month)
         waiting = (v.status in Forecast.PENDING for s in self.supply.sites for v in versions[s.pk])
         notes = {
-            "Групу «б» оцінено за її останнім місяцем.": any(
+            "Групу «б» оцінено лише за минулим місяцем.": any(
                 each.site.group == Site.Group.B and not each.is_blind for each in self.sites
             ),
             "Для частини об’єктів свіжих даних немає.": any(e.is_blind for e in self.sites),

@@ -42,6 +42,10 @@ def test_a_reported_stop_is_left_out_however_long(world):
 
     assert suggest(contract.site, "2025-04", "2025-03-03").total_wh == 720 * 4000
 
+    times |= {"starts_at": start.replace(month=4), "ends_at": start.replace(month=4, day=13)}
+    report_outage(site=contract.site, reason="Ремонт", user=world.user(contract), **times)
+    assert suggest(contract.site, "2025-04", "2025-03-03").total_wh == (720 - 48) * 4000
+
 
 def test_a_site_whose_weeks_repeat_gets_the_naive_rule_and_its_error(world):
     site = world.contract("cost-plus").site

@@ -126,7 +126,8 @@ class Editor:
 
     def avoid_fine(self) -> None:
         page = self.page
-        if (remedy := page.outlook and find_remedy(page.outlook, page.site)) is None:
+        remedy = find_remedy(page.outlook, page.site) if page.outlook else None
+        if remedy is None:
             self.notes.append(("warning", "Коригування цього об’єкта штрафу не зменшить."))
             return
         by_hours = remedy.plan.hours is not None

@@ -1,7 +1,6 @@
 """Editing a forecast as a plant thinks of it: last month again, or a shift more."""
 
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -26,7 +25,7 @@ CLOCK = [(hour, f"{hour:02}:00") for hour in range(25)]
 class SignedField(forms.DecimalField):
     widget = forms.TextInput
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         text = "".join(str(value or "").split())
         return super().to_python(text.replace(",", ".").replace(MINUS, "-"))
 
