@@ -16,6 +16,7 @@ from billing.steps.booking import book_payments
 from billing.steps.closing import gather_closing_inputs
 from billing.steps.fines import (
     FineQuote,
+    draft_fine,
     find_excused_hours,
     issue_fine,
     mark_replaced,
@@ -153,7 +154,6 @@ def _quote_reduction(book: Book, fine: Fine) -> Reduction | None:
     return Reduction(standing.amount, _quote_without(book, supply, fine, excused))
 
 
-@transaction.atomic
 def approve_reduced_fine(fine: Fine, *, amount: Decimal, user: User, today: date) -> Fine:
     """Approves the fine without the reported hours, if that is still the `amount` that staff saw.
 
@@ -170,22 +170,16 @@ def approve_reduced_fine(fine: Fine, *, amount: Decimal, user: User, today: date
             message = f"Суму перераховано: тепер {format_uah(quote.amount)}. Відкрийте штраф знову."
             raise ValidationError(message, code="changed")
         rows = _with_corrections(fine)
-        is_nothing_left = quote.amount == sum_charged(rows)
-        if not is_nothing_left:
-            update_fine(book, quote, rows)
-            decided = book.fines[-1]
-            if decided.document:  # a credit, which waits for nobody
-                decided.decided_by, decided.decision_note = user, WITHOUT_OUTAGES
-                return decided
-    if is_nothing_left:
-        waiting = next((row for row in rows if row.status == Status.PROPOSED), None)
-        if waiting is None:
-            raise _already_decided(fine)
-        return waive_fine(waiting, reason=WITHOUT_OUTAGES, user=user, today=today)
-    with open_book(fine.contract, today=today) as book:
-        decided = Fine.objects.get(pk=decided.pk)
+        decided = draft_fine(book, quote, sum_charged(rows))
+        if decided.amount >= 0 and not any(row.status == Status.PROPOSED for row in rows):
+            raise ValidationError("Виставлено вже не більше за цю суму.", code="no_relief")
+        mark_replaced(book, rows)
         decided.decided_by, decided.decision_note = user, WITHOUT_OUTAGES
-        issue_fine(book, decided)
+        if decided.amount:
+            issue_fine(book, decided)
+        else:
+            decided.status, decided.decided_date = Status.WAIVED, book.day
+            book.fines.append(decided)
     return decided
 
 

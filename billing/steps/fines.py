@@ -66,7 +66,7 @@ def find_excused_hours(fines: Sequence[Fine]) -> Mapping[str, Spans]:
 
 def update_fine(book: Book, quote: FineQuote, earlier: Sequence[Fine]) -> Fine | None:
     """`earlier` are the rows of this one fine. Gives the proposal that now waits, if any."""
-    fine = _proposal(book, quote, sum_charged(earlier))
+    fine = draft_fine(book, quote, sum_charged(earlier))
     for waiting in (row for row in earlier if row.status == Status.PROPOSED):
         if _gist(waiting) == _gist(fine):
             return waiting
@@ -142,7 +142,8 @@ def quote_fine(
     )
 
 
-def _proposal(book: Book, quote: FineQuote, already: Decimal) -> Fine:
+def draft_fine(book: Book, quote: FineQuote, already: Decimal) -> Fine:
+    """For what the quote adds to the sum that is `already` charged."""
     return Fine(
         contract_id=book.contract.pk,
         month=quote.month,

@@ -41,7 +41,12 @@ def documents(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today, company = timezone.localdate(), list_company_contracts(request)
     form = FilterForm(request.GET, contract, company)
     found, timetable = reviews.with_reviews(form.find(today)), load_rules().timetable
-    awaiting = reviews.list_awaiting_acts(company, today=today, timetable=timetable)
+    may_accept = all(
+        may(request.membership, each) for each in (Action.REVIEW_DOCUMENTS, Action.SIGN)
+    )
+    awaiting = reviews.list_awaiting_acts(
+        company if may_accept else (), today=today, timetable=timetable
+    )
     context = {
         "form": form,
         "page": Paginator(found, PAGE_SIZE).get_page(request.GET.get("page")),

@@ -38,9 +38,9 @@ class OutageForm(forms.Form):
     kind = forms.ChoiceField(
         label="Що сталося", choices=Outage.Kind.choices, initial="outage", widget=forms.RadioSelect
     )
-    starts_at = MomentField(label="З")
+    starts_at = MomentField(label="Початок")
     ends_at = MomentField(
-        label="До", help_text="За київським часом. Неповна година рахується цілою."
+        label="Кінець", help_text="За київським часом. Неповна година рахується цілою."
     )
     reason = forms.CharField(
         label="Причина", max_length=MAX_REASON_LENGTH, widget=forms.Textarea({"rows": 2})

@@ -7,7 +7,12 @@ from django.urls import reverse
 
 from billing.documents.pdf.store import fetch_pdf
 from billing.reports.verification import findings
-from billing.sanctions.fines import approve_fine, approve_reduced_fine, quote_reduced_fine
+from billing.sanctions.fines import (
+    approve_fine,
+    approve_reduced_fine,
+    quote_reduced_fine,
+    waive_fine,
+)
 from contracts.models import User
 from contracts.outages import load_outage_history, load_outage_masks, report_outage, withdraw_outage
 from core.hours import KYIV
@@ -104,6 +109,18 @@ def test_a_fine_that_is_already_invoiced_is_credited_down(world, clerk):
         approve_reduced_fine(fine, amount=Decimal(2880), user=clerk, today=TODAY)
     assert [row.split()[-1] for row in documents(contract, "fine")] == ["6720.00", "-3840.00"]
     assert not list(findings())
+
+
+def test_a_waived_increase_does_not_come_back_as_a_reduction(world, clerk):
+    contract, fine = fined(world, kwh=10)
+    approve_fine(fine, user=clerk, today=TODAY)
+    meter(world, contract, usual=9)
+    world.run("2025-03-07")
+    waive_fine(contract.fines.get(status="proposed"), reason="Досить", user=clerk, today=TODAY)
+    report(world, contract, "2025-02-01 00:00", "2025-02-01 10:00")
+
+    with pytest.raises(ValidationError, match="не більше"):  # 6 720 + 2 016 − 400
+        approve_reduced_fine(fine, amount=Decimal(8336), user=clerk, today=TODAY)
 
 
 def test_a_fine_that_the_outage_explains_in_full_is_waived(world, clerk):

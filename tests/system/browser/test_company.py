@@ -64,8 +64,8 @@ def test_an_owner_pays_accepts_reports_an_outage_and_objects_to_a_fine(
 
         open_section("Споживання")
         click("Відключення")
-        page.get_by_label("З", exact=True).fill("2025-02-01T00:00")
-        page.get_by_label("До", exact=True).fill("2025-02-05T00:00")
+        page.get_by_label("Початок").fill("2025-02-01T00:00")
+        page.get_by_label("Кінець").fill("2025-02-05T00:00")
         page.get_by_label("Причина").fill("Аварія на підстанції")
         click("Повідомити постачальника", "button")
         expect(page.locator("tbody")).to_contain_text("з 01.02.2025 00:00 до 05.02.2025 00:00")
