@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
 from django.http import FileResponse, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
@@ -13,7 +14,6 @@ from django.urls import path
 from django.utils import timezone
 
 from billing.documents import payment_file, reviews
-from billing.models import Document
 from contracts.access import Action
 from contracts.models import Contract
 from contracts.rules import load_rules
@@ -22,6 +22,8 @@ from core.exact import ZERO
 from portal.cabinet.guard import CabinetRequest, contract_page, list_company_contracts
 from portal.cabinet.refusals import show_refusal
 from tables import identifiers
+
+PAGE_SIZE = 500  # Django takes a thousand fields in one form.
 
 
 class PickForm(forms.Form):
@@ -55,7 +57,8 @@ class PaymentFileForm(PickForm):
 @contract_page(writes=Action.VIEW)  # A POST only makes the file, and a list of ids may be long.
 def pay_all(request: CabinetRequest, contract: Contract) -> HttpResponseBase:
     today, consumer = timezone.localdate(), contract.consumer
-    demands = list(payment_file.list_unpaid_invoices(list_company_contracts(request)))
+    unpaid = payment_file.list_unpaid_invoices(list_company_contracts(request))
+    demands = Paginator(unpaid, PAGE_SIZE).get_page(request.GET.get("page"))
     offered, memory = [demand.document_id for demand in demands], f"payment_file:{consumer.pk}"
     initial = request.session.get(memory) or {"iban": consumer.iban, "layout": "ibank2"}
     data = request.POST if request.method == "POST" else None
@@ -72,7 +75,7 @@ def pay_all(request: CabinetRequest, contract: Contract) -> HttpResponseBase:
             name = payment_file.name_payment_file(choice["layout"], today)
             return FileResponse(BytesIO(content), as_attachment=True, filename=name)
     total = sum((demand.outstanding for demand in demands), ZERO)
-    context = {"form": form, "demands": demands, "total": total, "today": today}
+    context = {"form": form, "page": demands, "total": total, "today": today}
     return render(request, "cabinet/pay_all.html", context)
 
 
@@ -80,17 +83,18 @@ def pay_all(request: CabinetRequest, contract: Contract) -> HttpResponseBase:
 def accept_acts(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today, timetable = timezone.localdate(), load_rules().timetable
     company = list_company_contracts(request)
-    acts = reviews.list_awaiting_acts(company, today=today, timetable=timetable)
+    awaiting = reviews.list_awaiting_acts(company, today=today, timetable=timetable)
+    acts = Paginator(awaiting, PAGE_SIZE).get_page(request.GET.get("page"))
     # One that was disputed needs a tick of its own.
     quiet = [act.pk for act in acts if not act.remarks.all()]
     data = request.POST if request.method == "POST" else None
     form = PickForm(data, [act.pk for act in acts], picked=quiet)
     if form.is_valid():
-        chosen: list[Document] = [act for act in acts if act.pk in form.picked]
+        chosen = [act for act in acts if act.pk in form.picked]
         reviews.accept_acts(chosen, user=request.user, today=today)
         messages.success(request, f"Погоджено актів: {len(chosen)}.")
         return redirect("cabinet:documents", contract.pk)
-    context = {"form": form, "acts": acts, "today": today, "timetable": timetable}
+    context = {"form": form, "page": acts, "today": today, "timetable": timetable}
     return render(request, "cabinet/accept_acts.html", context)
 
 

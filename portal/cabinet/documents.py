@@ -44,15 +44,13 @@ def documents(request: CabinetRequest, contract: Contract) -> HttpResponse:
     may_accept = all(
         may(request.membership, each) for each in (Action.REVIEW_DOCUMENTS, Action.SIGN)
     )
-    awaiting = reviews.list_awaiting_acts(
-        company if may_accept else (), today=today, timetable=timetable
-    )
+    awaiting = reviews.acts_awaiting_answer(contract, today=today, timetable=timetable)
     context = {
         "form": form,
         "page": Paginator(found, PAGE_SIZE).get_page(request.GET.get("page")),
         "dues": sum_dues(contract, today=today),
         "unpaid_count": list_unpaid_invoices(company).count(),
-        "awaiting_count": len(awaiting),
+        "offers_acceptance": may_accept and len(awaiting) * len(company) > 1,
         "today": today,
         "timetable": timetable,
     }
