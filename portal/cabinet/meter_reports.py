@@ -99,7 +99,7 @@ def meter_report_file(request: CabinetRequest, contract: Contract, report_id: in
 @contract_page()
 def old_file_address(request: CabinetRequest, contract: Contract, report_id: int) -> HttpResponse:
     report = get_object_or_404(list_meter_reports(contract), pk=report_id)
-    return redirect("cabinet:meter_report_file", contract.pk, report.pk, permanent=True)
+    return redirect("cabinet:meter_report_file", contract.pk, report.pk)
 
 
 @contract_page(writes=Action.REPORT_METER)
@@ -108,7 +108,7 @@ def old_address(request: CabinetRequest, contract: Contract) -> HttpResponseBase
     if request.method == "POST":
         return meter_reports(request, contract.pk)
     url = reverse("cabinet:meter_reports", args=[contract.pk], query=request.GET)
-    return redirect(url, permanent=True)
+    return redirect(url)
 
 
 REPORTS, OLD = "consumption/meter-reports/", "account/meter-reports/"

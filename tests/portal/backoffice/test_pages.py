@@ -5,6 +5,7 @@ from django.contrib import admin
 from django.urls import reverse
 from django.utils import timezone
 
+from billing.documents.forecast_receipts import download_receipt
 from billing.documents.pdf.store import fetch_pdf
 from billing.documents.requests import send_request
 from billing.documents.reviews import accept_act
@@ -79,6 +80,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     )
     mark_read(contract_id=contract.pk, user_id=world.user(contract).pk)
     fetch_pdf(contract.documents.first())
+    download_receipt(world.forecast(contract.site, "2025-06", 1, received="2025-04-05"))
     attach_signature(contract.documents.first(), file=signature(), user=world.user(contract))
     send_due(clock=timezone.now, limit=1)
     accept_act(contract.documents.filter(kind="act")[0], user=world.user(contract), today=month)

@@ -21,6 +21,7 @@ SAMPLES = {
     "site_id": lambda contract: contract.site.pk,
     "document_id": lambda contract: contract.documents.filter(kind="act").latest("pk").pk,
     "forecast_id": lambda contract: Forecast.objects.filter(site=contract.site).latest("pk").pk,
+    ("api:forecast_pdf", "forecast_id"): lambda c: c.site.forecasts.filter(version=1).last().pk,
     "payment_id": lambda contract: contract.payments.latest("pk").pk,
     "notice_id": lambda contract: contract.notices.latest("pk").pk,
     "report_id": lambda contract: list_meter_reports(contract).first().pk,
