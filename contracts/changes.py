@@ -12,13 +12,21 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from contracts.models import Contract, Forecast, Site, Subscription
+from contracts.models.sites import SiteTerms
 from core.bulk import insert_all
 from core.hours import month_of
 from market.models import InputChange
 
 Input = TypeVar("Input", Contract, Site, Subscription, Forecast)
 
-_DESCRIPTIVE = frozenset({"number", "address", "region"})  # A change to these alters no bill.
+# A change to these alters no bill. A limit only holds one, and a hold is tried again every night.
+_DESCRIPTIVE = frozenset(
+    {
+        *("number", "printed_number", "signed_date", "category", "tender_id"),
+        *("limit_sum", "limit_wh", "name", "branch", "address", "region"),
+    }
+)
+_DATED = frozenset({*SiteTerms._fields, "earlier_terms"})
 
 
 def save_billing_input(row: Input, *, fields: Collection[str] = ()) -> None:
@@ -71,6 +79,10 @@ def _reach(row: Input, before: Input | None, changed: set[str]) -> InputChange:
     states = [state for state in (row, before) if state]
     if changed == {"end_date"}:
         first = min(filter(None, (getattr(state, "end_date") for state in states)))  # noqa: B009
+    elif isinstance(row, Site) and isinstance(before, Site) and changed <= _DATED:
+        days = sorted({*row.timeline, *before.timeline})
+        differs = next((d for d in days if row.terms_on(d) != before.terms_on(d)), date.min)
+        first = max(differs, row.start_date or contract.start_date)
     else:
         first = min(state.start_date or contract.start_date for state in states)
     return _mark(contract.pk, first, None)

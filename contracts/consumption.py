@@ -119,7 +119,9 @@ def load_use(contract: Contract, sites: Sequence[Site], months: Sequence[date]) 
     def uses(month: date) -> list[SiteUse]:
         supplied = Period.of_month(month).clip(contract.start_date, contract.end_date)
         return [
-            _site_use(site, period, meters.get(key), versions[key], outages.get(key))
+            _site_use(
+                site.as_of(period.start), period, meters.get(key), versions[key], outages.get(key)
+            )
             for site in sites
             if (period := site.supplied_in(supplied))
             for key in [(site.pk, month)]

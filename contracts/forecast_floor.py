@@ -62,7 +62,7 @@ def _share_out(
     plan = forecast.as_plan(period, arithmetic)
     if plan.hours is not None:
         return plan.hours
-    if site.group == Site.Group.A:
+    if site.terms_on(period.start).group == Site.Group.A:
         hours[period.hours] = arithmetic.spread_evenly(plan.total_wh, len(hours[period.hours]))
         return hours
     shares = arithmetic.spread_evenly(plan.total_wh, len(period))

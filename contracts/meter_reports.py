@@ -106,7 +106,7 @@ def decide_meter_report(
         raise ValidationError("Цей звіт уже не очікує розгляду.", code="decided")
     if not (accept or note.strip()):
         raise ValidationError("Поясніть споживачеві, чому відхилено.", code="no_reason")
-    if accept and report.site.group == Site.Group.B:
+    if accept and report.site.terms_on(report.month).group == Site.Group.B:
         store_months([MeterData(site=report.site, month=report.month, total_wh=report.total_wh)])
     elif accept:
         note = f"{comparison(report)} Рахунок виставляють за погодинними даними. {note}"
@@ -134,7 +134,7 @@ def comparison(report: MeterReport) -> str:
 
 def _metered_wh(site: Site, month: date) -> int | None:
     data = site.meter_data.filter(month=month, is_current=True).first()
-    if data is None or site.group == Site.Group.B:
+    if data is None or site.terms_on(month).group == Site.Group.B:
         return data.total_wh if data else None
     contract = site.contract
     period = site.supplied_in(Period.of_month(month).clip(contract.start_date, contract.end_date))

@@ -1,13 +1,20 @@
 """Contract numbers as people retype them: any case, Latin twins of letters, other separators."""
 
 import re
+from datetime import date
 
 from django.db.models import CharField, F, Func, Value
+
+from core.formats import format_date
 
 _LATIN_TWINS, _CYRILLIC_TWINS = "abcehikmoptxy", "авсенікмортху"
 _UNIFIED = str.maketrans(f"{_LATIN_TWINS}–—−", f"{_CYRILLIC_TWINS}---")
 _CAPITALS = "ABCDEFGHIJKLMNOPQRSTUVWXYZАБВГҐДЕЁЄЖЗИІЇЙКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯ"
 _SEPARATORS = " /\\._-–—−№#()"
+
+
+def cite_contract(number: str, signed_date: date | None) -> str:
+    return f"№ {number} від {format_date(signed_date)}" if signed_date else f"№ {number}"
 
 
 def unify_letters(text: str) -> str:
@@ -20,11 +27,11 @@ def split_number(number: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\d+|[^\W\d_]+", unify_letters(number)))
 
 
-def number_key() -> Func:
+def number_key(field: str = "number") -> Func:
     """A contract's `split_number` joined together, as PostgreSQL works it out for an index."""
     letters = _CAPITALS + _LATIN_TWINS
     return Func(
-        F("number"),
+        F(field),
         Value(letters + _SEPARATORS),
         Value(unify_letters(letters)),
         function="translate",

@@ -7,7 +7,7 @@ from typing import cast
 
 from contracts.models import BillingSettings, Supplier, TariffDelay
 from core.exact import Arithmetic, Rounding, Spreading
-from core.hours import add_months, last_day_of, month_of
+from core.hours import Period, add_months, last_day_of, month_of
 from market.queries import load_calendar
 from market.rates import Delay
 from offers.catalogue import Catalogue
@@ -48,6 +48,9 @@ class Rules:
         if min([month, *days]) < self.billing_start:
             return 0
         return sum(each <= day for each in days)
+
+    def act_date(self, supplied: Period, *, issued_date: date) -> date:
+        return supplied.last_day if self.settings.act_date == "month_end" else issued_date
 
     def tax_date(self, *, month: date, issued_date: date) -> date:
         return issued_date if self.settings.tax_date == "document" else last_day_of(month)

@@ -40,6 +40,7 @@ class Window:
 
 def find_window(site: Site, supply: ContractMonth, timetable: Timetable) -> Window:
     terms, period = supply.terms.forecast, supply.period_of(site)
+    site = site.as_of(period.start)
     asks_hours = terms.hourly_for_group_a and site.group == Site.Group.A
     deadline = timetable.consumer_deadline(terms.deadline, supply.month) if terms.deadline else None
     if terms.correction is None:

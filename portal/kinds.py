@@ -14,6 +14,7 @@ from contracts.importers.meter_data import METER_DATA
 from contracts.importers.profiles import PROFILES
 from contracts.importers.purchases import PURCHASES, SCHEDULES
 from contracts.importers.supplier import SUPPLIER
+from lifecycle.amending.importer import AMENDMENTS
 from lifecycle.changing.offer_import import OFFERS
 from market.importers.prices import IMBALANCE_PRICES, MARKET_PRICES
 from market.importers.rates import RATES
@@ -22,7 +23,8 @@ from notices.exporters import NOTICES
 # Each depends only on those before it.
 _KINDS = (
     *(SUPPLIER, RATES, MARKET_PRICES, IMBALANCE_PRICES, PROFILES),
-    *(OFFERS, CONTRACTS, METER_DATA, FORECASTS, SCHEDULES, PURCHASES, OPENING_BALANCES, PAYMENTS),
+    *(OFFERS, CONTRACTS, AMENDMENTS),
+    *(METER_DATA, FORECASTS, SCHEDULES, PURCHASES, OPENING_BALANCES, PAYMENTS),
 )
 _REPORTS = (DOCUMENTS, BALANCES, HOLDS, NOTICES, PAYMENT_REGISTER, WITHHELD)
 
@@ -45,6 +47,7 @@ GUARDING_MODELS = {
     "imbalance-prices": "market.imbalanceprices",
     "profiles": "market.profile",
     "contracts": "contracts.contract",
+    "amendments": "contracts.amendment",
     "meter-data": "contracts.meterdata",
     "forecasts": "contracts.forecast",
     "schedules": "contracts.purchaseschedule",

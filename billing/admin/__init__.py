@@ -1,6 +1,7 @@
 from billing.admin import (
     charges,
     documents,
+    estimates,
     fines,
     holds,
     money,
@@ -21,6 +22,7 @@ from billing.admin import (
 __all__ = [
     "charges",
     "documents",
+    "estimates",
     "fines",
     "holds",
     "money",

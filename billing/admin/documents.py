@@ -30,7 +30,7 @@ class PdfLinkAdmin(ReadOnlyAdmin):
 
 @admin.register(Document)
 class DocumentAdmin(PdfLinkAdmin):
-    list_display = ("number", "kind", "contract", "month", "issued_date", "total", "pdf_link")
+    list_display = ("number", "kind", "contract", "month", "dated", "total", "pdf_link")
     list_filter = ("kind", "issued_date", "purse")
     list_select_related = ("contract",)
     search_fields = ("number", *by_contract())
@@ -54,7 +54,8 @@ class DocumentAdmin(PdfLinkAdmin):
         ),
     )
     fields = (
-        *("pdf_link", "contract", "month", "issued_date", "due_date", "priced_lines", "volume_wh"),
+        *("pdf_link", "contract", "month", "dated", "issued_date"),
+        *("due_date", "priced_lines", "volume_wh"),
         *("net", "vat_percent", "vat", "withheld", "total", "claim", "purse", "basis"),
         *("offer_version", "lines", "inputs", "parties", "details", "created_at"),
     )

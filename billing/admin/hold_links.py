@@ -15,7 +15,7 @@ class Cure:
 
     def url_for(self, hold: Hold) -> str:
         """With the form filled in as far as the hold tells."""
-        if hold.cause == Hold.Cause.REVIEW:
+        if hold.cause in Hold.RELEASABLE:
             return reverse("admin:billing_hold_operation", args=[hold.pk, "release"])
         if hold.cause in {Hold.Cause.IDLE_COST, Hold.Cause.SHARED_COST}:
             known = {"contract": hold.contract.number, "month": f"{hold.month:%m.%Y}"}
@@ -46,5 +46,6 @@ CURES: dict[str, Cure] = {
     Hold.Cause.IDLE_COST: _adding("Виставити або списати", "billing", "idlecost"),
     Hold.Cause.SHARED_COST: _adding("Внести витрати знову", "billing", "sharedcost"),
     Hold.Cause.REVIEW: _listing("Перевірити й погодити", "billing", "hold"),
+    Hold.Cause.LIMIT: _listing("Дозволити понад межу", "billing", "hold"),
     Hold.Cause.FORMULA: _listing("Переглянути пропозицію", "offers", "offer"),
 }

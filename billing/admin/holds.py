@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
+from billing.admin.estimates import CLOSE_ON_ESTIMATES, close_selected_on_estimates
 from billing.admin.hold_links import CURES
 from billing.models import Hold, Release
 from billing.run.releases import release_bill
@@ -31,7 +32,7 @@ class SanctionsFilter(admin.SimpleListFilter):
 
 class ReleaseForm(forms.Form):
     finding = forms.CharField(
-        label="Що незвичне", disabled=True, widget=forms.Textarea({"rows": 5})
+        label="Чому затримано", disabled=True, widget=forms.Textarea({"rows": 5})
     )
     note = forms.CharField(
         label="Примітка", required=False, max_length=2000, widget=forms.Textarea({"rows": 2})
@@ -62,9 +63,13 @@ class HoldAdmin(ReadOnlyAdmin):
             initial=lambda hold: {"finding": hold.reason, "figures": hold.figures},
             perform=_release,
             done="Погоджено. Акт видасть найближчий розрахунок, якщо показники не зміняться.",
-            applies_to=lambda hold: hold.cause == Hold.Cause.REVIEW,
+            applies_to=lambda hold: hold.cause in Hold.RELEASABLE,
         ),
     )
+    actions = (close_selected_on_estimates,)
+
+    def has_close_permission(self, request: HttpRequest) -> bool:
+        return self.may(request, CLOSE_ON_ESTIMATES)
 
     @admin.display(description="що зробити")
     def cure(self, hold: Hold) -> str:

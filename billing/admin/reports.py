@@ -89,7 +89,7 @@ def register_page(request: HttpRequest) -> HttpResponseBase:
         request,
         title,
         form=form,
-        hint="Документи за датою видачі, суми в гривнях.",
+        hint="Документи за своєю датою, суми в гривнях.",
         totals=_table(headings, register.register_totals(**form.cleaned_data)),
         rows=_table(register.COLUMNS.values(), register.register_rows(page, labelled=True)),
         page=page,

@@ -56,6 +56,7 @@ EXPORT_EXCESS = Event(
 def announce(book: Book) -> Iterator[Draft]:
     yield from receipts(book)
     yield from (_document_notice(d) for d in book.documents if d.spec.is_announced)
+    yield from book.notices
     yield from (_excess_notice(book, excess) for excess in book.excesses if excess.hours)
     for month in sorted({estimate.month for estimate in book.estimates}):
         if book.agreement.version(month).terms.forecast.deadline:  # Else none was expected.
@@ -110,8 +111,8 @@ def _excess_notice(book: Book, excess: ExportExcess) -> Draft:
 def _describe_issue(document: Document) -> str:
     title = str(document)
     issued = (
-        f"За договором № {document.contract.number} видано {title[0].lower()}{title[1:]}"
-        f" від {format_date(document.issued_date)}"
+        f"За договором {document.contract.reference} видано {title[0].lower()}{title[1:]}"
+        f" від {format_date(document.dated)}"
     )
     if is_correction(document):
         return f"{issued}. {Correction(document).summary}"

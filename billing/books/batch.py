@@ -34,6 +34,7 @@ from contracts.rules import load_rules
 from contracts.supply import load_agreements
 from core.bulk import Ids, insert_all, insert_values, update_all
 from core.database import lock
+from core.hours import month_of
 from notices.outbox import enqueue
 
 # Open books share this lock. Marking months stale takes it alone, so it never misses a close.
@@ -148,6 +149,7 @@ def _read_books(accounts: Sequence[AccountRow], day: date, pending: Pending) -> 
     in_work = BillingMonth.objects.filter(
         Q(contract__account__open_month=None)
         | Q(month__gte=F("contract__account__open_month"))
+        | Q(month=month_of(day))  # It may have been closed before its end.
         | Q(is_stale=True)
         | Q(pk__in=pending.stale_months)
         | Q(contract__in=pending.reopened_contracts),

@@ -21,8 +21,9 @@ from billing.models.details import Details
 from contracts.models import Forecast
 from contracts.supply import LoadedContract
 from core.exact import ZERO
-from core.hours import DAY
+from core.hours import DAY, month_of
 from core.series import MissingDataError
+from notices.events import Draft
 from offers.deadlines import DayRule, Within
 from offers.language.evaluation import NoValueError
 from offers.pricing.lines import Quote
@@ -65,6 +66,7 @@ class Book:
         self.decided: list[Forecast] = []
         self.fines: list[Fine] = []  # new or decided
         self.excesses: list[ExportExcess] = []
+        self.notices: list[Draft] = []  # besides those that its documents and payments bring
         self.holds: dict[tuple[date, str], Obstacle] = {}
         self.is_replayed = False
 
@@ -96,8 +98,14 @@ class Book:
             self.holds[month, step] = describe_fault(error)
         return None
 
-    def tax_percent(self, name: str, month: date) -> Decimal:
-        return self.loader.rates.get(name, self.rules.tax_date(month=month, issued_date=self.day))
+    def act_date(self, month: date) -> date:
+        """The date that the month's act and purchase act bear."""
+        supply = self.agreement.supply(month)
+        return self.rules.act_date(supply.period, issued_date=self.day) if supply else self.day
+
+    def tax_percent(self, name: str, month: date, dated: date | None = None) -> Decimal:
+        day = self.rules.tax_date(month=month, issued_date=dated or self.day)
+        return self.loader.rates.get(name, day)
 
     def due_date(self, rule: DayRule | Within, month: date) -> date:
         return self.loader.due_date(rule, month=month)
@@ -110,6 +118,7 @@ class Book:
         net: Decimal,
         vat_percent: Decimal | None = None,
         quote: Quote | None = None,
+        dated: date | None = None,
         **fields: Any,
     ) -> Document:
         """A document that `issue` can take. VAT goes on top of `net` unless it is given."""
@@ -121,6 +130,7 @@ class Book:
             contract=self.contract,
             kind=kind,
             month=month,
+            dated=dated or self.day,
             issued_date=self.day,
             offer_version=self.agreement.version(month),
             net=net,
@@ -174,13 +184,16 @@ class Book:
         return self.loader.supplier
 
     def _statement(self, purse: str) -> dict[str, str]:
-        debits = defaultdict(Decimal, self.loader.turnover[self.contract.pk, purse])
+        """From the first of the month. With an act, of its month, so that it shows as charged."""
+        acts = (each.dated for each in self.documents if each.kind == Document.Kind.ACT)
+        since = month_of(min([self.day, *acts]))
+        debits = defaultdict(Decimal, self.loader.turnover(since)[self.contract.pk, purse])
         for posting in self.postings:
-            if posting.date >= self.day.replace(day=1):
+            if posting.date >= since:
                 debits[posting.kind] += posting.amounts.get(purse, ZERO)
         prepaid = sum((d.paid for d in self.allocator.advances() if d.purse == purse), ZERO)
         balance = getattr(self.account, purse)
-        return snapshots.statement(day=self.day, balance=balance, debits=debits, prepaid=prepaid)
+        return snapshots.statement(since=since, balance=balance, debits=debits, prepaid=prepaid)
 
 
 def describe_fault(error: Exception) -> Obstacle:

@@ -13,12 +13,14 @@ from django.db.models import Exists, F, OuterRef, Q, Sum
 from billing.books import snapshots
 from billing.books.history import History, load_histories
 from billing.books.rows import MonthRow
+from billing.documents.limits import BilledMonths, load_billed_months
 from billing.models import (
     BillingMonth,
     Demand,
     Document,
     EarlyLeaving,
     Entry,
+    EstimatedClose,
     ExportExcess,
     Fine,
     Fund,
@@ -34,7 +36,6 @@ from contracts.models.forecasts import ESTIMATE_VERSION
 from contracts.rules import Rules
 from contracts.supply import LoadedContract
 from core.bulk import Ids, read_all, take_ids
-from core.hours import month_of
 from market.queries import load_market, load_rates
 from market.rates import RateTable
 
@@ -66,6 +67,7 @@ class BatchLoader:
         self.market = cache(load_market)
         self.readings = cache(self._readings)
         self.forecasts = cache(self._forecasts)
+        self.turnover = cache(self._turnover)
         self.excesses = cache(self._excesses)
         self.last_declared = cache(self._last_declared)
         # Not reads, but the same for every contract on an offer.
@@ -110,12 +112,11 @@ class BatchLoader:
             found[contract_id].add(month)
         return found
 
-    @cached_property
-    def turnover(self) -> dict[tuple[int, str], dict[str, Decimal]]:
-        """By contract id and purse: this calendar month's debits so far, by kind."""
+    def _turnover(self, since: date) -> dict[tuple[int, str], dict[str, Decimal]]:
+        """By contract id and purse: the debits since that day, by kind."""
         entries = Entry.objects.filter(
             transaction__contract__in=self._contract_ids,
-            transaction__date__gte=month_of(self.day),
+            transaction__date__gte=since,
             account__in=[Entry.Account.ENERGY, Entry.Account.SANCTIONS],
         )
         sums = entries.values_list("transaction__contract", "account", "transaction__kind")
@@ -204,10 +205,26 @@ class BatchLoader:
         return {(contract_id, month): net for contract_id, month, net in sums}
 
     @cached_property
-    def releases(self) -> dict[tuple[int, date], Release]:
-        """By contract id and month: the latest."""
-        rows = Release.objects.filter(contract__in=self._contract_ids).order_by("pk")
-        return {(row.contract_id, row.month): row for row in rows}
+    def releases(self) -> dict[tuple[int, date], list[dict[str, Any]]]:
+        """By contract id and month: the figures that staff have let through."""
+        found = defaultdict(list)
+        for row in Release.objects.filter(contract__in=self._contract_ids):
+            found[row.contract_id, row.month].append(row.figures)
+        return found
+
+    @cached_property
+    def estimated_closes(self) -> dict[int, dict[date, date]]:
+        """By contract id and month: the day on which staff chose to close it on estimates."""
+        found: dict[int, dict[date, date]] = defaultdict(dict)
+        rows = EstimatedClose.objects.filter(contract__in=self._contract_ids)
+        for row in rows.filter(decided_date__lte=self.day):
+            found[row.contract_id][row.month] = row.decided_date
+        return found
+
+    @cached_property
+    def billed_months(self) -> dict[int, BilledMonths]:
+        """By contract id."""
+        return load_billed_months(self._contract_ids)
 
     def _shares_due(self, version_id: int, month: date) -> int:
         terms = self.rules.catalogue.by_id(version_id).terms

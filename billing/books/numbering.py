@@ -16,7 +16,7 @@ def assign_numbers(documents: Iterable[Document]) -> None:
     """Locks the counters until the transaction ends, so call it as late as possible."""
     by_series = defaultdict(list)
     for document in documents:
-        by_series[f"{document.spec.series}-{document.issued_date.year}"].append(document)
+        by_series[f"{document.spec.series}-{document.dated.year}"].append(document)
     # Always in the same order, so that two batches cannot deadlock.
     for series, members in sorted(by_series.items()):
         first = _take(series, len(members))

@@ -73,7 +73,7 @@ def for_document(document: Document) -> Posting | None:
     return Posting.of(
         kind,
         amounts,
-        date=document.issued_date,
+        date=document.dated,
         contract_id=document.contract_id,
         document_id=document.pk,
     )

@@ -6,20 +6,26 @@ from decimal import Decimal
 from typing import Any
 
 from billing.models import Transaction
-from contracts.models import Supplier
+from contracts.models import Contract, Supplier
 from contracts.supply import LoadedContract
 from core.exact import ZERO
-from core.hours import month_of
 
 SUPPLIER_FIELDS = [f.name for f in Supplier._meta.fields if f.name not in ("id", "billing_start")]
 CONSUMER_FIELDS = (
     *("name", "edrpou", "tax_status", "vat_number", "address", "email", "phone", "iban"),
     *("signer_name", "signer_position"),
 )
+CONTRACT_FIELDS = ("number", "start_date", "printed_number", "signed_date", "category", "tender_id")
 
 
 def of_supplier(supplier: Supplier) -> dict[str, Any]:
     return {name: getattr(supplier, name) for name in SUPPLIER_FIELDS}
+
+
+def of_contract(contract: Contract) -> dict[str, str]:
+    """What the contract has not got is left out."""
+    facts = {name: getattr(contract, name) for name in CONTRACT_FIELDS}
+    return {name: str(value) for name, value in facts.items() if value}
 
 
 def parties(supplier: Mapping[str, Any], agreement: LoadedContract, month: date) -> dict[str, Any]:
@@ -29,17 +35,17 @@ def parties(supplier: Mapping[str, Any], agreement: LoadedContract, month: date)
     return {
         "supplier": supplier,
         "consumer": {name: getattr(consumer, name) for name in CONSUMER_FIELDS},
-        "contract": {"number": contract.number, "start_date": contract.start_date.isoformat()},
+        "contract": of_contract(contract),
         "sites": [{"eic": s.eic, "address": s.address, "group": s.group} for s in sites],
     }
 
 
 def statement(
-    *, day: date, balance: Decimal, debits: Mapping[str, Decimal], prepaid: Decimal
+    *, since: date, balance: Decimal, debits: Mapping[str, Decimal], prepaid: Decimal
 ) -> dict[str, str]:
-    """One balance from the first of the month to the end of `day`. Positive is in credit.
+    """One balance from `since` until now. Positive is in credit.
 
-    `debits` are the month's so far, by kind. `prepaid` is the part of the closing balance
+    `debits` are those since that day, by kind. `prepaid` is the part of the closing balance
     that stands on advances of months not yet closed.
     """
     paid = ZERO - debits.get(Transaction.Kind.PAYMENT, ZERO)
@@ -56,4 +62,4 @@ def statement(
         "closing": balance,
         "prepaid": prepaid,
     }
-    return {"since": month_of(day).isoformat()} | {k: str(v) for k, v in figures.items()}
+    return {"since": since.isoformat()} | {k: str(v) for k, v in figures.items()}

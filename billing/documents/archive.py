@@ -32,7 +32,7 @@ def stream_archive(documents: QuerySet[Document], *, today: date) -> IO[bytes]:
     with ZipFile(file, "w") as archive:
         for document in documents.select_related("pdf"):
             name = f"{document.month:%Y-%m}/{clean_file_name(file_name(document))}"
-            issued = document.issued_date
+            issued = document.dated
             entry = ZipInfo(name, (issued.year, issued.month, issued.day, 12, 0, 0))
             archive.writestr(entry, read_stored_file(document.pdf))
         entry = ZipInfo(REGISTER_NAME, (today.year, today.month, today.day, 12, 0, 0))

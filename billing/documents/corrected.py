@@ -24,11 +24,16 @@ _SITE_INPUTS = {
     "network": "оператора або клас напруги",
     "group": "групу обліку",
     "export_cap_wh": "межу оплачуваного відпуску",
+    "is_storage": "ознаку установки зберігання",
+    "distribution": "порядок оплати розподілу",
+    "later": "умови приєднання всередині місяця",
 }
 _MONTH_INPUTS = {
     "market": "Уточнено ринкові ціни або профіль споживання.",
     "purchases": "Уточнено закупівлі електроенергії для договору.",
     "parameters": "Змінено індивідуальні умови ціни.",
+    "changes": "Ціну змінено додатковою угодою.",
+    "expects": "Очікувані показники замінено фактичними.",
     "pays_transmission": "Змінено порядок оплати передачі.",
     "pays_distribution": "Змінено порядок оплати розподілу.",
 }
@@ -164,7 +169,7 @@ class Correction:
             return ["Договір знову охоплює цей місяць."]
         old, new = previous.inputs, self.document.inputs
         causes = [*_site_causes(previous, self.document)]
-        causes += [text for name, text in _MONTH_INPUTS.items() if old[name] != new[name]]
+        causes += [text for name, text in _MONTH_INPUTS.items() if old.get(name) != new.get(name)]
         if old["rates"] != new["rates"] and _tariffs(previous) != _tariffs(self.document):
             causes.append("Змінено тарифи, що входять у ціну.")
         return causes or ["Уточнено ставки або умови, за якими визначено ціну."]
@@ -180,7 +185,7 @@ def _site_causes(previous: Document, document: Document) -> Iterator[str]:
     for eic in old | new:
         if eic not in old or eic not in new:
             what = "додано до розрахунку" if eic in new else "вилучено з розрахунку"
-        elif changed := [v for k, v in _SITE_INPUTS.items() if old[eic][k] != new[eic][k]]:
+        elif changed := [v for k, v in _SITE_INPUTS.items() if old[eic].get(k) != new[eic].get(k)]:
             what = f"уточнено {', '.join(changed)}"
         else:
             continue

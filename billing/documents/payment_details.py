@@ -49,11 +49,19 @@ def _purpose(document: Document, amount: Decimal) -> str:
     if document.kind == Document.Kind.PENALTY:
         subject = "Пеня та нарахування за прострочення"
     invoice = f"рах. № {document.number}"
-    dated = f"{invoice} від {format_date(document.issued_date)}"
-    contract = f"дог. № {document.parties['contract']['number']}"
-    vat = _vat_clause(document, amount)
-    full = f"{subject} за {document.month:%m.%Y}, {dated}, {contract}, {vat}"
-    return full if len(full) <= MAX_PURPOSE_LENGTH else f"{invoice}, {contract}, {vat}"
+    dated = f"{invoice} від {format_date(document.dated)}"
+    contract = f"дог. {document.contract_reference}"
+    tender_id = document.parties["contract"].get("tender_id")
+    bought = f"{contract}, тендер {tender_id}" if tender_id else contract
+    month, vat = f"за {document.month:%m.%Y}", _vat_clause(document, amount)
+    brief = "Ел.енергія" if document.purse == Purse.ENERGY else "Оплата"
+    longest_first = (
+        f"{subject} {month}, {dated}, {bought}, {vat}",
+        *([f"{brief} {month}, {invoice}, {bought}, {vat}"] if tender_id else []),
+        f"{invoice}, {bought}, {vat}",
+    )
+    fitting = (each for each in longest_first if len(each) <= MAX_PURPOSE_LENGTH)
+    return next(fitting, f"{invoice}, {contract}, {vat}")
 
 
 def _vat_clause(document: Document, amount: Decimal) -> str:

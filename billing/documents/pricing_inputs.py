@@ -16,7 +16,17 @@ from core.series import Series, unpack
 from market.prices import MarketMonth
 from market.queries import load_markets, load_rates
 from market.rates import Delay, Network, RateTable
-from offers.pricing.inputs import AgreedTerms, Bought, MonthInputs, SiteMonth
+from offers.pricing.expected import expect_prices, expect_volumes
+from offers.pricing.inputs import (
+    AgreedTerms,
+    AgreedValue,
+    Bought,
+    Connection,
+    MonthInputs,
+    SiteMonth,
+)
+
+EXPECTATIONS = {"volumes": expect_volumes, "prices": expect_prices}
 
 
 @dataclass(frozen=True)
@@ -31,13 +41,18 @@ class PricingInputs:
     meters: Mapping[int, MeterData] = field(default_factory=dict)
     schedules: Mapping[int, PurchaseSchedule] = field(default_factory=dict)
     purchases: Sequence[Purchase] = ()
-    export_caps: Mapping[int, int] = field(default_factory=dict)
+    export_caps: Mapping[int, Mapping[date, int]] = field(default_factory=dict)  # from each day
+    expects: Sequence[str] = ()  # names in `EXPECTATIONS`, for a month closed on estimates
 
     @cached_property
     def record(self) -> dict[str, Any]:
         """What a document keeps: enough to price the month again, whatever changes later."""
         deal = self.supply.deal
-        return {
+        rare = {
+            "changes": [[str(value) for value in change] for change in deal.changes],
+            "expects": list(self.expects),
+        }
+        return {name: value for name, value in rare.items() if value} | {
             "since": deal.since.isoformat(),
             "pays_transmission": deal.pays_transmission,
             "pays_distribution": deal.pays_distribution,
@@ -64,7 +79,7 @@ class PricingInputs:
             )
             for site in self.record["sites"]
         ]
-        return MonthInputs(
+        known = MonthInputs(
             deal=self.supply.deal,
             period=self.supply.period,
             sites=sites,
@@ -73,18 +88,26 @@ class PricingInputs:
             purchases=_bought(self.purchases),
             arithmetic=self.arithmetic,
         )
+        return _expect(known, self.expects)
 
     def _site_record(self, site: Site) -> dict[str, Any]:
         forecast, meter = self.forecasts.get(site.pk), self.meters.get(site.pk)
-        schedule = self.schedules.get(site.pk)
-        return {
+        schedule, period = self.schedules.get(site.pk), self.supply.period_of(site)
+        caps = self.export_caps.get(site.pk, {})
+        later = [
+            [str(day), t.operator, t.voltage_class, t.distribution, t.is_storage, caps.get(day)]
+            for day, t in (site.timeline.items() if site.earlier_terms else ())
+            if period.start < day < period.end
+        ]
+        rare = {"distribution": site.distribution, "later": later}
+        return {name: value for name, value in rare.items() if value} | {
             "id": site.pk,
             "eic": site.eic,
             "group": site.group,
             "network": [site.operator, site.voltage_class],
-            "period": _period_as_json(self.supply.period_of(site)),
+            "period": _period_as_json(period),
             "is_storage": site.is_storage,
-            "export_cap_wh": self.export_caps.get(site.pk),
+            "export_cap_wh": caps.get(period.start),
             "forecast_version": forecast and forecast.version,
             "meter": meter and meter.pk,
             "schedule": schedule and schedule.pk,
@@ -123,7 +146,7 @@ class RecordedInputs:
             )
             for site in record["sites"]
         ]
-        return MonthInputs(
+        known = MonthInputs(
             deal=AgreedTerms(
                 terms=document.offer_version.terms,
                 since=date.fromisoformat(record["since"]),
@@ -131,6 +154,10 @@ class RecordedInputs:
                 pays_distribution=record["pays_distribution"],
                 parameters={name: Decimal(value) for name, value in record["parameters"].items()},
                 tariff_delays=tuple(map(Delay.from_json, record["tariff_delays"])),
+                changes=tuple(
+                    AgreedValue(date.fromisoformat(since), eic, name, Decimal(value))
+                    for since, eic, name, value in record.get("changes", ())
+                ),
             ),
             period=_period_from_json(record["period"]),
             sites=sites,
@@ -139,11 +166,18 @@ class RecordedInputs:
             purchases=_bought([self._purchases[pk] for pk in record["purchases"]]),
             arithmetic=arithmetic,
         )
+        return _expect(known, record.get("expects", ()))
 
 
 def recorded_inputs(document: Document) -> MonthInputs:
     """Exactly what the document was priced from. It must have `inputs`."""
     return RecordedInputs([document]).inputs_of(document)
+
+
+def _expect(month: MonthInputs, names: Sequence[str]) -> MonthInputs:
+    for name in names:
+        month = EXPECTATIONS[name](month)
+    return month
 
 
 def _market_key(record: Mapping[str, Any]) -> tuple[date, tuple[tuple[str, int], ...]]:
@@ -170,6 +204,11 @@ def _site_month(
         schedule=_series(schedule.volumes) if schedule else None,
         is_storage=site["is_storage"],
         export_cap_wh=site["export_cap_wh"],
+        distribution=site.get("distribution", ""),
+        later=tuple(
+            Connection(date.fromisoformat(since), Network(operator, voltage_class), *rest)
+            for since, operator, voltage_class, *rest in site.get("later", ())
+        ),
     )
 
 

@@ -50,7 +50,7 @@ def find_documents(
     found = Document.objects.filter(contract__in=contracts).select_related("demand", "contract")
     found = found.order_by("-issued_date", "-pk")
     found = found.filter(month__range=(since or date.min, until or date.max))
-    found = found.filter(issued_date__range=(dated_from or date.min, dated_to or date.max))
+    found = found.filter(dated__range=(dated_from or date.min, dated_to or date.max))
     if kind:
         found = found.filter(kind=kind)
     return _in_standing(found, contracts, Standing(state), today) if state else found

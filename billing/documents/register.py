@@ -33,7 +33,7 @@ def write_register(documents: QuerySet[Document], *, today: date) -> bytes:
         demand = document.demand if payment else None
         return [
             *(document.contract.number, document.title, document.number),
-            *(document.issued_date, f"{document.month:%Y-%m}"),
+            *(document.dated, f"{document.month:%Y-%m}"),
             None if document.volume_wh is None else to_kwh(document.volume_wh),
             *(document.net, document.vat, document.withheld, document.total),
             *((demand.due_date, demand.paid, demand.outstanding) if demand else (None,) * 3),
@@ -41,6 +41,6 @@ def write_register(documents: QuerySet[Document], *, today: date) -> bytes:
             vars(document)["basis_number"],
         ]
 
-    rows = map(make_row, found.order_by("issued_date", "pk").iterator(chunk_size=2000))
+    rows = map(make_row, found.order_by("dated", "pk").iterator(chunk_size=2000))
     write_xlsx(out := BytesIO(), HEADINGS, rows, title="Реєстр документів")
     return out.getvalue()

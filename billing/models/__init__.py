@@ -14,7 +14,7 @@ from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
 from billing.models.openings import OpeningBalance
 from billing.models.payments import OutgoingPayment, Payment, PaymentDecision, RememberedPayer
-from billing.models.progress import Account, BillingMonth, Hold, Release, Run
+from billing.models.progress import Account, BillingMonth, EstimatedClose, Hold, Release, Run
 from billing.models.reviews import ConsumerRequest, Remark, RemarkFile
 from billing.models.schedules import RepaymentSchedule
 from billing.models.signatures import SignatureFile
@@ -34,6 +34,7 @@ __all__ = [
     "EarlyLeaving",
     "Ending",
     "Entry",
+    "EstimatedClose",
     "ExportExcess",
     "Fine",
     "Fund",

@@ -89,6 +89,8 @@ class ActDetails(CorrectionDetails):
     prepaid = Key(ZERO, Decimal, str)
     set_off = Key(ZERO, Decimal, str)
     to_refund = Key(ZERO, Decimal, str)  # kept from later demands for the refund that follows
+    expected_sites = Key[Sequence[str]](())  # the EICs that were billed on their forecasts
+    has_expected_prices = Key(False)
 
 
 class FinalDetails(Details):

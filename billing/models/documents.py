@@ -1,3 +1,4 @@
+from datetime import date
 from functools import cached_property
 from typing import TypeAlias
 
@@ -10,6 +11,7 @@ from billing.models import kinds
 from billing.models.details import AdvanceDetails, CorrectionDetails, Details, WaivableDetails
 from billing.models.fields import money_field
 from contracts.models import Contract
+from contracts.numbers import cite_contract
 from core.database import append_only
 from offers.models import OfferVersion
 from offers.pricing.lines import Quote
@@ -37,7 +39,8 @@ class Document(models.Model):
     kind = models.CharField("вид", max_length=20, choices=Kind)
     number = models.CharField("номер", max_length=40)
     month = models.DateField("розрахунковий місяць")
-    issued_date = models.DateField("дата")
+    dated = models.DateField("дата")  # the one that it bears, and the ledger takes
+    issued_date = models.DateField("видано")  # due dates and allocation run from this one
     due_date = models.DateField("сплатити до", null=True, blank=True)
     purse = models.CharField("рахунок", max_length=10, choices=Purse, default=Purse.ENERGY)
     volume_wh = models.BigIntegerField("обсяг, Вт·год", null=True, blank=True)
@@ -80,6 +83,7 @@ class Document(models.Model):
         indexes = (
             models.Index(fields=["contract", "month"]),
             models.Index(fields=["issued_date"]),
+            models.Index(fields=["dated"]),
             models.Index(
                 fields=["kind"], condition=~Q(kind__in=_ROUTINE_KINDS), name="rare_documents"
             ),
@@ -110,6 +114,13 @@ class Document(models.Model):
         if amends and self.kind != self.Kind.ADJUSTMENT:
             return f"{_TITLES[self.kind]} (коригування)"
         return _TITLES[self.kind]
+
+    @property
+    def contract_reference(self) -> str:
+        """As the contract stood on the day of issue: «№ 7 від 23.01.2025»."""
+        facts = self.parties["contract"]
+        signed = date.fromisoformat(facts["signed_date"]) if "signed_date" in facts else None
+        return cite_contract(facts.get("printed_number", facts["number"]), signed)
 
     @cached_property
     def quote(self) -> Quote:

@@ -94,9 +94,11 @@ class Hold(models.Model):
         IDLE_COST = "idle_cost", "витрати без споживання"
         SHARED_COST = "shared_cost", "хибний обсяг у спільних витратах"
         REVIEW = "review", "незвичний рахунок"
+        LIMIT = "limit", "перевищено суму або обсяг договору"
         FORMULA = "formula", "формула не дає значення"
         FAULT = "fault", "збій розрахунку"
 
+    RELEASABLE = (Cause.REVIEW, Cause.LIMIT)
     # These leave the month itself billed.
     SANCTION_STEPS = (Step.FINE, Step.CHARGE, Step.LATE_CHARGE, Step.INFLATION)
 
@@ -135,6 +137,28 @@ class Release(models.Model):
 
     def __str__(self) -> str:
         return f"Погодження рахунку за {format_month(self.month)}"
+
+
+class EstimatedClose(models.Model):
+    """Staff's decision that a month's act need not wait for its data, or for the month's end."""
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, "estimated_closes", verbose_name="договір", db_index=False
+    )
+    month = models.DateField("місяць")
+    reason = models.TextField("причина")
+    decided_date = models.DateField("вирішено")
+    decided_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name="хто вирішив")
+
+    class Meta:
+        verbose_name = verbose_name_plural = "закриття за очікуваними даними"
+        constraints = (
+            models.UniqueConstraint(fields=["contract", "month"], name="one_estimated_close"),
+        )
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"Закриття за очікуваними даними, {format_month(self.month)}"
 
 
 class Run(models.Model):

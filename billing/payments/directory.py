@@ -29,6 +29,12 @@ class KnownContract(NamedTuple):
     number: str
     consumer_code: str
     consumer_name: str
+    printed_number: str
+    signed_date: date | None
+
+    @property
+    def numbers(self) -> list[str]:
+        return [self.number, self.printed_number] if self.printed_number else [self.number]
 
 
 @dataclass(frozen=True)
@@ -39,12 +45,15 @@ class KnownDocument:
     kind: str
     month: date
     issued_date: date
+    dated: date
     closed_date: date | None
 
 
-_CONTRACT_FIELDS = ("pk", "number", "consumer__edrpou", "consumer__name")
+_CONTRACT_FIELDS = (
+    *("pk", "number", "consumer__edrpou", "consumer__name", "printed_number", "signed_date"),
+)
 _DOCUMENT_FIELDS = (
-    *("pk", "number", "contract", "kind", "month", "issued_date", "demand__closed_date"),
+    *("pk", "number", "contract", "kind", "month", "issued_date", "dated", "demand__closed_date"),
 )
 
 
@@ -71,16 +80,21 @@ class Directory:
         keys = {"".join(split_number(text)) for _, r in references for text in r.readings}
         ids = {document.contract_id for document in self._documents.values()}.union(also)
         ids |= {choice.contract_id for group in self.remembered.values() for choice in group}
-        contracts = Contract.objects.alias(key=number_key()).values_list(*_CONTRACT_FIELDS)
+        contracts = Contract.objects.alias(
+            key=number_key(), printed_key=number_key("printed_number")
+        ).values_list(*_CONTRACT_FIELDS)
         found = contracts.filter(consumer__edrpou__in=self.consumer_codes).union(
-            contracts.filter(key__in=keys), contracts.filter(pk__in=ids)
+            contracts.filter(key__in=keys),
+            contracts.filter(printed_key__in=keys - {""}),
+            contracts.filter(pk__in=ids),
         )
         self.contracts = {row[0]: KnownContract(*row) for row in found}
         self._by_consumer: dict[str, set[int]] = defaultdict(set)
         self._by_number: dict[tuple[str, ...], set[int]] = defaultdict(set)
         for contract in self.contracts.values():
             self._by_consumer[contract.consumer_code].add(contract.pk)
-            self._by_number[split_number(contract.number)].add(contract.pk)
+            for number in contract.numbers:
+                self._by_number[split_number(number)].add(contract.pk)
 
         # Payers go on naming the invoices of the earlier system.
         debts = OpeningBalance.objects.filter(contract__in=self.contracts, amount__lt=0)
@@ -93,14 +107,18 @@ class Directory:
         return self._by_consumer.get(code, set())
 
     def find_contracts(self, reference: Reference, *, first_among: Collection[int]) -> set[int]:
-        """By the longest reading that is anybody's number."""
+        """By the longest reading that is anybody's number, and then by the date of signing."""
         if reference.noun not in (Noun.CONTRACT, Noun.NONE):
             return set()
         for reading in reference.readings:
             if found := self._by_number.get(split_number(reading)):
-                return found.intersection(first_among) or found
+                found = found.intersection(first_among) or found
+                signed = (pk for pk in found if self.contracts[pk].signed_date == reference.dated)
+                return (reference.dated and set(signed)) or found
         sought = _without_zeros(reference.written)
-        return {pk for pk in first_among if _without_zeros(self.contracts[pk].number) == sought}
+        return {
+            pk for pk in first_among if sought in map(_without_zeros, self.contracts[pk].numbers)
+        }
 
     def find_documents(self, reference: Reference, payment: Payment) -> list[KnownDocument]:
         """Everybody's that the number could mean, such as each year's for «рах. 15»."""
@@ -109,7 +127,7 @@ class Directory:
         if reference.document and reference.document.whole:
             return found
         found = [document for document in found if document.issued_date <= payment.date]
-        same_day = [document for document in found if document.issued_date == reference.dated]
+        same_day = [document for document in found if document.dated == reference.dated]
         return same_day if same_day or reference.noun is Noun.NONE else found
 
     def find_opening_debts(self, reference: Reference) -> list[KnownDocument]:

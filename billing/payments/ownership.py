@@ -98,7 +98,7 @@ class Evidence:
         names_invoice = any(clue.documents for clue in clues)
         for reference in self.unexplained(clues):
             elsewhere = self.directory.find_documents(reference, self.payment)
-            is_other_invoice = any(each.issued_date == reference.dated for each in elsewhere)
+            is_other_invoice = any(each.dated == reference.dated for each in elsewhere)
             if is_other_invoice or (reference.noun is Noun.CONTRACT and not names_invoice):
                 raise UncertainError(
                     f"Платник не є споживачем і називає {self.describe(named)},"
@@ -216,5 +216,5 @@ class Evidence:
         return Share(contract_id, self.payment.amount, grounds, documents, self.purpose.months)
 
     def describe(self, contract_ids: Collection[int]) -> str:
-        contracts = sorted(self.directory.contracts[pk] for pk in contract_ids)
+        contracts = [self.directory.contracts[pk] for pk in sorted(contract_ids)]
         return ", ".join(f"договір № {each.number} ({each.consumer_name})" for each in contracts)

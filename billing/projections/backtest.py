@@ -130,6 +130,7 @@ def _under(terms: Terms, deal: AgreedTerms) -> AgreedTerms:
         deal,
         terms=terms,
         parameters={name: value for name, value in deal.parameters.items() if name in negotiable},
+        changes=tuple(each for each in deal.changes if each.name in negotiable),
         pays_transmission=_pays(terms.network.transmission, so_far=deal.pays_transmission),
         pays_distribution=_pays(terms.network.distribution, so_far=deal.pays_distribution),
     )

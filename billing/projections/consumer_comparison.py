@@ -65,7 +65,7 @@ def _samples(contract: Contract, rules: Rules) -> list[Sample]:
             Sample(
                 inputs=replace(billed, market=market, rates=rates),
                 billed=billed,
-                tax_date=rules.tax_date(month=act.month, issued_date=act.issued_date),
+                tax_date=rules.tax_date(month=act.month, issued_date=act.dated),
                 vat_percent=act.vat_percent,
             )
         )

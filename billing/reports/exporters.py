@@ -14,30 +14,19 @@ from market.importers.kinds import Export, Rows
 def _documents() -> Rows:
     documents = Document.objects.order_by("contract__number", "issued_date", "pk").values_list(
         *("contract__number", "kind", "month", "number", "issued_date", "due_date"),
-        *("volume_wh", "net", "vat", "total"),
+        *("volume_wh", "net", "vat", "total", "dated"),
     )
-    for contract, kind, month, number, issued, due, wh, *money in documents.iterator():
+    for contract, kind, month, number, issued, due, wh, *rest in documents.iterator():
         kwh = None if wh is None else to_kwh(wh)
-        yield (contract, kind, f"{month:%Y-%m}", number, "issued", issued, due, kwh, *money)
+        yield (contract, kind, f"{month:%Y-%m}", number, "issued", issued, due, kwh, *rest)
     proposed = Fine.objects.filter(status=Fine.Status.PROPOSED).order_by(
         "contract__number", "month"
     )
     for contract, month, day, amount in proposed.values_list(
         "contract__number", "month", "proposed_date", "amount"
     ):
-        yield (
-            contract,
-            "fine",
-            f"{month:%Y-%m}",
-            "",
-            "proposed",
-            day,
-            None,
-            None,
-            amount,
-            ZERO,
-            amount,
-        )
+        about = (contract, "fine", f"{month:%Y-%m}", "", "proposed")
+        yield (*about, day, None, None, amount, ZERO, amount, day)
 
 
 def _balances() -> Rows:
@@ -60,17 +49,8 @@ DOCUMENTS = Export(
     "documents",
     "Документи",
     (
-        "contract",
-        "kind",
-        "month",
-        "number",
-        "status",
-        "issued",
-        "due",
-        "kwh",
-        "net",
-        "vat",
-        "total",
+        *("contract", "kind", "month", "number", "status", "issued", "due"),
+        *("kwh", "net", "vat", "total", "dated"),
     ),
     _documents,
 )

@@ -29,9 +29,9 @@ KIND_LABELS = dict(Document.Kind.choices)
 def register(first_day: date, last_day: date) -> QuerySet[Document, tuple[Any, ...]]:
     """For `register_rows`. The counterparty is as the document names it, whatever changed since."""
     party = (KT(f"parties__consumer__{name}") for name in ("name", "edrpou", "vat_number"))
-    issued = _issued(first_day, last_day).order_by("issued_date", "pk")
+    issued = _issued(first_day, last_day).order_by("dated", "pk")
     return issued.values_list(
-        *party, "contract__number", "kind", "number", "issued_date", "month", "volume_wh", *MONEY
+        *party, "contract__number", "kind", "number", "dated", "month", "volume_wh", *MONEY
     )
 
 
@@ -62,4 +62,4 @@ def register_export(first_day: date, last_day: date) -> Export:
 
 
 def _issued(first_day: date, last_day: date) -> QuerySet[Document]:
-    return Document.objects.filter(issued_date__range=(first_day, last_day))
+    return Document.objects.filter(dated__range=(first_day, last_day))

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from django.db import transaction
-from django.db.models import F, Q, QuerySet, Value
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Coalesce, Greatest, TruncMonth
 
 from billing.books.batch import BOOKS_LOCK
-from billing.models import Account, BillingMonth, Fund, Hold
+from billing.models import Account, BillingMonth, EstimatedClose, Fund, Hold
 from billing.steps.advances import months_open_to_advances
 from contracts.models import Contract, Forecast, Subscription
 from contracts.rules import Rules
@@ -74,12 +74,17 @@ def contracts_due(day: date, rules: Rules) -> list[int]:
     awaiting = Forecast.objects.filter(
         status=Forecast.Status.AWAITING_PAYMENT, received_date__lte=day
     )
+    closed = BillingMonth.objects.filter(
+        contract=OuterRef("contract"), month=OuterRef("month"), is_closed=True
+    )
+    early = EstimatedClose.objects.filter(~Exists(closed), decided_date__lte=day)
     return sorted(
         {
             *unbooked.values_list("contract_id", flat=True),
             *stale.values_list("contract_id", flat=True),
             *awaiting.values_list("site__contract_id", flat=True),
             *to_accrue.values_list("contract_id", flat=True),
+            *early.values_list("contract_id", flat=True),
             *Hold.objects.values_list("contract_id", flat=True),
             *_to_close(rules.billing_start, rules.latest_closable_month(day)),
             *(

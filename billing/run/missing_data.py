@@ -99,10 +99,17 @@ def _sites_alike(month: date) -> list[_Alike]:
     deal = ("deal__offer", "deal__distribution", "deal__transmission")
     groups = (
         sites.filter(~Exists(later), Q(deal__start_date__lte=last))
-        .values_list(*deal, "group", "operator", "voltage_class")
+        .values_list(*deal, "group", "operator", "voltage_class", "distribution", "earlier_terms")
         .annotate(Count("pk"), Count("data__month"))
     )
-    return [_Alike(*group) for group in groups]
+    found = []
+    for offer_id, distribution, transmission, *own, site_count, metered_count in groups:
+        names = ("group", "operator", "voltage_class", "distribution", "earlier_terms")
+        site = Site(**dict(zip(names, own, strict=True))).as_of(month)
+        ways = (site.distribution or distribution, transmission)
+        terms = (site.group, site.operator, site.voltage_class)
+        found.append(_Alike(offer_id, *ways, *terms, site_count, metered_count))
+    return found
 
 
 def _names_in_close(terms: Terms) -> set[str]:

@@ -19,6 +19,7 @@ from billing.steps.corrections import correct_advances
 from billing.steps.increases import accept_paid_increases, review_letters, settle_increases
 from billing.steps.lateness import charge_for_lateness
 from billing.steps.leaving import review_leaving_fine
+from billing.steps.limit_check import warn_of_limits
 from core.bulk import Ids
 from core.database import indexed_transaction
 from core.hours import month_of
@@ -33,6 +34,7 @@ STEPS: tuple[Step, ...] = (
     correct_advances,
     settle_increases,
     close_and_adjust_months,
+    warn_of_limits,
     review_leaving_fine,
     issue_advances,
     pay_advances_of_the_day,

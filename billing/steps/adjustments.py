@@ -12,12 +12,13 @@ from billing.steps.charges import require_idle_cost_decision, settle_charges
 from billing.steps.closing import close_months, gather_closing_inputs, record_billed_volumes
 from billing.steps.differences import as_difference
 from billing.steps.estimates import record_estimates
+from billing.steps.expectations import note_expected_figures, price_or_expect
 from billing.steps.export_limit import report_excess
 from billing.steps.fines import review_fines
 from billing.steps.net_billing import draft_net_billing
 from core.exact import Arithmetic
 from offers.pricing.lines import Quote
-from offers.pricing.month import PricedMonth, price_month
+from offers.pricing.month import PricedMonth
 
 Kind = Document.Kind
 NOTHING_SUPPLIED = PricedMonth(Quote(), Quote(), {})
@@ -33,6 +34,9 @@ class Adjustment:
 def close_and_adjust_months(book: Book) -> None:
     """Oldest first, whether a month is closed or adjusted: each one's money goes on to the next."""
     for row in [row for _, row in sorted(book.months.items()) if row.is_closed and row.is_stale]:
+        is_early = row.month in book.loader.estimated_closes[book.contract.pk]
+        if is_early and row.month > book.rules.latest_closable_month(book.day):
+            continue  # Or each day's new prices would bring an adjustment of their own.
         close_months(book, until=row.month)
         work = partial(_price_adjustment, book, row)
         if (adjustment := book.attempt(row.month, Hold.Step.ADJUSTMENT, work)) is None:
@@ -60,7 +64,7 @@ def _price_adjustment(book: Book, row: MonthRow) -> Adjustment:
         # A later change of the rounding settings is no reason to adjust.
         arithmetic = Arithmetic(*act.inputs["arithmetic"])
         pricing = replace(gather_closing_inputs(book, supply), arithmetic=arithmetic)
-        priced = price_month(pricing.inputs)
+        pricing, priced = price_or_expect(book, pricing, is_first=False)
         require_idle_cost_decision(book, month, priced.unshared_cost)
     whole = book.draft(
         Kind.ADJUSTMENT,
@@ -71,6 +75,8 @@ def _price_adjustment(book: Book, row: MonthRow) -> Adjustment:
         inputs=pricing.record if pricing else {},
         basis=act,
     )
+    if pricing:
+        note_expected_figures(whole, pricing)
     net_billing = draft_net_billing(
         book,
         act=act,

@@ -33,8 +33,13 @@ def months_open_to_advances(day: date) -> list[date]:
 def issue_advances(book: Book) -> None:
     for month in months_open_to_advances(book.day):
         due = book.loader.shares_due(advance_version(book, month).pk, month)
-        issued = book.months[month].shares_issued if month in book.months else 0
-        if due <= issued or hold_if_siteless(book, month, Hold.Step.ADVANCE):
+        row = book.months.get(month)
+        issued = row.shares_issued if row else 0
+        if (
+            due <= issued
+            or (row and row.is_closed)
+            or hold_if_siteless(book, month, Hold.Step.ADVANCE)
+        ):
             continue
         if (supply := book.agreement.supply(month)) is None:
             continue

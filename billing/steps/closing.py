@@ -12,15 +12,17 @@ from billing.models import Document, Hold
 from billing.models.details import ActDetails, FinalDetails
 from billing.steps.charges import require_idle_cost_decision, settle_charges
 from billing.steps.estimates import choose_forecasts, record_estimates
+from billing.steps.expectations import note_expected_figures, price_or_expect
 from billing.steps.export_limit import export_caps, report_excess
 from billing.steps.fines import review_fines
+from billing.steps.limit_check import hold_if_over_limit
 from billing.steps.net_billing import NetBilling, draft_net_billing
 from billing.steps.outlier_check import hold_if_unusual
 from billing.steps.overpayment import surplus_refunds
 from contracts.supply import ContractMonth
 from core.exact import ZERO
 from core.hours import Period, add_months, month_of, months_between
-from offers.pricing.month import PricedMonth, price_month
+from offers.pricing.month import PricedMonth
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,9 @@ def close_months(book: Book, *, until: date = date.max) -> None:
     """Oldest first. A held month does not stop the later ones."""
     first = book.account.open_month or month_of(book.contract.start_date)
     first = max(first, book.rules.billing_start)
-    last = min(book.rules.latest_closable_month(book.day), book.contract.end_date or until, until)
+    early = book.loader.estimated_closes[book.contract.pk]
+    last = max([book.rules.latest_closable_month(book.day), *early])
+    last = min(last, book.contract.end_date or until, until)
     held = [month for month in months_between(first, last) if not _close(book, month)]
     book.account.open_month = held[0] if held else max(first, add_months(month_of(last), 1))
 
@@ -102,9 +106,11 @@ def _close(book: Book, month: date) -> bool:
     if supply is None or book.month(month).is_closed:
         return True
     closing = book.attempt(month, Hold.Step.CLOSE, partial(_price_close, book, supply))
-    if closing is None or hold_if_unusual(book, supply, closing.priced):
+    if closing is None:
         return False
     act = closing.act
+    if hold_if_unusual(book, supply, closing.priced) or hold_if_over_limit(book, act):
+        return False
     record_estimates(book, closing.pricing.forecasts)
     prepaid = sum((advance.paid for advance in book.allocator.advances(month)), ZERO)
     ActDetails(act).prepaid = prepaid
@@ -122,17 +128,19 @@ def _close(book: Book, month: date) -> bool:
 
 
 def _price_close(book: Book, supply: ContractMonth) -> Closing:
-    pricing = gather_closing_inputs(book, supply)
-    priced = price_month(pricing.inputs)
+    pricing, priced = price_or_expect(book, gather_closing_inputs(book, supply), is_first=True)
     require_idle_cost_decision(book, supply.month, priced.unshared_cost)
+    dated = book.act_date(supply.month)
     act = book.draft(
         Document.Kind.ACT,
         supply.month,
         net=priced.act.net,
-        vat_percent=book.tax_percent("vat", supply.month),
+        vat_percent=book.tax_percent("vat", supply.month, dated),
         quote=priced.act,
         inputs=pricing.record,
+        dated=dated,
     )
+    note_expected_figures(act, pricing)
     net_billing = draft_net_billing(
         book, act=act, act_total=act.total, export=priced.purchase, pricing=pricing
     )

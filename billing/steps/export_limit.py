@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -13,19 +14,24 @@ from billing.models.details import PurchaseDetails
 from contracts.supply import ContractMonth
 from core.exact import WH_PER_KWH
 from core.hours import month_hours
-from offers.pricing.volumes import SiteVolumes
+from offers.pricing.volumes import SiteVolumes, step_by_day
 
 
-def export_limits(supply: ContractMonth) -> dict[int, int]:
-    """By site id, in Wh an hour."""
+def export_limits(supply: ContractMonth) -> dict[int, dict[date, int]]:
+    """By site id and the day from which each holds, in Wh an hour."""
     terms = supply.terms.net_billing
     if terms is None or terms.export_limit_percent is None:
         return {}
     share = terms.export_limit_percent / 100
-    return {site.pk: int(site.power_kw * WH_PER_KWH * share) for site in supply.sites}
+    limits = {}
+    for site in supply.sites:
+        days = supply.period_of(site)
+        starts = [days.start, *(day for day in site.timeline if day in days)]
+        limits[site.pk] = {d: int(site.terms_on(d).power_kw * WH_PER_KWH * share) for d in starts}
+    return limits
 
 
-def export_caps(book: Book, supply: ContractMonth) -> dict[int, int]:
+def export_caps(book: Book, supply: ContractMonth) -> dict[int, dict[date, int]]:
     """The limits, if what goes over them is not bought."""
     limits = export_limits(supply)
     return {} if not limits or _is_paid(book, supply) else limits
@@ -65,14 +71,15 @@ def _hours_over(pricing: PricingInputs) -> Iterator[dict[str, Any]]:
     )
     for site, measured in zip(pricing.supply.sites, inputs.sites, strict=True):
         export = SiteVolumes(replace(measured, export_cap_wh=None), inputs).export
-        for index in np.flatnonzero(export > limits[site.pk]).tolist():
+        limit = step_by_day(inputs.period, limits[site.pk])
+        for index in np.flatnonzero(export > limit).tolist():
             day, hour = hours[index]
             yield {
                 "eic": site.eic,
                 "day": day.isoformat(),
                 "hour": hour,
                 "export_wh": int(export[index]),
-                "limit_wh": limits[site.pk],
+                "limit_wh": int(limit[index]),
             }
 
 

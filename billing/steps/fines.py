@@ -42,7 +42,9 @@ class FineQuote:
 
 
 def review_fines(book: Book, pricing: PricingInputs, *, earlier: Sequence[Fine]) -> bool:
-    """Whether every fine could be worked out."""
+    """Whether every fine could be worked out. Expected figures earn none."""
+    if pricing.expects:
+        return True
     is_complete, month = True, pricing.supply.month
     for name in pricing.supply.terms.fines:
         own = [fine for fine in earlier if fine.name == name]

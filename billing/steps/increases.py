@@ -47,8 +47,8 @@ def settle_increases(book: Book) -> None:
             elif month < month_of(book.day):
                 decide(book, forecast, Status.LAPSED)
                 has_lapsed = True
-        if has_lapsed and book.month(month).shares_issued:
-            correct_advance(book, book.month(month), only_down=True)
+        if has_lapsed and row and row.shares_issued and not row.is_closed:
+            correct_advance(book, row, only_down=True)
 
 
 def accept_paid_increases(book: Book) -> None:

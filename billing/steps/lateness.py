@@ -114,8 +114,8 @@ def list_debts(book: Book) -> list[Debt]:
         is_advance, last_day = demand.kind == Kind.ADVANCE, None
         if is_advance and terms.advances_until == "month_end":
             last_day = last_day_of(demand.month)
-        elif is_advance and demand.closed_date:
-            last_day = demand.closed_date - DAY
+        if is_advance and demand.closed_date:  # An act may come before its month ends.
+            last_day = min(last_day or date.max, demand.closed_date - DAY)
         number, since = document.number, OpeningDetails(document).charged_from
         debts.append(
             Debt(number, demand.amount, demand.due_date, terms, own, is_advance, last_day, since)

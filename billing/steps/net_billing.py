@@ -73,15 +73,16 @@ def _draft_whole_purchase(
     """A correction keeps the taxes of the first purchase act, whatever has changed since."""
     vat_percent, taxes = None, {}
     status = book.contract.consumer.tax_status
+    dated = book.day if act.pk else act.dated  # A correction bears its own day.
     if first:
         vat_percent = first.vat_percent
         taxes = {
             name: Decimal(tax["percent"]) for name, tax in PurchaseDetails(first).taxes.items()
         }
     elif status == Consumer.TaxStatus.VAT:
-        vat_percent = book.tax_percent("vat", act.month)
+        vat_percent = book.tax_percent("vat", act.month, dated)
     elif status == Consumer.TaxStatus.INDIVIDUAL and export.net:
-        taxes = {name: book.tax_percent(name, act.month) for name in WITHHELD_TAXES}
+        taxes = {name: book.tax_percent(name, act.month, dated) for name in WITHHELD_TAXES}
     withheld = {name: book.rules.arithmetic.percent(export.net, p) for name, p in taxes.items()}
     purchase = book.draft(
         Kind.PURCHASE,
@@ -90,6 +91,7 @@ def _draft_whole_purchase(
         vat_percent=vat_percent,
         withheld=sum(withheld.values(), ZERO),
         quote=export,
+        dated=dated,
         basis=act,
     )
     PurchaseDetails(purchase).taxes = {

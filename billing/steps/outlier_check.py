@@ -36,8 +36,7 @@ def hold_if_unusual(book: Book, supply: ContractMonth, priced: PricedMonth) -> b
     if not findings:
         return False
     figures = {"volumes": dict(priced.site_volumes), "net": str(priced.act.net)}
-    release = book.loader.releases.get((book.contract.pk, supply.month))
-    if release and release.figures == figures:
+    if figures in book.loader.releases[book.contract.pk, supply.month]:
         return False
     bill = f"{format_kwh(priced.act.volume_wh)} кВт·год на {format_uah(priced.act.net)} без ПДВ"
     reason = " ".join([f"Незвичний рахунок: {bill}.", *findings])

@@ -106,7 +106,7 @@ class Transfer:
         what = f"Оплата відпущеної електроенергії за {document.month:%m.%Y}"
         return (
             f"{'Повернення переплати' if self.is_refund else what}, № {document.number}"
-            f" від {format_date(document.issued_date)}, дог. № {document.contract.number}"
+            f" від {format_date(document.dated)}, дог. № {document.contract.number}"
         )
 
     def is_overdue(self, today: date) -> bool:

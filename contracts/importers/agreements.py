@@ -2,19 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django.db.models import Exists, F, Model, OuterRef, Q
 
-from contracts.changes import (
-    save_billing_inputs,
+from contracts.changes import save_billing_inputs
+from contracts.importers.contract_rows import (
+    COLUMNS,
+    CONTRACT_FIELDS,
+    USUAL_WIDTH,
+    ContractRow,
+    Offers,
+    checked_rows,
 )
-from contracts.importers.contract_rows import COLUMNS, ContractRow, Offers, checked_rows
 from contracts.importers.sites import supplied_days
-from contracts.models import Consumer, Contract, Site, Subscription
+from contracts.models import Amendment, Consumer, Contract, Site, Subscription
+from contracts.models.amendments import END
+from contracts.models.sites import SiteTerms
+from contracts.site_terms import change_site_terms
 from core.bulk import insert_all
 from core.exact import to_kwh
-from market.importers.kinds import Extras, Kind, Rows
+from market.importers.kinds import Extras, Kind, Rows, complaints
 from market.operations import Tally
 from tables.batches import Record
 from tables.source import Source
@@ -48,6 +57,14 @@ class _Register:
         self.settled = _contracts_with_history() & self.subscriptions.keys()
         self.changes: dict[Model, set[str]] = defaultdict(set)
         self.seen_consumers: set[str] = set()
+        self.seen_contracts: set[str] = set()
+        self.seen_sites: set[tuple[str, str]] = set()
+        self.changed_lines: set[int] = set()  # of rows that changed their site's terms
+        self.first_lines: set[int] = set()  # of rows that added a site
+        ends = Amendment.objects.filter(
+            stored_clauses__contains=[{"parameter": END}], withdrawn_date=None
+        )
+        self.with_amended_end = set(ends.values_list("contract", flat=True))
 
     def apply(self, row: ContractRow) -> None:
         stored = self.contracts.get(row.contract)
@@ -89,19 +106,26 @@ class _Register:
         stored = {
             "start": contract.start_date,
             "offer": subscription.offer.code,
-            "distribution": subscription.distribution,
             "transmission": subscription.transmission,
-            "group": site.group if site else row.group,
         }
+        if site and not row.valid_from:
+            first = site.terms_on(date.min)
+            stored |= {
+                "distribution": first.distribution or subscription.distribution,
+                "group": first.group,
+            }
         for column, value in stored.items():
             if getattr(row, column) != value:
                 cause = (
                     f"у договорі збережено «{value}», і він уже має документи або зміни пропозиції;"
-                    " таку зміну вносять у картці договору"
+                    " таку зміну вносять у картці договору, а зміну умов об’єкта — рядком із датою"
+                    " в стовпці valid_from"
                 )
                 self.source.complain(cause, line=row.line, column=column)
-        if site is None:
-            cause = "новий об’єкт додано від початку договору; інший перший день задайте в картці"
+        if site is None and not row.valid_from:
+            cause = (
+                "новий об’єкт додано від початку договору; інший перший день задайте у valid_from"
+            )
             self.source.warn(cause, line=row.line)
 
     def _consumer(self, row: ContractRow) -> Consumer:
@@ -114,6 +138,8 @@ class _Register:
                 tax_status=row.tax_status,
                 email=row.email or consumer.email,
                 phone=row.phone or consumer.phone,
+                vat_number=row.vat_number or consumer.vat_number,
+                address=row.legal_address or consumer.address,
             )
         return consumer
 
@@ -121,15 +147,22 @@ class _Register:
         new = Contract(number=row.contract, consumer=consumer)
         contract = self.contracts.setdefault(row.contract, new)
         self._set(contract, consumer=consumer, start_date=row.start)
-        if "end" in self.source.headings:
-            self._set(contract, end_date=row.end)
-        elif contract.end_date and contract.end_date < row.start:
+        given = {f: getattr(row, c) for c, f in CONTRACT_FIELDS.items() if getattr(row, c)}
+        if "end" in self.source.headings and not row.valid_from:
+            given["end_date"] = row.end  # The one field that an empty cell clears.
+        if contract.pk in self.with_amended_end:
+            given.pop("end_date", None)
+        self._set(contract, **given)
+        if contract.end_date and contract.end_date < row.start:
             self.source.complain("на цю дату договір уже закінчився", line=row.line, column="start")
         return contract
 
     def _subscription(self, row: ContractRow, contract: Contract) -> None:
-        if row.contract in self.settled:
+        """The contract pays distribution as its first row does. Other sites may differ."""
+        is_known = row.valid_from and row.contract in self.subscriptions
+        if is_known or row.contract in self.settled or row.contract in self.seen_contracts:
             return
+        self.seen_contracts.add(row.contract)
         subscription = self.subscriptions.setdefault(row.contract, Subscription(contract=contract))
         offer_id = self.offers.ids[row.offer]
         if subscription.offer_id != offer_id:
@@ -142,11 +175,33 @@ class _Register:
         )
 
     def _site(self, row: ContractRow, contract: Contract) -> None:
-        site = self.sites[row.eic].setdefault(row.contract, Site(contract=contract, eic=row.eic))
-        same_names = ("address", "region", "group", "operator", "voltage_class", "power_kw")
-        self._set(site, expected_wh=row.expected_kwh, **{n: getattr(row, n) for n in same_names})
-        if "storage" in self.source.headings:
-            self._set(site, is_storage=row.storage)
+        stored = self.sites[row.eic].get(row.contract)
+        site = stored or Site(contract=contract, eic=row.eic)
+        self.sites[row.eic][row.contract] = site
+        headings, day = self.source.headings, row.valid_from or date.min
+        if (row.contract, row.eic) not in self.seen_sites:
+            self.seen_sites.add((row.contract, row.eic))
+            self._set(site, expected_wh=row.expected_kwh, address=row.address, region=row.region)
+            for column, field in (("branch", "branch"), ("site_name", "name")):
+                if getattr(row, column):
+                    self._set(site, **{field: getattr(row, column)})
+        usual, present = self.subscriptions[row.contract].distribution, site.terms_on(day)
+        is_own = row.distribution != usual or row.distribution == present.distribution
+        terms = SiteTerms(
+            *(row.operator, row.voltage_class, row.power_kw, row.group),
+            is_storage=row.storage if "storage" in headings else present.is_storage,
+            distribution=row.distribution if is_own else "",
+        )
+        if stored is None:
+            self.first_lines.add(row.line)
+            site.start_date = day if day > contract.start_date else None
+            site.set_timeline({date.min: terms})
+        elif terms != present:
+            self.changed_lines.add(row.line)
+            with complaints(self.source, row.line, "valid_from", since="valid_from"):
+                change_site_terms(site, terms, since=day)
+            if site.pk:
+                self.changes[site].add("earlier_terms")
 
     def _set(self, instance: Model, **values: object) -> None:
         for field, value in values.items():
@@ -163,10 +218,14 @@ class _Register:
 
     def outcome(self, row: ContractRow) -> Tally:
         site = self.sites[row.eic][row.contract]
-        if site.pk is None:
+        if row.line in self.first_lines:
             return Tally(new=1)
-        parts = (site, site.contract, site.contract.consumer, self.subscriptions[row.contract])
-        is_changed = any(part.pk is None or part in self.changes for part in parts)
+        parts = (site.contract, site.contract.consumer, self.subscriptions[row.contract])
+        is_changed = (
+            row.line in self.changed_lines
+            or any(part.pk is None or part in self.changes for part in parts)
+            or (site.pk and self.changes.get(site, set()) - {"earlier_terms"})
+        )
         return Tally(changed=1) if is_changed else Tally(unchanged=1)
 
     def save(self) -> None:
@@ -206,21 +265,41 @@ def _rows() -> Rows:
     sites = sites.filter(~Exists(later.filter(pk__gt=OuterRef("pk"))))  # once, if it was added back
     for site in sites.select_related("contract__consumer").order_by("contract__number", "pk"):
         contract, consumer = site.contract, site.contract.consumer
-        terms = subscriptions[contract.pk]
-        yield (
-            *(contract.number, consumer.name, consumer.edrpou, consumer.tax_status),
-            *(consumer.email, consumer.phone),
-            *(terms.offer.code, contract.start_date, terms.distribution, terms.transmission),
-            *(site.eic, site.address, site.region, site.group, site.operator, site.voltage_class),
-            *(site.power_kw, to_kwh(site.expected_wh)),
-            *(contract.end_date, "yes" if site.is_storage else None),
-        )
+        deal = subscriptions[contract.pk]
+        for since, terms in site.timeline.items():
+            yield (
+                *(contract.number, consumer.name, consumer.edrpou, consumer.tax_status),
+                *(consumer.email, consumer.phone, deal.offer.code, contract.start_date),
+                *(terms.distribution or deal.distribution, deal.transmission),
+                *(site.eic, site.address, site.region),
+                *(terms.group, terms.operator, terms.voltage_class, terms.power_kw),
+                *(to_kwh(site.expected_wh), contract.end_date, "yes" if terms.is_storage else None),
+                *(contract.printed_number, contract.signed_date, contract.category),
+                *(contract.tender_id, contract.limit_sum),
+                None if contract.limit_wh is None else to_kwh(contract.limit_wh),
+                *(consumer.vat_number, consumer.address, site.branch, site.name),
+                None if since == date.min else since,
+            )
 
 
 def _has_extras() -> bool:
-    return Site.objects.filter(Q(is_storage=True) | Q(contract__end_date__isnull=False)).exists()
+    plain_sites = Q(is_storage=False, name="", branch="", earlier_terms=[])
+    plain_contracts = Q(
+        **dict.fromkeys(["end_date", "signed_date", "limit_sum", "limit_wh"]),
+        **dict.fromkeys(["printed_number", "category", "tender_id"], ""),
+        consumer__vat_number="",
+        consumer__address="",
+    )
+    unusual = (Site.objects.exclude(plain_sites), Contract.objects.exclude(plain_contracts))
+    return any(rows.exists() for rows in unusual)
 
 
 CONTRACTS = Kind(
-    "contracts", "Договори", COLUMNS, _store, _rows, unit="Об’єктів", extras=Extras(2, _has_extras)
+    "contracts",
+    "Договори",
+    COLUMNS,
+    _store,
+    _rows,
+    unit="Об’єктів",
+    extras=Extras(len(COLUMNS) - USUAL_WIDTH, _has_extras),
 )

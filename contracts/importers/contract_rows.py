@@ -1,20 +1,20 @@
 """A row of the contracts file, and what can be checked without the stored contracts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from contracts.importers.columns import ADDRESS, CONTRACT, EIC, EMAIL, MONTH_WH, TAX_CODE
-from contracts.models import Consumer, Subscription
+from contracts.models import Consumer, Contract, Subscription
 from market.importers.kinds import agrees
 from market.importers.rates import OPERATOR, VOLTAGE_CLASS
 from offers.catalogue import Catalogue
 from tables import dates, identifiers
 from tables.batches import Record
-from tables.cells import Choice, Limited, flag
-from tables.columns import KWH, Column
+from tables.cells import Cell, Choice, Limited, flag
+from tables.columns import KWH, UAH, Column
 from tables.numbers import Number
 from tables.problems import BadValue
 from tables.source import Source
@@ -26,6 +26,12 @@ _PAID_THROUGH = Choice(
         "direct": [str(Subscription.PaidThrough.DIRECT.label), "безпосередньо", "напряму"],
     }
 )
+_CATEGORY = Choice({value: [str(label)] for value, label in Contract.Category.choices})
+
+
+def _optional(name: str, aliases: Sequence[str], parse: Callable[[Cell], str]) -> Column:
+    return Column(name, aliases, parse, optional=True, default="")
+
 
 COLUMNS = (
     CONTRACT,
@@ -49,8 +55,34 @@ COLUMNS = (
     Column("expected_kwh", ["Очікуваний обсяг", "Очікуваний обсяг на місяць"], MONTH_WH, KWH),
     Column("end", ["Кінець", "Останній день постачання"], dates.day, optional=True),
     Column("storage", ["УЗЕ", "Установка зберігання"], flag, optional=True, default=False),
+    _optional("printed_number", ["Номер на папері", "Друкований номер"], Limited(40, is_code=True)),
+    Column("signed", ["Дата підписання", "Підписано"], dates.day, optional=True),
+    _optional("category", ["Категорія", "Категорія споживача"], _CATEGORY),
+    _optional("tender", ["Закупівля", "Ідентифікатор закупівлі", "Тендер"], Limited(40, True)),
+    Column("limit_sum", ["Сума договору", "Сума договору з ПДВ"], Number(2), UAH, optional=True),
+    Column("limit_kwh", ["Обсяг за договором"], Number(3, scaled=True), KWH, optional=True),
+    _optional("vat_number", ["ІПН", "ІПН платника ПДВ"], identifiers.vat_number),
+    _optional("legal_address", ["Юридична адреса", "Адреса споживача"], Limited(255)),
+    _optional("branch", ["Філія", "Підрозділ"], Limited(100)),
+    _optional("site_name", ["Назва об’єкта", "Об’єкт"], Limited(255)),
+    Column("valid_from", ["Діє з", "Зміна з"], dates.day, optional=True),
 )
-_OF_THE_CONTRACT = (*COLUMNS[:10], COLUMNS[-2])
+USUAL_WIDTH = 18  # The columns after these are exported only when they are in use.
+# The contract's own fields by column.
+CONTRACT_FIELDS = {
+    "end": "end_date",
+    "printed_number": "printed_number",
+    "signed": "signed_date",
+    "category": "category",
+    "tender": "tender_id",
+    "limit_sum": "limit_sum",
+    "limit_kwh": "limit_wh",
+}
+_OF_THE_CONTRACT = [
+    column
+    for column in COLUMNS
+    if column.name in CONTRACT_FIELDS or (column in COLUMNS[:10] and column.name != "distribution")
+]
 
 
 class ContractRow(NamedTuple):
@@ -75,6 +107,17 @@ class ContractRow(NamedTuple):
     expected_kwh: int  # Parsed to Wh.
     end: date | None
     storage: bool
+    printed_number: str
+    signed: date | None
+    category: str
+    tender: str
+    limit_sum: Decimal | None
+    limit_kwh: int | None  # Parsed to Wh.
+    vat_number: str
+    legal_address: str
+    branch: str
+    site_name: str
+    valid_from: date | None
 
 
 class Offers:
@@ -88,10 +131,10 @@ class Offers:
 
 
 def checked_rows(source: Source, records: Iterator[Record], offers: Offers) -> list[ContractRow]:
-    """One row for each site, all in agreement about their contracts and consumers."""
+    """Sites' first terms, then their changes by date. All agree about contracts and consumers."""
     contracts: dict[str, ContractRow] = {}
     consumers: dict[str, ContractRow] = {}
-    sites: dict[tuple[str, str], ContractRow] = {}
+    sites: dict[tuple[str, str, date | None], ContractRow] = {}
     for record in records:
         row = ContractRow(*record)
         try:
@@ -102,8 +145,10 @@ def checked_rows(source: Source, records: Iterator[Record], offers: Offers) -> l
         _check_alone(source, row)
         if _agree(source, _OF_THE_CONTRACT, contracts.setdefault(row.contract, row), row):
             _check_consumer(source, consumers.setdefault(row.edrpou, row), row)
-            _agree(source, COLUMNS, sites.setdefault((row.contract, row.eic), row), row)
-    return list(sites.values())
+            _agree(
+                source, COLUMNS, sites.setdefault((row.contract, row.eic, row.valid_from), row), row
+            )
+    return sorted(sites.values(), key=lambda row: row.valid_from or date.min)
 
 
 def _agree(source: Source, columns: Sequence[Column], first: ContractRow, row: ContractRow) -> bool:
@@ -120,10 +165,15 @@ def _check_alone(source: Source, row: ContractRow) -> None:
     if row.tax_status == Consumer.TaxStatus.INDIVIDUAL and len(row.edrpou) != 10:
         cause = "для фізичної особи потрібен РНОКПП (10 цифр), а не код ЄДРПОУ"
         source.complain(cause, line=row.line, column="edrpou")
+    if row.valid_from and row.end and row.end < row.valid_from:
+        source.complain("на цю дату договір уже закінчився", line=row.line, column="valid_from")
+    if row.vat_number and row.tax_status != Consumer.TaxStatus.VAT:
+        source.complain("ІПН має лише платник ПДВ", line=row.line, column="vat_number")
 
 
 def _check_consumer(source: Source, first: ContractRow, row: ContractRow) -> None:
     _agree(source, [column for column in COLUMNS if column.name == "tax_status"], first, row)
-    if (first.consumer, first.email, first.phone) != (row.consumer, row.email, row.phone):
-        cause = f"назву й контакти цього споживача взято з рядка {source.row(first.line)}"
+    names = ("consumer", "email", "phone", "vat_number", "legal_address")
+    if any(getattr(first, name) != getattr(row, name) for name in names):
+        cause = f"назву й реквізити цього споживача взято з рядка {source.row(first.line)}"
         source.warn(cause, line=row.line)

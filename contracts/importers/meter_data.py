@@ -40,7 +40,11 @@ class _MeterFile:
         self.agreements = load_agreements({site.contract for site in sites}, load_rules())
         self.most_wh = {site.pk: _most_in_an_hour(site) for site in sites}
         self.totals: dict[tuple[int, date], tuple[int, int]] = {}
-        simple = [s for s in self.sites.never_moved().values() if s.group == Site.Group.A]
+        simple = [
+            site
+            for site in self.sites.never_moved().values()
+            if all(terms.group == Site.Group.A for terms in site.timeline.values())
+        ]
         self.simple_ids = {site.eic: site.pk for site in simple}
         self.simple_most_wh = {site.eic: self.most_wh[site.pk] for site in simple}
 
@@ -67,7 +71,7 @@ class _MeterFile:
             if site := self.sites.in_month(self.source, line, eic, month, contract):
                 self._add_total(line, site, month, taken, given)
         elif site := self.sites.on_day(self.source, line, eic, day):
-            if site.group != Site.Group.A:
+            if site.terms_on(day).group != Site.Group.A:
                 cause = "об’єкт групи «б» обліковують за місяць: вкажіть місяць без дати й години"
                 self.source.complain(cause, line=line, column="date")
             elif max(taken, given) > self.most_wh[site.pk]:
@@ -78,7 +82,7 @@ class _MeterFile:
 
     def _add_total(self, line: int, site: Site, month: date, taken: int, given: int) -> None:
         first_line, first = self.totals.setdefault((site.pk, month), (line, taken))
-        if site.group == Site.Group.A:
+        if site.terms_on(month).group == Site.Group.A:
             cause = "для об’єкта групи «а» потрібні погодинні дані, а не обсяг за місяць"
             self.source.complain(cause, line=line, column="month")
         elif given > 0:
@@ -139,7 +143,8 @@ def _stored_exports(months: Sequence[Month[int]]) -> _Exports:
 
 
 def _most_in_an_hour(site: Site) -> int:
-    return min(int(site.power_kw * WH_PER_KWH * _MAX_TIMES_POWER) or MAX_HOUR_WH, MAX_HOUR_WH)
+    power_kw = max(terms.power_kw for terms in site.timeline.values())
+    return min(int(power_kw * WH_PER_KWH * _MAX_TIMES_POWER) or MAX_HOUR_WH, MAX_HOUR_WH)
 
 
 def _store(source: Source, records: Iterator[Record]) -> Tally:
@@ -154,7 +159,7 @@ def _rows() -> Rows:
     sites = SiteDirectory()
     stored = MeterData.objects.filter(is_current=True).order_by("site__eic", "month", "site")
     for row in stored.iterator(chunk_size=200):
-        site = sites.by_id[row.site_id]
+        site = sites.by_id[row.site_id].as_of(row.month)
         if site.group == Site.Group.B and row.total_wh is not None:
             total, whose = to_kwh(row.total_wh), sites.whose(site, row.month)
             yield (site.eic, f"{row.month:%Y-%m}", None, None, total, None, whose)

@@ -1,5 +1,6 @@
 from contracts.models.activity import Activity
-from contracts.models.agreements import Contract, Site, Subscription
+from contracts.models.agreements import Contract, Subscription
+from contracts.models.amendments import Amendment, AmendmentPdf, PriceCaps
 from contracts.models.applications import Application, ApplicationFile, ApplicationSite, ContractPdf
 from contracts.models.changing import ContractChange, TariffChange, TariffDelay, TermsNotice
 from contracts.models.forecasts import Forecast, ForecastPdf
@@ -8,11 +9,14 @@ from contracts.models.meter_reports import MeterReport
 from contracts.models.outages import Outage
 from contracts.models.parties import BillingSettings, Consumer, Supplier
 from contracts.models.people import Membership, User
+from contracts.models.sites import Site
 from contracts.models.tokens import ApiToken
 from contracts.models.volumes import MeterData, Purchase, PurchaseSchedule
 
 __all__ = [
     "Activity",
+    "Amendment",
+    "AmendmentPdf",
     "ApiToken",
     "Application",
     "ApplicationFile",
@@ -29,6 +33,7 @@ __all__ = [
     "MeterData",
     "MeterReport",
     "Outage",
+    "PriceCaps",
     "Purchase",
     "PurchaseSchedule",
     "Site",

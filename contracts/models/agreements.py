@@ -6,15 +6,13 @@ from django.db import models
 from django.db.models import F, Q
 
 from contracts.models.parties import Consumer
-from contracts.numbers import number_key
+from contracts.numbers import cite_contract, number_key
 from core.formats import format_date
-from core.hours import Period
-from market.rates import Network
 from offers.catalogue import Catalogue
 from offers.models import Offer
 
 
-def _ends_after_start(name: str) -> models.CheckConstraint:
+def ends_after_start(name: str) -> models.CheckConstraint:
     return models.CheckConstraint(
         condition=Q(end_date=None) | Q(start_date=None) | Q(end_date__gte=F("start_date")),
         name=f"{name}_ends_after_start",
@@ -32,13 +30,13 @@ OVERLAPS = """
         <= LEAST(site.end_date, contract.end_date, twin.end_date, other.end_date, 'infinity')
 """
 # So that an overlap stored by an earlier release can still be narrowed.
-_WIDENED = (
+WIDENED = (
     "COALESCE(NEW.start_date, '-infinity') < COALESCE(OLD.start_date, '-infinity')"
     " OR COALESCE(NEW.end_date, 'infinity') > COALESCE(OLD.end_date, 'infinity')"
 )
 
 
-def _supplied_once(name: str, row: str, *, updated: str = "") -> pgtrigger.Trigger:
+def supplied_once(name: str, row: str, *, updated: str = "") -> pgtrigger.Trigger:
     """Checked at commit, one transaction at a time, so that two cannot miss each other."""
     return pgtrigger.Trigger(
         name=name,
@@ -58,20 +56,55 @@ def _supplied_once(name: str, row: str, *, updated: str = "") -> pgtrigger.Trigg
 
 
 class Contract(models.Model):
+    class Category(models.TextChoices):
+        BUDGET = "budget", "бюджетна установа"
+        COMMERCIAL = "commercial", "комерційний споживач"
+        INDUSTRIAL = "industrial", "промисловий споживач"
+        UTILITY = "utility", "комунальне підприємство"
+        HOUSEHOLD = "household", "побутовий споживач"
+        OTHER = "other", "інший споживач"
+
     number = models.CharField("номер", max_length=40, unique=True)
     consumer = models.ForeignKey(Consumer, models.PROTECT, "contracts", verbose_name="споживач")
     start_date = models.DateField("перший день постачання")
     end_date = models.DateField("останній день постачання", null=True, blank=True)
+    # Public buyers choose it themselves, so it repeats between consumers.
+    printed_number = models.CharField(
+        "номер на папері",
+        max_length=40,
+        blank=True,
+        help_text="Якщо відрізняється. Основний номер тоді слугує особовим рахунком.",
+    )
+    signed_date = models.DateField("дата підписання", null=True, blank=True)
+    category = models.CharField("категорія", max_length=20, choices=Category, blank=True)
+    tender_id = models.CharField("ідентифікатор закупівлі", max_length=40, blank=True)
+    # As first signed. Amendments change them from a day.
+    limit_sum = models.DecimalField(
+        "сума договору з ПДВ", max_digits=16, decimal_places=2, null=True, blank=True
+    )
+    limit_wh = models.PositiveBigIntegerField("обсяг за договором, Вт·год", null=True, blank=True)
 
     class Meta:
         verbose_name = "договір"
         verbose_name_plural = "договори"
-        constraints = (_ends_after_start("contract"),)
-        indexes = (models.Index(number_key(), name="contracts_by_retyped_number"),)
-        triggers = (_supplied_once("sites_supplied_once", "contract", updated=_WIDENED),)
+        constraints = (ends_after_start("contract"),)
+        indexes = (
+            models.Index(number_key(), name="contracts_by_retyped_number"),
+            models.Index(number_key("printed_number"), name="contracts_by_printed_number"),
+        )
+        triggers = (supplied_once("sites_supplied_once", "contract", updated=WIDENED),)
 
     def __str__(self) -> str:
         return f"Договір № {self.number}"
+
+    @property
+    def reference(self) -> str:
+        """As the paper has it: «№ 7 від 23.01.2025»."""
+        return cite_contract(self.printed_number or self.number, self.signed_date)
+
+    @property
+    def is_public_buyer(self) -> bool:
+        return self.category == self.Category.BUDGET
 
 
 class Subscription(models.Model):
@@ -130,53 +163,3 @@ def _are_numbers(parameters: object) -> bool:
         )
     except InvalidOperation:
         return False
-
-
-class Site(models.Model):
-    """A metering point under one contract. Its EIC may pass to another once supply ends."""
-
-    class Group(models.TextChoices):
-        A = "a", "«а» (погодинний облік)"
-        B = "b", "«б» (місячний облік)"
-
-    contract = models.ForeignKey(Contract, models.PROTECT, "sites", verbose_name="договір")
-    eic = models.CharField("EIC-код", max_length=16, db_index=True)
-    address = models.CharField("адреса", max_length=255)
-    region = models.CharField("область", max_length=100)
-    group = models.CharField("група", max_length=1, choices=Group)
-    operator = models.CharField("оператор системи розподілу", max_length=100)
-    voltage_class = models.CharField("клас напруги", max_length=10)
-    power_kw = models.DecimalField("договірна потужність, кВт", max_digits=12, decimal_places=3)
-    expected_wh = models.PositiveBigIntegerField("очікуваний обсяг на місяць, Вт·год")
-    is_storage = models.BooleanField("установка зберігання енергії", default=False)
-    start_date = models.DateField("перший день, якщо не з початку договору", null=True, blank=True)
-    end_date = models.DateField("останній день, якщо не до кінця договору", null=True, blank=True)
-
-    class Meta:
-        verbose_name = "об’єкт"
-        verbose_name_plural = "об’єкти"
-        constraints = (
-            # A site that is removed and later added back has a row for each stretch.
-            models.UniqueConstraint(
-                fields=["contract", "eic"], condition=Q(end_date=None), name="one_open_site_per_eic"
-            ),
-            _ends_after_start("site"),
-        )
-        triggers = (
-            _supplied_once("supplied_once", "site"),
-            _supplied_once(
-                "stays_supplied_once",
-                "site",
-                updated=f"{_WIDENED} OR NEW.eic <> OLD.eic OR NEW.contract_id <> OLD.contract_id",
-            ),
-        )
-
-    def __str__(self) -> str:
-        return f"{self.eic}, {self.address}"
-
-    @property
-    def network(self) -> Network:
-        return Network(self.operator, self.voltage_class)
-
-    def supplied_in(self, contract_period: Period) -> Period:
-        return contract_period.clip(self.start_date, self.end_date)

@@ -3,10 +3,11 @@ from datetime import date
 from django.db import models
 from django.utils import timezone
 
-from contracts.models.agreements import Contract, Site, Subscription
+from contracts.models.agreements import Contract, Subscription
 from contracts.models.invitations import Invitation
 from contracts.models.parties import Consumer
 from contracts.models.people import User
+from contracts.models.sites import Site
 from core.database import append_only
 from core.formats import format_date
 from offers.models import OfferVersion

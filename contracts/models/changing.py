@@ -2,8 +2,9 @@ from datetime import date
 
 from django.db import models
 
-from contracts.models.agreements import Contract, Site
+from contracts.models.agreements import Contract
 from contracts.models.people import User
+from contracts.models.sites import Site
 from core.database import append_only
 from core.formats import format_date
 from market.models import Rate
@@ -18,6 +19,7 @@ class ContractChange(models.Model):
         PRICE = "price", "Індивідуальні умови"
         ADD_SITE = "add_site", "Додавання об’єкта"
         REMOVE_SITE = "remove_site", "Вилучення об’єкта"
+        SITE_TERMS = "site_terms", "Зміна умов об’єкта"
         DETAILS = "details", "Зміна реквізитів"
 
     class Status(models.TextChoices):

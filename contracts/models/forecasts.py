@@ -4,8 +4,8 @@ from fractions import Fraction
 from django.db import models
 from django.utils import timezone
 
-from contracts.models.agreements import Site
 from contracts.models.people import User
+from contracts.models.sites import Site
 from core import series
 from core.database import append_only
 from core.exact import Arithmetic

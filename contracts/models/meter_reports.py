@@ -1,8 +1,8 @@
 from django.db import models
 from django.utils import timezone
 
-from contracts.models.agreements import Site
 from contracts.models.people import User
+from contracts.models.sites import Site
 from core.database import append_only
 from core.formats import format_month
 

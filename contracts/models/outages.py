@@ -2,8 +2,8 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
-from contracts.models.agreements import Site
 from contracts.models.people import User
+from contracts.models.sites import Site
 from core.database import append_only
 
 

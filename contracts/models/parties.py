@@ -142,6 +142,12 @@ class BillingSettings(models.Model):
             "largest_remainder": "за найбільшою остачею",
         },
     )
+    act_date = models.CharField(
+        "дата акта",
+        max_length=20,
+        default="month_end",
+        choices={"month_end": "останній день постачання в місяці", "issue": "день видачі"},
+    )
     tax_date = models.CharField(
         "дата, на яку беруть ставки податків",
         max_length=20,

@@ -1,6 +1,7 @@
 from django.db import models
 
-from contracts.models.agreements import Contract, Site
+from contracts.models.agreements import Contract
+from contracts.models.sites import Site
 from core.database import append_only
 from market.models import VersionedMonth, one_current_version
 

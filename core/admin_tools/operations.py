@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
+from hashlib import sha256
 from typing import Any
 
 from django import forms
@@ -34,6 +35,8 @@ class Operation:
     form: type[forms.BaseForm] = forms.Form  # with no fields, the page only asks to confirm
     form_for: Callable[[Any], type[forms.BaseForm]] | None = None  # where it depends on the row
     warnings: Callable[[Any], Sequence[str]] = lambda row: ()  # to read before confirming
+    # Shown for the filled-in form, which is then sent again to confirm. It stores nothing.
+    preview: Callable[[HttpRequest, Any, dict[str, Any]], str] | None = None
     done: str = "Виконано."
     permission: str = "change"  # an action on the page's model, or a whole "app.codename"
     applies_to: Callable[[Any], bool] = lambda row: True
@@ -44,9 +47,15 @@ class Operation:
         form = (self.form_for(row) if self.form_for else self.form)(
             data, request.FILES or None, initial=request.GET.dict() | self.initial(row)
         )
+        effect = seen = ""
         if form.is_valid():
+            seen = sha256(repr(inputs_of(form)).encode()).hexdigest()
             try:
-                return self._carry_out(owner, request, row, form)
+                if self.preview is None or request.POST.get("previewed") == seen:
+                    return self._carry_out(owner, request, row, form)
+                with transaction.atomic():
+                    effect = self.preview(request, row, form.cleaned_data)
+                    transaction.set_rollback(True)
             except ValidationError as refusal:
                 for name, errors in refusal.update_error_dict({}).items():
                     form.add_error(name if name in form.fields else None, ValidationError(errors))
@@ -57,6 +66,9 @@ class Operation:
             "opts": owner.opts,
             "row": row,
             "warnings": () if form.is_bound else self.warnings(row),
+            "effect": effect,
+            "previewed": effect and seen,
+            "button": "Показати наслідки" if self.preview and not effect else self.title,
             "adminform": AdminForm(form, fieldsets, {}),  # type: ignore[arg-type]
             "media": owner.media + form.media,
         }

@@ -28,7 +28,7 @@ class TermsChange:
 
     @cached_property
     def differences(self) -> list[Difference]:
-        agreed = self.agreement.subscription(month_of(self.first_day)).agreed_values
+        agreed = self.agreement.deal(month_of(self.first_day)).parameters
         return _compare(self.previous.source, self.version.source, tuple(agreed.items()))
 
     @property

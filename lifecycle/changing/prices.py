@@ -31,6 +31,9 @@ def agree_price(
     if parameter is None or not parameter.negotiable:
         message = f"Пропозиція «{terms.title}» не дозволяє погоджувати цю умову окремо."
         raise ValidationError(message, code="not_in_offer")
+    if any(c.parameter == name and not c.eic for a in agreement.amendments for c in a.clauses):
+        message = "Цю умову встановлює угода сторін. Змініть її додатковою угодою."
+        raise ValidationError(message, code="amended")
     subscription = agreement.subscription(month)
     if subscription.agreed_values.get(name) == value:
         raise ValidationError("У цьому місяці вже діє саме така умова.", code="unchanged")

@@ -76,9 +76,10 @@ def _pays(agreement: LoadedContract, rate: Rate) -> bool:
     deal = agreement.deal(month_of(rate.valid_from))
     if rate.name == "transmission":
         return deal.pays_transmission
-    return deal.pays_distribution and any(
-        site.network == rate.as_dated().network and supplied_days(site).clip(rate.valid_from, None)
-        for site in agreement.sites
+    return any(
+        site.network == rate.as_dated().network and deal.pays_distribution_at(site.distribution)
+        for site in (each.as_of(rate.valid_from) for each in agreement.sites)
+        if supplied_days(site).clip(rate.valid_from, None)
     )
 
 

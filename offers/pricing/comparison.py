@@ -23,7 +23,7 @@ from offers.pricing.month import (
     price_month,
     split_into_shares,
 )
-from offers.terms import ActTerms, Component, Terms
+from offers.terms import ActTerms, Component, NetworkTerms, Terms
 
 DEFAULT_ERROR_PERCENT = 10
 MAX_ERROR_PERCENT = 50
@@ -32,6 +32,7 @@ _GAPS = (MissingDataError, NoValueError)
 _TARIFFS_ONLY = ActTerms(
     price={name: Component(label=name, formula=name) for name in ("transmission", "distribution")}
 )
+_EITHER_WAY = NetworkTerms(distribution=("supplier", "direct"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +146,11 @@ class Comparison:
 def compare(offers: Sequence[Terms], samples: Sequence[Sample], assumed: Assumptions) -> Comparison:
     """A month that one offer cannot price is left out for all, so that totals stay alike."""
     with_distribution = all(map(_knows_distribution, samples)) or any(
-        sample.billed and sample.billed.deal.pays_distribution for sample in samples
+        sample.billed.deal.pays_distribution_at(connection.distribution)
+        for sample in samples
+        if sample.billed
+        for site in sample.billed.sites
+        for connection in site.connections
     )
     deals = [_deal(terms, assumed, with_distribution=with_distribution) for terms in offers]
     results = [_price_all(deal, samples, assumed, with_distribution) for deal in deals]
@@ -259,14 +264,24 @@ def _plan(site: SiteMonth, error_percent: int, *, is_declared: bool) -> Plan | N
 
 
 def _paid_directly(month: MonthInputs, *, with_distribution: bool) -> Decimal:
+    """The same month, billed for nothing but the tariffs that the act leaves out."""
     deal = month.deal
-    rest = replace(
-        deal,
-        terms=deal.terms.model_copy(update={"act": _TARIFFS_ONLY}),
-        pays_transmission=not deal.pays_transmission,
-        pays_distribution=with_distribution and not deal.pays_distribution,
-    )
-    return price_month(replace(month, deal=rest)).act.net
+
+    def opposite(choice: str) -> str:
+        is_left_out = with_distribution and not deal.pays_distribution_at(choice)
+        return "supplier" if is_left_out else "direct"
+
+    sites = [
+        replace(
+            site,
+            distribution=opposite(site.distribution),
+            later=tuple(c._replace(distribution=opposite(c.distribution)) for c in site.later),
+        )
+        for site in month.sites
+    ]
+    terms = deal.terms.model_copy(update={"act": _TARIFFS_ONLY, "network": _EITHER_WAY})
+    rest = replace(deal, terms=terms, pays_transmission=not deal.pays_transmission)
+    return price_month(replace(month, deal=rest, sites=sites)).act.net
 
 
 def _with_vat(sample: Sample, net: Decimal) -> Decimal:

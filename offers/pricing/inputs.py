@@ -1,9 +1,10 @@
 """What pricing takes: plain values, with nothing of the database in them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from core.exact import Arithmetic
 from core.hours import Period
@@ -11,6 +12,13 @@ from core.series import Series
 from market.prices import MarketMonth
 from market.rates import Delay, Network, RateTable
 from offers.terms import Terms
+
+
+class AgreedValue(NamedTuple):
+    since: date
+    eic: str  # empty for the whole contract
+    name: str
+    value: Decimal
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +31,20 @@ class AgreedTerms:
     pays_distribution: bool = False
     parameters: Mapping[str, Decimal] = field(default_factory=dict)  # agreed individually
     tariff_delays: tuple[Delay, ...] = ()
+    changes: tuple[AgreedValue, ...] = ()  # sites' own values, and those from inside the month
+
+    def parameters_on(self, day: date, eic: str = "") -> Mapping[str, Decimal]:
+        """A site's own latest value overrides the contract's."""
+        begun = [each for each in self.changes if each.since <= day and each.eic in ("", eic)]
+        if not begun:
+            return self.parameters
+        in_order = sorted(begun, key=lambda each: bool(each.eic))
+        return {**self.parameters, **{each.name: each.value for each in in_order}}
+
+    def pays_distribution_at(self, choice: str) -> bool:
+        """For a site with that choice of its own, which counts where the offer allows it."""
+        is_allowed = choice in self.terms.network.distribution
+        return choice == "supplier" if is_allowed else self.pays_distribution
 
     @property
     def agreed_terms(self) -> Terms:
@@ -43,9 +65,22 @@ class Plan:
     is_declared: bool = False  # by the consumer, as against the supplier's estimate
 
 
+class Connection(NamedTuple):
+    """A site's terms from a day. `SiteMonth` describes the fields."""
+
+    since: date
+    network: Network
+    distribution: str
+    is_storage: bool
+    export_cap_wh: int | None
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class SiteMonth:
-    """Every series covers the whole calendar month, and may have gaps."""
+    """Every series covers the whole calendar month, and may have gaps.
+
+    Its own terms are those of its first supplied day, and `later` has any that follow.
+    """
 
     eic: str
     group: str
@@ -58,6 +93,16 @@ class SiteMonth:
     schedule: Series | None = None  # the hours that were really bought, in the plan's place
     is_storage: bool = False
     export_cap_wh: int | None = None  # export above this in an hour is not bought
+    distribution: str = ""  # whom it is paid to, if the site differs from its contract
+    later: tuple[Connection, ...] = ()
+
+    @property
+    def connections(self) -> tuple[Connection, ...]:
+        own = (self.network, self.distribution, self.is_storage, self.export_cap_wh)
+        return Connection(self.period.start, *own), *self.later
+
+    def connection_on(self, day: date) -> Connection:
+        return next(each for each in reversed(self.connections) if each.since <= day)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -82,3 +127,9 @@ class MonthInputs:
     def deal_rates(self) -> RateTable:
         """The rates from the dates on which this contract pays them."""
         return self.rates.delayed(self.deal.tariff_delays)
+
+    def under(self, parameters: Mapping[str, Decimal]) -> "MonthInputs":
+        """With these as the agreed values of the whole month."""
+        if parameters is self.deal.parameters:
+            return self
+        return replace(self, deal=replace(self.deal, parameters=parameters))

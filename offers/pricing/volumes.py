@@ -1,13 +1,23 @@
 """A site's hours as the formulas see them: netted, spread, and zero on days not supplied."""
 
+from collections.abc import Mapping
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from core.formats import format_month
-from core.hours import Period
-from core.series import MissingDataError, Series, require
+from core.hours import Period, first_hour_index
+from core.series import MissingDataError, Series, blank, require
 from offers.pricing.inputs import MonthInputs, Plan, SiteMonth
+
+
+def step_by_day(period: Period, values: Mapping[date, int]) -> Series:
+    """A value for each hour of the period. Each holds from its day until the next."""
+    hours = np.zeros_like(blank(period.month))
+    for day, value in sorted(values.items()):
+        hours[first_hour_index(day) :] = value
+    return hours[period.hours]
 
 
 class SiteVolumes:
@@ -31,8 +41,11 @@ class SiteVolumes:
     @cached_property
     def export(self) -> Series:
         """Net export, hour by hour, less any excess that staff have excluded."""
-        export, cap = np.maximum(-self._exchange, 0), self.site.export_cap_wh
-        return self._pad(export if cap is None else np.minimum(export, cap))
+        export, site = np.maximum(-self._exchange, 0), self.site
+        if site.export_cap_wh is None:
+            return self._pad(export)
+        caps = {each.since: each.export_cap_wh or 0 for each in site.connections}
+        return self._pad(np.minimum(export, step_by_day(site.period, caps)))
 
     @cached_property
     def forecast(self) -> Series:
@@ -60,10 +73,11 @@ class SiteVolumes:
             raise MissingDataError(f"Немає прогнозу {self.site.eic} за {month}", cause="forecast")
         return self.site.plan
 
-    @property
-    def storage_wh(self) -> int:
-        """What a storage unit pays network tariffs on."""
-        return abs(int(self._exchange.sum()))
+    def storage_wh(self, parts: list[Period]) -> int:
+        """What a storage unit pays network tariffs on, over the days on which it is one."""
+        start = self.site.period.hours.start
+        spans = (slice(part.hours.start - start, part.hours.stop - start) for part in parts)
+        return abs(sum(int(self._exchange[span].sum()) for span in spans))
 
     def profile(self, period: Period) -> Series:
         operator = self.site.network.operator
@@ -80,11 +94,14 @@ class SiteVolumes:
         edges = [part.hours.start - start for part in parts]
         return [int(wh) for wh in np.add.reduceat(self._net_import, edges)]
 
+    def split_export(self, parts: list[Period]) -> list[int]:
+        by_hour, start = self.export, self._month.period.hours.start
+        return [int(by_hour[p.hours.start - start : p.hours.stop - start].sum()) for p in parts]
+
     def split_evenly(self, total_wh: int, parts: list[Period]) -> list[int]:
-        period = self.site.period
-        by_day = self._month.arithmetic.spread_evenly(total_wh, len(period))
-        edges = [(part.start - period.start).days for part in parts]
-        return [int(wh) for wh in np.add.reduceat(by_day, edges)]
+        lengths = [len(part) for part in parts]
+        by_day = self._month.arithmetic.spread_evenly(total_wh, sum(lengths))
+        return [int(wh) for wh in np.add.reduceat(by_day, np.cumsum([0, *lengths[:-1]]))]
 
     @cached_property
     def _exchange(self) -> Series:

@@ -49,7 +49,10 @@ class ContractSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Contract
-        fields = ["id", "number", "start_date", "end_date", "consumer", "offers"]
+        fields = [
+            *("id", "number", "printed_number", "signed_date", "category", "tender_id"),
+            *("start_date", "end_date", "consumer", "offers"),
+        ]
 
     @extend_schema_field(SubscriptionSerializer(many=True))
     def get_offers(self, contract: Contract) -> Any:
@@ -65,7 +68,11 @@ class SiteSerializer(serializers.ModelSerializer):
         fields = [
             *("id", "eic", "address", "region", "group", "operator", "voltage_class"),
             *("power_kw", "expected_kwh", "is_storage", "start_date", "end_date"),
+            *("name", "branch", "distribution"),
         ]
+
+    def to_representation(self, instance: Site) -> dict[str, Any]:
+        return super().to_representation(instance.as_of(self.context["today"]))
 
 
 class SiteFilters(ListFilters):

@@ -68,7 +68,8 @@ class DocumentSerializer(serializers.ModelSerializer):
     class Meta:
         model = Document
         fields = [
-            *("id", "kind", "title", "number", "month", "issued_date", "due_date", "purse", "kwh"),
+            *("id", "kind", "title", "number", "month", "dated", "issued_date", "due_date"),
+            *("purse", "kwh"),
             *("net", "vat", "withheld", "total", "basis_id", "payment", "review", "pay_to"),
         ]
         read_only_fields = ["purse", "net", "vat", "withheld", "total"]

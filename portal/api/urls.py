@@ -3,6 +3,7 @@ from django.urls import URLPattern, path, re_path
 import portal.cabinet  # noqa: F401  (registers the `month` converter)
 from portal.api import (
     account,
+    amendments,
     company,
     contracts,
     documents,
@@ -49,6 +50,9 @@ endpoints = [
     path("hours/xlsx/", company.YearHours.as_view(), name="year_hours"),
     path("budget/xlsx/", company.Budget.as_view(), name="budget"),
     _in_contract("comparison/", offers.OfferComparison, "comparison"),
+    _in_contract("amendments/", amendments.AmendmentList, "amendments"),
+    _in_contract("amendments/<int:amendment_id>/pdf/", amendments.AmendmentPdf, "amendment_pdf"),
+    _in_contract("limits/", amendments.LimitList, "limits"),
     _in_contract("sites/", contracts.SiteList, "sites"),
     _in_contract(SITE, contracts.SiteDetail, "site"),
     _in_contract("forecasts/", forecasts.ForecastList, "forecasts"),

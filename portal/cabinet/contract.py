@@ -2,14 +2,17 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.http.response import HttpResponseBase
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 from django.urls import path
 from django.utils import timezone
 
+from billing.documents.limits import read_limits
 from contracts.models import Contract, Subscription
 from contracts.rules import load_rules
 from contracts.supply import LoadedContract, load_agreement
 from core.hours import month_of
+from lifecycle.amending.sheet import download_amendment
+from lifecycle.amending.wording import word_clauses
 from lifecycle.changing.new_terms import coming_terms
 from lifecycle.joining.contract_pdf import contract_download
 from offers.pricing.explanation import definitions_behind, in_words
@@ -29,17 +32,33 @@ def contract_details(request: CabinetRequest, contract: Contract) -> HttpRespons
     if request.GET.get("format") == "pdf":
         return contract_download(contract)
     today, agreement = timezone.localdate(), load_agreement(contract, load_rules())
-    context = {"contract": contract, "today": today, "sites": agreement.sites}
+    sites = [site.as_of(today) for site in agreement.sites]
+    context = {"contract": contract, "today": today, "sites": sites}
     if agreement.subscriptions:
-        context |= _offer(agreement, month_of(min(today, contract.end_date or today)))
+        context |= _offer(
+            agreement, max(min(today, contract.end_date or today), contract.start_date)
+        )
+        context["limits"] = read_limits([agreement], today=today).get(contract.pk)
+        context["amendments"] = [
+            (each, word_clauses(agreement, each)) for each in reversed(agreement.amendments)
+        ]
         context["new_terms"] = coming_terms(agreement, today=today)
         context["is_running"] = today <= (contract.end_date or today)
         context["may_remove_site"] = sum(not site.end_date for site in agreement.sites) > 1
     return render(request, "cabinet/contract.html", context)
 
 
-def _offer(agreement: LoadedContract, month: date) -> dict[str, object]:
-    deal, subscription = agreement.deal(month), agreement.subscription(month)
+@contract_page()
+def amendment_pdf(
+    request: CabinetRequest, contract: Contract, amendment_id: int
+) -> HttpResponseBase:
+    signed = contract.amendments.filter(withdrawn_date=None).exclude(number="")
+    return download_amendment(get_object_or_404(signed, pk=amendment_id))
+
+
+def _offer(agreement: LoadedContract, day: date) -> dict[str, object]:
+    deal, subscription = agreement.deal(month_of(day)), agreement.subscription(month_of(day))
+    agreed = deal.parameters_on(day)
     terms, last_day = deal.terms, agreement.contract.end_date or date.max
     prices = {
         "Ціна в акті": terms.act.price,
@@ -55,7 +74,7 @@ def _offer(agreement: LoadedContract, month: date) -> dict[str, object]:
             if subscription.start_date < each.start_date <= last_day
         ],
         "parameters": [
-            (parameter, deal.parameters.get(name, parameter.value), name in deal.parameters)
+            (parameter, agreed.get(name, parameter.value), name in agreed)
             for name, parameter in terms.parameters.items()
         ],
         "prices": [
@@ -80,4 +99,7 @@ def _in_words(title: str, price: Price, terms: Terms, subscription: Subscription
     )
 
 
-urlpatterns = [path("contract/", contract_details, name="contract")]
+urlpatterns = [
+    path("contract/", contract_details, name="contract"),
+    path("contract/amendments/<int:amendment_id>.pdf", amendment_pdf, name="amendment_pdf"),
+]

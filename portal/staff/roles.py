@@ -50,6 +50,8 @@ AREAS = (
     Area("contracts.Contract contracts.Site billing.Ending", billing=WORK),
     Area("contracts.Subscription", billing=FULL),
     Area("contracts.ContractChange contracts.TermsNotice", billing=DECIDE),
+    Area("contracts.Amendment", billing=WORK),
+    Area("contracts.PriceCaps contracts.AmendmentPdf"),
     Area("contracts.TariffChange contracts.TariffDelay contracts.ContractPdf"),
     Area("contracts.Application contracts.ApplicationSite", billing=WORK, payments=NONE),
     Area("contracts.ApplicationFile", payments=NONE, read_only=NONE),
@@ -69,6 +71,7 @@ AREAS = (
     Area("portal.UploadFile", NONE, NONE, NONE, NONE),  # shown on its upload's page
     # Closing a month
     Area("billing.Run billing.BillingMonth billing.Hold billing.Release", billing=WORK),
+    Area("billing.EstimatedClose", billing=WORK),
     Area("billing.Document billing.Remark", billing=DECIDE),
     Area("billing.ConsumerRequest", billing=DECIDE, payments=DECIDE, support=DECIDE),
     Area("billing.RemarkFile"),

@@ -11,6 +11,7 @@ from contracts.meter_reports import send_meter_report
 from contracts.outages import report_outage
 from contracts.tokens import create_token
 from core.hours import HOUR, KYIV, add_months
+from tests.support.tenders import amend
 from tests.support.uploads import signature, upload
 from tests.support.world import OWN_IBAN, day
 
@@ -72,6 +73,7 @@ def _use_cabinet(world, contract, month):
         site=contract.site, month=month, total_wh=1500_000, file=scan, user=colleague, today=today
     )
     create_token(colleague.memberships.get(), name=str(month), is_read_only=True, today=today)
+    amend(contract, today, number=str(month), limit_kwh=10**6)
     rights = {"role": "viewer", "can_sign": False, "by": colleague, "now": timezone.now()}
     invite(consumer=contract.consumer, email=f"{month}@consumer.example", **rights)
 

@@ -28,7 +28,7 @@ def has_hourly_detail(document: Document) -> bool:
 
 
 def workbook_name(document: Document) -> str:
-    return f"{document.number}_{document.issued_date}.xlsx"
+    return f"{document.number}_{document.dated}.xlsx"
 
 
 def build_workbook(document: Document) -> bytes:
@@ -44,7 +44,7 @@ class _Calculation:
         self._write_title()
         self._grid.heading("Спожито за місяць")
         self._sources = SourceColumns(self._grid, self._month)
-        self._translators: dict[str, Translator] = {}  # by a pool's first EIC
+        self._translators: dict[object, Translator] = {}  # by a pool's first EIC and agreed values
 
     def write(self) -> bytes:
         parts: dict[tuple[str, Decimal], list[Part]] = defaultdict(list)
@@ -60,12 +60,12 @@ class _Calculation:
 
     def _write_title(self) -> None:
         document, grid, parties = self._document, self._grid, self._document.parties
-        grid.text(f"{document} від {format_date(document.issued_date)}", bold=True, font_size=13)
+        grid.text(f"{document} від {format_date(document.dated)}", bold=True, font_size=13)
         if parties["supplier"].get("is_demo"):
             grid.text("Демонстрація: усі дані вигадані", bold=True, font_color="#A5241B")
         grid.text(parties["consumer"]["name"])
         grid.text(
-            f"Договір № {parties['contract']['number']}, {format_month(document.month)},"
+            f"Договір {document.contract_reference}, {format_month(document.month)},"
             f" пропозиція «{self._month.deal.terms.title}»"
         )
         legend = f"Сині числа — вхідні дані, чорні — формули. Погодинні дані — на аркуші «{HOURS}»."
@@ -82,9 +82,10 @@ class _Calculation:
         return grid.figure("Сума рядка без ПДВ", line.amount, UAH, amount, bold=True)
 
     def _write_components(self, pool: list[SiteVolumes], part: Line) -> list[str]:
-        key = pool[0].site.eic
+        parameters = self._month.deal.parameters_on(part.first_day, *part.volumes)
+        key, month = (pool[0].site.eic, *parameters.items()), self._month.under(parameters)
         if key not in self._translators:
-            self._translators[key] = Translator(self._grid, self._sources, self._month, pool)
+            self._translators[key] = Translator(self._grid, self._sources, month, pool)
         translator = self._translators[key]
         for name in TARIFF_LABELS:
             translator.set_tariff(name, Fraction(part.price.figures[name]))

@@ -13,7 +13,7 @@ from market.prices import PRICE_UNIT as PRICE_STEP
 from offers.language.names import PRICE_UNIT, VOLUME_UNIT
 from offers.pricing.inputs import MonthInputs
 from offers.pricing.lines import Line
-from offers.pricing.volumes import SiteVolumes
+from offers.pricing.volumes import SiteVolumes, step_by_day
 
 
 def added(cells: Iterable[str]) -> str:
@@ -40,7 +40,7 @@ class SourceColumns:
         site = next(site for site in self._month.sites if site.eic == eic)
         days = Period(part.first_day, part.last_day + DAY)
         if part.kind == "export":
-            return self._sum(eic, "export")
+            return self._sum(eic, "export", days)
         if part.kind == "network":
             exchange = f"ABS({self._sum(eic, 'taken')}-{self._sum(eic, 'given')})"
             return exchange if days == site.period else ""
@@ -72,7 +72,11 @@ class SourceColumns:
         net_import, net_export = (
             f"MAX({a.cell}-{b.cell},0)" for a, b in ((taken, given), (given, taken))
         )
-        if site.export_cap_wh is not None:
+        if site.export_cap_wh is not None and site.later:
+            caps = {each.since: each.export_cap_wh or 0 for each in site.connections}
+            limit = self._volumes(f"{eic}: межа відпуску", step_by_day(self._month.period, caps))
+            net_export = f"MIN({net_export},{limit.cell})"
+        elif site.export_cap_wh is not None:
             net_export = f"MIN({net_export},{to_kwh(site.export_cap_wh)})"
         self.columns |= {
             (eic, "taken"): taken,

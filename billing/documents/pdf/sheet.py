@@ -20,6 +20,7 @@ from billing.models.details import (
     PenaltyDetails,
     PurchaseDetails,
 )
+from contracts.models import Contract
 from core.exact import ZERO
 from offers.pricing.lines import Line
 from offers.terms import Component
@@ -59,7 +60,25 @@ class Sheet:
 
     @property
     def last_year(self) -> str:
-        return str(self.document.issued_date.year - 1)
+        return str(self.document.dated.year - 1)
+
+    @property
+    def category(self) -> str:
+        name = self.document.parties["contract"].get("category")
+        return Contract.Category(name).label if name else ""
+
+    @property
+    def expected(self) -> str:
+        """Which figures of a month closed on estimates are not yet facts."""
+        details, parts = ActDetails(self.priced), []
+        if eics := details.expected_sites:
+            whose = "усіх об’єктів" if len(eics) == len(self.sites) > 1 else ", ".join(eics)
+            parts.append(f"обсяг {whose} — за прогнозом там, де ще немає даних обліку")
+        if details.has_expected_prices:
+            parts.append("ще не оприлюднені ринкові ціни — за середніми для тієї самої години")
+        if not parts:
+            return ""
+        return f"Очікувані показники: {'; '.join(parts)}. За фактом буде складено акт коригування."
 
     @cached_property
     def rows(self) -> list[PrintedLine]:

@@ -9,7 +9,7 @@ from django.db import transaction
 from billing.documents.pdf.rendering import render
 from billing.documents.pdf.sealing import seal
 from billing.models import Document, StoredPdf
-from contracts.models import ContractPdf, ForecastPdf
+from contracts.models import AmendmentPdf, ContractPdf, ForecastPdf
 from core.database import lock
 
 
@@ -21,7 +21,7 @@ def fetch_pdf(document: Document) -> bytes:
     return read_stored_file(ensure_stored(document))
 
 
-def read_stored_file(stored: StoredPdf | ContractPdf | ForecastPdf) -> bytes:
+def read_stored_file(stored: StoredPdf | AmendmentPdf | ContractPdf | ForecastPdf) -> bytes:
     with stored.file.open("rb") as file:
         content: bytes = file.read()
     if sha256(content).hexdigest() != stored.sha256:
@@ -30,7 +30,7 @@ def read_stored_file(stored: StoredPdf | ContractPdf | ForecastPdf) -> bytes:
 
 
 def file_name(document: Document) -> str:
-    return f"{document.number}_{document.issued_date}.pdf"
+    return f"{document.number}_{document.dated}.pdf"
 
 
 def lock_name(document: Document) -> str:

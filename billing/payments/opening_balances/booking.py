@@ -59,6 +59,6 @@ def _draft(book: Book, row: OpeningBalance) -> Document:
     details.label, details.is_prepayment, details.charged_from = label, is_prepayment, since
     details.grounds = f"документ № {row.old_number}" if row.old_number else ""
     details.working = as_json([explain_amount(label, words, abs(row.amount))])
-    document.issued_date = row.date
+    document.issued_date = document.dated = row.date
     document.month = row.month or add_months(book.rules.billing_start, -1)
     return document

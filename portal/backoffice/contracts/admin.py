@@ -1,11 +1,13 @@
 from typing import Any
 
 from django.contrib import admin
-from django.forms import ModelForm
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
+from billing.admin.estimates import CLOSE_ON_ESTIMATES, close_selected_on_estimates
+from billing.documents.limits import find_limited_contracts, read_limits
 from contracts.admin.search import by_contract
 from contracts.changes import (
     delete_subscriptions,
@@ -13,15 +15,20 @@ from contracts.changes import (
     save_billing_inputs,
 )
 from contracts.models import Contract, Site, Subscription
-from core.admin_tools import Admin, ReadOnlyAdmin, ReadOnlyInline
+from contracts.rules import load_rules
+from contracts.supply import load_agreement
+from core.admin_tools import Admin, ReadOnlyAdmin, ReadOnlyInline, table
+from lifecycle.amending.admin import AMEND
+from lifecycle.amending.reports import LIMIT_HEADINGS, tabulate_limit
 from lifecycle.changing.admin import AGREE_PRICE, SWITCH_OFFER
-from portal.backoffice.contracts.forms import SiteForm, SubscriptionForm, SubscriptionFormSet
+from portal.backoffice.contracts.forms import ContractForm, SubscriptionForm, SubscriptionFormSet
 from portal.staff.admin import VIEW_AS
 
 _RELATED_LISTS = {
     "Сальдо": "billing_account",
     "Документи": "billing_document",
     "Вимоги до оплати": "billing_demand",
+    "Додаткові угоди": "contracts_amendment",
     "Повідомлення": "notices_notice",
 }
 
@@ -43,19 +50,39 @@ class SiteInline(ReadOnlyInline):
 
 @admin.register(Contract)
 class ContractAdmin(Admin):
+    form = ContractForm
     list_display = ("number", "consumer", "start_date", "end_date")
-    list_filter = ("subscriptions__offer", ("end_date", admin.EmptyFieldListFilter))
+    list_filter = ("subscriptions__offer", "category", ("end_date", admin.EmptyFieldListFilter))
     list_select_related = autocomplete_fields = ("consumer",)
-    search_fields = (*by_contract(""), "=sites__eic")
+    search_fields = (*by_contract(""), "=printed_number", "=tender_id", "=sites__eic")
     inlines = (SubscriptionInline, SiteInline)
-    operations = (SWITCH_OFFER, AGREE_PRICE, VIEW_AS)
+    operations = (SWITCH_OFFER, AGREE_PRICE, AMEND, CLOSE_ON_ESTIMATES, VIEW_AS)
+    actions = (close_selected_on_estimates,)
+
+    def get_fieldsets(self, request: HttpRequest, obj: Contract | None = None) -> Any:
+        """What only a tender has stays folded until it is used."""
+        paper = ["printed_number", "signed_date", "category", "tender_id", "limit_sum", "limit_wh"]
+        usual = [name for name in self.get_fields(request, obj) if name not in paper]
+        is_used = obj and any(getattr(obj, name) for name in paper)
+        folded = {"fields": paper, "classes": [] if is_used else ["collapse"]}
+        return [(None, {"fields": usual}), ("Як підписано", folded)]
+
+    def has_close_permission(self, request: HttpRequest) -> bool:
+        return self.may(request, CLOSE_ON_ESTIMATES)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Contract | None = None) -> Any:
         if obj is None:
             return ()
         is_left_out = request.method == "POST" and "consumer" not in request.POST
         # Another consumer would be shown this one's documents.
-        return ("consumer", "links") if is_left_out or obj.documents.exists() else ("links",)
+        fixed = ["consumer"] if is_left_out or obj.documents.exists() else []
+        is_limited = find_limited_contracts().filter(pk=obj.pk).exists()
+        return [*fixed, *(["limits"] if is_limited else []), "links"]
+
+    @admin.display(description="залишки за договором")
+    def limits(self, contract: Contract) -> str:
+        found = read_limits([load_agreement(contract, load_rules())], today=timezone.localdate())
+        return table(LIMIT_HEADINGS, map(tabulate_limit, found.get(contract.pk, ())))
 
     @admin.display(description="за цим договором")
     def links(self, contract: Contract) -> str:
@@ -91,22 +118,3 @@ class SubscriptionAdmin(ReadOnlyAdmin):
     list_filter = ("offer", "distribution", "transmission")
     list_select_related = ("contract", "offer")
     search_fields = by_contract()
-
-
-@admin.register(Site)
-class SiteAdmin(Admin):
-    form = SiteForm
-    list_display = ("eic", "address", "contract", "group", "operator", "power_kw", "expected_wh")
-    list_filter = ("group", "operator", "is_storage")
-    list_select_related = autocomplete_fields = ("contract",)
-    search_fields = ("eic", "address", *by_contract())
-
-    def get_readonly_fields(self, request: HttpRequest, obj: Site | None = None) -> Any:
-        return ("contract",) if obj else ()
-
-    def save_model(self, request: HttpRequest, obj: Site, form: ModelForm, change: bool) -> None:
-        save_billing_input(obj)
-
-    def has_delete_permission(self, request: HttpRequest, obj: Site | None = None) -> bool:
-        """A site leaves a contract by getting a last day."""
-        return False

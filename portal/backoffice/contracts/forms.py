@@ -1,7 +1,7 @@
 """An edited contract still has to keep its offers' rules, and share no site with another."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
+from copy import copy
 from typing import Any
 
 from django import forms
@@ -9,11 +9,13 @@ from django.core.exceptions import ValidationError
 
 from contracts.importers.sites import supplied_days
 from contracts.models import Contract, Site, Subscription
+from contracts.site_terms import check_supplied_once
 from core.admin_tools import KwhField, ParsedField
-from core.hours import DAY, last_day_of, month_of
+from core.hours import DAY
 from offers.catalogue import Catalogue
 from offers.models import Offer
 from tables import identifiers
+from tables.numbers import Number
 
 
 def _check_groups(sites: Sequence[Site], subscriptions: Iterable[Subscription]) -> None:
@@ -21,8 +23,8 @@ def _check_groups(sites: Sequence[Site], subscriptions: Iterable[Subscription]) 
     for subscription in sorted(subscriptions, key=lambda each: each.start_date, reverse=True):
         terms = catalogue.version(subscription.offer_id, subscription.start_date).terms
         for site in sites:
-            is_supplied = supplied_days(site).clip(subscription.start_date, last_day)
-            if is_supplied and site.group not in terms.eligibility.groups:
+            days = supplied_days(site).clip(subscription.start_date, last_day)
+            if days and (site := site.as_of(days.start)).group not in terms.eligibility.groups:
                 raise ValidationError(
                     f"Пропозиція «{terms.title}» не діє для об’єкта {site.eic}:"
                     f" він у групі {site.get_group_display()}."
@@ -30,17 +32,12 @@ def _check_groups(sites: Sequence[Site], subscriptions: Iterable[Subscription]) 
         last_day = subscription.start_date - DAY
 
 
-def _check_supplied_once(site: Site) -> None:
-    days = supplied_days(site)
-    for other in Site.objects.filter(eic=site.eic).exclude(pk=site.pk).select_related("contract"):
-        start, end = days.start, days.last_day
-        if days and other.contract_id == site.contract_id:  # A contract's month has one row for it.
-            start, end = month_of(start), last_day_of(min(end, date(2099, 12, 31)))
-        if supplied_days(other).clip(start, end):
-            raise ValidationError(
-                f"У ці самі дні або місяць об’єкт {site.eic} постачається"
-                f" за договором № {other.contract.number}."
-            )
+class ContractForm(forms.ModelForm):
+    limit_sum = ParsedField(Number(2), label="Сума договору з ПДВ, грн", required=False)
+    limit_wh = KwhField(label="Обсяг за договором, кВт·год", required=False)
+
+    def clean_limit_sum(self) -> Any:
+        return self.cleaned_data["limit_sum"] or None
 
 
 class SiteForm(forms.ModelForm):
@@ -60,9 +57,10 @@ class SiteForm(forms.ModelForm):
         if self.errors:
             return
         stored = self.instance
-        kept = {"contract": stored.contract, "eic": stored.eic} if stored.pk else {}
-        site = Site(pk=stored.pk, **kept | self.cleaned_data)
-        _check_supplied_once(site)
+        site = copy(stored)
+        for name, value in self.cleaned_data.items():
+            setattr(site, name, value)
+        check_supplied_once(site)
         _check_groups([site], site.contract.subscriptions.all())
 
 
@@ -89,4 +87,4 @@ class SubscriptionFormSet(forms.BaseInlineFormSet):
         sites = list(contract.sites.all()) if contract.pk else []
         _check_groups(sites, kept)
         for site in sites:
-            _check_supplied_once(site)
+            check_supplied_once(site)

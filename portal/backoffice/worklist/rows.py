@@ -17,6 +17,7 @@ from billing.run.stale_rates import stale_rates
 from billing.transfers.obligations import open_transfers, overpayments
 from contracts.models import User
 from core.formats import format_date, format_month, format_number
+from lifecycle.amending.reports import list_price_reviews, list_tight_limits
 from lifecycle.ending.settlement import late_last_invoices
 from market.feeds.operations import failing_feeds
 from notices.failures import flagged
@@ -119,6 +120,7 @@ def work_groups(
         "Бракує даних для закриття": list(_gaps(user, gaps)),
         "Затримані розрахунки": list(_holds(user)),
         "Чекають рішення": [*_requests(user, today), *waiting(DECISIONS)],
+        "Договори": list(_contracts(user, today)),
         "Гроші": [*waiting(MONEY), *_transfers(user, today)],
         "Збої та прострочення": [*_feeds(user), *waiting(FAILURES)],
         "Тарифи і ставки": list(_rates(user, today)),
@@ -162,6 +164,16 @@ def _requests(user: User, today: date) -> Iterator[WorkItem]:
         yield WorkItem("Звернення, строк відповіді на які спливає", url, len(urgent), note)
     url = list_url(model, status__exact="waiting")
     yield WorkItem("Звернення й заперечення до актів", url, count)
+
+
+def _contracts(user: User, today: date) -> Iterator[WorkItem]:
+    if not user.has_perm("contracts.view_amendment"):
+        return
+    if tight := list_tight_limits(today):
+        yield WorkItem("Сума або обсяг вичерпується", reverse("admin:billing_limits"), len(tight))
+    if reviews := list_price_reviews(today):
+        url = reverse("admin:billing_price_reviews")
+        yield WorkItem("Ціни, які ринок дозволяє переглянути", url, len(reviews))
 
 
 def _transfers(user: User, today: date) -> Iterator[WorkItem]:

@@ -12,10 +12,12 @@ from django.utils.text import capfirst
 
 RECORDS = "Службові записи"  # takes every model that is not named here
 SECTIONS = {
-    "Закриття місяця": "upload hold release billingmonth run sharedcost idlecost exportexcess",
+    "Закриття місяця": (
+        "upload hold release estimatedclose billingmonth run sharedcost idlecost exportexcess"
+    ),
     "Споживачі й договори": (
         "consumer contract site subscription application applicationsite contractchange ending"
-        " termsnotice"
+        " termsnotice amendment"
     ),
     "Документи й санкції": "document remark fine othercharge disconnectionwarning",
     "Гроші": (
@@ -27,7 +29,8 @@ SECTIONS = {
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
     "Повідомлення": "consumerrequest broadcast notice delivery wording",
     "Налаштування й доступ": (
-        "supplier billingsettings calendarday user group membership invitation activity logentry"
+        "supplier billingsettings pricecaps calendarday user group membership invitation activity"
+        " logentry"
     ),
 }
 

@@ -5,6 +5,7 @@ from billing.documents.requests import send_request
 from contracts.models import User
 from contracts.tokens import create_token
 from tests.support.cabinet import billed_contract, kyiv_time, report_short_outage
+from tests.support.tenders import amend
 from tests.support.uploads import upload
 from tests.support.world import OWN_IBAN, day
 
@@ -67,6 +68,7 @@ def real_ids(contract):
         "code": "hourly-market",
         "document_id": contract.documents.filter(kind="act").earliest("pk").pk,
         "forecast_id": contract.site.forecasts.earliest("pk").pk,
+        "amendment_id": amend(contract, "2025-09-01", limit_sum="900000").amendment.pk,
         "notice_id": contract.notices.earliest("pk").pk,
     }
 

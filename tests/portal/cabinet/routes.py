@@ -32,6 +32,7 @@ SAMPLES = {
     "file_id": lambda contract: list_files(contract).latest("pk").pk,
     "outage_id": lambda contract: contract.site.outages.latest("pk").pk,
     "table": lambda contract: "budget",
+    "amendment_id": lambda contract: contract.amendments.latest("pk").pk,
     "member_id": lambda contract: contract.consumer.memberships.latest("pk").pk,
     "invitation_id": lambda contract: contract.consumer.invitations.latest("pk").pk,
     "token_id": lambda contract: contract.consumer.api_tokens.latest("pk").pk,
