@@ -23,7 +23,7 @@ Input = TypeVar("Input", Contract, Site, Subscription, Forecast)
 _DESCRIPTIVE = frozenset(
     {
         *("number", "printed_number", "signed_date", "category", "tender_id"),
-        *("limit_sum", "limit_wh", "name", "branch", "address", "region"),
+        *("limit_sum", "limit_wh", "late_charges", "name", "branch", "address", "region"),
     }
 )
 _DATED = frozenset({*SiteTerms._fields, "earlier_terms"})
@@ -80,12 +80,15 @@ def _reach(row: Input, before: Input | None, changed: set[str]) -> InputChange:
     if changed == {"end_date"}:
         first = min(filter(None, (getattr(state, "end_date") for state in states)))  # noqa: B009
     elif isinstance(row, Site) and isinstance(before, Site) and changed <= _DATED:
-        days = sorted({*row.timeline, *before.timeline})
-        differs = next((d for d in days if row.terms_on(d) != before.terms_on(d)), date.min)
-        first = max(differs, row.start_date or contract.start_date)
+        first = max(_find_first_difference(row, before), row.start_date or contract.start_date)
     else:
         first = min(state.start_date or contract.start_date for state in states)
     return _mark(contract.pk, first, None)
+
+
+def _find_first_difference(site: Site, before: Site) -> date:
+    days = sorted({*site.timeline, *before.timeline})
+    return next((day for day in days if site.terms_on(day) != before.terms_on(day)), date.min)
 
 
 def _mark(contract_id: int, first: date, last: date | None) -> InputChange:

@@ -11,6 +11,7 @@ from core.admin_tools.fields import ParsedField
 from market.doubts import doubt_rate
 from market.feeds.admin import FeedAdmin
 from market.feeds.models import Feed
+from market.indices import find_rate_label, list_rate_labels
 from market.models import (
     CalendarDay,
     DayAheadPrices,
@@ -51,6 +52,9 @@ class SeriesMappingAdmin(Admin):
 
 
 class RateForm(forms.ModelForm):
+    name = forms.ChoiceField(
+        label="Ставка", choices=lambda: [("", "—"), *list_rate_labels().items()]
+    )
     # Shown only with a doubt. It holds the doubt's text, so it confirms that figure and no other.
     confirmed = forms.CharField(required=False, widget=forms.HiddenInput)
 
@@ -94,11 +98,23 @@ def _holds(rate: Rate) -> bool:
     return rate.is_current and not rate.is_withdrawn
 
 
+class RateFilter(admin.SimpleListFilter):
+    title, parameter_name = "ставка", "name__exact"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return list(list_rate_labels().items())
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.filter(name=self.value()) if self.value() else queryset
+
+
 class RatePages(ReadOnlyAdmin):
     """Registered in `lifecycle`, with the button that delays a tariff for an offer."""
 
-    list_display = (*RateForm.Meta.fields, "is_current", "is_withdrawn")
-    list_filter = ("is_current", "name", "operator")
+    list_display = ("label", *RateForm.Meta.fields[1:], "is_current", "is_withdrawn")
+    list_filter = ("is_current", RateFilter, "operator")
+    fields = (*list_display, "created_at")
+    readonly_fields = ("label",)
     ordering = ("-valid_from", "-pk")
     add_operation = Operation(
         name="add", title="Внести ставку", form=RateForm, perform=_store, permission="add"
@@ -121,6 +137,10 @@ class RatePages(ReadOnlyAdmin):
             applies_to=_holds,
         ),
     )
+
+    @admin.display(description="ставка", ordering="name")
+    def label(self, rate: Rate) -> str:
+        return find_rate_label(rate.name)
 
 
 @admin.register(CalendarDay)

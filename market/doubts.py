@@ -8,8 +8,8 @@ from statistics import median
 from core.formats import format_date, format_money, format_month
 from core.hours import DAY, Period
 from core.series import GAP, Series, unpack
+from market.indices import find_rate_label
 from market.models import Rate, VersionedMonth
-from market.rates import RATE_LABELS
 
 # How many times larger or smaller a figure may be without a question.
 RATE_FACTOR = SAME_DAY_FACTOR = 1.5
@@ -45,7 +45,7 @@ def doubt_rate(rate: Rate) -> str:
     if not is_far:
         return ""
     return (
-        f"«{RATE_LABELS[rate.name]}»: {format_rate(rate.value)} дуже відрізняється від"
+        f"«{find_rate_label(rate.name)}»: {format_rate(rate.value)} дуже відрізняється від"
         f" збереженого значення {format_rate(near.value)} (з {format_date(near.valid_from)})"
     )
 

@@ -9,7 +9,8 @@ from django.utils import timezone
 from core.database import append_only
 from core.formats import format_date, format_month
 from market.feeds.models import Feed as Feed
-from market.rates import RATE_LABELS, DatedRate, Network
+from market.indices import find_rate_label
+from market.rates import DatedRate, Network
 
 
 class VersionedMonth(models.Model):
@@ -87,7 +88,7 @@ class Profile(VersionedMonth):
 class Rate(models.Model):
     """Of rows with the same name, network and start, the newest holds; the rest are history."""
 
-    name = models.CharField("ставка", max_length=20, choices=RATE_LABELS)
+    name = models.CharField("ставка", max_length=40)  # one of `list_rate_labels`
     valid_from = models.DateField("діє з")
     valid_to = models.DateField("діє по (включно)", null=True, blank=True)
     value = models.DecimalField("значення", max_digits=14, decimal_places=5)
@@ -110,7 +111,7 @@ class Rate(models.Model):
         triggers = append_only(mutable=["is_current"])
 
     def __str__(self) -> str:
-        return f"{self.get_name_display()} з {format_date(self.valid_from)}"
+        return f"{find_rate_label(self.name)} з {format_date(self.valid_from)}"
 
     @property
     def key(self) -> tuple[str, date, str, str]:

@@ -11,7 +11,7 @@ from core.database import lock
 from core.hours import month_of
 from market.doubts import format_rate
 from market.models import InputChange, Rate, VersionedMonth
-from market.rates import RATE_LABELS
+from market.rates import RATE_LABELS, is_monthly
 
 Row = TypeVar("Row", bound=VersionedMonth)
 # Below these, in UAH, a tariff can only be the one per kWh.
@@ -22,6 +22,7 @@ _LEAST_PER_MWH = {
     "regulated_day": 50,
     "regulated_night": 50,
 }
+_LEAST_INDEX = 20
 
 
 @dataclass
@@ -105,8 +106,8 @@ def check_rate(rate: Rate) -> None:
             raise ValidationError({name: "Це поле заповнюють лише для тарифу на розподіл."})
     if rate.valid_to and rate.valid_to < rate.valid_from:
         raise ValidationError({"valid_to": "Ставка закінчується раніше, ніж починається."})
-    if rate.name == "cpi" and rate.valid_from.day != 1:
-        raise ValidationError({"valid_from": "Індекс цін діє з першого числа свого місяця."})
+    if is_monthly(rate.name) and rate.valid_from.day != 1:
+        raise ValidationError({"valid_from": "Індекс діє з першого числа свого місяця."})
     if not rate.is_withdrawn:  # A slip that is already stored must still be withdrawn.
         _check_rate_value(rate)
 
@@ -118,11 +119,15 @@ def _check_rate_value(rate: Rate) -> None:
         raise ValidationError({"value": "Значення не може бути від’ємним."})
     if rate.name in ("vat", "income_tax", "military_levy", "nbu") and rate.value > 100:
         raise ValidationError({"value": "Ставка не може перевищувати 100%."})
-    if RATE_LABELS[rate.name].endswith("%") and 0 < rate.value < 1:
+    if RATE_LABELS.get(rate.name, "").endswith("%") and 0 < rate.value < 1:
         # A cell formatted as a percentage shows 20% and holds 0.2.
         cause = "Це частка, а відсотки пишуть без відсоткового формату: 20, а не 0,2."
         raise ValidationError({"value": cause})
-    if 0 < rate.value < _LEAST_PER_MWH.get(rate.name, 0):
+    if (
+        0
+        < rate.value
+        < _LEAST_PER_MWH.get(rate.name, 0 if rate.name in RATE_LABELS else _LEAST_INDEX)
+    ):
         cause = (
             f"{format_rate(rate.value)} схоже на тариф за кВт·год, а потрібен за МВт·год:"
             f" імовірно, {format_rate(rate.value * 1000)}."
@@ -151,5 +156,7 @@ def store_rates(rates: Iterable[Rate]) -> Tally:
         rate.save()
         current[rate.key] = rate
         if rate.name not in ("nbu", "cpi"):  # Those price no energy.
-            InputChange.objects.create(first_month=month_of(rate.valid_from), affects_advances=True)
+            first = month_of(rate.valid_from)
+            last = first if is_monthly(rate.name) else None
+            InputChange.objects.create(first_month=first, last_month=last, affects_advances=True)
     return tally

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
-from functools import cached_property
 
 from core.formats import format_month
 from core.hours import Period
@@ -22,14 +21,20 @@ class MarketMonth:
     negative: Series | None = None
     profiles: Mapping[str, Series] = field(default_factory=dict)  # by distribution operator
     row_ids: Mapping[str, int] = field(default_factory=dict)  # the stored versions behind these
+    _averages: dict[Period, Fraction] = field(default_factory=dict, init=False, repr=False)
 
-    @cached_property
+    @property
     def weighted_average(self) -> Fraction:
+        return self.average_over(Period.of_month(self.month))
+
+    def average_over(self, days: Period) -> Fraction:
         """The day-ahead price weighted by traded volume, in UAH/kWh, not yet rounded."""
-        period = Period.of_month(self.month)
-        prices = require(self.day_ahead, period, "цін РДН").tolist()
-        volumes = require(self.traded, period, "обсягів торгів на РДН").tolist()
-        if not any(volumes):
-            raise MissingDataError(f"Обсяги торгів на РДН за {format_month(self.month)} нульові")
-        turnover = sum(price * volume for price, volume in zip(prices, volumes, strict=True))
-        return Fraction(turnover, sum(volumes)) * PRICE_UNIT
+        if days not in self._averages:
+            prices = require(self.day_ahead, days, "цін РДН").tolist()
+            volumes = require(self.traded, days, "обсягів торгів на РДН").tolist()
+            if not any(volumes):
+                month = format_month(self.month)
+                raise MissingDataError(f"Обсяги торгів на РДН за {month} нульові")
+            turnover = sum(price * volume for price, volume in zip(prices, volumes, strict=True))
+            self._averages[days] = Fraction(turnover, sum(volumes)) * PRICE_UNIT
+        return self._averages[days]

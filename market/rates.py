@@ -24,6 +24,11 @@ RATE_LABELS = {
 }
 
 
+def is_monthly(name: str) -> bool:
+    """Consumer prices and the offers' own indices hold for their month only."""
+    return name == "cpi" or name not in RATE_LABELS
+
+
 @dataclass(frozen=True, slots=True)
 class Network:
     """Where a site is connected. Only the distribution tariff depends on it."""
@@ -44,7 +49,7 @@ class DatedRate:
     network: Network = ANY_NETWORK
 
     def holds_on(self, day: date) -> bool:
-        last_day = last_day_of(self.valid_from) if self.name == "cpi" else self.valid_to
+        last_day = last_day_of(self.valid_from) if is_monthly(self.name) else self.valid_to
         return self.valid_from <= day <= (last_day or date.max)
 
 
@@ -120,7 +125,7 @@ def _postponed(rate: DatedRate, delay: Delay) -> DatedRate:
 
 
 def _describe_gap(name: str, day: date, network: Network) -> str:
-    label = RATE_LABELS[name].rpartition(",")[0]
-    when = f"за {format_month(day)}" if name == "cpi" else f"на {format_date(day)}"
+    label = RATE_LABELS[name].rpartition(",")[0] if name in RATE_LABELS else name
+    when = f"за {format_month(day)}" if is_monthly(name) else f"на {format_date(day)}"
     where = f" (оператор {network.operator}, клас напруги {network.voltage_class})"
     return f"Немає ставки «{label}» {when}{where if network.operator else ''}"

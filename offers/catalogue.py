@@ -1,6 +1,7 @@
 """The published offers: loading the built-in ones, and finding the version for a month."""
 
 from collections import defaultdict
+from contextlib import suppress
 from datetime import date
 from importlib.resources import files
 
@@ -9,7 +10,7 @@ from django.utils import timezone
 
 from core.database import lock
 from core.hours import add_months
-from offers.authoring.validation import read_terms
+from offers.authoring.validation import InvalidOfferError, read_terms
 from offers.eligibility import planned_start
 from offers.models import ALWAYS, Offer, OfferVersion
 
@@ -86,3 +87,13 @@ class Catalogue:
         """As one who applies today would get them. An offer shows a month before it starts."""
         begun = (pk for pk in self._latest_first if self.first_month(pk) <= add_months(today, 1))
         return [self.terms_at_start(pk, applied_date=today)[0] for pk in sorted(begun)]
+
+
+def list_indices() -> dict[str, str]:
+    """Labels by name. Drafts count, so that they can be tried on past months."""
+    found: dict[str, str] = {}
+    versions = OfferVersion.objects.filter(source__contains="indices").order_by("pk")
+    for source in versions.values_list("source", flat=True):
+        with suppress(InvalidOfferError):
+            found |= {name: index.label for name, index in read_terms(source).indices.items()}
+    return found

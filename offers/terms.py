@@ -2,11 +2,12 @@
 
 from decimal import Decimal
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
 from offers.deadlines import DayRule, TermsModel, Within
+from offers.language.formulas import MARKET_AVERAGE_OF, parse, read_market_span, walk
 
 Identifier = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
 Label = Annotated[str, Field(min_length=1, max_length=200)]
@@ -24,6 +25,13 @@ class Parameter(TermsModel):
     value: Decimal
     unit: str = ""
     negotiable: bool = False  # a contract may have its own value
+
+
+class Index(TermsModel):
+    """A price that the supplier enters for each month, in UAH/MWh. Formulas get it per kWh."""
+
+    label: Label
+    unit: ClassVar[str] = "грн/кВт·год"
 
 
 class Definition(TermsModel):
@@ -68,6 +76,11 @@ class AdvanceTerms(TermsModel):
     previous_energy: Literal["latest_closed", "latest_priced"] = "latest_closed"
     follows_rates: bool = False  # a rate entered later brings a corrective invoice
 
+    @property
+    def percent(self) -> Decimal:
+        """Of the forecast's value. The final invoice asks for the rest."""
+        return sum((share.percent for share in self.shares), Decimal())
+
 
 class CorrectionWindow(TermsModel):
     until: DayRule | None = None
@@ -94,7 +107,7 @@ class ForecastTerms(TermsModel):
 
 class SettlementTerms(TermsModel):
     issue_by: DayRule | None = None
-    due: Within = FIVE_WORKING_DAYS
+    due: DayRule | Within = FIVE_WORKING_DAYS
     refund_on_request: bool = True
     meter_report_by: DayRule | None = None
 
@@ -108,6 +121,7 @@ class NetBillingTerms(TermsModel):
 
 class LatePaymentTerms(TermsModel):
     nbu_multiple: Decimal = Field(default=Decimal(2), ge=0, le=10)
+    daily_percent: Decimal | None = Field(default=None, gt=0, le=5)  # up to the NBU multiple
     annual_percent: Percent = Decimal(0)
     inflation: bool = False
     counts_payment_day: bool = True
@@ -185,6 +199,7 @@ class Terms(TermsModel):
     summary: str = ""
     confidential: bool = False
     parameters: dict[Identifier, Parameter] = Field(default_factory=dict)
+    indices: dict[Identifier, Index] = Field(default_factory=dict, max_length=10)
     definitions: dict[Identifier, Definition] = Field(default_factory=dict, max_length=40)
     network: NetworkTerms = NetworkTerms()
     act: ActTerms
@@ -203,3 +218,17 @@ class Terms(TermsModel):
     @cached_property
     def formulas(self) -> dict[str, str]:
         return {name: definition.formula for name, definition in self.definitions.items()}
+
+    @cached_property
+    def market_offsets(self) -> frozenset[int]:
+        """The months, counted from the billed one, that `market_average_of` is asked for."""
+        prices = [each.price for each in (self.act, self.advance, self.net_billing) if each]
+        formulas = [component.formula for price in prices for component in price.values()]
+        formulas += [*self.formulas.values(), *(fine.formula for fine in self.fines.values())]
+        formulas += filter(None, [self.act.shared_cost])
+        nodes = (node for formula in formulas for node in walk(parse(formula)))
+        return frozenset(read_market_span(n)[0] for n in nodes if n.kind == MARKET_AVERAGE_OF)
+
+    def find_own(self, name: str) -> Definition | Parameter | Index | None:
+        """What the offer itself calls by that name."""
+        return self.definitions.get(name) or self.parameters.get(name) or self.indices.get(name)

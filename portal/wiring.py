@@ -1,4 +1,4 @@
-"""Gives `notices` what only the apps above it know. Django calls this once, at start."""
+"""Gives lower apps what only those above them know. Django calls this once, at start."""
 
 from django.urls import reverse
 
@@ -9,13 +9,16 @@ from billing.models import Document
 from billing.projections.alerts import MONTH_AT_RISK
 from contracts.addressees import addressees
 from contracts.forecast_notices import RECEIPT
+from market.indices import connect_indices
 from notices.models import Notice
 from notices.wiring import Wiring, connect
+from offers.catalogue import list_indices
 
 EVENT_PAGES = {MONTH_AT_RISK.name: "cabinet:home", RECEIPT.name: "cabinet:forecasts"}
 
 
 def connect_apps() -> None:
+    connect_indices(list_indices)
     connect(
         Wiring(
             find_addressees=addressees,

@@ -10,7 +10,7 @@ from itertools import chain
 from typing import TypeVar
 
 from django.db import connection, transaction
-from django.db.models import F, Q
+from django.db.models import F, Model, Q
 
 from billing.books import postings
 from billing.books.allocation import Allocator
@@ -25,7 +25,6 @@ from billing.models import (
     BillingMonth,
     Demand,
     ExportExcess,
-    Fine,
     Fund,
     PendingPdf,
 )
@@ -84,10 +83,8 @@ class Batch:
                 for each in book.allocator.allocations
             ],
         )
-        fines = [fine for book in books for fine in book.fines]
-        columns = [field.attname for field in Fine._meta.concrete_fields]
-        update_all([fine for fine in fines if fine.pk], columns)
-        insert_all([fine for fine in fines if not fine.pk])
+        _save([fine for book in books for fine in book.fines])
+        _save([row for book in books for row in book.late_charge_proposals])
         ExportExcess.objects.bulk_create(
             [excess for book in books for excess in book.excesses],
             update_conflicts=True,
@@ -203,6 +200,13 @@ def _by_contract(rows: Iterable[Row]) -> dict[int, list[Row]]:
     for row in rows:
         grouped[row.contract_id].append(row)
     return grouped
+
+
+def _save(rows: Sequence[Model]) -> None:
+    """They are of one model, and each is new or changed."""
+    if stored := [row for row in rows if row.pk]:
+        update_all(stored, [field.attname for field in stored[0]._meta.concrete_fields])
+    insert_all([row for row in rows if not row.pk])
 
 
 def _forget_allocation(contract_ids: Sequence[int]) -> None:

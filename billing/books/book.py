@@ -16,7 +16,7 @@ from billing.books.history import History, load_histories
 from billing.books.loader import BatchLoader
 from billing.books.postings import Posting
 from billing.books.rows import AccountRow, FundRow, MonthRow
-from billing.models import Document, ExportExcess, Fine, Hold, Purse
+from billing.models import Document, ExportExcess, Fine, Hold, LateChargeProposal, Purse
 from billing.models.details import Details
 from contracts.models import Forecast
 from contracts.supply import LoadedContract
@@ -65,6 +65,7 @@ class Book:
         self.estimates: list[Forecast] = []
         self.decided: list[Forecast] = []
         self.fines: list[Fine] = []  # new or decided
+        self.late_charge_proposals: list[LateChargeProposal] = []  # likewise
         self.excesses: list[ExportExcess] = []
         self.notices: list[Draft] = []  # besides those that its documents and payments bring
         self.holds: dict[tuple[date, str], Obstacle] = {}
@@ -140,7 +141,7 @@ class Book:
         document.total = net + document.vat - document.withheld
         return document
 
-    def demand(self, document: Document, claim: Decimal, due: Within) -> Document:
+    def demand(self, document: Document, claim: Decimal, due: DayRule | Within) -> Document:
         """Has a draft ask for `claim`, or give it back if it is negative."""
         document.claim = claim
         document.due_date = self.due_date(due, document.month) if claim > 0 else None

@@ -26,6 +26,7 @@ from billing.models import (
     Fund,
     Hold,
     IdleCost,
+    LateChargeProposal,
     Release,
     SharedCost,
 )
@@ -171,6 +172,16 @@ class BatchLoader:
         found = defaultdict(list)
         for document in rows.defer(*BULKY).order_by("pk"):
             found[document.contract_id].append(document)
+        return found
+
+    @cached_property
+    def late_charge_proposals(self) -> dict[int, list[LateChargeProposal]]:
+        """By contract id: the open one, and those that staff waived."""
+        statuses = [*LateChargeProposal.OPEN, LateChargeProposal.Status.WAIVED]
+        rows = LateChargeProposal.objects.filter(contract__in=self._contract_ids)
+        found = defaultdict(list)
+        for row in rows.filter(status__in=statuses):
+            found[row.contract_id].append(row)
         return found
 
     @cached_property

@@ -1,20 +1,20 @@
 """From stored rows to what pricing takes, and back from the versions that a document recorded."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from billing.models import Document
 from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Site
 from contracts.supply import ContractMonth
 from core.exact import Arithmetic
-from core.hours import Period
+from core.hours import Period, add_months
 from core.series import Series, unpack
 from market.prices import MarketMonth
-from market.queries import load_markets, load_rates
+from market.queries import load_market, load_markets, load_rates
 from market.rates import Delay, Network, RateTable
 from offers.pricing.expected import expect_prices, expect_volumes
 from offers.pricing.inputs import (
@@ -42,13 +42,16 @@ class PricingInputs:
     schedules: Mapping[int, PurchaseSchedule] = field(default_factory=dict)
     purchases: Sequence[Purchase] = ()
     export_caps: Mapping[int, Mapping[date, int]] = field(default_factory=dict)  # from each day
+    find_market: Callable[[date], MarketMonth] = MarketMonth  # for `market_average_of`
     expects: Sequence[str] = ()  # names in `EXPECTATIONS`, for a month closed on estimates
 
     @cached_property
     def record(self) -> dict[str, Any]:
         """What a document keeps: enough to price the month again, whatever changes later."""
         deal = self.supply.deal
+        others = (add_months(self.supply.month, offset) for offset in deal.terms.market_offsets)
         rare = {
+            "other_markets": {str(month): self.find_market(month).row_ids for month in others},
             "changes": [[str(value) for value in change] for change in deal.changes],
             "expects": list(self.expects),
         }
@@ -87,6 +90,7 @@ class PricingInputs:
             rates=self.rates,
             purchases=_bought(self.purchases),
             arithmetic=self.arithmetic,
+            find_market=self.find_market,
         )
         return _expect(known, self.expects)
 
@@ -131,7 +135,7 @@ class RecordedInputs:
         self._rates = cache(lambda version: load_rates(version=version))
         keys = list({_market_key(document.inputs) for document in documents})
         markets = load_markets([(month, dict(rows)) for month, rows in keys])
-        self._markets = dict(zip(keys, markets, strict=True))
+        self._markets: dict[object, MarketMonth] = dict(zip(keys, markets, strict=True))
 
     def inputs_of(self, document: Document) -> MonthInputs:
         record = document.inputs
@@ -165,8 +169,17 @@ class RecordedInputs:
             rates=self._rates(record["rates"]),
             purchases=_bought([self._purchases[pk] for pk in record["purchases"]]),
             arithmetic=arithmetic,
+            find_market=partial(self._find_market, record.get("other_markets", {})),
         )
         return _expect(known, record.get("expects", ()))
+
+    def _find_market(self, recorded: Mapping[str, Mapping[str, int]], month: date) -> MarketMonth:
+        """As recorded. A month that only another offer asks for is read as it stands today."""
+        row_ids = recorded.get(str(month))
+        key = (month, None if row_ids is None else tuple(row_ids.items()))
+        if key not in self._markets:
+            self._markets[key] = load_market(month, row_ids=row_ids)
+        return self._markets[key]
 
 
 def recorded_inputs(document: Document) -> MonthInputs:

@@ -9,7 +9,7 @@ from billing.models.disbursements import (
 )
 from billing.models.documents import Document, NumberCounter, PendingPdf, Purse, StoredPdf
 from billing.models.endings import Ending
-from billing.models.fines import EarlyLeaving, Fine
+from billing.models.fines import EarlyLeaving, Fine, LateChargeProposal
 from billing.models.ledger import Entry, Transaction
 from billing.models.money import Allocation, Demand, Fund
 from billing.models.openings import OpeningBalance
@@ -40,6 +40,7 @@ __all__ = [
     "Fund",
     "Hold",
     "IdleCost",
+    "LateChargeProposal",
     "NumberCounter",
     "Obligation",
     "OpeningBalance",

@@ -6,6 +6,8 @@ from billing.models.fields import money_field
 from contracts.models import Contract, User
 from core.database import append_only
 from core.formats import format_date, format_month, format_uah
+from core.hours import DAY, Period
+from offers.pricing.lateness import Charge
 
 
 class Fine(models.Model):
@@ -69,3 +71,54 @@ class EarlyLeaving(models.Model):
 
     def __str__(self) -> str:
         return f"{self.contract}: постачання по {format_date(self.last_day)}"
+
+
+class LateChargeProposal(models.Model):
+    """All late charges that wait for staff, where the run may not bill them by itself.
+
+    A contract has at most one that is open. Each month replaces it with a longer one.
+    """
+
+    class Status(models.TextChoices):
+        PROPOSED = "proposed", "запропоновано"
+        ACCRUED = "accrued", "лише пораховано"
+        APPROVED = "approved", "виставлено"
+        WAIVED = "waived", "списано"
+        REPLACED = "replaced", "перераховано"
+
+    OPEN = (Status.PROPOSED, Status.ACCRUED)
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, "late_charge_proposals", verbose_name="договір"
+    )
+    first_day = models.DateField("за дні з")
+    last_day = models.DateField("по")
+    amount = money_field("сума")
+    stored_charges = models.JSONField("рядки розрахунку")
+    proposed_date = models.DateField("пораховано")
+    status = models.CharField("стан", max_length=10, choices=Status)
+    document = models.OneToOneField(
+        Document, models.PROTECT, null=True, blank=True, related_name="+", verbose_name="рахунок"
+    )
+    decided_date = models.DateField("дата рішення", null=True, blank=True)
+    decided_by = models.ForeignKey(
+        User, models.PROTECT, "+", null=True, blank=True, verbose_name="хто вирішив"
+    )
+    decision_note = models.TextField("підстава рішення", blank=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "пеня на розгляді"
+        triggers = append_only(
+            mutable=["status", "document", "decided_date", "decided_by", "decision_note"]
+        )
+
+    def __str__(self) -> str:
+        return f"Пеня по {format_date(self.last_day)}: {format_uah(self.amount)}"
+
+    @property
+    def period(self) -> Period:
+        return Period(self.first_day, self.last_day + DAY)
+
+    @property
+    def charges(self) -> list[Charge]:
+        return [Charge.from_json(each) for each in self.stored_charges]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from core.hours import Period, add_months, clock_hours, month_of
 from core.series import GAP, Series
 from market.models import DayAheadPrices, Rate
 from market.prices import MarketMonth
-from market.queries import load_markets, load_rates
+from market.queries import load_market, load_markets, load_rates
 from market.rates import Network
 from offers.eligibility import Applicant
 from offers.models import OfferVersion
@@ -67,7 +68,7 @@ def compare_for_visitor(
     """`applicant` has one site."""
     rules, rates = load_rules(), load_rates()
     terms = [offer.terms for offer in offers]
-    samples = []
+    samples, find_market = [], cache(load_market)
     for market in load_markets([(month, None) for month in sorted(usage)]) if terms else []:
         month = market.month
         site = _site(usage[month], month, group=applicant.sites[0].group, network=network)
@@ -78,9 +79,11 @@ def compare_for_visitor(
             market=_with_profile(market, site),
             rates=rates,
             arithmetic=rules.arithmetic,
+            find_market=find_market,
         )
         closed = add_months(month, 1).replace(day=rules.settings.close_day)
-        tax_date = rules.tax_date(month=month, issued_date=closed)
+        dated = rules.act_date(site.period, issued_date=closed)
+        tax_date = rules.tax_date(month=month, issued_date=dated)
         samples.append(Sample(inputs=inputs, tax_date=tax_date))
     assumed = Assumptions(
         today=today,

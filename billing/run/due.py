@@ -14,8 +14,9 @@ from billing.steps.advances import months_open_to_advances
 from contracts.models import Contract, Forecast, Subscription
 from contracts.rules import Rules
 from core.database import lock
-from core.hours import last_day_of, month_of
+from core.hours import add_months, last_day_of, month_of
 from market.models import InputChange
+from offers.catalogue import Catalogue
 
 
 @transaction.atomic
@@ -44,9 +45,16 @@ def accounts_reopened_by(changes: Iterable[InputChange]) -> QuerySet[Account]:
 
 
 def months_billed_from(changes: Iterable[InputChange]) -> QuerySet[BillingMonth]:
-    touched = Q(pk__in=[])
+    changes, touched = list(changes), Q(pk__in=[])
     for whose, months, _ in _scopes(changes):
         touched |= whose & months
+    # A month's prices also reach the later acts whose formulas look back at it.
+    if repriced := {c.last_month for c in changes if c.last_month and not c.contract_id}:
+        for version in Catalogue().all_versions():
+            offsets = version.terms.market_offsets
+            if later := {add_months(month, -offset) for month in repriced for offset in offsets}:
+                theirs = Subscription.objects.filter(offer=version.offer_id).values("contract")
+                touched |= Q(month__in=later, is_closed=True, contract__in=theirs)
     return BillingMonth.objects.filter(touched)
 
 

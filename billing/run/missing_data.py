@@ -67,11 +67,13 @@ def _gaps(market: MarketMonth, rates: RateTable, rules: Rules) -> list[Gap]:
     month, alike = market.month, _sites_alike(market.month)
     found: Counter[tuple[str, str]] = Counter()
     for sites in alike:
-        names = _names_in_close(rules.catalogue.version(sites.offer_id, month).terms)
+        terms = rules.catalogue.version(sites.offer_id, month).terms
+        names = _names_in_close(terms)
         profiled_by = sites.operator if sites.group == Site.Group.B else None
         checks = [
             *_market_checks(market, names, profiled_by),
             *_rate_checks(rates, month, names, sites.billed_tariffs),
+            *(partial(rates.get, index, month) for index in names & terms.indices.keys()),
         ]
         found.update(dict.fromkeys(_failures(checks), sites.site_count))
     if count := sum(sites.site_count - sites.metered_count for sites in alike):
@@ -130,7 +132,7 @@ def _market_checks(
 ) -> Iterator[Callable[[], object]]:
     period = Period.of_month(market.month)
     for users, values, what in (
-        ({"dam", "market_average"}, market.day_ahead, "цін РДН"),
+        ({"dam", "market_average", "market_average_of"}, market.day_ahead, "цін РДН"),
         ({"market_average"}, market.traded, "обсягів торгів на РДН"),
         ({"negative_price"}, market.negative, "цін негативного небалансу"),
         ({"positive_price"}, market.positive, "цін позитивного небалансу"),

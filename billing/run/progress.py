@@ -10,10 +10,12 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from billing.models import BillingMonth, Hold
 from contracts.billing_start import billing_starts_after
-from contracts.models import Contract, Site
-from core.hours import add_months, last_day_of, month_of
+from contracts.models import Contract, Site, Subscription
+from contracts.rules import Rules
+from core.hours import DAY, add_months, last_day_of, month_of
 
 RECENT_MONTHS = 3
+PROMISE_IS_NEAR = DAY * 2
 
 
 @dataclass(frozen=True)
@@ -71,3 +73,32 @@ def _is_unbilled(month: date, contract: str = "") -> Q:
 def _supplied_in(month: date) -> Q:
     has_begun = Q(start_date=None) | Q(start_date__lte=last_day_of(month))
     return has_begun & (Q(end_date=None) | Q(end_date__gte=month))
+
+
+@dataclass(frozen=True)
+class Promise:
+    """Contracts that still wait for a month's act, which their offers promise by a day."""
+
+    month: date
+    by_date: date
+    count: int
+
+
+def list_due_promises(months: Sequence[date], rules: Rules, *, today: date) -> list[Promise]:
+    """Those that are near or past, the earliest first."""
+    found: Counter[tuple[date, date]] = Counter()
+    for month in months:
+        days = {
+            version.offer_id: day
+            for version in rules.catalogue.versions(month)
+            if (rule := version.terms.settlement.issue_by)
+            if (day := rules.timetable.supplier_date(rule, month)) <= today + PROMISE_IS_NEAR
+        }
+        if not days:
+            continue
+        begun = Subscription.objects.filter(start_date__lte=last_day_of(month))
+        later = begun.filter(contract=OuterRef("contract"), start_date__gt=OuterRef("start_date"))
+        waiting = begun.filter(~Exists(later), _is_unbilled(month, "contract__"), offer__in=days)
+        for offer_id, count in waiting.values_list("offer").annotate(Count("pk")):
+            found[days[offer_id], month] += count
+    return [Promise(month, day, count) for (day, month), count in sorted(found.items())]

@@ -78,6 +78,7 @@ def plan_advance(
         rates=book.loader.rates,
         arithmetic=book.rules.arithmetic,
         forecasts=choose_forecasts(book, supply, counting_unpaid=True),
+        find_market=book.loader.market,
     )
     prices = price_advance(pricing.inputs, previous).site_prices
     volumes = {site.eic: site.plan.total_wh for site in pricing.inputs.sites if site.plan}

@@ -83,7 +83,7 @@ def draft_advance(book: Book, supply: ContractMonth, indices: range) -> Advance:
         details = AdvanceDetails(invoice)
         details.market_month = plan.market_month
         invoice.claim, invoice.offer_version = invoice.total, version
-        if len(shares) > 1:
+        if shares[index].percent < 100:
             invoice.volume_wh = None  # A share is of the value; its lines show the whole forecast.
             details.share = {"number": index + 1, "percent": str(shares[index].percent)}
         invoices.append(invoice)

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
-from billing.models import Document
+from billing.models import Document, LateChargeProposal
 from billing.models.details import PenaltyDetails
 from core.exact import ZERO
 from core.hours import Period
@@ -22,9 +22,15 @@ class Billed:
     waived_inflation: set[str]  # by the debt's document number
 
     @staticmethod
-    def of(documents: Sequence[Document]) -> "Billed":
+    def of(documents: Sequence[Document], forgone: Sequence[LateChargeProposal] = ()) -> "Billed":
+        """`forgone` were waived before they were billed."""
         periods = [period for document in documents if (period := PenaltyDetails(document).period)]
         billed = Billed(Counter(), periods, [], set())
+        for proposal in forgone:
+            billed.periods.append(proposal.period)
+            billed.waived_days.append(proposal.period)
+            losses = (each for each in proposal.charges if each.kind == "inflation")
+            billed.waived_inflation.update(each.document for each in losses)
         waived = {
             document.basis_id
             for document in documents

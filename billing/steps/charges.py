@@ -16,7 +16,7 @@ from billing.steps.workings import as_json, explain_amount, explain_calculation,
 from core.exact import ZERO
 from core.formats import format_kwh, format_money, format_uah
 from core.series import MissingDataError
-from offers.deadlines import Within
+from offers.deadlines import DayRule, Within
 from offers.pricing.explanation import Step
 from offers.pricing.month import PricedMonth
 from offers.terms import SharedCharge
@@ -98,7 +98,7 @@ def _draft_difference(
     net: Decimal,
     step: Step,
     earlier: Sequence[Document],
-    due: Within,
+    due: DayRule | Within,
 ) -> Document:
     """A correction keeps the VAT rate of the first invoice."""
     percent = (earlier[0].vat_percent or ZERO) if earlier else book.tax_percent("vat", month)

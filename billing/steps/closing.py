@@ -78,6 +78,7 @@ def gather_closing_inputs(book: Book, supply: ContractMonth) -> PricingInputs:
         schedules=readings.schedules,
         purchases=readings.purchases.get(book.contract.pk, ()),
         export_caps=export_caps(book, supply),
+        find_market=loader.market,
     )
 
 

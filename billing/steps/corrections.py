@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from decimal import Decimal
 from functools import partial
 
 from billing.books.book import Book
@@ -145,8 +146,17 @@ def _draft_repricing(book: Book, month: date, old: AdvancePlan, new: AdvancePlan
 def _draft_difference(
     book: Book, kind: Document.Kind, plan: AdvancePlan, month: date, quote: Quote
 ) -> Document:
-    vat_percent = book.tax_percent("vat", month)
-    document = book.draft(kind, month, net=quote.net, vat_percent=vat_percent, quote=quote)
+    """Where the advance is a part of the forecast's value, so is any change to it."""
+    advance = book.rules.catalogue.by_id(plan.version_id).terms.advance
+    percent = advance.percent if advance else Decimal(100)
+    net, vat_percent = (
+        book.rules.arithmetic.percent(quote.net, percent),
+        book.tax_percent("vat", month),
+    )
+    document = book.draft(kind, month, net=net, vat_percent=vat_percent, quote=quote)
+    if percent < 100:
+        document.volume_wh = None
+        AdvanceDetails(document).share = {"number": 1, "percent": str(percent)}
     AdvanceDetails(document).market_month = plan.market_month
     terms = book.agreement.version(month).terms.forecast.correction
     return book.demand(document, document.total, terms.increase_due if terms else FIVE_WORKING_DAYS)

@@ -13,16 +13,17 @@ from itertools import pairwise
 
 from billing.books.book import Book, Obstacle
 from billing.books.rows import DemandRow
-from billing.models import Demand, Document, Hold, Purse
+from billing.models import Demand, Document, Hold, LateChargeProposal, Purse
 from billing.models.details import OpeningDetails, PenaltyDetails
 from billing.models.kinds import KINDS
 from billing.steps.billed_charges import Billed
+from contracts.models.parties import LateCharges
 from core.exact import ZERO
 from core.hours import DAY, Period, add_months, last_day_of, month_of
 from core.series import MissingDataError
 from offers.pricing.lateness import Charge, Debt, daily_charges, inflation_loss
 
-Kind = Document.Kind
+Kind, Status = Document.Kind, LateChargeProposal.Status
 
 
 def charge_for_lateness(book: Book) -> None:
@@ -35,10 +36,50 @@ def charge_for_lateness(book: Book) -> None:
     if since is None:  # The account is new, so nothing on it can be overdue.
         book.account.accrued_until = until
         return
+    if find_late_charge_mode(book) != LateCharges.CHARGE or _find_open_proposal(book):
+        book.account.accrued_until = until  # One sum for all the months, cut at none of them.
     daily = book.attempt(month, Hold.Step.LATE_CHARGE, partial(unbilled_daily, book, until))
+    book.account.accrued_until = since if daily is None else until
     if daily is not None:
-        issue_late_charges(book, [*daily, *unbilled_inflation(book)], Period(since, until))
-        book.account.accrued_until = until
+        bill_or_propose(book, [*daily, *unbilled_inflation(book)], Period(since, until))
+
+
+def find_late_charge_mode(book: Book) -> str:
+    return book.contract.late_charges or book.rules.settings.late_charges
+
+
+def bill_or_propose(
+    book: Book, charges: Sequence[Charge], period: Period
+) -> LateChargeProposal | None:
+    """Gives the proposal that now waits, if any. What is in the consumer's favour never waits.
+
+    Charges that were held back are never billed by a change of the setting alone.
+    """
+    mode, waiting = find_late_charge_mode(book), _find_open_proposal(book)
+    total = sum((charge.amount for charge in charges), ZERO)
+    if waiting:
+        waiting.status, waiting.decided_date = Status.REPLACED, book.day
+        book.late_charge_proposals.append(waiting)
+        period = Period(waiting.first_day, period.end)
+    if total <= 0 or (mode == LateCharges.CHARGE and not waiting):
+        issue_late_charges(book, charges, period)
+        return None
+    proposal = LateChargeProposal(
+        contract_id=book.contract.pk,
+        first_day=period.start,
+        last_day=period.last_day,
+        amount=total,
+        stored_charges=[charge.as_json() for charge in charges],
+        proposed_date=book.day,
+        status=Status.ACCRUED if mode == LateCharges.ACCRUE else Status.PROPOSED,
+    )
+    book.late_charge_proposals.append(proposal)
+    return proposal
+
+
+def _find_open_proposal(book: Book) -> LateChargeProposal | None:
+    own = book.loader.late_charge_proposals[book.contract.pk]
+    return next((each for each in own if each.status in each.OPEN), None)
 
 
 def issue_late_charges(
@@ -124,4 +165,6 @@ def list_debts(book: Book) -> list[Debt]:
 
 
 def load_billed_charges(book: Book) -> Billed:
-    return Billed.of(book.loader.late_charge_documents[book.contract.pk])
+    proposals = book.loader.late_charge_proposals[book.contract.pk]
+    forgone = [each for each in proposals if each.status == Status.WAIVED]
+    return Billed.of(book.loader.late_charge_documents[book.contract.pk], forgone)

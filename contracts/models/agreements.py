@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 
-from contracts.models.parties import Consumer
+from contracts.models.parties import Consumer, LateCharges
 from contracts.numbers import cite_contract, number_key
 from core.formats import format_date
 from offers.catalogue import Catalogue
@@ -83,6 +83,13 @@ class Contract(models.Model):
         "сума договору з ПДВ", max_digits=16, decimal_places=2, null=True, blank=True
     )
     limit_wh = models.PositiveBigIntegerField("обсяг за договором, Вт·год", null=True, blank=True)
+    late_charges = models.CharField(
+        "пеня, річні та інфляційні втрати",
+        max_length=10,
+        choices=LateCharges,
+        blank=True,
+        help_text="Порожньо — за правилами розрахунків постачальника.",
+    )
 
     class Meta:
         verbose_name = "договір"

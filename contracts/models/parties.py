@@ -45,6 +45,12 @@ class Supplier(models.Model):
         return self.name
 
 
+class LateCharges(models.TextChoices):
+    CHARGE = "charge", "виставляти щомісяця"
+    PROPOSE = "propose", "пропонувати на затвердження"
+    ACCRUE = "accrue", "лише рахувати й показувати"
+
+
 class BillingSettings(models.Model):
     """The supplier's own choices where the offers are silent. With no row, the defaults apply."""
 
@@ -71,6 +77,9 @@ class BillingSettings(models.Model):
         "строк відповіді на звернення щодо правильності рахунку, робочих днів",
         default=5,
         validators=[MinValueValidator(1), MaxValueValidator(60)],
+    )
+    late_charges = models.CharField(
+        "пеня, річні та інфляційні втрати", max_length=10, choices=LateCharges, default="charge"
     )
     reminder_days_before = models.PositiveSmallIntegerField(
         "за скільки днів нагадувати про строк оплати",

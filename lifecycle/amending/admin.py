@@ -14,6 +14,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.text import capfirst
 
+from billing.admin.fines import by_staff
 from billing.admin.pages import staff_page, staff_route
 from contracts.admin.search import by_contract
 from contracts.models import Amendment, Contract, PriceCaps
@@ -210,9 +211,7 @@ class AmendmentAdmin(ReadOnlyAdmin):
             name="withdraw",
             title="Скасувати помилковий запис",
             form=ReasonForm,
-            perform=lambda request, row, data: withdraw_amendment(
-                row, **data, user=request.user, today=timezone.localdate()
-            ),
+            perform=lambda request, row, data: withdraw_amendment(row, **data, **by_staff(request)),
             done="Скасовано. Місяці, яких стосувалася угода, буде перераховано.",
             applies_to=lambda row: not row.withdrawn_date,
         ),

@@ -112,10 +112,14 @@ def sample_price(
     site = next((each.as_of(day) for each in agreement.sites if eic in ("", each.eic)), None)
     if site is None:
         return None
-    load, market = np.full_like(blank(month), SAMPLE_WH), MarketMonth(month)
-    if average is not None:
-        prices = np.full_like(load, int(Fraction(average) / PRICE_UNIT))
-        market = MarketMonth(month, prices, traded=load, positive=prices, negative=prices)
+    load = np.full_like(blank(month), SAMPLE_WH)
+
+    def find_market(month: date) -> MarketMonth:
+        if average is None:
+            return MarketMonth(month)
+        prices = np.full_like(blank(month), int(Fraction(average) / PRICE_UNIT))
+        return MarketMonth(month, prices, np.ones_like(prices), positive=prices, negative=prices)
+
     sample = SiteMonth(
         eic,
         "a",
@@ -127,7 +131,13 @@ def sample_price(
         distribution=site.distribution,
     )
     inputs = MonthInputs(
-        agreement.deal(month), period, [sample], market, rates, (), agreement.rules.arithmetic
+        deal=agreement.deal(month),
+        period=period,
+        sites=[sample],
+        market=find_market(month),
+        rates=rates,
+        arithmetic=agreement.rules.arithmetic,
+        find_market=find_market,
     )
     try:
         return price_month(inputs).act.lines[0].price

@@ -66,7 +66,9 @@ def word_clauses(agreement: LoadedContract, amendment: Amendment) -> list[Worded
             deal = before.deal(month_of(day))
             parameter = deal.terms.parameters.get(name)  # The offer may have changed since.
             label, unit = (parameter.label, parameter.unit) if parameter else (name, "")
-            was = deal.parameters_on(day, clause.eic).get(name, parameter and parameter.value)
+            was = deal.parameters_on(day, clause.eic).get(
+                name, parameter.value if parameter else None
+            )
             old = NOT_SET if was is None else format_quantity(was, unit)
             new = format_quantity(clause.number, unit)
         whose = f" для об’єкта {clause.eic}" if clause.eic else ""

@@ -7,14 +7,15 @@ from decimal import Decimal
 from market.doubts import doubt_rate
 from market.importers.kinds import Kind, Rows, agrees, complaints
 from market.importers.operators import Operators, list_known_operators
+from market.indices import list_rate_labels
 from market.models import Rate
 from market.operations import Tally, check_rate, store_rates
-from market.rates import RATE_LABELS
 from tables import dates
 from tables.batches import Record
 from tables.cells import Choice, Limited
 from tables.columns import Column
 from tables.numbers import Number
+from tables.problems import BadValue
 from tables.source import Source
 
 OPERATOR = Column(
@@ -29,12 +30,8 @@ _SHORT_NAMES = {
     "income_tax": ["ПДФО"],
     "cpi": ["ІСЦ", "індекс інфляції"],
 }
-_NAMES = {
-    name: [label, label.rpartition(",")[0], *_SHORT_NAMES.get(name, ())]
-    for name, label in RATE_LABELS.items()
-}
 _COLUMNS = (
-    Column("rate", ["Ставка", "Тариф", "Показник"], Choice(_NAMES)),
+    Column("rate", ["Ставка", "Тариф", "Показник"], Limited(255)),
     Column("valid_from", ["Діє з", "Початок дії"], dates.day),
     Column("valid_to", ["Діє по", "Діє до", "Кінець дії"], dates.day, optional=True),
     Column("value", ["Значення"], Number(5, most=1_000_000, suffix="%")),
@@ -47,8 +44,19 @@ _FIELDS = ("name", "valid_from", "valid_to", "value", "operator", "voltage_class
 def _store(source: Source, records: Iterator[Record]) -> Tally:
     firsts: dict[object, Record] = {}
     rates, operators = [], Operators(source, stored=list_known_operators(Rate))
-    for line, *values, operator, voltage_class in records:
-        record = (line, *values, operators.name(operator, line=line), voltage_class)
+    find_name = Choice(
+        {
+            name: [label, label.rpartition(",")[0], *_SHORT_NAMES.get(name, ())]
+            for name, label in list_rate_labels().items()
+        }
+    )
+    for line, written, *values, operator, voltage_class in records:
+        try:
+            name = find_name(written)
+        except BadValue as error:
+            source.complain(str(error), line=line, column="rate")
+            continue
+        record = (line, name, *values, operators.name(operator, line=line), voltage_class)
         rate = Rate(**dict(zip(_FIELDS, record[1:], strict=True)))
         with complaints(source, line):
             check_rate(rate)

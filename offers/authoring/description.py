@@ -118,6 +118,8 @@ def _price(terms: Terms) -> Rows:
     for each in terms.parameters.values():
         note = " (можна погодити індивідуально)" if each.negotiable else ""
         yield each.label, format_quantity(each.value, each.unit) + note
+    for index in terms.indices.values():
+        yield index.label, "постачальник визначає її для кожного місяця й наводить у розрахунку"
     if terms.act.pools == "metering":
         yield "Кілька об’єктів", "одна ціна для групи «а»; для групи «б» — своя в кожного оператора"
     else:
@@ -142,6 +144,8 @@ def _advances(terms: Terms) -> Rows:
                 f"Рахунок — {on_day(share.issue)}, оплата — {by_day(share.due)}"
             ),
         )
+    if advance.percent < 100:
+        yield "Решта", "за рахунком на остаточний розрахунок"
     yield from _formula(terms, advance.price)
     if terms.act.carried_energy:
         which = ", у якому вона була" if advance.previous_energy == "latest_priced" else ""
@@ -228,6 +232,9 @@ def _net_billing(terms: Terms) -> Rows:
 def _late_payment(terms: Terms) -> Rows:
     late = terms.late_payment
     penalty = f"облікова ставка НБУ × {format_number(late.nbu_multiple)}, за кожен день"
+    if late.daily_percent:
+        multiple = f"облікову ставку НБУ × {format_number(late.nbu_multiple)}"
+        penalty = f"{percent(late.daily_percent)} за кожен день, але не більше ніж за {multiple}"
     limit = f", щонайбільше за {months(late.penalty_months)}" if late.penalty_months else ""
     yield "Пеня", penalty + limit if late.nbu_multiple else "не нараховується"
     if late.annual_percent:

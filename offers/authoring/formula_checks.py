@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from offers.authoring.errors import OfferError, Path
-from offers.language.formulas import NUMBER, FormulaError, Node, Shape, infer_shape, parse
+from offers.language.formulas import NUMBER, FormulaError, Node, Shape, infer_shape, parse, walk
 from offers.language.names import AT_CLOSE, IN_ADVANCE, NAMES, TARIFFS
 
 MAX_DEFINITIONS = 40
@@ -76,13 +76,6 @@ def _uses(document: Mapping[str, Any]) -> Iterator[tuple[Path, frozenset[str]]]:
         yield ("act", "carried_energy"), AT_CLOSE
 
 
-def _names_in(node: Node) -> Iterator[Node]:
-    if node.kind == "name":
-        yield node
-    for argument in node.arguments:
-        yield from _names_in(argument)
-
-
 class _Checker:
     """None stands for a formula whose flaw has been noted, so that it is reported once."""
 
@@ -92,7 +85,8 @@ class _Checker:
         self._definitions = _table(document, "definitions")
         self._open: set[str] = set()
         self._known: dict[str, _Checked | None] = {
-            name: _Checked(NUMBER, _Bulk(), frozenset()) for name in _table(document, "parameters")
+            name: _Checked(NUMBER, _Bulk(), frozenset())
+            for name in (*_table(document, "parameters"), *_table(document, "indices"))
         }
         for name, meaning in NAMES.items():
             self._known[name] = _Checked(meaning.shape, _Bulk(), frozenset([name]))
@@ -110,7 +104,8 @@ class _Checker:
             return None
         try:
             tree = parse(formula)
-            found = {node.text: self._resolve(node, path, allowed) for node in _names_in(tree)}
+            names = (node for node in walk(tree) if node.kind == "name")
+            found = {node.text: self._resolve(node, path, allowed) for node in names}
             used = {name: checked for name, checked in found.items() if checked}
             if len(used) < len(found):
                 return None

@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from market.rates import RATE_LABELS
 from offers.authoring.errors import InvalidOfferError, OfferError, Path, located, read_toml
 from offers.authoring.formula_checks import check_formulas
 from offers.deadlines import Timetable, Within
@@ -121,8 +122,12 @@ def _is_other_form(problem: ErrorDetails) -> bool:
 
 
 def _check_sense(terms: Terms) -> Iterator[OfferError]:
-    if terms.advance and (total := sum(share.percent for share in terms.advance.shares)) != 100:
-        yield OfferError(f"частки мають давати разом 100%, а дають {total}%", ("advance", "shares"))
+    if terms.advance and (total := terms.advance.percent) > 100:
+        cause = f"частки можуть давати разом до 100%, а дають {total}%"
+        yield OfferError(cause, ("advance", "shares"))
+    if terms.late_payment.daily_percent and not terms.late_payment.nbu_multiple:
+        cause = "денну пеню обмежує nbu_multiple, тож з нулем її не буде"
+        yield OfferError(cause, ("late_payment", "daily_percent"))
     if terms.advance and not _in_order(terms.advance.shares):
         yield OfferError("частки мають іти в порядку їх виставлення", ("advance", "shares"))
     if terms.forecast.correction and not terms.forecast.deadline:
@@ -133,8 +138,15 @@ def _check_sense(terms: Terms) -> Iterator[OfferError]:
         yield OfferError(cause, ("eligibility", "groups"))
     if terms.act.carried_energy and terms.act.carried_energy not in terms.definitions:
         yield OfferError("такого імені немає в definitions", ("act", "carried_energy"))
+    yield from _check_names(terms)
+
+
+def _check_names(terms: Terms) -> Iterator[OfferError]:
     taken = {*NAMES, *FUNCTIONS}
-    for section, names in (("parameters", terms.parameters), ("definitions", terms.definitions)):
+    for section in ("parameters", "definitions", "indices"):
+        names = getattr(terms, section)
+        if section == "indices":  # They are entered among the rates.
+            taken.update(RATE_LABELS)
         clashes = [name for name in names if name in taken or iskeyword(name)]
         yield from (OfferError("це ім’я вже зайняте", (section, name)) for name in clashes)
         taken.update(names)

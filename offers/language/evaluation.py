@@ -9,7 +9,7 @@ import numpy as np
 
 from core.exact import Arithmetic, round_to
 from core.hours import Period, clock_hours
-from offers.language.formulas import Node, parse
+from offers.language.formulas import MARKET_AVERAGE_OF, Node, parse, read_market_span
 from offers.language.hourly import Hourly, Value, combine, multiply
 
 TRACE_PLACES = 10
@@ -60,6 +60,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "average": _average,
 }
 AGGREGATES = ("sum", "mean", "average")
+TRACED = (*AGGREGATES, MARKET_AVERAGE_OF)  # calls whose values a trace keeps
 
 
 class Scope:
@@ -72,7 +73,9 @@ class Scope:
         definitions: Mapping[str, str],
         period: Period,
         arithmetic: Arithmetic,
+        market_average: Callable[[int, int, int], Fraction],
     ) -> None:
+        self._market_average = market_average
         self._sources = sources
         self._definitions = definitions
         self._period = period
@@ -96,6 +99,8 @@ class Scope:
                 return node.number
             case "name":
                 return self._look_up(node.text)
+            case "market_average_of":
+                return self._note(node.text, self._market_average(*read_market_span(node)))
             case "if":
                 condition, if_true, if_false = node.arguments
                 return self._evaluate(if_true if self._evaluate(condition) else if_false)

@@ -1,7 +1,7 @@
 """The formula language: parsing and checking. Nothing here is ever passed to `eval`."""
 
 import ast
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum
@@ -33,7 +33,10 @@ FUNCTIONS: dict[str, tuple[tuple[Shape | None, ...], Shape | None]] = {
     "first": ((NUMBER, NUMBER), NUMBER),
     "round_price": ((NUMBER,), NUMBER),
     "clock": ((NUMBER, NUMBER), SERIES),
+    "market_average_of": ((NUMBER, NUMBER, NUMBER), NUMBER),  # The two days may be left out.
 }
+MARKET_AVERAGE_OF = "market_average_of"
+MAX_MONTHS_BACK = 12
 _OPERATORS: dict[type[ast.AST], str] = {
     ast.Add: "+",
     ast.Sub: "-",
@@ -135,6 +138,9 @@ def infer_shape(node: Node, shape_of_name: Callable[[Node], Shape]) -> Shape:
         return NUMBER
     if node.kind == "name":
         return shape_of_name(node)
+    if node.kind == MARKET_AVERAGE_OF:
+        read_market_span(node)
+        return NUMBER
     expected, result = _signature(node.kind)
     if len(node.arguments) != len(expected):
         raise FormulaError(f"кількість аргументів «{node.kind}»: {len(expected)}", node.position)
@@ -147,6 +153,31 @@ def infer_shape(node: Node, shape_of_name: Callable[[Node], Shape]) -> Shape:
         raise FormulaError("обидві гілки умови мають бути числами або рядами", node.position)
     _check_literals(node)
     return result or (SERIES if SERIES in found else NUMBER)
+
+
+def read_market_span(call: Node) -> tuple[int, int, int]:
+    """The months from the billed one, and the first and last day. They are plain numbers, so
+    that an offer's text tells which market data it needs."""
+    if len(call.arguments) not in (1, 3):
+        raise FormulaError(f"кількість аргументів «{call.kind}»: 1 або 3", call.position)
+    values = []
+    for place, argument in enumerate(call.arguments):
+        sign, literal = (-1, argument.arguments[0]) if argument.kind == "negate" else (1, argument)
+        least, most = (1, 31) if place else (-MAX_MONTHS_BACK, 0)
+        if literal.kind != "number" or sign * literal.number not in range(least, most + 1):
+            what = "день" if place else "зсув у місяцях"
+            raise FormulaError(f"{what} — це ціле число від {least} до {most}", argument.position)
+        values.append(int(sign * literal.number))
+    offset, first, last = values if values[1:] else (values[0], 1, 31)
+    if last < first:
+        raise FormulaError("останній день стоїть раніше за перший", call.position)
+    return offset, first, last
+
+
+def walk(node: Node) -> Iterator[Node]:
+    yield node
+    for argument in node.arguments:
+        yield from walk(argument)
 
 
 def _check_literals(node: Node) -> None:

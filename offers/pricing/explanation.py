@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from core.exact import round_to
 from core.formats import MINUS, format_number
-from offers.language.evaluation import AGGREGATES
-from offers.language.formulas import Node, parse
+from offers.language.evaluation import TRACED
+from offers.language.formulas import MARKET_AVERAGE_OF, Node, parse, read_market_span
 from offers.language.names import NAMES
 from offers.pricing.lines import UnitPrice
 from offers.terms import Definition, Price, Terms
@@ -28,6 +28,13 @@ _PHRASES = {
     "clock": "години з {0} до {1}",
     "first": "{0}, а за відсутності — {1}",
     "if": "{1}, якщо {0}, інакше {2}",
+}
+# By the offset, and by whether days of it are named.
+_NEAR_MONTHS = {
+    (0, False): "розрахунковий місяць",
+    (0, True): "розрахункового місяця",
+    (-1, False): "попередній місяць",
+    (-1, True): "попереднього місяця",
 }
 
 Figures = Mapping[str, str]
@@ -105,7 +112,7 @@ def explain_price(terms: Terms, price: Price, found: UnitPrice) -> PriceWorking:
 
 
 def find_label(terms: Terms, name: str) -> str:
-    return (terms.definitions.get(name) or terms.parameters.get(name) or NAMES[name]).label
+    return (terms.find_own(name) or NAMES[name]).label
 
 
 def _definitions_in(terms: Terms, node: Node) -> Iterator[str]:
@@ -121,9 +128,16 @@ def _show(figure: str) -> str:
 
 
 def _is_known(node: Node, figures: Figures) -> bool:
-    if node.kind == "name" or node.kind in AGGREGATES:
+    if node.kind == "name" or node.kind in TRACED:
         return node.text in figures
     return all(_is_known(argument, figures) for argument in node.arguments)
+
+
+def _name_market_span(offset: int, first: int, last: int) -> str:
+    days = "" if (first, last) == (1, 31) else f"{first}–{last} число "
+    month = _NEAR_MONTHS.get((offset, bool(days)))
+    month = month or f"{-offset}-{'го місяця' if days else 'й місяць'} перед розрахунковим"
+    return f"{NAMES['market_average'].label} за {days}{month}"
 
 
 def _render(terms: Terms, node: Node, figures: Figures, *, at_least: int = 0) -> str:
@@ -135,6 +149,8 @@ def _render(terms: Terms, node: Node, figures: Figures, *, at_least: int = 0) ->
         return format_number(node.text)
     if node.kind == "name":
         return find_label(terms, node.text)
+    if node.kind == MARKET_AVERAGE_OF:
+        return _name_market_span(*read_market_span(node))
     if node.kind == "first" and figures:
         preferred, fallback = node.arguments
         taken = preferred if _is_known(preferred, figures) else fallback

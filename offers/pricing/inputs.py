@@ -1,6 +1,6 @@
 """What pricing takes: plain values, with nothing of the database in them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -122,6 +122,7 @@ class MonthInputs:
     rates: RateTable
     purchases: Sequence[Bought] = ()
     arithmetic: Arithmetic = field(default_factory=Arithmetic)
+    find_market: Callable[[date], MarketMonth] = MarketMonth  # of any other month
 
     @property
     def deal_rates(self) -> RateTable:

@@ -63,6 +63,7 @@ class Charge:
     amount: Decimal
     months: tuple[IndexedMonth, ...] = ()
     is_reversal: bool = False
+    daily_percent: Decimal | None = None  # where `percent` is this for every day of its year
 
     @property
     def label(self) -> str:
@@ -80,7 +81,16 @@ class Charge:
         return replace(self, amount=-self.amount, is_reversal=not self.is_reversal)
 
     def as_json(self) -> dict[str, Any]:
-        plain = ("kind", "document", "first_day", "last_day", "debt", "percent", "amount")
+        plain: tuple[str, ...] = (
+            "kind",
+            "document",
+            "first_day",
+            "last_day",
+            "debt",
+            "percent",
+            "amount",
+        )
+        plain += ("daily_percent",) if self.daily_percent else ()
         return {name: str(getattr(self, name)) for name in plain} | {
             "months": [[str(m.month), str(m.debt), str(m.index)] for m in self.months],
             "is_reversal": self.is_reversal,
@@ -101,6 +111,7 @@ class Charge:
                 for month, debt, index in stored["months"]
             ),
             is_reversal=stored["is_reversal"],
+            daily_percent=Decimal(stored["daily_percent"]) if "daily_percent" in stored else None,
         )
 
 
@@ -158,7 +169,7 @@ def _runs(kind: ChargeKind, debt: Debt, days: Period, rates: RateTable) -> list[
         [days.start, *sorted(c for c in cuts if days.start < c < days.end), days.end]
     ):
         if owed := debt.during(start):
-            percent = _percent(kind, debt.terms, start, rates)
+            percent, daily = _find_rate(kind, debt.terms, start, rates)
             last = runs[-1] if runs else None
             if last and (last.debt, last.percent, last.first_day.year) == (
                 owed,
@@ -167,11 +178,18 @@ def _runs(kind: ChargeKind, debt: Debt, days: Period, rates: RateTable) -> list[
             ):
                 runs[-1] = replace(last, last_day=end - DAY)
             else:
-                runs.append(Charge(kind, debt.document, start, end - DAY, owed, percent, ZERO))
+                run = Charge(kind, debt.document, start, end - DAY, owed, percent, ZERO)
+                runs.append(replace(run, daily_percent=daily))
     return runs
 
 
-def _percent(kind: ChargeKind, terms: LatePaymentTerms, day: date, rates: RateTable) -> Decimal:
+def _find_rate(
+    kind: ChargeKind, terms: LatePaymentTerms, day: date, rates: RateTable
+) -> tuple[Decimal, Decimal | None]:
+    """The percent a year, and the percent a day if that is what sets it."""
     if kind == "interest":
-        return terms.annual_percent
-    return rates.get("nbu", day) * terms.nbu_multiple
+        return terms.annual_percent, None
+    most, daily = rates.get("nbu", day) * terms.nbu_multiple, terms.daily_percent
+    if daily and (yearly := daily * (366 if isleap(day.year) else 365)) <= most:
+        return yearly, daily
+    return most, None

@@ -109,9 +109,11 @@ def price_advance(month: MonthInputs, previous_energy: Mapping[str, Fraction]) -
 def split_into_shares(
     net: Decimal, shares: Sequence[Share], arithmetic: Arithmetic
 ) -> list[Decimal]:
-    """Each share is rounded, and the last takes the rest."""
-    early = [arithmetic.percent(net, share.percent) for share in shares[:-1]]
-    return [*early, net - sum(early)]
+    """Each share is rounded. Where they make the whole, the last takes the rest."""
+    amounts = [arithmetic.percent(net, share.percent) for share in shares]
+    if sum(share.percent for share in shares) == 100:
+        amounts[-1] = net - sum(amounts[:-1])
+    return amounts
 
 
 def price_fine(month: MonthInputs, name: str) -> PricedFine:

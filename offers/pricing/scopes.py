@@ -10,8 +10,9 @@ from typing import cast
 import numpy as np
 
 from core.exact import WH_PER_KWH
-from core.hours import Period
-from core.series import Series, require, without_gaps
+from core.formats import format_month
+from core.hours import DAY, Period, add_months
+from core.series import MissingDataError, Series, require, without_gaps
 from market.prices import PRICE_UNIT, MarketMonth
 from market.rates import ANY_NETWORK, Network
 from offers.language.evaluation import NoValueError, Scope, Source
@@ -80,6 +81,8 @@ def _scope(month: MonthInputs, **sources: Source) -> Scope:
     deal = month.deal
     for name, parameter in deal.terms.parameters.items():
         sources[name] = partial(Fraction, deal.parameters.get(name, parameter.value))
+    for name in deal.terms.indices:
+        sources[name] = partial(_index, month, name)
     sources |= {
         "market_average": lambda: Fraction(month.arithmetic.price(month.market.weighted_average)),
         "market_fees": lambda: rate_per_kwh(month, "supplier_fees", month.period.month),
@@ -96,7 +99,26 @@ def _scope(month: MonthInputs, **sources: Source) -> Scope:
         definitions=deal.terms.formulas,
         period=month.period,
         arithmetic=month.arithmetic,
+        market_average=partial(_market_average, month),
     )
+
+
+def _market_average(month: MonthInputs, offset: int, first: int, last: int) -> Fraction:
+    wanted = add_months(month.period.month, offset)
+    market = month.market if month.market.month == wanted else month.find_market(wanted)
+    whole = Period.of_month(wanted)
+    start, end = (wanted + DAY * (min(day, len(whole)) - 1) for day in (first, last))
+    return Fraction(month.arithmetic.price(market.average_over(whole.clip(start, end))))
+
+
+def _index(month: MonthInputs, name: str) -> Fraction:
+    first_day = month.period.month
+    if (value := month.rates.find(name, first_day)) is None:
+        label = month.deal.terms.indices[name].label
+        raise MissingDataError(
+            f"Немає індексу «{label}» за {format_month(first_day)}", cause="rate"
+        )
+    return _per_kwh(value)
 
 
 def _added(month: MonthInputs, parts: Iterable[Series]) -> Hourly:

@@ -77,6 +77,7 @@ AREAS = (
     Area("billing.RemarkFile"),
     Area("billing.SignatureFile billing.StoredPdf billing.PendingPdf billing.NumberCounter"),
     Area("billing.Fine billing.EarlyLeaving billing.SharedCost", billing=WORK),
+    Area("billing.LateChargeProposal", billing=DECIDE),
     Area("billing.OtherCharge billing.IdleCost billing.ExportExcess", billing=WORK),
     # Money
     Area("billing.OpeningBalance", billing=WORK),

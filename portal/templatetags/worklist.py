@@ -16,13 +16,13 @@ register = template.Library()
 def worklist(context: template.Context) -> dict[str, Any]:
     user, today = context["request"].user, timezone.localdate()
     may_see_months = user.has_perm("billing.view_billingmonth")
-    overview = load_overview(today) if may_see_months else Overview([], {})
+    overview = load_overview(today) if may_see_months else Overview([], {}, [])
     run = Run.objects.order_by("date").last()
     lists = sections(context["request"])
     return {
         "months": overview.months,
         "counted_at": overview.counted_at,
-        "groups": work_groups(user, today, overview.gaps),
+        "groups": work_groups(user, today, overview),
         "run": run,
         "is_going": run and run.is_going(timezone.now()),
         "is_run_late": run and run.date < today - DAY,

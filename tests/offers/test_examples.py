@@ -30,6 +30,9 @@ EXAMPLES = {
     "market-average": ("5.85000 = 27518.40", "33022.08", ["01-15 2025-01-24 43142.40"]),
     # 6.57 is cut to the cap of 6.20, and the advance's 5.00 is raised to 5.20. The margin is 0.25.
     "floor-and-cap": ("6.95000 = 32692.80", "39231.36", ["01-15 2025-01-24 47980.80"]),
+    "tender-price": ("5.90000 = 27753.60", "33304.32", []),
+    # The index of 6.30 is cut to 5.50 × 1.1. The advance is 25% of 6 720 × 5.50.
+    "tender-index": ("6.67000 = 31375.68", "37650.82", ["01-15 2025-01-28 11088.00"]),
     # 40%, 35% and 25% of 6 720 × 6.10.
     "three-shares": (
         "6.10000 = 28694.40",
@@ -44,6 +47,7 @@ def test_an_example_is_billed_and_explained(world, client, code):
     line, total, advances = EXAMPLES[code]
     assert "нових 1" in command("import_data", f"offers={example(code)}")
     contract = world.contract(code)
+    world.rate("own_cost", 6300, since="2025-02")
     world.prices("2024-12", "2025-01")
     world.prices("2025-02", dam=by_day(8000, 3000))
     world.forecast(contract.site, "2025-02", total_kwh=6720, received="2025-01-03")
@@ -60,7 +64,7 @@ def test_an_example_is_billed_and_explained(world, client, code):
         return client.get(reverse(f"cabinet:{route}", args=[contract.pk, document.pk]))
 
     client.force_login(world.user(contract))
-    for document in (act, contract.documents.filter(kind="advance").earliest("pk")):
+    for document in (act, *contract.documents.filter(kind="advance").order_by("pk")[:1]):
         printed = " ".join(pages_of(get("document_pdf", document).getvalue()))
         assert " ".join(format_money(document.total).split()) in printed
         assert format_money(document.quote.net) in get("why", document).text

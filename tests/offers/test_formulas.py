@@ -31,6 +31,7 @@ def scope(a, b, on="2025-02-01"):
         definitions={},
         period=Period.of_month(day(on[:7])).clip(day(on), day(on)),
         arithmetic=Arithmetic(),
+        market_average=None,
     )
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from billing.documents.pdf.sheet import Sheet
 from billing.models import Document
 from core.exact import Arithmetic
-from offers.language.formulas import Node, parse
+from offers.language.formulas import MARKET_AVERAGE_OF, Node, parse
 from offers.pricing.explanation import ComponentWorking, Step, explain_price
 from offers.pricing.lines import Line
 from offers.terms import Terms
@@ -32,9 +32,11 @@ def break_down(document: Document) -> list[LineBreakdown]:
 
 
 def collect_formula_names(terms: Terms, formula: str) -> set[str]:
-    """Every name that a formula rests on, through the offer's definitions too."""
+    """Every name that a formula rests on, through definitions. An index counts as the market."""
 
     def names(node: Node) -> set[str]:
+        if node.kind == MARKET_AVERAGE_OF or node.text in terms.indices:
+            return {"market_average"}
         if node.kind != "name":
             return {name for argument in node.arguments for name in names(argument)}
         definition = terms.formulas.get(node.text)

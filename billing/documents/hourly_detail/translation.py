@@ -8,7 +8,7 @@ from billing.documents.hourly_detail.grid import ROW, Column, Grid
 from billing.documents.hourly_detail.sources import SourceColumns, added
 from core.exact import PRICE_PLACES, Rounding
 from core.series import MissingDataError
-from offers.language.evaluation import AGGREGATES, NoValueError
+from offers.language.evaluation import AGGREGATES, TRACED, NoValueError
 from offers.language.formulas import Node, parse
 from offers.language.hourly import Hourly, Value
 from offers.language.names import NAMES, PRICE_UNIT, Name
@@ -55,9 +55,9 @@ class Translator:
     def _formula(self, node: Node) -> str:
         if node.kind == "number":
             return node.text
-        if node.kind == "name" or node.kind in AGGREGATES:
+        if node.kind == "name" or node.kind in TRACED:
             try:
-                return self._name(node.text) if node.kind == "name" else self._aggregate(node)
+                return self._aggregate(node) if node.kind in AGGREGATES else self._name(node.text)
             except (NoValueError, MissingDataError):
                 return NO_VALUE  # in a branch that the act did not take
         return self._operation(node, [self._operand(node, each) for each in node.arguments])
@@ -139,5 +139,6 @@ class Translator:
 
     def _about(self, name: str) -> Name:
         terms = self._month.deal.terms
-        own = terms.definitions.get(name) or terms.parameters.get(name)
-        return Name(own.label, own.unit) if own else NAMES.get(name, Name(name, ""))
+        if own := terms.find_own(name):
+            return Name(own.label, own.unit)
+        return NAMES.get(name) or Name(in_words(terms, name), PRICE_UNIT)  # `market_average_of`

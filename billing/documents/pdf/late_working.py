@@ -18,6 +18,10 @@ METHODS = {
     "inflation": "За кожен місяць, 15-го числа якого борг був прострочений: (борг + втрати"
     " за попередні місяці) × (індекс споживчих цін − 100 %). Округлено лише підсумок.",
 }
+DAILY_METHOD = (
+    "Борг × ставка за день із договору × дні прострочення. У дні, коли вона вища за облікову ставку"
+    " НБУ з коефіцієнтом із договору, діє облікова: борг × ставка × дні ÷ дні в році."
+)
 REVERSALS = (
     "Сторно скасовує рядок попереднього рахунку, який став неточним: зараховано платіж із"
     " ранішою датою, змінилися борг, ставка чи індекс або інфляцію пораховано за довший час."
@@ -40,6 +44,9 @@ class ChargeRow:
     @property
     def formula(self) -> str:
         charge = self.charge
+        if charge.daily_percent:
+            daily = f"{format_number(charge.daily_percent)}\N{NO-BREAK SPACE}% на день"
+            return f"{format_money(charge.debt)} × {daily} × {charge.days}"
         rate = f"{format_number(charge.percent)}\N{NO-BREAK SPACE}%"
         return f"{format_money(charge.debt)} × {rate} × {charge.days} ÷ {charge.days_in_year}"
 
@@ -69,7 +76,8 @@ class DebtCharges:
 
     @property
     def method(self) -> str:
-        return METHODS[self.kind]
+        is_daily = any(row.charge.daily_percent for row in self.rows)
+        return DAILY_METHOD if is_daily else METHODS[self.kind]
 
     @property
     def total(self) -> Decimal:

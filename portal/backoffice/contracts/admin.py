@@ -61,7 +61,8 @@ class ContractAdmin(Admin):
 
     def get_fieldsets(self, request: HttpRequest, obj: Contract | None = None) -> Any:
         """What only a tender has stays folded until it is used."""
-        paper = ["printed_number", "signed_date", "category", "tender_id", "limit_sum", "limit_wh"]
+        paper = ["printed_number", "signed_date", "category", "tender_id"]
+        paper += ["limit_sum", "limit_wh", "late_charges"]
         usual = [name for name in self.get_fields(request, obj) if name not in paper]
         is_used = obj and any(getattr(obj, name) for name in paper)
         folded = {"fields": paper, "classes": [] if is_used else ["collapse"]}

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from billing.models import Run
 from billing.run.missing_data import Gap, missing_by_month
-from billing.run.progress import Progress, progress_of, recent_months
+from billing.run.progress import Progress, Promise, list_due_promises, progress_of, recent_months
 from contracts.rules import load_rules
 from market.models import InputChange
 
@@ -21,6 +21,7 @@ KEPT_SECONDS = 300
 class Overview:
     months: list[Progress]
     gaps: dict[date, list[Gap]]
+    promises: list[Promise]
     counted_at: datetime | None = None  # only when it is an earlier count
 
 
@@ -31,12 +32,16 @@ def load_overview(today: date) -> Overview:
         InputChange.objects.aggregate(last=Max("pk")),
         Run.objects.aggregate(last=Max("finished_at")),
     )
-    kept_state, kept = cache.get("worklist", (None, None))
+    kept_state, kept = cache.get("overview", (None, None))
     if kept_state == state:
         return kept
     months = [progress for progress in progress_of(recent_months(today)) if progress.total]
     unfinished = [progress.month for progress in months if progress.waiting]
-    overview = Overview(months, missing_by_month(unfinished, load_rules()) if unfinished else {})
+    overview = Overview(months, {}, [])
+    if unfinished:
+        rules = load_rules()
+        promises = list_due_promises(unfinished, rules, today=today)
+        overview = Overview(months, missing_by_month(unfinished, rules), promises)
     if any(progress.total > MANY_CONTRACTS for progress in months):
-        cache.set("worklist", (state, replace(overview, counted_at=timezone.now())), KEPT_SECONDS)
+        cache.set("overview", (state, replace(overview, counted_at=timezone.now())), KEPT_SECONDS)
     return overview

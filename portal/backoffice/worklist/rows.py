@@ -22,6 +22,7 @@ from lifecycle.ending.settlement import late_last_invoices
 from market.feeds.operations import failing_feeds
 from notices.failures import flagged
 from notices.pauses import held_up
+from portal.backoffice.worklist.overview import Overview
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ DECISIONS = (
     _in_status("Коригування прогнозів", "contracts.forecast", "awaiting_approval"),
     _in_status("Звіти про споживання", "contracts.meterreport", "sent"),
     _in_status("Запропоновані штрафи", "billing.fine", "proposed"),
+    _in_status("Запропонована пеня", "billing.latechargeproposal", "proposed"),
     _in_status("Попередження про відключення", "billing.disconnectionwarning", "proposed"),
 )
 MONEY = (
@@ -110,14 +112,13 @@ def list_url(model: str, **lookups: str | int) -> str:
     return reverse(f"admin:{model.replace('.', '_')}_changelist", query=lookups)
 
 
-def work_groups(
-    user: User, today: date, gaps: Mapping[date, list[Gap]]
-) -> list[tuple[str, list[WorkItem]]]:
+def work_groups(user: User, today: date, overview: Overview) -> list[tuple[str, list[WorkItem]]]:
     def waiting(queues: tuple[Queue, ...]) -> list[WorkItem]:
         return [row for queue in queues if (row := queue.row(user, today))]
 
     groups = {
-        "Бракує даних для закриття": list(_gaps(user, gaps)),
+        "Строк видачі актів": list(_promises(overview, today)),
+        "Бракує даних для закриття": list(_gaps(user, overview.gaps)),
         "Затримані розрахунки": list(_holds(user)),
         "Чекають рішення": [*_requests(user, today), *waiting(DECISIONS)],
         "Договори": list(_contracts(user, today)),
@@ -126,6 +127,14 @@ def work_groups(
         "Тарифи і ставки": list(_rates(user, today)),
     }
     return [(title, rows) for title, rows in groups.items() if rows]
+
+
+def _promises(overview: Overview, today: date) -> Iterator[WorkItem]:
+    for each in overview.promises:
+        url = reverse("admin:billing_missing_data", query={"month": f"{each.month:%Y-%m}"})
+        state = "Строк минув" if each.by_date < today else "Обіцяно видати по"
+        note = f"{state} {format_date(each.by_date)}"
+        yield WorkItem(f"Договори без акта за {format_month(each.month)}", url, each.count, note)
 
 
 def _gaps(user: User, by_month: Mapping[date, list[Gap]]) -> Iterator[WorkItem]:
