@@ -53,7 +53,9 @@ def test_an_index_holds_for_its_month_and_a_part_advance_changes_in_part(world, 
     world.prices("2025-01", "2025-02", "2025-03")
     world.forecast(contract.site, "2025-02", total_kwh=1000, received="2025-01-03")
     world.run("2025-01-15")
-    world.forecast(contract.site, "2025-02", total_kwh=600, received="2025-01-20")
+    world.forecast(
+        contract.site, "2025-02", total_kwh=600, received="2025-01-20", effective="2025-02-01"
+    )
     world.run("2025-01-20")
     for month in ("2025-02", "2025-03"):
         world.meter(contract.site, month, total_kwh=600)

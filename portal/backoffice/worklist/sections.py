@@ -19,7 +19,9 @@ SECTIONS = {
         "consumer contract site subscription application applicationsite contractchange ending"
         " termsnotice amendment"
     ),
-    "Документи й санкції": "document remark fine latechargeproposal othercharge disconnectionwarning",
+    "Документи й санкції": (
+        "document remark fine latechargeproposal othercharge disconnectionwarning"
+    ),
     "Гроші": (
         "payment account demand obligation paymentorder outgoingreview outgoingpayment"
         " repaymentschedule transaction openingbalance rememberedpayer"
