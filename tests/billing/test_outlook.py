@@ -13,6 +13,7 @@ from contracts.outages import report_outage
 from core.hours import KYIV
 from market.estimates import fill_by_clock
 from notices.models import Notice
+from offers.models import Offer, OfferVersion
 from tests.support.world import by_day, day, hourly
 
 
@@ -103,6 +104,23 @@ def test_the_remedy_leaves_no_fine(world, offer):
 
     assert (remedy.plan.total_wh, remedy.outlook.fine) == (8064_000, 0)
     assert find_remedy(project(contract, "2025-02-26"), contract.site) is None
+
+
+def test_where_hours_are_required_the_open_days_make_up_for_the_earlier_ones(world):
+    usual = OfferVersion.objects.get(offer__code="split-prepayment")
+    source = usual.source.replace("split-prepayment", "by-hours")
+    Offer.objects.create(code="by-hours", title="По годинах").versions.create(
+        number=1,
+        valid_from=usual.valid_from,
+        published_at=usual.published_at,
+        source=source.replace("[forecast]", "[forecast]\nhourly_for_group_a = true"),
+    )
+    contract = overrunning(world, "by-hours")
+
+    remedy = find_remedy(project(contract), contract.site)
+
+    assert (remedy.plan.total_wh, remedy.outlook.fine) == (8064_000, 0)
+    assert set(remedy.plan.hours[: 17 * 24]) == {10_000}
 
 
 def test_one_notice_goes_out_in_the_last_days_to_correct_and_only_where_there_is_a_risk(world):
