@@ -109,7 +109,8 @@ def price_hours(book: Book, day: date, site: Site | None = None) -> DayPrices | 
     sites = [s for s in supply.sites if day in supply.period_of(s)] if supply else []
     if supply is None or not sites or (site and site not in sites):
         return None
-    site = site or min(sites, key=lambda each: each.group)
+    # The supply's own copy of the site has the month's terms.
+    site = sites[sites.index(site)] if site else min(sites, key=lambda each: each.group)
     inputs = gather_closing_inputs(book, replace(supply, sites=[site])).inputs
     span = Period(day, day + DAY).hours
     known = blank(supply.month) if inputs.market.day_ahead is None else inputs.market.day_ahead

@@ -82,7 +82,7 @@ class ForecastReceiptSerializer(ForecastSerializer):
     @extend_schema_field(ForecastWarningSerializer(many=True))
     def get_warnings(self, forecast: Forecast) -> Any:
         plan = forecast.as_plan(forecast.period, Arithmetic())
-        doubt = doubt_forecast(forecast.site, forecast.period, plan)
+        doubt = doubt_forecast(forecast.site.as_of(forecast.first_day), forecast.period, plan)
         return [{"code": "over_power", "message": doubt}] if doubt else []
 
 
@@ -297,7 +297,9 @@ class Suggestion(SiteMonthEndpoint):
     @extend_schema(summary="Пропонований прогноз за історією об’єкта")
     def get(self, request: Request, month: date, **path: Any) -> Response:
         period = self.window(month).period
-        found = suggest_forecast(self.site, period, rules=self.rules, today=self.today)
+        found = suggest_forecast(
+            self.site.as_of(period.start), period, rules=self.rules, today=self.today
+        )
         if found is None:
             raise NotFound("За цим об’єктом ще немає даних обліку.", "no_history")
         days = None if found.hours is None else by_day(found.hours, period)
