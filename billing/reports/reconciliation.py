@@ -63,7 +63,7 @@ class Reconciliation:
     def subject(self) -> str:
         return (
             f"за період з {format_date(self.first_day)} по {format_date(self.last_day)}"
-            f" за договором № {self.contract.number}"
+            f" за договором {self.contract.reference}"
         )
 
     @property

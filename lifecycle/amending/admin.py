@@ -17,7 +17,7 @@ from django.utils.text import capfirst
 from billing.admin.fines import by_staff
 from billing.admin.pages import staff_page, staff_route
 from contracts.admin.search import by_contract
-from contracts.models import Amendment, Contract, PriceCaps
+from contracts.models import Amendment, AmendmentPdf, Contract, PriceCaps
 from contracts.models.amendments import END, LIMIT_KWH, LIMIT_SUM, Clause
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
@@ -241,6 +241,9 @@ class AmendmentAdmin(ReadOnlyAdmin):
     @admin.display(description="перевищені межі")
     def caps(self, amendment: Amendment) -> str:
         return " ".join(amendment.breaches) or "—"
+
+
+admin.site.register(AmendmentPdf, ReadOnlyAdmin)
 
 
 @admin.register(PriceCaps)

@@ -76,7 +76,7 @@ def test_export_and_sanctions_each_have_a_section_that_survives_the_new_year(wor
         return [f"{b.purse} {b.opening} {b.debit} {b.credit} {b.closing}" for b in books]
 
     # Bought for 3 360 kWh × 3.80 × 1.2, and sold for 336 kWh × 8.71 × 1.2.
-    assert figures("2025-03-01", "2025-03-05") == [
+    assert figures("2025-02-28", "2025-03-05") == [
         "energy 0.00 3511.87 3511.87 0.00",
         "sanctions 0.00 0.00 10.00 10.00",
         "payable 0.00 3511.87 15321.60 11809.73",
@@ -154,9 +154,9 @@ def test_the_command_exports_debts_and_a_periods_register(contract):
         "15840.00,1584.00,0.00,0.00,0.00,1584.00,17424.00,15840.00"
     )
     Consumer.objects.update(name="Нова назва")
-    _, first, final = exported("register", "--from", "2025-03-05", "--to", "2025-03-05")
+    _, first, final = exported("register", "--from", "2025-02-28", "--to", "2025-03-05")
     assert first == (
-        f"{consumer.name},{consumer.edrpou},,{number},act,{act.number},2025-03-05,2025-02,"
+        f"{consumer.name},{consumer.edrpou},,{number},act,{act.number},2025-02-28,2025-02,"
         "1200.000,7920.00,1584.00,0.00,9504.00"
     )
     assert final.endswith(",1320.00,264.00,0.00,1584.00")
@@ -172,7 +172,7 @@ def test_staff_need_the_right_to_each_report(contract, client):
     client.force_login(user)
     ages, register = reverse("admin:billing_debts"), reverse("admin:billing_register")
     act = reverse("admin:billing_reconciliation", args=[contract.pk])
-    xlsx, march = {"format": "xlsx"}, {"first_day": "2025-03-01", "last_day": "2025-03-31"}
+    xlsx, march = {"format": "xlsx"}, {"first_day": "2025-02-28", "last_day": "2025-03-31"}
 
     assert [client.get(url, xlsx).status_code for url in (ages, register, act)] == [403] * 3
     rights = [f"view_{name}" for name in ("demand", "document", "contract", "transaction")]

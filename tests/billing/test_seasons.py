@@ -46,8 +46,8 @@ def test_a_new_years_tariff_passes_through_a_fixed_price_and_vat_follows_the_dat
     assert documents(contract, "advance", "act", "adjustment") == [
         "advance 2025-12 2025-12-15 2025-12-22 7920.00",
         "advance 2026-01 2025-12-15 2025-12-24 8160.00",  # 6.80, with 20%
-        "act 2025-12 2026-01-05 - 8052.00",  # 6.60, with 22%
-        "adjustment 2025-12 2026-01-12 2026-01-19 805.20",  # still with 22%
+        "act 2025-12 2026-01-05 - 7920.00",  # 6.60, with the 20% of 31 December
+        "adjustment 2025-12 2026-01-12 2026-01-19 792.00",  # still with 20%
     ]
 
 

@@ -22,8 +22,9 @@ from billing.payments.moves import Grounds, set_aside
 from billing.payments.remembering import remember_payer
 from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
-from contracts.models import BillingSettings, Purchase, PurchaseSchedule, User
+from contracts.models import BillingSettings, PriceCaps, Purchase, PurchaseSchedule, User
 from contracts.tokens import create_token
+from lifecycle.amending.sheet import fetch_amendment_pdf
 from lifecycle.joining.contract_pdf import contract_pdf
 from market.models import CalendarDay, SeriesMapping
 from market.operations import store_months
@@ -35,6 +36,7 @@ from tests.support.changes import every_kind_of_change
 from tests.support.charged import add_fines_and_charges
 from tests.support.money_out import refund_and_schedule
 from tests.support.notices import add_own_settings_and_a_broadcast
+from tests.support.tenders import amend
 from tests.support.uploads import signature, upload
 from tests.support.world import day, packed
 
@@ -109,6 +111,12 @@ def test_every_model_has_a_list_and_a_page(world, staff):
 
     contract.releases.create(month=month, figures={}, released_date=month, released_by=clerk)
     every_kind_of_change(world)
+    contract.estimated_closes.create(month=month, decided_date=month, decided_by=clerk)
+    contract.late_charge_proposals.create(
+        first_day=month, last_day=month, stored_charges=[], proposed_date=month
+    )
+    fetch_amendment_pdf(amend(contract, "2025-06-01", price="7").amendment)
+    PriceCaps.objects.create(valid_from=month)
 
     for model in our_models():
         assert admin.site.is_registered(model), model
@@ -141,4 +149,4 @@ def test_a_contracts_page_links_to_its_own_books(world, staff):
     page = staff.get(url(contract, "change", contract.pk)).text
 
     links = re.findall(r'href="([^"]+\?contract[^"]+)"', page)
-    assert [staff.get(link).status_code for link in links] == [200] * 5
+    assert [staff.get(link).status_code for link in links] == [200] * 6

@@ -17,7 +17,7 @@ def paid_up(world, purpose="За електроенергію"):
 
 def test_a_statement_runs_from_its_opening_balance_and_a_payment_says_what_it_paid(world):
     contract = paid_up(world)
-    days = {"first_day": day("2025-03-05"), "last_day": day("2025-03-18")}
+    days = {"first_day": day("2025-02-28"), "last_day": day("2025-03-18")}
 
     statement = build_statement(contract, purse="energy", **days)
 
@@ -38,7 +38,7 @@ def test_the_workbook_keeps_a_purpose_as_text_and_a_bad_period_is_explained(worl
         query = {"first_day": first, "last_day": last, "format": "xlsx"}
         return client.get(f"/contracts/{contract.pk}/account/", query)
 
-    sheet = load_workbook(BytesIO(get("2025-03-01", "2025-03-31").getvalue())).active
+    sheet = load_workbook(BytesIO(get("2025-02-28", "2025-03-31").getvalue())).active
     assert [cell.value for cell in sheet["F"][1:]] == [7920, -1584, 18416, None, 18416]
     assert (sheet["C4"].value, sheet["C4"].data_type) == ("=1+1", "s")
     assert "раніше за початок" in get("2025-03-02", "2025-03-01").text

@@ -26,7 +26,8 @@ def test_the_list_is_filtered_by_period_kind_and_state(contract, client):
     expected = {
         "since=2025-04": ["advance 04"],
         "until=2025-02&kind=advance": ["advance 02"],
-        "dated_from=2025-03-01&dated_to=2025-03-05": ["final 02", "act 02"],
+        "dated_from=2025-03-01&dated_to=2025-03-05": ["final 02"],
+        "dated_from=2025-02-01&dated_to=2025-02-28": ["act 02"],
         "state=unpaid": ["advance 04", "final 02"],
         "state=overdue": ["final 02"],
         "state=paid": ["advance 02"],

@@ -58,7 +58,8 @@ def test_the_books_as_tables(books):
     number = advance.pop(3)
     # Two sites of 1,000 kWh at 6.60.
     assert ",".join(advance) == (
-        "1,advance,2025-02,issued,2025-01-15,2025-01-24,2000.000,13200.00,2640.00,15840.00"
+        "1,advance,2025-02,issued,2025-01-15,2025-01-24,2000.000,13200.00,2640.00,15840.00,"
+        "2025-01-15"
     )
     assert books.export("balances") == ["1,5000.00,0.00", "2,0.00,0.00"]
     [hold] = books.export("holds")
