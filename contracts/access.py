@@ -36,6 +36,9 @@ ROLES: dict[Action, tuple[Role, ...]] = {
     Action.MANAGE_TOKENS: (Role.OWNER,),
     Action.CHANGE_CONTRACT: (Role.OWNER,),
 }
+# All that is left to a person who is limited to a branch, and only on its sites.
+BRANCH_ACTIONS = (Action.VIEW, Action.FORECAST, Action.REPORT_METER, Action.REPORT_OUTAGE)
+BRANCH_ROLES = (Role.ENERGY_MANAGER, Role.VIEWER)
 
 
 class NotAllowed(PermissionDenied):
@@ -49,7 +52,7 @@ def find_membership(user: User | AnonymousUser, contract: Contract) -> Membershi
 
 
 def may(membership: Membership | None, action: Action) -> bool:
-    if membership is None:
+    if membership is None or (membership.branch and action not in BRANCH_ACTIONS):
         return False
     if action == Action.SIGN:
         return membership.can_sign
@@ -61,7 +64,14 @@ def require(membership: Membership | None, action: Action) -> None:
         return
     if membership is None:
         raise NotAllowed("У вас немає доступу до цього договору.")
+    if action not in BRANCH_ACTIONS:
+        require_whole_company(membership)
     if action == Action.SIGN:
         raise NotAllowed("Це може зробити лише користувач із правом підпису.")
     roles = " або ".join(role.label for role in ROLES[action])
     raise NotAllowed(f"Це може зробити лише {roles}.")
+
+
+def require_whole_company(membership: Membership | None) -> None:
+    if membership and membership.branch:
+        raise NotAllowed(f"Ваш доступ обмежено об’єктами філії «{membership.branch}».")

@@ -22,7 +22,10 @@ def addressees(contract_ids: Collection[int]) -> dict[int, Addressee]:
 
 
 def _members(consumer_ids: Collection[int]) -> dict[int, list[Member]]:
-    active = Membership.objects.filter(consumer__in=Ids(consumer_ids), user__is_active=True)
+    """A notice is about a whole contract, so a branch's people get none."""
+    active = Membership.objects.filter(
+        consumer__in=Ids(consumer_ids), user__is_active=True, branch=""
+    )
     rows = active.order_by("pk").values_list("consumer", "pk", "user", "user__email", "user__phone")
     members = defaultdict(list)
     for consumer, pk, user, email, phone in rows:

@@ -12,7 +12,7 @@ from django.urls import reverse
 
 from contracts.activity import record
 from contracts.models import Consumer, Invitation, Membership, User
-from contracts.people import describe_rights, lock_people, note_grant
+from contracts.people import check_branch, describe_rights, lock_people, note_grant
 from core.database import lock
 from notices.mail.personal import send_now
 
@@ -25,7 +25,14 @@ Status = Invitation.Status
 
 @transaction.atomic
 def invite(
-    *, consumer: Consumer, email: str, role: str, can_sign: bool, by: User | None, now: datetime
+    *,
+    consumer: Consumer,
+    email: str,
+    role: str,
+    can_sign: bool,
+    branch: str = "",
+    by: User | None,
+    now: datetime,
 ) -> Invitation:
     """The mail leaves once the transaction commits; `is_sent` then tells whether it did."""
     lock_people(consumer, by=by)
@@ -39,9 +46,12 @@ def invite(
         )
     if waiting.count() >= MOST_OPEN:
         raise ValidationError("Забагато неприйнятих запрошень. Відкличте зайві.", "too_many")
-    invitation = Invitation(consumer=consumer, email=email, role=role, can_sign=can_sign)
+    check_branch(consumer, role=role, branch=branch)
+    invitation = Invitation(
+        consumer=consumer, email=email, role=role, can_sign=can_sign, branch=branch
+    )
     _issue(invitation, by, now)
-    note_grant(consumer, by=by, text=f"Запрошено {email}: {describe_rights(role, can_sign)}")
+    note_grant(consumer, by=by, text=f"Запрошено {email}: {describe_rights(invitation)}")
     return invitation
 
 
@@ -111,10 +121,9 @@ def _claim(secret: str, now: datetime) -> Invitation:
 def _join(invitation: Invitation, user: User) -> Membership:
     invitation.status = Status.ACCEPTED
     invitation.save()
-    member, _ = invitation.consumer.memberships.get_or_create(
-        user=user, defaults={"role": invitation.role, "can_sign": invitation.can_sign}
-    )
-    text = f"Прийнято запрошення: {describe_rights(member.role, member.can_sign)}"
+    rights = {name: getattr(invitation, name) for name in ("role", "can_sign", "branch")}
+    member, _ = invitation.consumer.memberships.get_or_create(user=user, defaults=rights)
+    text = f"Прийнято запрошення: {describe_rights(member)}"
     record(user=user, consumer=invitation.consumer, text=text)
     return member
 
@@ -137,7 +146,7 @@ def _issue(invitation: Invitation, by: User | None, now: datetime) -> None:
 def _mail(invitation: Invitation, secret: str) -> None:
     context = {
         "invitation": invitation,
-        "rights": describe_rights(invitation.role, invitation.can_sign),
+        "rights": describe_rights(invitation),
         "link": settings.SITE_URL + reverse("cabinet:invitation", args=[secret]),
     }
     invitation.is_sent = send_now(

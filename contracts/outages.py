@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from numpy.typing import NDArray
 
 from contracts import activity
-from contracts.models import Contract, Outage, Site, User
+from contracts.models import Outage, Site, User
 from core import uploads
 from core.database import lock
 from core.formats import format_date
@@ -24,9 +24,9 @@ FURTHEST_AHEAD = timedelta(days=366)
 MAX_REASON_LENGTH = 500
 
 
-def list_outages(contract: Contract) -> QuerySet[Outage]:
+def list_outages(sites: QuerySet[Site]) -> QuerySet[Outage]:
     """Withdrawn ones too, latest first."""
-    outages = Outage.objects.filter(site__contract=contract)
+    outages = Outage.objects.filter(site__in=sites)
     return outages.select_related("site", "reported_by").order_by("-starts_at", "-pk")
 
 

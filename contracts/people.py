@@ -4,9 +4,10 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from contracts.access import Action, Role, may, require
+from contracts.access import BRANCH_ROLES, Action, Role, may, require
 from contracts.activity import record
 from contracts.models import Consumer, Invitation, Membership, User
+from contracts.queries import list_branches
 from core.database import lock
 from notices.events import Draft, Event
 from notices.outbox import enqueue, withdraw_from
@@ -26,8 +27,17 @@ ACCESS_GRANTED = Event(
 )
 
 
-def describe_rights(role: str, can_sign: bool) -> str:
-    return f"{Role(role).label}, {'із правом' if can_sign else 'без права'} підпису"
+def describe_rights(holder: Membership | Invitation) -> str:
+    rights = f"{Role(holder.role).label}, {'із правом' if holder.can_sign else 'без права'} підпису"
+    return f"{rights}, лише філія «{holder.branch}»" if holder.branch else rights
+
+
+def check_branch(consumer: Consumer, *, role: str, branch: str) -> None:
+    if branch and role not in BRANCH_ROLES:
+        message = "Філією можна обмежити лише енергетика або спостерігача."
+        raise ValidationError(message, "branch_role")
+    if branch and branch not in list_branches(consumer):
+        raise ValidationError(f"У компанії немає об’єктів філії «{branch}».", "no_branch")
 
 
 def lock_people(consumer: Consumer, *, by: User | None = None) -> None:
@@ -52,16 +62,22 @@ def note_grant(consumer: Consumer, *, by: User | None, text: str) -> None:
 
 
 @transaction.atomic
-def change_member(member: Membership, *, role: str, can_sign: bool, by: User) -> None:
+def change_member(
+    member: Membership, *, role: str, can_sign: bool, branch: str = "", by: User
+) -> None:
     member = _locked(member, by)
-    if (member.role, member.can_sign) == (role, can_sign):
+    if (member.role, member.can_sign, member.branch) == (role, can_sign, branch):
         return
+    check_branch(member.consumer, role=role, branch=branch)
     if role != Role.OWNER:
         _step_down(member)
-    before = describe_rights(member.role, member.can_sign)
-    member.role, member.can_sign = role, can_sign
+    before = describe_rights(member)
+    member.role, member.can_sign, member.branch = role, can_sign, branch
     member.save()
-    text = f"Змінено права {member.user.email}: {describe_rights(role, can_sign)} (було: {before})"
+    if branch:
+        member.feeds.all().delete()  # A calendar's link shows sums with no sign-in.
+        _withdraw_mail(member)
+    text = f"Змінено права {member.user.email}: {describe_rights(member)} (було: {before})"
     note_grant(member.consumer, by=by, text=text)
 
 
@@ -70,8 +86,7 @@ def remove_member(member: Membership, *, by: User) -> None:
     member = _locked(member, by)
     _step_down(member)
     member.delete()
-    contract_ids = member.consumer.contracts.values_list("pk", flat=True)
-    withdraw_from(email=member.user.email, phone=member.user.phone, contract_ids=list(contract_ids))
+    _withdraw_mail(member)
     record(user=by, consumer=member.consumer, text=f"Закрито доступ для {member.user.email}")
 
 
@@ -94,6 +109,11 @@ def _locked(member: Membership, by: User) -> Membership:
     if current := Membership.objects.filter(pk=member.pk).first():
         return current
     raise ValidationError("Ця людина вже не має доступу.", "gone")
+
+
+def _withdraw_mail(member: Membership) -> None:
+    contract_ids = member.consumer.contracts.values_list("pk", flat=True)
+    withdraw_from(email=member.user.email, phone=member.user.phone, contract_ids=list(contract_ids))
 
 
 def _step_down(member: Membership) -> None:

@@ -3,19 +3,41 @@ from datetime import date
 
 from django.contrib.auth.models import AnonymousUser
 from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import F, Q, QuerySet
 
-from contracts.models import Contract, Forecast, Supplier, User
+from contracts.models import Consumer, Contract, Forecast, Membership, Site, Supplier, User
 from contracts.models.agreements import OVERLAPS
 from offers.catalogue import Catalogue
 from offers.models import OfferVersion
 
 
-def contracts_visible_to(user: User | AnonymousUser) -> QuerySet[Contract]:
-    """Where every cabinet and API query starts. Being staff opens nothing here."""
+def contracts_visible_to(
+    user: User | AnonymousUser, *, in_part: bool = False
+) -> QuerySet[Contract]:
+    """Where every cabinet and API query starts. Being staff opens nothing here.
+
+    `in_part` adds those of which the person sees one branch. Go on from `sites_visible_to` then.
+    """
     if not (isinstance(user, User) and user.is_active):
         return Contract.objects.none()
-    return Contract.objects.filter(consumer__memberships__user=user)
+    opens = Q(consumer__memberships__branch="")
+    if in_part:
+        opens |= Q(consumer__memberships__branch=F("sites__branch"))
+        members = Contract.objects.filter(opens, consumer__memberships__user=user)
+        return Contract.objects.filter(pk__in=members.values("pk"))
+    return Contract.objects.filter(opens, consumer__memberships__user=user)
+
+
+def sites_visible_to(membership: Membership | None, contract: Contract) -> QuerySet[Site]:
+    sites = contract.sites.order_by("pk")
+    if membership is None:
+        return sites.none()
+    return sites.filter(branch=membership.branch) if membership.branch else sites
+
+
+def list_branches(consumer: Consumer) -> list[str]:
+    named = Site.objects.filter(contract__consumer=consumer).exclude(branch="")
+    return list(named.order_by("branch").values_list("branch", flat=True).distinct())
 
 
 def forecast_in_force(

@@ -1,5 +1,6 @@
 """Staff manage a company's people through the same operations as its owners."""
 
+from functools import partial
 from typing import Any
 
 from django.contrib import admin, messages
@@ -49,7 +50,7 @@ INVITE = Operation(
     name="invite",
     title="Запросити до кабінету",
     perform=_invite,
-    form=InvitationForm,
+    form_for=lambda consumer: partial(InvitationForm, consumer=consumer),
     permission=people.GRANT_ACCESS,
     done="Запрошення створено.",
     initial=lambda consumer: (
@@ -60,12 +61,12 @@ INVITE = Operation(
 
 class MembershipInline(ReadOnlyInline):
     model = Membership
-    fields = ("user", "consumer", "role", "can_sign")
+    fields = ("user", "consumer", "role", "can_sign", "branch")
 
 
 @admin.register(Membership)
 class MembershipAdmin(ReadOnlyAdmin):
-    list_display = ("user", "consumer", "role", "can_sign")
+    list_display = ("user", "consumer", "role", "can_sign", "branch")
     list_filter = ("role", "can_sign")
     list_select_related = ("user", "consumer")
     search_fields = ("user__email", "user__name", "consumer__name", "consumer__edrpou")
@@ -74,9 +75,13 @@ class MembershipAdmin(ReadOnlyAdmin):
             name="rights",
             title="Змінити права",
             perform=_change,
-            form=RightsForm,
+            form_for=lambda member: partial(RightsForm, consumer=member.consumer),
             permission=people.GRANT_ACCESS,
-            initial=lambda member: {"role": member.role, "can_sign": member.can_sign},
+            initial=lambda member: {
+                "role": member.role,
+                "can_sign": member.can_sign,
+                "branch": member.branch,
+            },
         ),
         Operation(name="remove", title="Закрити доступ", perform=_remove, permission="delete"),
     )
@@ -85,7 +90,7 @@ class MembershipAdmin(ReadOnlyAdmin):
 @admin.register(Invitation)
 class InvitationAdmin(ReadOnlyAdmin):
     list_display = ("email", "consumer", "role", "status", "is_sent", "expires_at")
-    fields = (*list_display, "can_sign", "invited_by")
+    fields = (*list_display, "can_sign", "branch", "invited_by")
     list_filter = ("status", "is_sent")
     list_select_related = ("consumer",)
     search_fields = ("email", "consumer__name", "consumer__edrpou")

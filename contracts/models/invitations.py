@@ -18,6 +18,7 @@ class Invitation(models.Model):
     email = models.EmailField("електронна пошта")
     role = models.CharField("роль", max_length=20, choices=Membership.Role)
     can_sign = models.BooleanField("має право підпису", default=False)
+    branch = models.CharField("лише філія", max_length=100, blank=True, db_default="", default="")
     status = models.CharField("стан", max_length=10, choices=Status, default=Status.OPEN)
     digest = models.CharField("відбиток посилання", max_length=64, unique=True, editable=False)
     invited_by = models.ForeignKey(

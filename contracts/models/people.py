@@ -46,7 +46,7 @@ class User(AbstractBaseUser, PermissionsMixin):
 
 
 class Membership(models.Model):
-    """A person's place in a company. It opens all of that company's contracts to them."""
+    """A person's place in a company. It opens all its contracts, or one branch's sites."""
 
     class Role(models.TextChoices):
         OWNER = "owner", "власник"
@@ -58,11 +58,18 @@ class Membership(models.Model):
     consumer = models.ForeignKey(Consumer, models.PROTECT, "memberships", verbose_name="споживач")
     role = models.CharField("роль", max_length=20, choices=Role, default=Role.VIEWER)
     can_sign = models.BooleanField("має право підпису", default=False)
+    branch = models.CharField("лише філія", max_length=100, blank=True, db_default="", default="")
 
     class Meta:
         verbose_name = "доступ до кабінету"
         verbose_name_plural = "доступи до кабінету"
-        constraints = (models.UniqueConstraint(fields=["user", "consumer"], name="one_membership"),)
+        constraints = (
+            models.UniqueConstraint(fields=["user", "consumer"], name="one_membership"),
+            models.CheckConstraint(
+                condition=models.Q(branch="") | models.Q(role__in=("energy_manager", "viewer")),
+                name="branch_has_no_money_role",
+            ),
+        )
 
     def __str__(self) -> str:
         return f"{self.user}: {self.get_role_display()}, {self.consumer}"

@@ -87,7 +87,11 @@ class Site(models.Model):
         )
 
     def __str__(self) -> str:
-        return f"{self.eic}, {self.address}"
+        return f"{self.eic}, {self.title}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, {self.address}" if self.name else self.address
 
     @property
     def network(self) -> Network:

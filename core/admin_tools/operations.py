@@ -33,7 +33,7 @@ class Operation:
     title: str
     perform: Callable[[HttpRequest, Any, dict[str, Any]], Any]
     form: type[forms.BaseForm] = forms.Form  # with no fields, the page only asks to confirm
-    form_for: Callable[[Any], type[forms.BaseForm]] | None = None  # where it depends on the row
+    form_for: Callable[[Any], Callable[..., forms.BaseForm]] | None = None  # if it needs the row
     warnings: Callable[[Any], Sequence[str]] = lambda row: ()  # to read before confirming
     # Shown for the filled-in form, which is then sent again to confirm. It stores nothing.
     preview: Callable[[HttpRequest, Any, dict[str, Any]], str] | None = None

@@ -16,9 +16,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 
-from contracts.access import Action, require
+from contracts.access import Action, require, require_whole_company
 from contracts.models import ApiToken, Contract, Site
-from contracts.queries import contracts_visible_to
+from contracts.queries import contracts_visible_to, sites_visible_to
 from portal.api.fields import Input, ListFilters
 from portal.api.idempotency import post_once
 
@@ -26,10 +26,15 @@ ANY_FILE = "application/octet-stream"
 
 
 class Endpoint(GenericAPIView):
-    """Every request needs `reads`. A POST needs `writes` too, and a token that may write."""
+    """Every request needs `reads`. A POST needs `writes` too, and a token that may write.
+
+    The token of a person who is limited to a branch is refused unless the endpoint is
+    `for_branches`, and such an endpoint shows `sites` and nothing else of the contract.
+    """
 
     reads: ClassVar[Action] = Action.VIEW
     writes: ClassVar[Action | None] = None
+    for_branches: ClassVar[bool] = False
     filters: ClassVar[type[Input]] = Input  # what a GET may have in its query string
     http_method_names = ["get", "head", "post"]
 
@@ -41,6 +46,8 @@ class Endpoint(GenericAPIView):
         super().initial(request, *args, **kwargs)
         if request.method not in self.allowed_methods:
             raise MethodNotAllowed(str(request.method))
+        if not self.for_branches:
+            require_whole_company(self.token.membership)
         if "contract_id" in kwargs:
             self.contract = get_object_or_404(self.contracts(), pk=kwargs["contract_id"])
         require(self.token.membership, self.reads)
@@ -71,13 +78,17 @@ class Endpoint(GenericAPIView):
     def today(self) -> date:
         return timezone.localdate()
 
+    @property
+    def sites(self) -> QuerySet[Site]:
+        return sites_visible_to(self.token.membership, self.contract)
+
     @cached_property
     def site(self) -> Site:
-        return get_object_or_404(self.contract.sites, pk=self.kwargs["site_id"])
+        return get_object_or_404(self.sites, pk=self.kwargs["site_id"])
 
     def contracts(self) -> QuerySet[Contract]:
-        visible = contracts_visible_to(self.token.user).filter(consumer=self.token.consumer_id)
-        return visible.select_related("consumer")
+        visible = contracts_visible_to(self.token.user, in_part=self.for_branches)
+        return visible.filter(consumer=self.token.consumer_id).select_related("consumer")
 
     def body(self, shape: type[Input]) -> dict[str, Any]:
         return _validated(shape, self.request.data)

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 
 from contracts.access import Action, may
 from contracts.models import ApiToken, Consumer, Contract, Site, Subscription
+from contracts.site_search import search_sites
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import Kwh, ListFilters
 
@@ -23,12 +24,24 @@ class ConsumerSerializer(serializers.ModelSerializer):
 class TokenSerializer(serializers.ModelSerializer):
     user = serializers.EmailField(source="user.email")
     role = serializers.CharField(source="membership.role")
+    branch = serializers.CharField(
+        source="membership.branch", allow_blank=True, help_text="Порожньо — уся компанія."
+    )
     consumer = ConsumerSerializer()
     actions = serializers.SerializerMethodField(help_text="Що цей токен може зараз.")
 
     class Meta:
         model = ApiToken
-        fields = ["name", "is_read_only", "expiry_date", "user", "role", "consumer", "actions"]
+        fields = [
+            "name",
+            "is_read_only",
+            "expiry_date",
+            "user",
+            "role",
+            "branch",
+            "consumer",
+            "actions",
+        ]
 
     def get_actions(self, token: ApiToken) -> list[str]:
         offered = [Action.VIEW] if token.is_read_only else [Action.VIEW, *WRITES]
@@ -56,6 +69,8 @@ class ContractSerializer(serializers.ModelSerializer):
 
     @extend_schema_field(SubscriptionSerializer(many=True))
     def get_offers(self, contract: Contract) -> Any:
+        if self.context["request"].auth.membership.branch:
+            return []
         in_order = sorted(contract.subscriptions.all(), key=lambda each: each.start_date)
         return SubscriptionSerializer(in_order, many=True).data
 
@@ -77,9 +92,14 @@ class SiteSerializer(serializers.ModelSerializer):
 
 class SiteFilters(ListFilters):
     eic = serializers.CharField(max_length=16, required=False)
+    branch = serializers.CharField(max_length=100, required=False)
+    search = serializers.CharField(
+        max_length=200, required=False, help_text="Слова з назви, адреси, філії або EIC-коду."
+    )
 
 
 class Me(Endpoint):
+    for_branches = True
     serializer_class = TokenSerializer
 
     @extend_schema(summary="Чий це токен і що він може")
@@ -95,6 +115,8 @@ class WithOffers(Endpoint):
 
 
 class ContractList(WithOffers, ListEndpoint):
+    for_branches = True
+
     @extend_schema(summary="Договори компанії")
     def get(self, request: Request) -> Response:
         return self.show_page(self.contracts().order_by("number"))
@@ -107,15 +129,18 @@ class ContractDetail(WithOffers):
 
 
 class SiteList(ListEndpoint):
+    for_branches = True
     serializer_class = SiteSerializer
     filters = SiteFilters
 
     @extend_schema(summary="Об’єкти за договором")
     def get(self, request: Request, **path: Any) -> Response:
-        return self.show_page(self.contract.sites.filter(**self.query).order_by("pk"))
+        words = self.query.pop("search", "")
+        return self.show_page(search_sites(self.sites.filter(**self.query), words))
 
 
 class SiteDetail(Endpoint):
+    for_branches = True
     serializer_class = SiteSerializer
 
     @extend_schema(summary="Об’єкт")

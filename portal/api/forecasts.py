@@ -18,7 +18,7 @@ from contracts.forecast_days import change_day
 from contracts.forecast_doubts import doubt_forecast
 from contracts.forecast_floor import find_floors
 from contracts.forecasting import Submission, hourly_limit_wh, submit_forecast
-from contracts.models import Contract, Forecast
+from contracts.models import Forecast, Site
 from contracts.queries import forecast_in_force
 from contracts.rules import Rules, load_rules
 from contracts.suggestions import suggest_forecast
@@ -154,8 +154,8 @@ class ForecastFilters(SiteMonthFilters):
     status = serializers.ChoiceField(Forecast.Status.choices, required=False)
 
 
-def _versions(contract: Contract) -> QuerySet[Forecast]:
-    return Forecast.objects.filter(site__contract=contract).select_related("site")
+def _versions(sites: QuerySet[Site]) -> QuerySet[Forecast]:
+    return Forecast.objects.filter(site__in=sites).select_related("site")
 
 
 def _as_series(days: list[dict[str, Any]], month: date) -> series.Series:
@@ -171,30 +171,36 @@ def _as_series(days: list[dict[str, Any]], month: date) -> series.Series:
 
 
 class ForecastList(ListEndpoint):
+    for_branches = True
     serializer_class = ForecastSerializer
     filters = ForecastFilters
 
     @extend_schema(summary="Усі версії прогнозів і коригувань")
     def get(self, request: Request, **path: Any) -> Response:
-        found = _versions(self.contract).filter(**self.query).defer("hours")
+        found = _versions(self.sites).filter(**self.query).defer("hours")
         return self.show_page(found.order_by("-month", "site_id", "-version"))
 
 
 class ForecastDetail(Endpoint):
+    for_branches = True
     serializer_class = FullForecastSerializer
 
     @extend_schema(summary="Версія прогнозу з годинами")
     def get(self, request: Request, forecast_id: int, **path: Any) -> Response:
-        return self.show(get_object_or_404(_versions(self.contract), pk=forecast_id))
+        return self.show(get_object_or_404(_versions(self.sites), pk=forecast_id))
 
 
 class ReceiptPdf(Endpoint):
+    for_branches = True
+
     @extend_schema(summary="Квитанція у PDF", responses={(200, "application/pdf"): bytes})
     def get(self, request: Request, forecast_id: int, **path: Any) -> FileResponse:
-        return download_receipt(get_object_or_404(_versions(self.contract), pk=forecast_id))
+        return download_receipt(get_object_or_404(_versions(self.sites), pk=forecast_id))
 
 
 class SiteMonthEndpoint(Endpoint):
+    for_branches = True
+
     @cached_property
     def rules(self) -> Rules:
         return load_rules()

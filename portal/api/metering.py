@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from billing.books.batch import read_book
 from billing.projections.month import month_so_far
-from contracts.models import Contract, MeterData
+from contracts.models import MeterData, Site
 from core import series
 from core.hours import Period
 from portal.api.base import Endpoint, ListEndpoint
@@ -51,8 +51,8 @@ class MonthSoFarSerializer(serializers.Serializer):
     )
 
 
-def _current(contract: Contract) -> QuerySet[MeterData]:
-    return MeterData.objects.filter(site__contract=contract, is_current=True).select_related("site")
+def _current(sites: QuerySet[Site]) -> QuerySet[MeterData]:
+    return MeterData.objects.filter(site__in=sites, is_current=True).select_related("site")
 
 
 def _sum(stored: bytes | memoryview | None) -> int | None:
@@ -70,21 +70,23 @@ def _totals(row: MeterData) -> dict[str, Any]:
 
 
 class MeterDataList(ListEndpoint):
+    for_branches = True
     serializer_class = MeterMonthSerializer
     filters = SiteMonthFilters
 
     @extend_schema(summary="Дані обліку за місяцями")
     def get(self, request: Request, **path: Any) -> Response:
-        found = _current(self.contract).filter(**self.query).order_by("-month", "site_id")
+        found = _current(self.sites).filter(**self.query).order_by("-month", "site_id")
         return self.show_page(found, lambda rows: [_totals(row) for row in rows])
 
 
 class MeterHours(Endpoint):
+    for_branches = True
     serializer_class = MeterHoursSerializer
 
     @extend_schema(summary="Погодинні дані обліку за місяць")
     def get(self, request: Request, site_id: int, month: date, **path: Any) -> Response:
-        row = get_object_or_404(_current(self.contract), site=self.site, month=month)
+        row = get_object_or_404(_current(self.sites), site=self.site, month=month)
         days = {
             name: None if stored is None else by_day(series.unpack(stored), Period.of_month(month))
             for name, stored in (("import_days", row.imports), ("export_days", row.exports))

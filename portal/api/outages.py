@@ -48,6 +48,7 @@ class OutageFilters(ListFilters):
 
 
 class OutageList(ListEndpoint):
+    for_branches = True
     serializer_class = OutageSerializer
     parser_classes = WITH_FILES
     filters = OutageFilters
@@ -55,7 +56,7 @@ class OutageList(ListEndpoint):
 
     @extend_schema(summary="Відключення та зупинки, від найпізніших")
     def get(self, request: Request, **path: Any) -> Response:
-        return self.show_page(list_outages(self.contract).filter(**self.query))
+        return self.show_page(list_outages(self.sites).filter(**self.query))
 
     @extend_schema(
         summary="Повідомити про відключення або планову зупинку",
@@ -64,7 +65,7 @@ class OutageList(ListEndpoint):
     )
     def post(self, request: Request, **path: Any) -> Response:
         body = self.body(OutageInput)
-        if not (site := self.contract.sites.filter(pk=body.pop("site_id")).first()):
+        if not (site := self.sites.filter(pk=body.pop("site_id")).first()):
             message = "У цьому договорі такого об’єкта немає."
             raise serializers.ValidationError({"site_id": [message]}, "not_found")
         outage, is_new = report_outage(site=site, user=self.token.user, today=self.today, **body)
@@ -72,17 +73,20 @@ class OutageList(ListEndpoint):
 
 
 class OutageWithdrawal(Endpoint):
+    for_branches = True
     serializer_class = OutageSerializer
     writes = Action.REPORT_OUTAGE
 
     @extend_schema(summary="Відкликати повідомлення про відключення", request=None)
     def post(self, request: Request, outage_id: int, **path: Any) -> Response:
-        outage = get_object_or_404(list_outages(self.contract), pk=outage_id)
+        outage = get_object_or_404(list_outages(self.sites), pk=outage_id)
         return self.show(withdraw_outage(outage, user=self.token.user, today=self.today))
 
 
 class OutageFile(Endpoint):
+    for_branches = True
+
     @extend_schema(summary="Підтвердження відключення", responses={(200, ANY_FILE): bytes})
     def get(self, request: Request, outage_id: int, **path: Any) -> FileResponse:
-        outage = get_object_or_404(list_outages(self.contract).exclude(file=""), pk=outage_id)
+        outage = get_object_or_404(list_outages(self.sites).exclude(file=""), pk=outage_id)
         return uploads.attachment(outage.file, stem=outage.file_stem)

@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path, reverse
@@ -19,7 +20,7 @@ from contracts.models import Contract, Site
 from core.admin_tools import DayField
 from core.formats import format_date, format_month
 from core.hours import DAY, add_months, last_day_of, month_of, months_between
-from portal.cabinet.guard import CabinetRequest, contract_page
+from portal.cabinet.guard import CabinetRequest, contract_page, sees_whole_contract
 from portal.cabinet.readings import Readings, every_hour, heat_map
 
 SCALES = {"months": "Місяці", "days": "Доби", "hours": "Години"}
@@ -43,11 +44,11 @@ class ChoiceForm(forms.Form):
         error_messages={"invalid": "Такої дати немає."},
     )
 
-    def __init__(self, data: Any, *, contract: Contract) -> None:
+    def __init__(self, data: Any, *, sites: QuerySet[Site]) -> None:
         super().__init__(data)
         field = self.fields["site"]
         if isinstance(field, forms.ModelChoiceField):
-            field.queryset = contract.sites.all()
+            field.queryset = sites
 
 
 @dataclass(frozen=True)
@@ -134,10 +135,10 @@ class View:
         return replace(self, scale=scale, day=day).url
 
 
-def _view(contract: Contract, form: ChoiceForm, *, today: date) -> View:
+def _view(request: CabinetRequest, form: ChoiceForm, *, today: date) -> View:
     """A choice that is missing or wrong gives way to the latest data."""
     form.is_valid()
-    chosen, all_sites = form.cleaned_data, list(contract.sites.order_by("pk"))
+    contract, chosen, all_sites = request.contract, form.cleaned_data, list(request.sites)
     sites = [chosen["site"]] if chosen.get("site") else all_sites
     has_hours = any(site.group == Site.Group.A for site in sites)
     last_day = max(min(today, contract.end_date or today), contract.start_date)
@@ -152,31 +153,32 @@ def _view(contract: Contract, form: ChoiceForm, *, today: date) -> View:
     )
 
 
-@contract_page()
+@contract_page(for_branches=True)
 def consumption(request: CabinetRequest, contract: Contract) -> HttpResponse:
-    today, form = timezone.localdate(), ChoiceForm(request.GET, contract=contract)
-    view = _view(contract, form, today=today)
+    today, form = timezone.localdate(), ChoiceForm(request.GET, sites=request.sites)
+    view = _view(request, form, today=today)
     asked_day = form.cleaned_data.get("day")
-    if asked_day == today + DAY and view.scale == "hours":  # Tomorrow has only its prices.
+    is_whole = sees_whole_contract(request)
+    if is_whole and asked_day == today + DAY and view.scale == "hours":  # It has only its prices.
         query = {"date": str(asked_day)} | ({"site": str(view.site.pk)} if view.site else {})
         return redirect(reverse("cabinet:prices", args=[contract.pk], query=query))
-    is_recent = view.scale != "hours" and view.day >= add_months(month_of(today), -1)
+    shows_cost = is_whole and view.scale != "hours" and view.day >= add_months(month_of(today), -1)
     context = {
         "view": view,
         "form": form,
         "asked_day": asked_day if asked_day != view.day else None,
         "table": view.table,
         "heat": heat_map(view.use.hours) if view.scale == "days" and view.use.hours else None,
-        "estimate": month_so_far(read_book(contract, today=today)) if is_recent else None,
+        "estimate": month_so_far(read_book(contract, today=today)) if shows_cost else None,
     }
     return render(request, "cabinet/consumption/page.html", context)
 
 
-@contract_page()
+@contract_page(for_branches=True)
 def consumption_file(request: CabinetRequest, contract: Contract, extension: str) -> FileResponse:
     """The table on the page or, with `every_hour`, the one behind its heat map."""
-    form = ChoiceForm(request.GET, contract=contract)
-    view = _view(contract, form, today=timezone.localdate())
+    form = ChoiceForm(request.GET, sites=request.sites)
+    view = _view(request, form, today=timezone.localdate())
     table, period = view.table, view.day if view.scale == "hours" else f"{view.day:%Y-%m}"
     if "every_hour" in request.GET and view.use.hours:
         table = every_hour(view.use.hours)

@@ -16,7 +16,12 @@ from billing.queries import Dues, dues_by_contract, list_documents, sum_dues, su
 from billing.sanctions.late_charges import accrued_in
 from contracts.models import Contract
 from core.exact import ZERO
-from portal.cabinet.guard import CabinetRequest, contract_page
+from portal.cabinet.guard import (
+    CabinetRequest,
+    contract_page,
+    contracts_open_to,
+    sees_whole_contract,
+)
 from portal.cabinet.home_tasks import Errand, errands, list_tasks, upcoming
 from portal.cabinet.shell import Shell
 
@@ -39,7 +44,8 @@ def start(request: HttpRequest) -> HttpResponse:
 
 @never_cache
 def overview(request: HttpRequest) -> HttpResponse:
-    today, contracts = timezone.localdate(), Shell(request).contracts
+    today, whole = timezone.localdate(), contracts_open_to(request).select_related("consumer")
+    contracts = list(whole.order_by("consumer__name", "number"))
     if not contracts:
         return redirect("cabinet:start")
     rows = _summaries(contracts, today)
@@ -62,8 +68,10 @@ def _summaries(contracts: list[Contract], today: date) -> list[ContractSummary]:
     return summaries
 
 
-@contract_page()
+@contract_page(for_branches=True)
 def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
+    if not sees_whole_contract(request):
+        return redirect("cabinet:forecasts", contract.pk)
     today = timezone.localdate()
     book = read_book(contract, today=today)
     agenda = errands(contract, deadlines_under([book.agreement], today=today)[contract.pk])

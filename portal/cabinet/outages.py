@@ -4,6 +4,7 @@ from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
+from django.db.models import QuerySet
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
@@ -53,17 +54,17 @@ class OutageForm(forms.Form):
         widget=forms.FileInput({"accept": uploads.ACCEPT}),
     )
 
-    def __init__(self, *args: Any, contract: Contract) -> None:
+    def __init__(self, *args: Any, sites: QuerySet[Site]) -> None:
         super().__init__(*args)
         field: Any = self.fields["site"]
-        field.empty_label = "Оберіть об’єкт" if contract.sites.count() > 1 else None
-        field.queryset = contract.sites.order_by("pk")
+        field.empty_label = "Оберіть об’єкт" if sites.count() > 1 else None
+        field.queryset = sites
 
 
-@contract_page(writes=Action.REPORT_OUTAGE)
+@contract_page(writes=Action.REPORT_OUTAGE, for_branches=True)
 def outages(request: CabinetRequest, contract: Contract) -> HttpResponse:
     posted = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = OutageForm(*posted, contract=contract)
+    form = OutageForm(*posted, sites=request.sites)
     if form.is_valid():
         try:
             outage, _ = report_outage(
@@ -74,22 +75,22 @@ def outages(request: CabinetRequest, contract: Contract) -> HttpResponse:
         else:
             messages.success(request, f"Записано: {outage.span}.")
             return redirect("cabinet:outages", contract.pk)
-    page = Paginator(list_outages(contract), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(list_outages(request.sites), PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "cabinet/outages.html", {"form": form, "page": page})
 
 
-@contract_page(writes=Action.REPORT_OUTAGE)
+@contract_page(writes=Action.REPORT_OUTAGE, for_branches=True)
 def outage_withdrawal(request: CabinetRequest, contract: Contract, outage_id: int) -> HttpResponse:
-    outage = get_object_or_404(list_outages(contract), pk=outage_id)
+    outage = get_object_or_404(list_outages(request.sites), pk=outage_id)
     if request.method == "POST":
         withdraw_outage(outage, user=request.user, today=timezone.localdate())
         messages.success(request, f"Відкликано: {outage.span}.")
     return redirect("cabinet:outages", contract.pk)
 
 
-@contract_page()
+@contract_page(for_branches=True)
 def outage_file(request: CabinetRequest, contract: Contract, outage_id: int) -> FileResponse:
-    outage = get_object_or_404(list_outages(contract).exclude(file=""), pk=outage_id)
+    outage = get_object_or_404(list_outages(request.sites).exclude(file=""), pk=outage_id)
     return uploads.attachment(outage.file, stem=outage.file_stem)
 
 

@@ -19,14 +19,14 @@ owners_page = contract_page(reads=Action.MANAGE_PEOPLE, writes=Action.MANAGE_PEO
 @owners_page
 def people(request: CabinetRequest, contract: Contract) -> HttpResponse:
     consumer, now = contract.consumer, timezone.now()
-    form = InvitationForm(request.POST or None, initial={"role": "viewer"})
+    form = InvitationForm(request.POST or None, initial={"role": "viewer"}, consumer=consumer)
     if form.is_valid():
         try:
             made = invitations.invite(
                 consumer=consumer, by=request.user, now=now, **form.cleaned_data
             )
         except ValidationError as refusal:
-            form.add_error("email", refusal)
+            form.add_error("branch" if refusal.code == "branch_role" else "email", refusal)
         else:
             _report_mail(request, made)
             return redirect("cabinet:people", contract.pk)
@@ -42,8 +42,8 @@ def people(request: CabinetRequest, contract: Contract) -> HttpResponse:
 @owners_page
 def member(request: CabinetRequest, contract: Contract, member_id: int) -> HttpResponse:
     person = get_object_or_404(contract.consumer.memberships, pk=member_id)
-    initial = {"role": person.role, "can_sign": person.can_sign}
-    form = RightsForm(request.POST or None, initial=initial)
+    initial = {"role": person.role, "can_sign": person.can_sign, "branch": person.branch}
+    form = RightsForm(request.POST or None, initial=initial, consumer=contract.consumer)
     if form.is_valid():
         try:
             change_member(person, by=request.user, **form.cleaned_data)

@@ -17,6 +17,7 @@ from django.views.decorators.cache import never_cache
 from contracts import invitations
 from contracts.models import Invitation, Membership, User
 from contracts.people import describe_rights, update_profile
+from contracts.queries import contracts_visible_to
 from core.admin_tools import ParsedField
 from portal.cabinet.guard import CabinetRequest
 from portal.cabinet.signin_forms import PASSWORD_ADVICE
@@ -98,7 +99,7 @@ def _invitation_page(
 ) -> HttpResponse:
     context = {
         "invitation": found,
-        "rights": describe_rights(found.role, found.can_sign),
+        "rights": describe_rights(found),
         "is_own": account == request.user,
         "form": form,
     }
@@ -115,7 +116,8 @@ def _join_as_newcomer(request: HttpRequest, secret: str, form: NewcomerForm) -> 
 
 def _welcome(request: HttpRequest, member: Membership) -> str:
     messages.success(request, f"Ви приєдналися до кабінету: {member.consumer.name}.")
-    contract = member.consumer.contracts.order_by("-start_date").first()
+    own = contracts_visible_to(member.user, in_part=True).filter(consumer=member.consumer)
+    contract = own.order_by("-start_date").first()
     return reverse("cabinet:home", args=[contract.pk]) if contract else reverse("cabinet:start")
 
 

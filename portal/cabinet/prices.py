@@ -20,7 +20,7 @@ from portal.cabinet.guard import CabinetRequest, contract_page
 def prices(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today, asked = timezone.localdate(), request.GET
     chosen = {"day": asked.get("date") or asked.get("day"), "site": asked.get("site")}
-    form = ChoiceForm(chosen, contract=contract)
+    form = ChoiceForm(chosen, sites=request.sites)
     form.is_valid()
     day, site = form.cleaned_data.get("day") or today, form.cleaned_data.get("site")
     book = read_book(contract, today=today)

@@ -25,6 +25,7 @@ SECTIONS = (
     ("contract", "Договір", "contract"),
     ("settings", "Налаштування", "settings"),
 )
+BRANCH_SECTIONS = ("forecasts", "consumption", "settings")
 PHONE_TABS = 4  # the rest go under «Ще»
 SHARED_FILTERS = ("by", "day", "date", "state")  # those that mean the same under any contract
 
@@ -52,7 +53,7 @@ class Shell:
 
     @cached_property
     def contracts(self) -> list[Contract]:
-        visible = contracts_open_to(self.request)
+        visible = contracts_open_to(self.request, in_part=True)
         return list(visible.select_related("consumer").order_by("consumer__name", "number"))
 
     @cached_property
@@ -66,12 +67,30 @@ class Shell:
         return next((each for each in self.contracts if each.pk == last), self.contracts[0])
 
     @cached_property
+    def limited(self) -> set[int]:
+        """The companies of which the person sees only a branch."""
+        if self.viewing:
+            return set()
+        members = Membership.objects.filter(user=self.request.user.pk).exclude(branch="")
+        return set(members.values_list("consumer", flat=True))
+
+    @property
+    def is_branch(self) -> bool:
+        if member := getattr(self.request, "membership", None):
+            return bool(member.branch)
+        return self.contract is not None and self.contract.consumer_id in self.limited
+
+    @property
+    def has_overview(self) -> bool:
+        return any(each.consumer_id not in self.limited for each in self.contracts)
+
+    @cached_property
     def switches(self) -> list[tuple[Contract, str]]:
         """Each contract with this same page of it, or its section where the page is not for all."""
         match, own = self.request.resolver_match, getattr(self.request, "contract", None)
         if match is None or own is None:
             return [(each, reverse("cabinet:home", args=[each.pk])) for each in self.contracts]
-        page = resolve(next(link.url for link in self.links if link.is_current))
+        page = resolve(next((link for link in self.links if link.is_current), self.links[0]).url)
         is_common = match.kwargs.keys() == {"contract_id"}
         needs = getattr(match.func, "reads", Action.VIEW)
         members = Membership.objects.filter(user=self.request.user.pk)
@@ -79,16 +98,19 @@ class Shell:
             set() if needs == Action.VIEW else {m.consumer_id for m in members if not may(m, needs)}
         )
         query = urlencode({name: v for name in SHARED_FILTERS if (v := self.request.GET.get(name))})
-        return [
-            (each, f"{reverse(match.view_name, args=[each.pk])}?{query}".rstrip("?"))
-            if is_common and each.consumer_id not in barred
-            else (each, reverse(page.view_name, args=[each.pk]))
-            for each in self.contracts
-        ]
+
+        def find_url(contract: Contract) -> str:
+            if contract.consumer_id in self.limited and not getattr(match.func, "for_branches", 0):
+                return reverse("cabinet:home", args=[contract.pk])
+            if is_common and contract.consumer_id not in barred:
+                return f"{reverse(match.view_name, args=[contract.pk])}?{query}".rstrip("?")
+            return reverse(page.view_name, args=[contract.pk])
+
+        return [(each, find_url(each)) for each in self.contracts]
 
     @cached_property
     def unread(self) -> int:
-        if self.contract is None or self.request.user.pk is None:
+        if self.contract is None or self.request.user.pk is None or self.is_branch:
             return 0
         return unread_count(contract_id=self.contract.pk, user_id=self.request.user.pk)
 
@@ -105,6 +127,7 @@ class Shell:
                 counts.get(name, 0),
             )
             for name, label, icon in SECTIONS
+            if name in BRANCH_SECTIONS or not self.is_branch
         ]
         if above := [link for link in links if self.request.path.startswith(link.url)]:
             max(above, key=lambda link: len(link.url)).is_current = True

@@ -13,7 +13,7 @@ from billing.models.kinds import ADVANCE_KINDS
 from billing.projections.outlook import Outlook, project_month
 from contracts.forecast_floor import find_floors
 from contracts.forecasting import hours_in_force
-from contracts.models import Forecast, Site
+from contracts.models import Forecast, Membership, Site
 from contracts.queries import forecast_in_force
 from contracts.rules import Rules
 from contracts.supply import ContractMonth, LoadedContract
@@ -61,6 +61,7 @@ class SiteMonth:
     window: Window
     today: date
     versions: list[Forecast]  # oldest first
+    shows_money: bool  # Advances and the outlook are the whole contract's, never a branch's.
 
     @property
     def month(self) -> date:
@@ -73,7 +74,8 @@ class SiteMonth:
     @cached_property
     def outlook(self) -> Outlook | None:
         """Only a month that is running has one."""
-        return project_month(self.book) if self.month == month_of(self.today) else None
+        is_shown = self.shows_money and self.month == month_of(self.today)
+        return project_month(self.book) if is_shown else None
 
     @property
     def may_choose_hours(self) -> bool:
@@ -137,7 +139,9 @@ class SiteMonth:
     def history(self) -> list[Version]:
         """Newest first, each with the advances and decrease notes that it caused."""
         documents = self.supply.contract.documents.filter(month=self.month, kind__in=ADVANCE_KINDS)
-        causes = list(_causes(list(documents.order_by("pk")), self.site))
+        causes = (
+            list(_causes(list(documents.order_by("pk")), self.site)) if self.shows_money else []
+        )
         current = self.current
         return [
             Version(each, each == current, [d for d, cause in causes if cause == each.version])
@@ -158,12 +162,16 @@ def _causes(documents: list[Document], site: Site) -> Iterator[tuple[Document, i
         yield document, planned
 
 
-def site_months(agreement: LoadedContract, month: date, today: date) -> list[SiteMonth]:
+def site_months(
+    agreement: LoadedContract, month: date, today: date, *, member: Membership | None
+) -> list[SiteMonth]:
+    """Of the sites that this person may see."""
     supply, rules = agreement.supply(month), agreement.rules
-    if supply is None:
+    if supply is None or member is None:
         return []
-    versions: dict[int, list[Forecast]] = {site.pk: [] for site in supply.sites}
-    stored = Forecast.objects.filter(site__in=supply.sites, month=month)
+    sites = [site for site in supply.sites if member.branch in ("", site.branch)]
+    versions: dict[int, list[Forecast]] = {site.pk: [] for site in sites}
+    stored = Forecast.objects.filter(site__in=sites, month=month)
     for forecast in stored.select_related("submitted_by").order_by("version"):
         versions[forecast.site_id].append(forecast)
     return [
@@ -174,6 +182,7 @@ def site_months(agreement: LoadedContract, month: date, today: date) -> list[Sit
             find_window(site, supply, rules.timetable),
             today,
             versions[site.pk],
+            shows_money=not member.branch,
         )
-        for site in supply.sites
+        for site in sites
     ]

@@ -35,13 +35,16 @@ PLAIN_BUTTONS = {
 }
 
 
-@contract_page()
+@contract_page(for_branches=True)
 def overview(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today, agreement = timezone.localdate(), load_agreement(contract, load_rules())
     first = month_of(today)
     with suppress(BadValue):
         first = dates.month(request.GET.get("from", ""))
-    months = [site_months(agreement, add_months(first, n), today) for n in range(MONTHS_SHOWN)]
+    months = [
+        site_months(agreement, add_months(first, n), today, member=request.membership)
+        for n in range(MONTHS_SHOWN)
+    ]
     later = add_months(first, MONTHS_SHOWN)
     context = {
         # What is still to be sent comes first.
@@ -53,11 +56,11 @@ def overview(request: CabinetRequest, contract: Contract) -> HttpResponse:
     return render(request, "cabinet/forecasts/overview.html", context)
 
 
-@contract_page(writes=Action.FORECAST)
+@contract_page(writes=Action.FORECAST, for_branches=True)
 def forecast(
     request: CabinetRequest, contract: Contract, month: date, site_id: int
 ) -> HttpResponse:
-    page = _site_month(contract, month, site_id)
+    page = _site_month(request, month, site_id)
     is_post = request.method == "POST"
     editor = Editor(page, request.POST.dict() if is_post else None, by=request.GET.get("by", ""))
     # A chosen file is read whichever button was pressed, or it would be lost.
@@ -79,11 +82,11 @@ def forecast(
     return render(request, "cabinet/forecasts/form.html", context)
 
 
-@contract_page()
+@contract_page(for_branches=True)
 def receipt(
     request: CabinetRequest, contract: Contract, month: date, site_id: int, version: int
 ) -> HttpResponse:
-    page = _site_month(contract, month, site_id)
+    page = _site_month(request, month, site_id)
     entry, grid = _version(page, version), None
     if entry.forecast.hours is not None:
         grid = Grid(page, first_open_day=month)
@@ -92,41 +95,49 @@ def receipt(
     context: dict[str, Any] = {"page": page, "entry": entry, "sent": entry.forecast, "grid": grid}
     context["deadline"] = page.window.deadline_of(entry.forecast)
     if entry.forecast.is_declared and may(request.membership, Action.FORECAST):
-        context["next_page"] = _find_next(page)
+        context["next_page"] = _find_next(page, list_site_months(request, month))
     if page.is_open and not entry.documents and entry.forecast == (page.pending or page.current):
         context |= _advance(page, entry.forecast.as_plan(page.window.period, page.rules.arithmetic))
     return render(request, "cabinet/forecasts/receipt.html", context)
 
 
-@contract_page()
+@contract_page(for_branches=True)
 def receipt_pdf(
-    _: CabinetRequest, contract: Contract, month: date, site_id: int, version: int
+    request: CabinetRequest, contract: Contract, month: date, site_id: int, version: int
 ) -> FileResponse:
-    return download_receipt(_version(_site_month(contract, month, site_id), version).forecast)
+    return download_receipt(_version(_site_month(request, month, site_id), version).forecast)
 
 
-@contract_page()
+@contract_page(for_branches=True)
 def workbook(
-    _: CabinetRequest, contract: Contract, month: date, site_id: int, version: int | None = None
+    request: CabinetRequest,
+    contract: Contract,
+    month: date,
+    site_id: int,
+    version: int | None = None,
 ) -> FileResponse:
     """One version, or else the template, which holds the forecast that is in force."""
-    page = _site_month(contract, month, site_id)
+    page = _site_month(request, month, site_id)
     shown = page.current if version is None else _version(page, version).forecast
     content = io.BytesIO(write_workbook(page, page.hours_of(shown)))
     name = f"forecast-{page.site.eic}-{month:%Y-%m}{'' if version is None else f'-v{version}'}.xlsx"
     return FileResponse(content, as_attachment=True, filename=name)
 
 
-def _site_month(contract: Contract, month: date, site_id: int) -> SiteMonth:
-    for page in site_months(load_agreement(contract, load_rules()), month, timezone.localdate()):
+def list_site_months(request: CabinetRequest, month: date) -> list[SiteMonth]:
+    agreement = load_agreement(request.contract, load_rules())
+    return site_months(agreement, month, timezone.localdate(), member=request.membership)
+
+
+def _site_month(request: CabinetRequest, month: date, site_id: int) -> SiteMonth:
+    for page in list_site_months(request, month):
         if page.site.pk == site_id:
             return page
     raise Http404
 
 
-def _find_next(page: SiteMonth) -> SiteMonth | None:
+def _find_next(page: SiteMonth, others: list[SiteMonth]) -> SiteMonth | None:
     """The next site that still lacks its forecast or, after the deadline, takes a correction."""
-    others = site_months(page.book.agreement, page.month, page.today)
     later = [other for other in others if other.site.pk > page.site.pk]
     if not page.takes_forecast:
         return next((other for other in later if other.takes_correction), None)
@@ -155,7 +166,7 @@ def _form_context(request: CabinetRequest, editor: Editor) -> dict[str, Any]:
         "grid": editor.grid,
         "fallback": fallbacks.get(page.site.pk),
         "needs_signer": page.terms.forecast.needs_signer
-        and not may(request.membership, Action.SIGN),
+        and not (request.membership and request.membership.can_sign),
     }
 
 
@@ -172,6 +183,8 @@ def _costs(page: SiteMonth, plan: Plan | None) -> dict[str, Any]:
 
 
 def _advance(page: SiteMonth, plan: Plan | None) -> dict[str, Any]:
+    if not page.shows_money:
+        return {"page": page}
     plans = {page.site.pk: plan} if plan else {}
     advance = preview_advance(page.book, page.month, plans=plans)
     return {"page": page, "advance": advance, "is_planned": plan is not None}
