@@ -13,6 +13,7 @@ from contracts.importers.forecasts import FORECASTS
 from contracts.importers.meter_data import METER_DATA
 from contracts.importers.profiles import PROFILES
 from contracts.importers.purchases import PURCHASES, SCHEDULES
+from contracts.importers.readings import READINGS
 from contracts.importers.supplier import SUPPLIER
 from lifecycle.amending.importer import AMENDMENTS
 from lifecycle.changing.offer_import import OFFERS
@@ -24,7 +25,7 @@ from notices.exporters import NOTICES
 _KINDS = (
     *(SUPPLIER, OFFERS, RATES, MARKET_PRICES, IMBALANCE_PRICES, PROFILES),
     *(CONTRACTS, AMENDMENTS),
-    *(METER_DATA, FORECASTS, SCHEDULES, PURCHASES, OPENING_BALANCES, PAYMENTS),
+    *(METER_DATA, READINGS, FORECASTS, SCHEDULES, PURCHASES, OPENING_BALANCES, PAYMENTS),
 )
 _REPORTS = (DOCUMENTS, BALANCES, HOLDS, NOTICES, PAYMENT_REGISTER, WITHHELD)
 
@@ -49,6 +50,7 @@ GUARDING_MODELS = {
     "contracts": "contracts.contract",
     "amendments": "contracts.amendment",
     "meter-data": "contracts.meterdata",
+    "readings": "contracts.meterreading",
     "forecasts": "contracts.forecast",
     "schedules": "contracts.purchaseschedule",
     "purchases": "contracts.purchase",

@@ -7,6 +7,7 @@ from billing.payments.opening_balances.booking import book_opening_balances
 from billing.run.daily import Duty, finish_run, run_batches, start_run
 from billing.transfers.outgoing import settle_from_statements
 from billing.transfers.refunds import cancel_uncovered_refunds
+from contracts.meters.operations import measure_last_months
 from lifecycle.changing.tariffs import announce_tariffs
 from lifecycle.changing.versions import announce_versions
 from lifecycle.ending.renewal import announce_terms
@@ -20,6 +21,7 @@ DUTIES: tuple[Duty, ...] = (
     match_payments,
     settle_from_statements,
     cancel_uncovered_refunds,
+    measure_last_months,
     announce_terms,
     announce_versions,
     announce_tariffs,

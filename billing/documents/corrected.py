@@ -186,6 +186,8 @@ def _site_causes(previous: Document, document: Document) -> Iterator[str]:
     for eic in old | new:
         if eic not in old or eic not in new:
             what = "додано до розрахунку" if eic in new else "вилучено з розрахунку"
+        elif "readings" in old[eic] and "readings" not in new[eic]:
+            what = "обсяг за показами лічильників замінено даними обліку"
         elif changed := [v for k, v in _SITE_INPUTS.items() if old[eic].get(k) != new[eic].get(k)]:
             what = f"уточнено {', '.join(changed)}"
         else:

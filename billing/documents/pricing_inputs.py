@@ -103,7 +103,8 @@ class PricingInputs:
             for day, t in (site.timeline.items() if site.earlier_terms else ())
             if period.start < day < period.end
         ]
-        rare = {"distribution": site.distribution, "later": later}
+        readings = meter.readings if meter else []
+        rare = {"distribution": site.distribution, "later": later, "readings": readings}
         return {name: value for name, value in rare.items() if value} | {
             "id": site.pk,
             "eic": site.eic,

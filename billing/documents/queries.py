@@ -48,7 +48,7 @@ def find_documents(
 ) -> QuerySet[Document]:
     """`since` and `until` are billing months; the others are the documents' dates. Inclusive."""
     found = Document.objects.filter(contract__in=contracts).select_related("demand", "contract")
-    found = found.order_by("-issued_date", "-pk")
+    found = found.order_by("-dated", "-pk")
     found = found.filter(month__range=(since or date.min, until or date.max))
     found = found.filter(dated__range=(dated_from or date.min, dated_to or date.max))
     if kind:

@@ -10,7 +10,7 @@ from django.db.models import F, Q, TextChoices
 
 from billing.models import Demand, Document
 from contracts.meter_reports import report_deadline
-from contracts.models import Contract, Forecast, MeterReport, Site
+from contracts.models import Contract, Forecast, MeterData, MeterReport, Site
 from contracts.rules import Rules, load_rules
 from contracts.supply import LoadedContract, load_agreements
 from contracts.windows import find_window
@@ -98,9 +98,11 @@ def _load_submitted(month: date, contract_ids: Collection[int]) -> Sent:
     forecasts = Forecast.objects.filter(recent, status=Forecast.Status.ACCEPTED)
     declared = forecasts.exclude(source=Forecast.Source.ESTIMATE)
     reports = MeterReport.objects.filter(recent, status__in=MeterReport.STANDING)
+    read = MeterData.objects.filter(recent).exclude(readings=[]).values_list("site", "month")
+    reported = reports.values_list("site", "month").union(read)
     return {
         *((DeadlineKind.FORECAST, *row) for row in declared.values_list("site", "month")),
-        *((DeadlineKind.METER_REPORT, *row) for row in reports.values_list("site", "month")),
+        *((DeadlineKind.METER_REPORT, *row) for row in reported),
     }
 
 

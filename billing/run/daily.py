@@ -14,6 +14,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from billing.dunning.forecast_reminders import forecast_reminders
+from billing.dunning.reading_reminders import reading_reminders
 from billing.dunning.reminder_wording import reminder_draft
 from billing.dunning.reminders import find_reminders
 from billing.dunning.warning_proposals import propose_warnings
@@ -169,8 +170,10 @@ def _remind_and_warn(day: date) -> None:
     supplier = Supplier.objects.first() or Supplier()
     chosen = BillingSettings.objects.first() or BillingSettings()
     days_before = chosen.forecast_reminder_days_before
-    for drafts in forecast_reminders(day, load_rules(), days_before=days_before):
-        enqueue(drafts, day=day)
+    rules = load_rules()
+    for remind in (forecast_reminders, reading_reminders):
+        for drafts in remind(day, rules, days_before=days_before):
+            enqueue(drafts, day=day)
     for reminders in find_reminders(day, chosen):
         enqueue([reminder_draft(reminder, supplier) for reminder in reminders], day=day)
     earlier = set(latest.failed_duties) - {duty.__name__ for duty in DEBT_DUTIES}

@@ -1,11 +1,13 @@
 """Template filters for printed documents."""
 
 from decimal import Decimal
+from typing import Any
 
 from django import template
 
 from billing.documents.pdf.qr_picture import picture_url
 from billing.documents.pdf.words import sum_in_words
+from billing.models import Document
 from core.formats import format_money
 
 register = template.Library()
@@ -39,3 +41,10 @@ def split_balance(amount: Decimal, prepaid: Decimal) -> list[str]:
 @register.filter
 def unsigned(amount: Decimal) -> Decimal:
     return abs(amount)
+
+
+@register.filter
+def used_readings(document: Document) -> list[dict[str, Any]]:
+    """Each meter's `Span` with its site's EIC, where readings gave a billed volume."""
+    sites = document.inputs.get("sites", ()) if document.spec.bills_supply else ()
+    return [span | {"eic": site["eic"]} for site in sites for span in site.get("readings", ())]

@@ -157,8 +157,9 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
 
 def _rows() -> Rows:
     sites = SiteDirectory()
-    stored = MeterData.objects.filter(is_current=True).order_by("site__eic", "month", "site")
-    for row in stored.iterator(chunk_size=200):
+    # A total from readings would come back as the operator's, so it goes out as readings.
+    stored = MeterData.objects.filter(is_current=True, readings=[])
+    for row in stored.order_by("site__eic", "month", "site").iterator(chunk_size=200):
         site = sites.by_id[row.site_id].as_of(row.month)
         if site.group == Site.Group.B and row.total_wh is not None:
             total, whose = to_kwh(row.total_wh), sites.whose(site, row.month)

@@ -31,6 +31,9 @@ class SiteDirectory:
     def never_moved(self) -> dict[str, Site]:
         return {eic: sites[0] for eic, sites in self._by_eic.items() if len(sites) == 1}
 
+    def with_eic(self, eic: str) -> Sequence[Site]:
+        return self._by_eic.get(eic, ())
+
     def on_day(self, source: Source, line: int, eic: str, day: date) -> Site | None:
         """The site supplied on that day; failing that, the last before it or the first after."""
         sites = self._by_eic.get(eic)

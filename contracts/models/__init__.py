@@ -6,6 +6,7 @@ from contracts.models.changing import ContractChange, TariffChange, TariffDelay,
 from contracts.models.forecasts import Forecast, ForecastPdf
 from contracts.models.invitations import Invitation
 from contracts.models.meter_reports import MeterReport
+from contracts.models.meters import Meter, MeterReading
 from contracts.models.outages import Outage
 from contracts.models.parties import BillingSettings, Consumer, Supplier
 from contracts.models.people import Membership, User
@@ -30,7 +31,9 @@ __all__ = [
     "ForecastPdf",
     "Invitation",
     "Membership",
+    "Meter",
     "MeterData",
+    "MeterReading",
     "MeterReport",
     "Outage",
     "PriceCaps",

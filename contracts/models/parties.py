@@ -88,7 +88,7 @@ class BillingSettings(models.Model):
         help_text="0 — не нагадувати заздалегідь.",
     )
     forecast_reminder_days_before = models.PositiveSmallIntegerField(
-        "за скільки днів нагадувати про неподаний прогноз",
+        "за скільки днів нагадувати про неподаний прогноз або покази",
         default=3,
         validators=[MaxValueValidator(20)],
         help_text="0 — не нагадувати.",

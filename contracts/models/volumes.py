@@ -23,11 +23,13 @@ class MeterData(SiteSeries):
     """Hourly import and export, or a group-b site's total for its supplied days."""
 
     series_fields = ("imports", "exports")
-    scalar_fields = ("total_wh",)
+    scalar_fields = ("total_wh", "readings")
 
     imports = models.BinaryField("відбір, Вт·год", null=True)
     exports = models.BinaryField("відпуск, Вт·год", null=True)
     total_wh = models.PositiveBigIntegerField("обсяг за місяць, Вт·год", null=True)
+    # Each meter's `Span`, where readings gave the total. Any other figure empties it, and stays.
+    readings = models.JSONField("покази, за якими визначено обсяг", default=list)
 
     class Meta:
         verbose_name = verbose_name_plural = "дані обліку"

@@ -112,7 +112,9 @@ class FullDocumentSerializer(DocumentSerializer):
 class DocumentFilters(MonthFilters):
     kind = serializers.ChoiceField(Document.Kind.choices, required=False)
     number = serializers.CharField(max_length=40, required=False)
-    issued_from = Day(source="issued_date__gte", required=False)
+    dated_from = Day(source="dated__gte", required=False, help_text="За датою на документі.")
+    dated_to = Day(source="dated__lte", required=False, help_text="Включно.")
+    issued_from = Day(source="issued_date__gte", required=False, help_text="За днем видачі.")
     issued_to = Day(source="issued_date__lte", required=False, help_text="Включно.")
     unpaid = serializers.BooleanField(required=False, help_text="Чи є залишок до сплати.")
 

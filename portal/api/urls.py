@@ -11,6 +11,7 @@ from portal.api import (
     late_charges,
     meter_reports,
     metering,
+    meters,
     money_out,
     notices,
     offers,
@@ -69,6 +70,12 @@ endpoints = [
     _in_contract("month-so-far/", metering.MonthSoFar, "month_so_far"),
     _in_contract("meter-reports/", meter_reports.MeterReportList, "meter_reports"),
     _in_contract(f"{SITE}meter-reports/", meter_reports.SiteMeterReport, "send_meter_report"),
+    _in_contract("readings/", meters.ReadingList, "readings"),
+    _in_contract(
+        "readings/<int:reading_id>/withdraw/", meters.ReadingWithdrawal, "withdraw_reading"
+    ),
+    _in_contract(f"{SITE}readings/", meters.SiteReading, "send_reading"),
+    _in_contract(f"{SITE}readings/months/", meters.ReadMonthList, "read_months"),
     _in_contract("documents/", documents.DocumentList, "documents"),
     _in_contract(DOCUMENT, documents.DocumentDetail, "document"),
     _in_contract(f"{DOCUMENT}pdf/", documents.DocumentPdf, "document_pdf"),

@@ -76,7 +76,7 @@ def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
     book = read_book(contract, today=today)
     agenda = errands(contract, deadlines_under([book.agreement], today=today)[contract.pk])
     dues = sum_dues(contract, today=today)
-    tasks = list_tasks(request, agenda, book.rules.timetable, today=today)
+    tasks = list_tasks(request, agenda, book.agreement, today=today)
     context = {
         "today": today,
         "dues": dues,

@@ -9,13 +9,20 @@ from django.urls import reverse
 
 from billing.documents.reviews import acts_awaiting_answer
 from billing.dunning.deadlines import Deadline, DeadlineKind
+from billing.dunning.reading_reminders import (
+    HAS_METER,
+    find_readings_deadline,
+    keep_unread,
+    list_monthly_sites,
+)
 from contracts.access import Action, may
 from contracts.meter_reports import refused_reports
-from contracts.models import Contract, ContractChange
+from contracts.meters.dials import NEAR_DAYS
+from contracts.models import Contract, ContractChange, Site
 from contracts.rules import load_rules
-from contracts.supply import load_agreement
+from contracts.supply import LoadedContract, load_agreement
 from core.formats import format_date, format_month
-from core.hours import add_months, month_of
+from core.hours import DAY, add_months, month_of
 from lifecycle.changing.new_terms import coming_terms
 from offers.deadlines import Timetable
 from portal.cabinet.guard import CabinetRequest
@@ -84,16 +91,17 @@ def upcoming(agenda: list[Errand], tasks: list[Task], *, today: date) -> list[Er
 
 
 def list_tasks(
-    request: CabinetRequest, agenda: list[Errand], timetable: Timetable, *, today: date
+    request: CabinetRequest, agenda: list[Errand], agreement: LoadedContract, *, today: date
 ) -> list[Task]:
     """Only what this person's role can do. Payments have the top of the page to themselves."""
     contract, tasks = request.contract, list[Task]()
     if may(request.membership, Action.REPORT_METER):
         tasks += _refusals(contract, today) or _unsent(agenda, DeadlineKind.METER_REPORT, today)
+        tasks += _unread_meters(agreement, today)
     if may(request.membership, Action.FORECAST):
         tasks += _unsent(agenda, DeadlineKind.FORECAST, today)
     if may(request.membership, Action.REVIEW_DOCUMENTS):
-        tasks += _unanswered_acts(contract, timetable, today)
+        tasks += _unanswered_acts(contract, agreement.rules.timetable, today)
     if may(request.membership, Action.CHANGE_CONTRACT):
         tasks = [*_objections(contract, today), *tasks, *_waiting_changes(contract)]
     return tasks
@@ -117,6 +125,22 @@ def _unsent(agenda: list[Errand], kind: DeadlineKind, today: date) -> Iterator[T
                 due_date=deadline.date,
                 errand=errand,
             )
+
+
+def _unread_meters(agreement: LoadedContract, today: date) -> Iterator[Task]:
+    """For those who send readings, from the first day on which one can close the month."""
+    month = add_months(month_of(today + DAY * (NEAR_DAYS + 1)), -1)
+    supply, contract = agreement.supply(month), agreement.contract
+    if supply is None or all(site.group != Site.Group.B for site in supply.sites):
+        return
+    unread = keep_unread(contract.sites.filter(HAS_METER), month).values_list("pk", flat=True)
+    if sites := list_monthly_sites(supply, set(unread)):
+        yield Task(
+            title=f"Передайте покази за {format_month(month)}",
+            url=reverse("cabinet:meter_sites", args=[contract.pk]),
+            note=f"об’єктів без показів: {len(sites)}" if len(supply.sites) > 1 else "",
+            due_date=find_readings_deadline(supply, agreement.rules),
+        )
 
 
 def _objections(contract: Contract, today: date) -> Iterator[Task]:

@@ -22,6 +22,7 @@ CONTRACT_AREAS = [
     "reconciliation",
     "money_out",
     "meter_reports",
+    "meters",
     "notices",
     "contract",
     "ending",

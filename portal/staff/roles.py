@@ -62,6 +62,7 @@ AREAS = (
     Area("market.SeriesMapping", billing=FULL, payments=NONE, support=NONE),
     Area("market.DayAheadPrices market.ImbalancePrices market.Profile", billing=WORK),
     Area("contracts.Forecast contracts.MeterReport", billing=WORK, payments=NONE),
+    Area("contracts.Meter contracts.MeterReading", billing=WORK, payments=NONE),
     Area("contracts.Outage", payments=NONE),
     Area("contracts.ForecastPdf", payments=NONE),
     Area("contracts.MeterData contracts.PurchaseSchedule", billing=WORK, payments=NONE),

@@ -7,6 +7,7 @@ from typing import Any
 
 from django import template
 from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.templatetags.static import static
 from django.utils.html import format_html
@@ -14,6 +15,8 @@ from django.utils.html import format_html
 from billing.models import Document
 from billing.queries import PaymentState, payment_state
 from contracts import access
+from contracts.meters.queries import keep_readable
+from contracts.models import Site
 from core.formats import NO_BREAK_SPACE, format_kwh, format_number, plural
 from portal.cabinet.shell import Shell
 
@@ -90,3 +93,8 @@ def about(amount: Decimal) -> str:
 @register.filter
 def whole_kwh(wh: int) -> str:
     return format_kwh(wh, 0)
+
+
+@register.filter
+def take_readings(sites: QuerySet[Site]) -> bool:
+    return keep_readable(sites).exists()

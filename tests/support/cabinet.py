@@ -72,10 +72,16 @@ def _use_cabinet(world, contract, month):
     send_meter_report(
         site=contract.site, month=month, total_wh=1500_000, file=scan, user=colleague, today=today
     )
+    note_reading(contract.site, today)
     create_token(colleague.memberships.get(), name=str(month), is_read_only=True, today=today)
     amend(contract, today, number=str(month), limit_kwh=10**6)
     rights = {"role": "viewer", "can_sign": False, "by": colleague, "now": timezone.now()}
     invite(consumer=contract.consumer, email=f"{month}@consumer.example", **rights)
+
+
+def note_reading(site, day):
+    meter, _ = site.meters.get_or_create(number="0451")
+    return meter.readings.create(date=day, value=day.toordinal(), is_from_consumer=True)
 
 
 def report_short_outage(contract, month, user):

@@ -67,6 +67,7 @@ DECISIONS = (
     _in_status("Зміни договорів", "contracts.contractchange", "waiting"),
     _in_status("Коригування прогнозів", "contracts.forecast", "awaiting_approval"),
     _in_status("Звіти про споживання", "contracts.meterreport", "sent"),
+    _in_status("Сумнівні покази лічильників", "contracts.meterreading", "waiting"),
     _in_status("Запропоновані штрафи", "billing.fine", "proposed"),
     _in_status("Запропонована пеня", "billing.latechargeproposal", "proposed"),
     _in_status("Попередження про відключення", "billing.disconnectionwarning", "proposed"),

@@ -27,7 +27,9 @@ SECTIONS = {
         " repaymentschedule transaction openingbalance rememberedpayer"
         " bankalert statementmapping"
     ),
-    "Обсяги": "meterdata meterreport outage forecast purchaseschedule purchase profile",
+    "Обсяги": (
+        "meterdata meterreading meter meterreport outage forecast purchaseschedule purchase profile"
+    ),
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
     "Повідомлення": "consumerrequest broadcast notice delivery wording",
     "Налаштування й доступ": (

@@ -4,7 +4,7 @@ from django.test import Client
 from billing.documents.requests import send_request
 from contracts.models import User
 from contracts.tokens import create_token
-from tests.support.cabinet import billed_contract, kyiv_time, report_short_outage
+from tests.support.cabinet import billed_contract, kyiv_time, note_reading, report_short_outage
 from tests.support.tenders import amend
 from tests.support.uploads import upload
 from tests.support.world import OWN_IBAN, day
@@ -62,6 +62,7 @@ def real_ids(contract):
         "request_id": message.request_id,
         "file_id": message.files.get().pk,
         "outage_id": report_short_outage(contract, day("2025-02"), owner).pk,
+        "reading_id": note_reading(contract.site, today).pk,
         "contract_id": contract.pk,
         "site_id": contract.site.pk,
         "month": "2025-02",

@@ -31,7 +31,7 @@ from market.operations import store_months
 from notices.inbox import mark_read
 from notices.mail.sending import send_due
 from tests.support.applicants import join
-from tests.support.cabinet import report_short_outage
+from tests.support.cabinet import note_reading, report_short_outage
 from tests.support.changes import every_kind_of_change
 from tests.support.charged import add_fines_and_charges
 from tests.support.money_out import refund_and_schedule
@@ -88,6 +88,7 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     accept_act(contract.documents.filter(kind="act")[0], user=world.user(contract), today=month)
     send_request(contract, text="Чому?", files=[upload()], user=world.user(contract), today=month)
     report_short_outage(contract, month, world.user(contract))
+    note_reading(contract.site, month)
     add_fines_and_charges(world)
     refund_and_schedule(world)
     contract.warnings.create(proposed_date=month, amount=1, status="lapsed")

@@ -11,6 +11,7 @@ from django.utils import timezone
 from billing.documents.requests import list_files
 from billing.models import SignatureFile
 from contracts.meter_reports import list_meter_reports
+from contracts.meters.queries import list_readings
 from contracts.models import ApiToken, Forecast
 from contracts.tokens import create_token
 
@@ -31,6 +32,7 @@ SAMPLES = {
     "request_id": lambda contract: contract.requests.latest("pk").pk,
     "file_id": lambda contract: list_files(contract).latest("pk").pk,
     "outage_id": lambda contract: contract.site.outages.latest("pk").pk,
+    "reading_id": lambda contract: list_readings(contract.sites.all()).first().pk,
     "table": lambda contract: "budget",
     "amendment_id": lambda contract: contract.amendments.latest("pk").pk,
     "member_id": lambda contract: contract.consumer.memberships.latest("pk").pk,
