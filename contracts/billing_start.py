@@ -21,5 +21,13 @@ def check_billing_start(day: date | None) -> None:
         )
 
 
+def check_tax_start(day: date | None) -> None:
+    stored = Supplier.objects.values_list("tax_start", flat=True).first()
+    is_later = stored and (day is None or day > stored)
+    if is_later and Contract.objects.filter(tax_documents__isnull=False).exists():
+        message = "Податкові накладні вже складено, тож цей день можна лише перенести на раніше."
+        raise ValidationError(message, code="has_documents")
+
+
 def billing_starts_after(day: date | OuterRef) -> Exists:
     return Exists(Supplier.objects.filter(billing_start__gt=day))

@@ -61,6 +61,10 @@ class Arithmetic:
         (a, b), (c, d) = amount.as_integer_ratio(), percent.as_integer_ratio()
         return _round_ratio(a * c, b * d * 100, 2, self.rounding)
 
+    def vat_within(self, total: Decimal, percent: Decimal) -> Decimal:
+        (a, b), (c, d) = total.as_integer_ratio(), percent.as_integer_ratio()
+        return _round_ratio(a * c, b * (100 * d + c), 2, self.rounding)
+
     def whole_kwh(self, wh: Fraction) -> int:
         return int(round_to(wh / WH_PER_KWH, 0, self.rounding)) * WH_PER_KWH
 

@@ -1,5 +1,7 @@
 """Every kind of file that can be imported or exported, by its public name."""
 
+from accounting import workbook
+from accounting.tax.files import TAX_RESULTS, tax_invoices_export, tax_lines_export
 from billing.payments.allocations import allocations_export
 from billing.payments.importers.payments import PAYMENTS
 from billing.payments.opening_balances.importer import OPENING_BALANCES
@@ -26,14 +28,24 @@ _KINDS = (
     *(SUPPLIER, OFFERS, RATES, MARKET_PRICES, IMBALANCE_PRICES, PROFILES),
     *(CONTRACTS, AMENDMENTS),
     *(METER_DATA, READINGS, FORECASTS, SCHEDULES, PURCHASES, OPENING_BALANCES, PAYMENTS),
+    TAX_RESULTS,
 )
-_REPORTS = (DOCUMENTS, BALANCES, HOLDS, NOTICES, PAYMENT_REGISTER, WITHHELD)
+_REPORTS = (
+    *(DOCUMENTS, BALANCES, HOLDS, NOTICES, PAYMENT_REGISTER, WITHHELD),
+    *(workbook.COUNTERPARTIES, workbook.CONTRACT_LIST),
+)
 
 IMPORTS = {kind.name: kind for kind in _KINDS}
 EXPORTS = {export.name: export for export in (*_REPORTS, *(kind.export for kind in _KINDS))}
 # These are made for today, and for a first and a last day.
 DAY_EXPORTS = {"debts": debts_export}
 PERIOD_EXPORTS = {
+    "tax-invoices": tax_invoices_export,
+    "tax-lines": tax_lines_export,
+    "sales": workbook.sales_export,
+    "receipts": workbook.receipts_export,
+    "postings": workbook.postings_export,
+    "accounting": workbook.accounting_export,
     "register": register_export,
     "allocations": allocations_export,
     "requests": requests_export,
@@ -56,4 +68,5 @@ GUARDING_MODELS = {
     "purchases": "contracts.purchase",
     "opening-balances": "billing.openingbalance",
     "payments": "billing.payment",
+    "tax-results": "accounting.taxdocument",
 }

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from accounting.tax.issuing import catch_up_tax_documents
 from billing.payments.matching import match_payments
 from billing.payments.opening_balances.booking import book_opening_balances
 from billing.run.daily import Duty, finish_run, run_batches, start_run
@@ -18,6 +19,7 @@ from lifecycle.joining.auto_accept import review_applications
 DUTIES: tuple[Duty, ...] = (
     review_applications,
     book_opening_balances,
+    catch_up_tax_documents,
     match_payments,
     settle_from_statements,
     cancel_uncovered_refunds,

@@ -2,7 +2,9 @@
 
 from django.urls import reverse
 
+from accounting.tax.issuing import follow_books
 from billing.books.announcements import attachments, sender
+from billing.books.batch import FOLLOWERS
 from billing.documents.forecast_receipts import attach_receipt
 from billing.documents.requests import find_answered_request
 from billing.models import Document
@@ -18,6 +20,7 @@ EVENT_PAGES = {MONTH_AT_RISK.name: "cabinet:home", RECEIPT.name: "cabinet:foreca
 
 
 def connect_apps() -> None:
+    FOLLOWERS[:] = [follow_books]
     connect_indices(list_indices)
     connect(
         Wiring(

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import IO, Protocol
 
 from tables.cells import FORMULA_START
-from tables.xlsx import Value, write_workbook
+from tables.xlsx import Table, Value, write_workbook
 
 SHEET_ROWS = 1_048_576
 _HARMLESS = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")  # A number or a phone.
@@ -40,4 +40,8 @@ def write_xlsx(
     out: IO[bytes], headings: Sequence[str], rows: Iterable[Sequence[Value]], *, title: str = "Дані"
 ) -> None:
     """A workbook, continued on further sheets when one is full. Moments keep their wall time."""
-    write_workbook(out, headings, rows, title=title, sheet_rows=SHEET_ROWS)
+    write_sheets(out, [(title, headings, rows)])
+
+
+def write_sheets(out: IO[bytes], tables: Iterable[Table]) -> None:
+    write_workbook(out, tables, sheet_rows=SHEET_ROWS)

@@ -31,28 +31,21 @@ _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _LINKS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _HEADING_STYLE = 1  # 0 is the default, and number formats follow.
+Table = tuple[str, Sequence[str], Iterable[Sequence[Value]]]  # a title, headings and rows
 
 
-def write_workbook(
-    out: IO[bytes],
-    headings: Sequence[str],
-    rows: Iterable[Sequence[Value]],
-    *,
-    title: str,
-    sheet_rows: int,
-) -> None:
-    title = re.sub(r"[][:*?/\\]", " ", title)  # A sheet's name cannot have these.
+def write_workbook(out: IO[bytes], tables: Iterable[Table], *, sheet_rows: int) -> None:
     styles: dict[str, int] = {}
     titles: list[str] = []
-    rest = iter(rows)
-    first = list(islice(rest, 1))
     with ZipFile(out, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-        while first or not titles:
-            number = len(titles) + 1
-            titles.append(f"{title[:27]} {number}" if titles else title[:31])
-            some = islice(chain(first, rest), sheet_rows - 1)
-            _write_sheet(archive, f"xl/worksheets/sheet{number}.xml", headings, some, styles)
-            first = list(islice(rest, 1))
+        for title, headings, rows in tables:
+            title = re.sub(r"[][:*?/\\]", " ", title)  # A sheet's name cannot have these.
+            rest, part = iter(rows), 1
+            while (first := list(islice(rest, 1))) or part == 1:
+                titles.append(f"{title[:27]} {part}" if part > 1 else title[:31])
+                path, part = f"xl/worksheets/sheet{len(titles)}.xml", part + 1
+                some = islice(chain(first, rest), sheet_rows - 1)
+                _write_sheet(archive, path, headings, some, styles)
         for name, xml in {**_describe_book(titles), "xl/styles.xml": _list_styles(styles)}.items():
             archive.writestr(name, _XML + xml)
 

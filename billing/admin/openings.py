@@ -1,17 +1,23 @@
 from typing import Any
 
-from django.contrib import admin
 from django.http import HttpRequest
 
-from billing.models import OpeningBalance
 from core.admin_tools import ReadOnlyAdmin
 
 
-@admin.register(OpeningBalance)
 class OpeningBalanceAdmin(ReadOnlyAdmin):
-    list_display = ("contract", "purse", "amount", "due_date", "old_number", "document")
+    """Registered in `accounting`, with the mark that a debt was already taxed."""
+
+    list_display: Any = (
+        "contract",
+        "purse",
+        "amount",
+        "due_date",
+        "old_number",
+        "document",
+    )
     list_filter = ("purse",)
-    list_select_related = ("contract", "document")
+    list_select_related: tuple[str, ...] = ("contract", "document")
     search_fields = ("contract__number", "old_number")
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:

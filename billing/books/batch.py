@@ -40,6 +40,9 @@ from notices.outbox import enqueue
 BOOKS_LOCK = "books"
 
 Row = TypeVar("Row", DemandRow, FundRow, MonthRow)
+# Apps above billing that keep records of their own in step. Each sees the books before anything
+# is stored, and gives what to store last. `portal/wiring.py` fills it.
+FOLLOWERS: list[Callable[[Sequence[Book]], Callable[[], None]]] = []
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ class Batch:
         books = self.books
         for book in books:
             book.finish()
+        last_steps = [follow(books) for follow in FOLLOWERS]
         self._store_forecasts()
         _forget_allocation([book.contract.pk for book in books if book.is_replayed])
         documents = [document for book in books for document in book.documents]
@@ -96,6 +100,8 @@ class Batch:
         assign_numbers(documents)
         insert_all(documents)
         enqueue([draft for book in books for draft in announce(book)], day=self.day)
+        for step in last_steps:
+            step()
 
     def _store_forecasts(self) -> None:
         insert_all([estimate for book in self.books for estimate in book.estimates])

@@ -1,15 +1,25 @@
 """What each event debits and credits. Positive is a debit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from billing.books.rows import FundRow
-from billing.models import Disbursement, Document, Entry, Fund, Payment, Purse, Transaction
+from billing.models import (
+    Disbursement,
+    Document,
+    Entry,
+    Fund,
+    Payment,
+    PeriodLock,
+    Purse,
+    Transaction,
+)
 from billing.models.kinds import Entries
 from core.bulk import insert_values, take_ids
+from core.formats import format_date
 
 Kind = Document.Kind
 Ledger = Entry.Account
@@ -121,8 +131,17 @@ def for_reversal(fund: Fund) -> Posting:
 
 
 def store(postings: Sequence[Posting]) -> None:
-    """An act for zero moves nothing, and leaves no transaction."""
-    moving = [posting for posting in postings if posting.amounts]
+    """An act for zero moves nothing, and leaves no transaction.
+
+    What belongs to a locked period is posted on the first open day.
+    """
+    if not (moving := [posting for posting in postings if posting.amounts]):
+        return
+    first_open_day = PeriodLock.find_first_open_day()
+    for place, posting in enumerate(moving):
+        if posting.date < first_open_day:
+            memo = f"{posting.memo} Операція за {format_date(posting.date)}: той період закрито."
+            moving[place] = replace(posting, date=first_open_day, memo=memo.strip())
     ids = take_ids(Transaction, len(moving))
     insert_values(
         Transaction,

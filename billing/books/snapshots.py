@@ -10,7 +10,15 @@ from contracts.models import Contract, Supplier
 from contracts.supply import LoadedContract
 from core.exact import ZERO
 
-SUPPLIER_FIELDS = [f.name for f in Supplier._meta.fields if f.name not in ("id", "billing_start")]
+_NOT_PRINTED = (
+    "id",
+    "billing_start",
+    "tax_start",
+    "tax_office",
+    "accountant_name",
+    "accountant_code",
+)
+SUPPLIER_FIELDS = [each.name for each in Supplier._meta.fields if each.name not in _NOT_PRINTED]
 CONSUMER_FIELDS = (
     *("name", "edrpou", "tax_status", "vat_number", "address", "email", "phone", "iban"),
     *("signer_name", "signer_position"),

@@ -10,7 +10,7 @@ from billing.models.disbursements import (
 from billing.models.documents import Document, NumberCounter, PendingPdf, Purse, StoredPdf
 from billing.models.endings import Ending
 from billing.models.fines import EarlyLeaving, Fine, LateChargeProposal
-from billing.models.ledger import Entry, Transaction
+from billing.models.ledger import Entry, PeriodLock, Transaction
 from billing.models.money import Allocation, Demand, Fund
 from billing.models.openings import OpeningBalance
 from billing.models.payments import OutgoingPayment, Payment, PaymentDecision, RememberedPayer
@@ -51,6 +51,7 @@ __all__ = [
     "PaymentDecision",
     "PaymentOrder",
     "PendingPdf",
+    "PeriodLock",
     "Purse",
     "RegisterLine",
     "Release",

@@ -1,3 +1,5 @@
+import datetime
+
 import pgtrigger
 from django.db import models
 from django.utils import timezone
@@ -5,9 +7,10 @@ from django.utils import timezone
 from billing.models.documents import Document
 from billing.models.fields import money_field
 from billing.models.payments import Payment
-from contracts.models import Contract
-from core.database import append_only
+from contracts.models import Contract, User
+from core.database import append_only, lock
 from core.formats import format_date, format_uah
+from core.hours import DAY
 
 BALANCES_AT_COMMIT = pgtrigger.Trigger(
     name="balances",
@@ -43,6 +46,42 @@ NO_EXTRA_ENTRIES = pgtrigger.Trigger(
         RETURN NULL;
     """,
 )
+NOT_IN_A_LOCKED_PERIOD = pgtrigger.Trigger(
+    name="period_is_open",
+    when=pgtrigger.After,
+    operation=pgtrigger.Insert,
+    level=pgtrigger.Statement,
+    referencing=pgtrigger.Referencing(new="added"),
+    func="""
+        IF (SELECT min(date) FROM added) <= (SELECT max(last_day) FROM billing_periodlock) THEN
+            RAISE EXCEPTION 'a locked period takes no new entry' USING ERRCODE = 'check_violation';
+        END IF;
+        RETURN NULL;
+    """,
+)
+
+
+class PeriodLock(models.Model):
+    """The accountant's word that the ledger is final up to a day. It is never taken back."""
+
+    last_day = models.DateField("закрито по", unique=True)
+    locked_at = models.DateTimeField("коли закрито", default=timezone.now)
+    locked_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name="хто закрив")
+
+    class Meta:
+        verbose_name = "закритий період"
+        verbose_name_plural = "закриті періоди"
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"Період закрито по {format_date(self.last_day)}"
+
+    @classmethod
+    def find_first_open_day(cls) -> datetime.date:
+        """It stays open until this transaction ends."""
+        lock(cls._meta.db_table, shared=True)
+        last_day = cls.objects.aggregate(day=models.Max("last_day"))["day"]
+        return last_day + DAY if last_day else datetime.date.min
 
 
 class Transaction(models.Model):
@@ -75,7 +114,7 @@ class Transaction(models.Model):
         verbose_name = "операція"
         verbose_name_plural = "журнал операцій"
         indexes = (models.Index(fields=["contract", "date"]),)
-        triggers = (*append_only(), BALANCES_AT_COMMIT)
+        triggers = (*append_only(), BALANCES_AT_COMMIT, NOT_IN_A_LOCKED_PERIOD)
 
     def __str__(self) -> str:
         return f"{format_date(self.date)}: {self.get_kind_display()}"

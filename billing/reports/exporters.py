@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from itertools import groupby
 from operator import itemgetter
 
-from billing.models import Document, Fine, Hold
+from django.db.models import Sum
+
+from billing.models import Document, Entry, Fine, Hold, Purse
 from contracts.models import Contract
 from core.exact import ZERO, to_kwh
 from market.importers.kinds import Export, Rows
@@ -57,3 +60,16 @@ DOCUMENTS = Export(
 BALANCES = Export("balances", "Сальдо", ("contract", "energy", "sanctions"), _balances)
 HOLDS = Export("holds", "Затримані розрахунки", ("contract", "month", "reason"), _holds)
 ALL_HOLDS = replace(HOLDS, rows=lambda: _holds(without=()))
+
+
+def balances_export(day: date) -> Export:
+    """At the end of that day, from the ledger."""
+
+    def rows() -> Rows:
+        entries = Entry.objects.filter(transaction__date__lte=day, account__in=Purse.values)
+        sums = entries.values_list("transaction__contract", "account").annotate(Sum("amount"))
+        debits = {(pk, purse): amount for pk, purse, amount in sums}
+        for pk, number in Contract.objects.order_by("number").values_list("pk", "number"):
+            yield (number, *(ZERO - debits.get((pk, purse), ZERO) for purse in Purse.values))
+
+    return replace(BALANCES, rows=rows)

@@ -3,11 +3,12 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, F, QuerySet, Sum
 from django.db.models.fields.json import KT
 
-from billing.models import Document
+from billing.models import Document, PeriodLock, Transaction
 from core.exact import to_kwh
+from core.hours import DAY
 from market.importers.kinds import Export, Rows
 
 MONEY = {"net": "Без ПДВ", "vat": "ПДВ", "withheld": "Утримано", "total": "Разом"}
@@ -62,4 +63,12 @@ def register_export(first_day: date, last_day: date) -> Export:
 
 
 def _issued(first_day: date, last_day: date) -> QuerySet[Document]:
-    return Document.objects.filter(dated__range=(first_day, last_day))
+    """One that came after its period was locked stands where the ledger has it."""
+    found = Document.objects.filter(dated__range=(first_day, last_day))
+    if not (days := [day + DAY for day in PeriodLock.objects.values_list("last_day", flat=True)]):
+        return found
+    own = Transaction.objects.exclude(kind__in=[Transaction.Kind.REFUND, Transaction.Kind.PAYOUT])
+    postponed = own.filter(date__in=days, date__gt=F("document__dated"))
+    moved = dict(postponed.values_list("document", "date"))
+    moved_in = [pk for pk, day in moved.items() if first_day <= day <= last_day]
+    return found.exclude(pk__in=moved) | Document.objects.filter(pk__in=moved_in)

@@ -70,7 +70,7 @@ def _gaps(market: MarketMonth, rates: RateTable, rules: Rules) -> list[Gap]:
         terms = rules.catalogue.version(sites.offer_id, month).terms
         names = _names_in_close(terms)
         profiled_by = sites.operator if sites.group == Site.Group.B else None
-        checks = [
+        checks: list[Callable[[], object]] = [
             *_market_checks(market, names, profiled_by),
             *_rate_checks(rates, month, names, sites.billed_tariffs),
             *(partial(rates.get, index, month) for index in names & terms.indices.keys()),

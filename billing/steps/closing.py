@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from fractions import Fraction
 from functools import partial
 
 from billing.books.book import Book, Obstacle
@@ -49,7 +48,7 @@ def invoice_acts(book: Book) -> None:
     for demand in book.allocator.uninvoiced_acts():
         act, total = demand.document, demand.outstanding
         percent = act.vat_percent or ZERO
-        vat = book.rules.arithmetic.money(Fraction(total * percent) / Fraction(100 + percent))
+        vat = book.rules.arithmetic.vat_within(total, percent)
         due = book.agreement.version(act.month).terms.settlement.due
         final = book.draft(
             Document.Kind.FINAL,

@@ -1,8 +1,9 @@
 """The supplier's own details: one row."""
 
+import re
 from collections.abc import Iterator
 
-from contracts.billing_start import check_billing_start
+from contracts.billing_start import check_billing_start, check_tax_start
 from contracts.importers.columns import ADDRESS, EMAIL, TAX_CODE
 from contracts.models import Supplier
 from market.importers.kinds import Extras, Kind, Rows, agrees, complaints
@@ -23,6 +24,19 @@ def _printed_phone(cell: Cell) -> str:
         return Limited(40, is_code=True)(cell)
 
 
+def _office(cell: Cell) -> str:
+    """A spreadsheet drops the zero before a region's number."""
+    if not re.fullmatch(r"[0-9]{3,4}", written := code(cell)):
+        raise BadValue("потрібні чотири цифри: код області й району")
+    return written.zfill(4)
+
+
+def _personal_code(cell: Cell) -> str:
+    if len(found := identifiers.tax_code(cell)) != 10:
+        raise BadValue("потрібен РНОКПП (10 цифр), а не код ЄДРПОУ")
+    return found
+
+
 _DETAILS = (
     Column("name", ["Назва", "Найменування", "Постачальник"], Limited(255)),
     TAX_CODE,
@@ -37,7 +51,7 @@ _DETAILS = (
     Column("signer_name", ["Підписант", "ПІБ підписанта"], Limited(255)),
     Column("signer_position", ["Посада підписанта", "Посада"], Limited(255)),
 )
-# What the law asks an invoice to carry, and the start of billing. Left empty, each is kept.
+# What the law asks documents to carry, and when billing and tax start. Left empty, each is kept.
 _EXTRAS = (
     Column("energy_bank", ["Банк спецрахунку"], Limited(255), optional=True, default=""),
     Column("sanctions_bank", ["Банк поточного рахунку"], Limited(255), optional=True, default=""),
@@ -46,6 +60,10 @@ _EXTRAS = (
     Column("complaints_contact", ["Звернення та скарги"], Limited(255), optional=True, default=""),
     Column("safety_contact", ["Електробезпека"], Limited(255), optional=True, default=""),
     Column("billing_start", ["Початок розрахунків"], dates.day, optional=True),
+    Column("tax_start", ["Початок податкових накладних"], dates.day, optional=True),
+    Column("tax_office", ["Код ДПІ", "Податкова інспекція"], _office, optional=True, default=""),
+    Column("accountant_name", ["Бухгалтер"], Limited(255), optional=True, default=""),
+    Column("accountant_code", ["РНОКПП бухгалтера"], _personal_code, optional=True, default=""),
 )
 _COLUMNS = (*_DETAILS, *_EXTRAS)
 _NO_EXTRAS = {column.name: column.default for column in _EXTRAS}
@@ -69,9 +87,10 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
         source.complain(cause, line=first[0], column="sanctions_iban")
     if Supplier.objects.filter(is_demo=True).exclude(edrpou=details["edrpou"]).exists():
         source.refuse("у цій теці демонстраційні дані; для справжніх задайте інший KABINET_HOME")
-    if details["billing_start"]:
-        with complaints(source, first[0], "billing_start"):
-            check_billing_start(details["billing_start"])
+    for name, check in (("billing_start", check_billing_start), ("tax_start", check_tax_start)):
+        if details[name]:
+            with complaints(source, first[0], name):
+                check(details[name])
     source.check()
     details = {name: value for name, value in details.items() if value or name not in _NO_EXTRAS}
     if Supplier.objects.filter(**details).exists():

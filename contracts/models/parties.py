@@ -1,4 +1,4 @@
-from django.core.validators import MaxValueValidator, MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
 
@@ -34,6 +34,25 @@ class Supplier(models.Model):
         null=True,
         blank=True,
         help_text="Перше число місяця. За раніші місяці нічого не нараховується.",
+    )
+    tax_start = models.DateField(
+        "перший день податкових накладних",
+        null=True,
+        blank=True,
+        help_text="Порожньо — система їх не складає.",
+    )
+    tax_office = models.CharField(
+        "код податкової інспекції",
+        max_length=4,
+        blank=True,
+        validators=[RegexValidator(r"^\d{4}$", "Потрібні чотири цифри: область і район.")],
+    )
+    accountant_name = models.CharField("хто складає накладні", max_length=255, blank=True)
+    accountant_code = models.CharField(
+        "РНОКПП того, хто складає накладні",
+        max_length=10,
+        blank=True,
+        validators=[RegexValidator(r"^\d{10}$", "Потрібні десять цифр.")],
     )
     is_demo = models.BooleanField("вигадані демонстраційні дані", default=False, editable=False)
 

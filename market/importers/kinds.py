@@ -1,8 +1,9 @@
 """What a kind of file is, and the one way in which any of them is imported."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import IO
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
@@ -35,6 +36,8 @@ class Export:
     rows: Callable[[], Rows]
     extras: Extras = Extras()
     text: Callable[[], str] | None = None  # a TOML document in place of the table
+    # By a file's suffix, where that is more than the table. Each gives its warnings.
+    writers: Mapping[str, Callable[[IO[bytes]], Sequence[str]]] = field(default_factory=dict)
 
     def table(self) -> tuple[Sequence[str], Rows]:
         width = len(self.headings) - (0 if self.extras.in_use() else self.extras.count)
@@ -145,8 +148,8 @@ def complaints(source: Source, line: int, column: str = "", /, **columns: str) -
     try:
         yield
     except ValidationError as error:
-        for field, errors in error.update_error_dict({}).items():
-            blamed = column if field == NON_FIELD_ERRORS else columns.get(field, field)
+        for name, errors in error.update_error_dict({}).items():
+            blamed = column if name == NON_FIELD_ERRORS else columns.get(name, name)
             for message in ValidationError(errors).messages:
                 source.complain(message, line=line, column=blamed)
 

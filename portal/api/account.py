@@ -5,6 +5,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from accounting.tax.registration import attach_tax_documents
 from billing.dunning.deadlines import DeadlineKind, list_deadlines
 from billing.models import Purse
 from billing.queries import get_account, sum_dues
@@ -71,6 +72,16 @@ class AllocationSerializer(serializers.Serializer):
     amount = Money()
 
 
+class TaxDocumentSerializer(serializers.Serializer):
+    kind = serializers.CharField(help_text="invoice — накладна, adjustment — коригування до неї.")
+    number = serializers.IntegerField()
+    date = serializers.DateField()
+    net = Money()
+    vat = Money()
+    total = Money()
+    registered_date = serializers.DateField(allow_null=True)
+
+
 class PaymentSerializer(serializers.Serializer):
     id = serializers.IntegerField(source="payment_id")
     date = serializers.DateField()
@@ -80,6 +91,7 @@ class PaymentSerializer(serializers.Serializer):
     payer_name = serializers.CharField(source="payment.payer_name")
     purpose = serializers.CharField(source="payment.purpose")
     paid_for = AllocationSerializer(many=True, source="allocations")
+    tax_documents = TaxDocumentSerializer(many=True)
 
 
 class StatementFilters(Input):
@@ -131,4 +143,6 @@ class PaymentList(ListEndpoint):
 
     @extend_schema(summary="Платежі і що кожен оплатив")
     def get(self, request: Request, **path: Any) -> Response:
-        return self.show_page(list_payments(self.contract).filter(**self.query))
+        return self.show_page(
+            list_payments(self.contract).filter(**self.query), attach_tax_documents
+        )

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.urls import path
 from django.utils import timezone
 
+from accounting.tax.registration import attach_tax_documents
 from billing.models import Purse
 from billing.queries import get_account, sum_dues, sum_holdings
 from billing.reports.periods import PeriodForm
@@ -73,7 +74,9 @@ def _workbook(contract: Contract, statement: Statement) -> FileResponse:
 @contract_page()
 def payments(request: CabinetRequest, contract: Contract) -> HttpResponse:
     page = Paginator(list_payments(contract), PAGE_SIZE).get_page(request.GET.get("page"))
-    return render(request, "cabinet/payments.html", {"page": page})
+    return render(
+        request, "cabinet/payments.html", {"page": page, "funds": attach_tax_documents(page)}
+    )
 
 
 urlpatterns = [

@@ -12,6 +12,7 @@ from contracts.people import GRANT_ACCESS
 class Role(StrEnum):
     BILLING = "Розрахунки"
     PAYMENTS = "Платежі"
+    ACCOUNTANT = "Бухгалтер"
     SUPPORT = "Підтримка"
     ACCESS = "Доступ споживачів"  # given on top of another role, to few people
     READ_ONLY = "Лише перегляд"
@@ -35,10 +36,13 @@ class Area:
     support: tuple[str, ...] = VIEW
     read_only: tuple[str, ...] = VIEW
     access: tuple[str, ...] = NONE
+    accountant: tuple[str, ...] | None = None  # unless named, views what `payments` may
 
     def permissions(self, role: Role) -> set[str]:
         names = (label.lower().split(".") for label in self.models.split())
         actions = getattr(self, role.name.lower())
+        if actions is None:
+            actions = VIEW if self.payments else NONE
         return {f"{app}.{action}_{model}" for app, model in names for action in actions}
 
 
@@ -68,7 +72,7 @@ AREAS = (
     Area("contracts.MeterData contracts.PurchaseSchedule", billing=WORK, payments=NONE),
     Area("contracts.Purchase market.InputChange", billing=WORK, payments=NONE, support=NONE),
     # Uploads. Each kind of file also needs the right to its own rows.
-    Area("portal.Upload", billing=WORK, payments=WORK, support=NONE),
+    Area("portal.Upload", billing=WORK, payments=WORK, support=NONE, accountant=WORK),
     Area("portal.UploadFile", NONE, NONE, NONE, NONE),  # shown on its upload's page
     # Closing a month
     Area("billing.Run billing.BillingMonth billing.Hold billing.Release", billing=WORK),
@@ -81,7 +85,7 @@ AREAS = (
     Area("billing.LateChargeProposal", billing=DECIDE),
     Area("billing.OtherCharge billing.IdleCost billing.ExportExcess", billing=WORK),
     # Money
-    Area("billing.OpeningBalance", billing=WORK),
+    Area("billing.OpeningBalance", billing=WORK, accountant=DECIDE),
     Area("billing.Payment", payments=WORK),
     Area("billing.RememberedPayer", payments=DECIDE),
     Area("billing.Account billing.Obligation billing.RepaymentSchedule", payments=DECIDE),
@@ -93,6 +97,11 @@ AREAS = (
     Area("billing.OutgoingReview", payments=DECIDE, support=NONE),
     Area("billing.PaymentOrder", payments=DECIDE),
     Area("billing.RegisterLine"),
+    # Accounting
+    Area("accounting.TaxDocument", accountant=DECIDE),
+    Area("accounting.AccountingSettings accounting.TaxMethod", support=NONE, accountant=WORK),
+    Area("accounting.TaxedOpening billing.PeriodLock", support=NONE, accountant=WORK),
+    Area("accounting.TaxSource", NONE, NONE, NONE, accountant=VIEW),
     # Consumers' people
     Area("contracts.Membership", payments=NONE, support=(*VIEW, "delete"), access=VIEW),
     Area("contracts.Invitation", payments=NONE, support=DECIDE, access=VIEW),

@@ -14,14 +14,15 @@ from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
     initialize,
+    invariant,
     precondition,
     rule,
     run_state_machine_as_test,
 )
 
+from accounting.tax.verification import check_tax_documents
 from billing.models import Account, Disbursement, Entry, Fund, Hold
 from billing.payments.moves import Grounds, Place, reverse
-from billing.reports.verification import findings
 from billing.transfers.disbursements import settle, undo_settlement
 from billing.transfers.obligations import open_transfers, overpayments
 from billing.transfers.reclaims import reclaim
@@ -33,6 +34,7 @@ from billing.transfers.refunds import (
     waiting_refunds,
 )
 from core.hours import DAY, add_months
+from tests.support.tax import list_faults, start_tax
 from tests.support.world import by_day, day
 
 NIGHT_AND_DAY_HOURS = {day("2025-02"): (336, 336), day("2025-03"): (371, 372)}
@@ -152,6 +154,16 @@ class History(RuleBasedStateMachine):
             self.net_paid_in - self.energy_less_export() - penalties
         )
 
+    @invariant()
+    def tax_documents_total_the_money_kept_and_rows_come_to_their_months(self):
+        booked = Fund.objects.filter(purse="energy", reversed_date=None, payment__isnull=False)
+        set_off = total(self.contract.documents.filter(kind="offset"), "total")
+        paid_back = Disbursement.objects.filter(document__kind="refund")
+        kept = total(booked, "amount") + set_off - total(paid_back, "amount")
+        # Money that was refunded and then reversed is a debt, and nothing is taxed below zero.
+        assert total(self.contract.tax_documents, "total") == max(kept, 0)
+        assert list(check_tax_documents()) == []
+
     def energy_less_export(self):
         return sum(
             with_vat(nights * self.readings[month][0], self.prices[self.readings[month][0]])
@@ -163,7 +175,7 @@ class History(RuleBasedStateMachine):
     def teardown(self):
         try:
             self.run(1)
-            assert list(findings()) == []
+            assert list_faults() == []
             self.check_that_every_kopeck_has_one_place()
         finally:
             transaction.set_rollback(True)
@@ -188,6 +200,7 @@ def total(rows, field):
 
 @pytest.mark.parametrize("offer", PRICES)
 def test_no_kopeck_appears_or_goes_and_verify_stays_clean(world, offer):
+    start_tax("2024-01-01")
     world.prices("2024-12", "2025-01", "2025-02", "2025-03")
     world.rate("nbu", 15, "2024-01-01")
     for months in range(24):

@@ -6,7 +6,7 @@ from django.contrib import admin
 from django.db import models
 
 from contracts.admin.access import INVITE, MembershipInline
-from contracts.billing_start import check_billing_start
+from contracts.billing_start import check_billing_start, check_tax_start
 from contracts.models import BillingSettings, Consumer, Contract, Supplier
 from contracts.payout_account import announce_iban_change
 from core.admin_tools import Admin, ParsedField, ReadOnlyInline, SingletonAdmin
@@ -39,6 +39,10 @@ class SupplierForm(PartyForm):
     def clean_billing_start(self) -> date | None:
         check_billing_start(self.cleaned_data["billing_start"])
         return self.cleaned_data["billing_start"]
+
+    def clean_tax_start(self) -> date | None:
+        check_tax_start(self.cleaned_data["tax_start"])
+        return self.cleaned_data["tax_start"]
 
     def clean_sanctions_iban(self) -> str:
         if self.cleaned_data["sanctions_iban"] == self.cleaned_data.get("energy_iban"):

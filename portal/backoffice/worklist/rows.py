@@ -9,6 +9,7 @@ from django.db.models import Count, Min
 from django.urls import reverse
 from django.utils.text import capfirst
 
+from accounting.tax.registration import list_backdated, list_urgent
 from billing.admin.hold_links import CURES, Cure
 from billing.documents.requests import urgent_requests, waiting_requests
 from billing.models import Hold, OutgoingReview, Payment
@@ -82,6 +83,23 @@ MONEY = (
         lambda today: OutgoingReview.objects.stray().count(),
     ),
 )
+TAX = (
+    Queue(
+        "Спливає строк реєстрації",
+        "accounting.taxdocument",
+        {"attention": "urgent"},
+        lambda today: list_urgent(today).count(),
+    ),
+    _in_status("Реєстрацію зупинено", "accounting.taxdocument", "suspended"),
+    _in_status("Відмовлено в реєстрації", "accounting.taxdocument", "refused"),
+    Queue(
+        "Накладні з датою в закритому періоді",
+        "accounting.taxdocument",
+        {"attention": "backdated"},
+        lambda today: list_backdated().count(),
+    ),
+    _in_status("Ще не вивантажено", "accounting.taxdocument", "draft"),
+)
 FAILURES = (
     Queue(
         "Листи й SMS чекають: збій облікового запису",
@@ -124,6 +142,7 @@ def work_groups(user: User, today: date, overview: Overview) -> list[tuple[str, 
         "Чекають рішення": [*_requests(user, today), *waiting(DECISIONS)],
         "Договори": list(_contracts(user, today)),
         "Гроші": [*waiting(MONEY), *_transfers(user, today)],
+        "Податкові накладні": waiting(TAX),
         "Збої та прострочення": [*_feeds(user), *waiting(FAILURES)],
         "Тарифи і ставки": list(_rates(user, today)),
     }

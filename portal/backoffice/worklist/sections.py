@@ -30,6 +30,7 @@ SECTIONS = {
     "Обсяги": (
         "meterdata meterreading meter meterreport outage forecast purchaseschedule purchase profile"
     ),
+    "Бухгалтерія": "taxdocument periodlock accountingsettings taxmethod",
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
     "Повідомлення": "consumerrequest broadcast notice delivery wording",
     "Налаштування й доступ": (

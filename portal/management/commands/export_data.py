@@ -1,13 +1,15 @@
 from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 from django.db import transaction
 from django.utils import timezone
 
-from billing.reports.exporters import ALL_HOLDS
+from billing.reports.exporters import ALL_HOLDS, BALANCES, balances_export
 from market.importers.kinds import Export
 from portal.kinds import DAY_EXPORTS, EXPORTS, PERIOD_EXPORTS
 from portal.management.base import A_DAY, KabinetCommand
@@ -17,9 +19,9 @@ from tables.writing import write_csv, write_xlsx
 
 def output_file(argument: str) -> Path:
     path = Path(argument).expanduser()
-    if path.suffix.lower() not in (".xlsx", ".csv", ".toml"):
+    if path.suffix.lower() not in (".xlsx", ".csv", ".toml", ".zip"):
         raise ArgumentTypeError(
-            "назва файлу має закінчуватися на .xlsx або .csv (для offers — .toml)"
+            "назва файлу має закінчуватися на .xlsx або .csv (для offers — .toml, для XML — .zip)"
         )
     return path
 
@@ -31,7 +33,9 @@ class Command(KabinetCommand):
         kinds = [*EXPORTS, *DAY_EXPORTS, *PERIOD_EXPORTS]
         parser.add_argument("kind", choices=kinds, metavar="KIND", help=", ".join(kinds))
         parser.add_argument("--from", dest="first", help="the first day of a period", **A_DAY)
-        parser.add_argument("--to", dest="last", help="its last day, inclusive", **A_DAY)
+        parser.add_argument(
+            "--to", "--date", dest="last", help="its last day, or the day of balances", **A_DAY
+        )
         parser.add_argument("--output", type=output_file, metavar="FILE", help=".xlsx or .csv")
         parser.add_argument("--all", action="store_true", help="holds of fines and charges too")
 
@@ -48,8 +52,13 @@ class Command(KabinetCommand):
             return
         if (output.suffix.lower() == ".toml") != bool(export.text):
             raise CommandError("У файл .toml записують пропозиції (offers), і лише їх.")
+        if output.suffix.lower() == ".zip" and ".zip" not in export.writers:
+            raise CommandError("У файл .zip записують податкові документи (tax-invoices).")
         try:
-            _save(export, output)
+            for warning in _save(export, output):
+                self.stderr.write(warning)
+        except ValidationError as refusal:
+            raise CommandError(refusal.messages[0]) from None
         except OSError as error:
             raise CommandError(f"Не вдалося записати {output}: {error.strerror}") from None
 
@@ -61,6 +70,8 @@ class Command(KabinetCommand):
 
 
 def _choose(kind: str, first: date | None, last: date | None) -> Export:
+    if kind == BALANCES.name and last and not first:
+        return balances_export(last)
     if kind not in PERIOD_EXPORTS:
         if first or last:
             raise CommandError(f"--from і --to діють лише для: {', '.join(PERIOD_EXPORTS)}.")
@@ -71,13 +82,17 @@ def _choose(kind: str, first: date | None, last: date | None) -> Export:
     return PERIOD_EXPORTS[kind](first, last)
 
 
-def _save(export: Export, path: Path) -> None:
+def _save(export: Export, path: Path) -> Sequence[str]:
     """The file appears only when it is whole, so a failure never spoils an earlier export."""
     headings, rows = export.table()
     rows = tracked(rows, export.title, unit="рядків")
     unfinished = path.with_name(f".{path.name}.part")
+    warnings: Sequence[str] = ()
     try:
-        if export.text:
+        if write := export.writers.get(path.suffix.lower()):
+            with unfinished.open("wb") as out:
+                warnings = write(out)
+        elif export.text:
             unfinished.write_text(export.text(), encoding="utf-8")
         elif path.suffix.lower() == ".xlsx":
             with unfinished.open("wb") as workbook:
@@ -88,3 +103,4 @@ def _save(export: Export, path: Path) -> None:
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)
+    return warnings

@@ -1,7 +1,9 @@
+from itertools import chain
 from typing import Any
 
 from django.core.management import CommandError
 
+from accounting.tax.verification import check_tax_documents
 from billing.reports.verification import findings
 from core.database import snapshot
 from portal.management.base import KabinetCommand
@@ -13,7 +15,7 @@ class Command(KabinetCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         count = 0
         with snapshot():
-            for finding in findings():
+            for finding in chain(findings(), check_tax_documents()):
                 self.stdout.write(finding)
                 count += 1
         if count:

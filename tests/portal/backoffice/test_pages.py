@@ -5,6 +5,7 @@ from django.contrib import admin
 from django.urls import reverse
 from django.utils import timezone
 
+from accounting.models import AccountingSettings, TaxedOpening, TaxMethod
 from billing.documents.forecast_receipts import download_receipt
 from billing.documents.pdf.store import fetch_pdf
 from billing.documents.requests import send_request
@@ -15,6 +16,7 @@ from billing.models import (
     OutgoingPayment,
     OutgoingReview,
     Payment,
+    PeriodLock,
     StatementMapping,
     UndoneDisbursement,
 )
@@ -36,11 +38,12 @@ from tests.support.changes import every_kind_of_change
 from tests.support.charged import add_fines_and_charges
 from tests.support.money_out import refund_and_schedule
 from tests.support.notices import add_own_settings_and_a_broadcast
+from tests.support.tax import start_tax
 from tests.support.tenders import amend
 from tests.support.uploads import signature, upload
 from tests.support.world import day, packed
 
-OUR_APPS = ("billing", "contracts", "notices", "offers", "market")
+OUR_APPS = ("accounting", "billing", "contracts", "notices", "offers", "market")
 
 
 def our_models():
@@ -62,6 +65,7 @@ def billed_contract(world):
 
 
 def test_every_model_has_a_list_and_a_page(world, staff):
+    start_tax()
     contract = billed_contract(world)
     month, ones = day("2025-03"), packed("2025-03", 1)
     world.run("2025-04-05")  # March has no meter data, and is held.
@@ -118,6 +122,10 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     )
     fetch_amendment_pdf(amend(contract, "2025-06-01", price="7").amendment)
     PriceCaps.objects.create(valid_from=month)
+    AccountingSettings.objects.create()
+    TaxMethod.objects.create(valid_from=month, method="cash")
+    TaxedOpening.objects.create(opening=contract.opening_balances.get(), marked_by=clerk)
+    PeriodLock.objects.create(last_day=month, locked_by=clerk)
 
     for model in our_models():
         assert admin.site.is_registered(model), model

@@ -1,0 +1,3 @@
+from accounting.admin import books, tax
+
+__all__ = ["books", "tax"]
