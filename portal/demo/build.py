@@ -14,7 +14,7 @@ from core.hours import DAY, Period, add_months, months_between
 from market.models import DayAheadPrices, ImbalancePrices, Profile, Rate
 from notices.inbox import list_notices, mark_read
 from notices.models import Delivery
-from portal.demo import logins, parties, payments, prices, requests, volumes
+from portal.demo import logins, parties, payments, prices, requests, tender, volumes
 from portal.demo.applications import receive_application
 from portal.demo.cast import SUPPLIER_CODE
 from portal.demo.fines import fine_for_refused_access
@@ -28,7 +28,6 @@ MAILED_DAYS = 3
 @transaction.atomic  # An interrupted build leaves nothing.
 def build_demo(*, today: date, months: int = MONTHS) -> None:
     lock("demo")
-    rules = load_rules()
     is_new = not Supplier.objects.filter(is_demo=True, edrpou=SUPPLIER_CODE).exists()
     if not is_new:
         days = Period(volumes.first_unread_day(), today)
@@ -38,18 +37,22 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
         days = Period(_found(today=today, months=months), today)
         first_run = days.start
     if days:
+        rules = load_rules()
         prices.publish_prices(days)
         volumes.read_meters(days.clip(Contract.objects.earliest("start_date").start_date, None))
         volumes.send_forecasts(days, rules)
+        tender.keep_up(rules, today=today)
         if is_new:
             requests.cut_power(add_months(today, -min(months, 2)))
             # Two weeks after its close, one reading turns out to be wrong.
             noticed = add_months(today, -1).replace(day=20)
             _live_through(Period(first_run, noticed), rules, today)
             volumes.correct_a_reading(add_months(today, -min(months, 2)))
+            tender.receive_operators_figure(add_months(today, -min(months, 2)))
             first_run = noticed
         _live_through(Period(first_run, today + DAY), rules, today)
         payments.pay_out(today)
+        volumes.send_meter_reports(rules, today=today)
         fine_for_refused_access(today=today)
         requests.write_to_supplier(today=today)
         receive_application(today=today)
@@ -70,6 +73,7 @@ def _found(*, today: date, months: int) -> date:
     since = add_months(start, -2)
     parties.found_supplier()
     prices.set_rates(since=since, change_month=add_months(start, months // 2))
+    tender.publish_offer()
     parties.sign_contracts(start)
     logins.create_users()
     return since

@@ -46,6 +46,7 @@ class Place:
     rhythm: Rhythm
     usual_kw: int
     solar_kw: int = 0
+    multiplier: int = 0  # of its meter, if the consumer sends readings
 
     @property
     def eic(self) -> str:
@@ -65,14 +66,20 @@ class Deal:
 SHOPS = Company(1, "ТОВ «Демо-Крамниці»", "shops")
 FARM = Company(2, "ТОВ «Демо-Сонячна ферма»", "farm")
 FACTORY = Company(3, "ПрАТ «Демо-Меблі»", "factory")
-BAKERS = Company(4, "ТОВ «Демо-Пекарня»", "bakery", habit=PARTIAL)
+BAKERS = Company(4, "ТОВ «Демо-Пекарня»", "bakery")
 STORE = Company(5, "ТОВ «Демо-Холод»", "cold", habit=LATE)
 CAFE = Company(6, "ФОП Демо-Кав’ярня", "cafe", "no_vat", is_person=True)
 PERSON = Company(7, "Демонстраційна фізична особа", "person", "individual", is_person=True)
-CLINIC = Company(8, "ТОВ «Демо-Клініка»", "clinic", "no_vat")
-COMPANIES = (SHOPS, FARM, FACTORY, BAKERS, STORE, CAFE, PERSON, CLINIC)
+CLINIC = Company(8, "ТОВ «Демо-Клініка»", "clinic", "no_vat", habit=PARTIAL)
+SCHOOL = Company(20, "КЗ «Демо-Ліцей»", "school", "no_vat")
+COMPANIES = (SHOPS, FARM, FACTORY, BAKERS, STORE, CAFE, PERSON, CLINIC, SCHOOL)
 
 _SHOP_CHAIN = (Place(1, "a", SHOP, 45), Place(2, "a", SHOP, 28), Place(3, "b", SHOP, 9))
+_SCHOOL_HOUSES = (
+    Place(41, "b", OFFICE, 24, multiplier=40),
+    Place(42, "b", OFFICE, 6, multiplier=1),
+)
+TENDER = Deal("1020", SCHOOL, "demo-tender", _SCHOOL_HOUSES, sends_forecasts=False)
 DEALS = (
     Deal("1001", SHOPS, "hourly-market", _SHOP_CHAIN, "supplier"),
     Deal("1002", FARM, "active-consumer", (Place(4, "a", OFFICE, 11, solar_kw=80),), "supplier"),
@@ -83,5 +90,6 @@ DEALS = (
     Deal("1007", CAFE, "hourly-market", (Place(9, "b", SHOP, 5),), sends_forecasts=False),
     Deal("1008", PERSON, "active-consumer", (Place(10, "a", OFFICE, 3, solar_kw=20),), "supplier"),
     Deal("1009", CLINIC, "fixed-price", (Place(11, "a", OFFICE, 35),)),
+    TENDER,
 )
 PLACES = tuple(place for deal in DEALS for place in deal.places)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.contrib.auth.models import Group
 
 from contracts.models import Consumer, Membership, User
-from portal.demo.cast import BAKERS, FACTORY, FARM, SHOPS, STORE, Company
+from portal.demo.cast import BAKERS, FACTORY, FARM, SCHOOL, SHOPS, STORE, Company
 from portal.staff.roles import Role, update_roles
 
 PASSWORD = "kabinet-demo"
@@ -35,6 +35,13 @@ LOGINS = (
         "keeps the books of a late payer",
         Membership.Role.ACCOUNTANT,
         (STORE,),
+    ),
+    Login(
+        "school@demo.example",
+        "Директор ліцею (демо)",
+        "a public buyer, with amendments, limits and meter readings",
+        Membership.Role.OWNER,
+        (SCHOOL,),
     ),
     Login(
         "staff@demo.example", "Працівник постачальника (демо)", "the supplier's staff, at /admin/"

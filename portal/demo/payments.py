@@ -13,7 +13,6 @@ from portal.demo.cast import DEALS, ENERGY_IBAN, FACTORY, SANCTIONS_IBAN, Compan
 from portal.demo.files import feed
 
 _PAYERS = {deal.number: deal.company for deal in DEALS}
-LEFT_FOR = DAY * 34  # the longest wait for the next advance, with a weekend
 
 
 def pay_through(day: date, *, today: date) -> None:
@@ -29,9 +28,9 @@ def pay_through(day: date, *, today: date) -> None:
 
 
 def _is_left(demand: Demand, today: date) -> bool:
-    """Whatever the day, a visitor finds the factory's latest advances still to be paid."""
-    is_latest = demand.kind == "advance" and demand.document.issued_date > today - LEFT_FOR
-    return is_latest and _PAYERS[demand.contract.number] == FACTORY
+    """The factory's advances are left for a visitor to pay, for as long as that is in time."""
+    is_in_time = demand.kind == "advance" and demand.due_date >= today
+    return is_in_time and _PAYERS[demand.contract.number] == FACTORY
 
 
 def _payment_day(demand: Demand) -> date:

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
+from django.core.files.base import ContentFile
 
-from contracts.models import Contract, Forecast
+from contracts.meter_reports import decide_meter_report, report_deadline, send_meter_report
+from contracts.models import Contract, Forecast, User
 from contracts.rules import Rules
 from contracts.supply import ContractMonth, load_agreements
 from contracts.windows import Window, find_window
@@ -36,7 +38,7 @@ def first_unread_day() -> date:
 
 
 def read_meters(days: Period) -> None:
-    rows = (row for place in PLACES for row in _readings(place, days))
+    rows = (row for place in PLACES if not place.multiplier for row in _readings(place, days))
     feed("meter-data", "eic month date hour import_kwh export_kwh", rows)
     feed("profiles", "operator date hour kwh", (r for day in days.days() for r in _profile(day)))
 
@@ -44,11 +46,11 @@ def read_meters(days: Period) -> None:
 def correct_a_reading(month: date) -> None:
     """The operator finds 3% more on the first site that is read monthly."""
     place = next(place for place in PLACES if place.group == "b")
-    row = place.eic, f"{month:%Y-%m}", _monthly_kwh(place, month) * 103 // 100
+    row = place.eic, f"{month:%Y-%m}", monthly_kwh(place, month) * 103 // 100
     feed("meter-data", "eic month import_kwh", [row])
 
 
-def _monthly_kwh(place: Place, month: date) -> int:
+def monthly_kwh(place: Place, month: date) -> int:
     days = Period.of_month(month).days()
     return sum(taken for day in days for taken, _ in metered(place, day)) // 1000
 
@@ -60,7 +62,7 @@ def _readings(place: Place, days: Period) -> Rows:
                 yield place.eic, "", day, hour, to_kwh(taken), to_kwh(given)
         return
     for month in months_between(days.start, add_months(days.end, -1)):
-        yield place.eic, f"{month:%Y-%m}", "", "", _monthly_kwh(place, month), ""
+        yield place.eic, f"{month:%Y-%m}", "", "", monthly_kwh(place, month), ""
 
 
 def _profile(day: date) -> Rows:
@@ -109,3 +111,24 @@ def _forecast(place: Place, window: Window, *, today: date) -> Rows:
     else:
         kwh = sum(wh for _, _, wh in hours) // 1000
         yield place.eic, window.deadline, f"{month:%Y-%m}", "", "", round(kwh, -1)
+
+
+def send_meter_reports(rules: Rules, *, today: date) -> None:
+    """Last month's, where an offer asks for one. Until its last day it is left for a visitor."""
+    month, staff = add_months(today, -1), User.objects.filter(is_staff=True).earliest("pk")
+    contracts = Contract.objects.filter(number__in=[deal.number for deal in DEALS])
+    for agreement in load_agreements(contracts, rules).values():
+        supply = agreement.supply(month)
+        deadline = supply and report_deadline(supply, rules.timetable)
+        if not (supply and deadline and deadline < today):
+            continue
+        for site in supply.sites:
+            if site.eic not in _PLACES_BY_EIC or site.meter_reports.filter(month=month).exists():
+                continue
+            days = Period.of_month(month).days()
+            wh = sum(taken for day in days for taken, _ in metered(_PLACES_BY_EIC[site.eic], day))
+            file = ContentFile(f"Вигаданий звіт,{site.eic},{to_kwh(wh)}\n".encode(), "zvit.csv")
+            report, _ = send_meter_report(
+                site=site, month=month, total_wh=wh, file=file, user=None, today=deadline
+            )
+            decide_meter_report(report, accept=True, note="", user=staff, today=deadline)

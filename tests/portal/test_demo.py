@@ -7,13 +7,15 @@ from django.contrib.auth import authenticate
 from django.core.management import CommandError, call_command
 
 from billing.documents.payment_file import list_unpaid_invoices
-from billing.models import Demand, Document, Fine, Hold, Payment
+from billing.models import Document, Fine, Hold, Payment
+from billing.queries import sum_dues
 from billing.sanctions.fines import quote_reduced_fine
-from contracts.models import Consumer, Forecast, MeterData, Supplier, User
+from contracts.models import Consumer, Contract, Forecast, MeterData, Supplier, User
 from contracts.queries import contracts_visible_to
 from notices.inbox import list_unread
 from notices.models import Delivery
 from offers.catalogue import load_builtin_offers
+from portal.demo.cast import DEALS
 
 
 def demo(today):
@@ -37,10 +39,10 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
         authenticate(username="owner@demo.example", password="kabinet-demo")
     )
     assert contracts.values("subscriptions__offer").distinct().count() == 5
-    assert any(demand.outstanding for demand in Demand.objects.filter(contract__in=contracts))
+    assert not any(sum_dues(each, today=date(2026, 9, 10)).overdue for each in contracts)
     assert Supplier.objects.get().is_demo
     assert not User.objects.filter(is_demo=False).exists()
-    assert Document.objects.filter(kind="act").count() == 2 * 9
+    assert Document.objects.filter(kind="act").count() == 2 * len(DEALS)
     assert Document.objects.filter(kind="payout", contract__number="1002").count() == 2
     assert Document.objects.filter(kind="purchase", withheld__gt=0).count() == 2
     assert set(Payment.objects.values_list("status", flat=True)) == {"matched"}
@@ -50,7 +52,7 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
     unread = [n for c in contracts for n in list_unread(contract_id=c.pk, user_id=owner.pk)]
     assert min(notice.created_date for notice in unread) >= date(2026, 9, 7)
     assert not Hold.objects.exists()
-    assert Document.objects.filter(kind="adjustment", month="2026-07-01").count() == 1
+    assert Document.objects.filter(kind="adjustment", month="2026-07-01").count() == 2
     assert Document.objects.filter(kind="penalty", contract__consumer__name__contains="Холод")
     fine = Fine.objects.get(contract__number="1005", month="2026-07-01", status="proposed")
     assert quote_reduced_fine(fine, today=date(2026, 9, 10)).is_smaller
@@ -58,16 +60,19 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
         "answered",
         "waiting",
     ]
-    factory = contracts.filter(number__in=["1003", "1004"])
-    assert list_unpaid_invoices(factory).count() >= 2
+    school = Contract.objects.get(category="budget")
+    assert school.amendments.exists()
+    assert school.notices.filter(key__startswith="limit").exists()
+    assert all(site["readings"] for site in school.documents.filter(kind="act")[0].inputs["sites"])
 
     before = counts()
     assert demo("2026-09-10") == printed
     assert counts() == before
 
-    demo("2026-11-05")  # over a 25-hour day
-    assert Document.objects.filter(kind="act").count() == 4 * 9
-    assert list_unpaid_invoices(factory).count() >= 2
+    demo("2026-11-19")  # over a 25-hour day
+    assert Document.objects.filter(kind="act").count() == 4 * len(DEALS)
+    assert list_unpaid_invoices(contracts.filter(number__in=["1003", "1004"])).count() >= 2
+    assert not any(sum_dues(each, today=date(2026, 11, 19)).overdue for each in contracts)
     assert not Hold.objects.exists()
 
 
