@@ -1,5 +1,6 @@
 """What an offer's document may say. docs/reference/offers.md describes every field."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cached_property
 from typing import Annotated, ClassVar, Literal
@@ -18,6 +19,7 @@ PaidThrough = Literal["supplier", "direct"]
 EstimateMethod = Literal["daily_average", "last_declared", "last_actual"]
 
 FIVE_WORKING_DAYS = Within(working_days=5)
+MARGIN = "margin"
 
 
 class Parameter(TermsModel):
@@ -198,6 +200,7 @@ class Terms(TermsModel):
     title: Label
     summary: str = ""
     confidential: bool = False
+    hides_margin: bool = False  # Consumers see the component `margin` as a part of the energy.
     parameters: dict[Identifier, Parameter] = Field(default_factory=dict)
     indices: dict[Identifier, Index] = Field(default_factory=dict, max_length=10)
     definitions: dict[Identifier, Definition] = Field(default_factory=dict, max_length=40)
@@ -219,11 +222,35 @@ class Terms(TermsModel):
     def formulas(self) -> dict[str, str]:
         return {name: definition.formula for name, definition in self.definitions.items()}
 
+    @property
+    def prices(self) -> list[Price]:
+        return [each.price for each in (self.act, self.advance, self.net_billing) if each]
+
+    @property
+    def hidden_parameters(self) -> set[str]:
+        """Those that a hidden margin rests on."""
+        margins = (p[MARGIN].formula for p in self.prices if self.hides_margin and MARGIN in p)
+        return self.collect_texts(margins) & self.parameters.keys()
+
+    @property
+    def shown_parameters(self) -> dict[str, Parameter]:
+        hidden = self.hidden_parameters
+        return {name: each for name, each in self.parameters.items() if name not in hidden}
+
+    @property
+    def for_staff(self) -> "Terms":
+        return self.model_copy(update={"hides_margin": False})
+
+    def collect_texts(self, formulas: Iterable[str]) -> set[str]:
+        """Every name and expression that these formulas go through, as a trace calls them."""
+        texts = {node.text for formula in formulas for node in walk(parse(formula))}
+        inner = [self.formulas[name] for name in texts & self.formulas.keys()]
+        return texts | self.collect_texts(inner) if inner else texts
+
     @cached_property
     def market_offsets(self) -> frozenset[int]:
         """The months, counted from the billed one, that `market_average_of` is asked for."""
-        prices = [each.price for each in (self.act, self.advance, self.net_billing) if each]
-        formulas = [component.formula for price in prices for component in price.values()]
+        formulas = [component.formula for price in self.prices for component in price.values()]
         formulas += [*self.formulas.values(), *(fine.formula for fine in self.fines.values())]
         formulas += filter(None, [self.act.shared_cost])
         nodes = (node for formula in formulas for node in walk(parse(formula)))

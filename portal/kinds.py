@@ -9,6 +9,7 @@ from billing.reports.debts import debts_export
 from billing.reports.exporters import BALANCES, DOCUMENTS, HOLDS
 from billing.reports.register import register_export
 from billing.reports.requests import requests_export
+from billing.reports.site_lines import operators_export, site_lines_export
 from billing.transfers.register import PAYMENT_REGISTER, WITHHELD
 from contracts.importers.agreements import CONTRACTS
 from contracts.importers.forecasts import FORECASTS
@@ -49,6 +50,8 @@ PERIOD_EXPORTS = {
     "register": register_export,
     "allocations": allocations_export,
     "requests": requests_export,
+    "site-lines": site_lines_export,
+    "operators": operators_export,
 }
 
 # Loading a kind in the admin takes the right to add or to change rows of this model.

@@ -1,5 +1,6 @@
 """Staff's report pages. Each needs the right to view the rows that it is made of."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
@@ -17,7 +18,7 @@ from django.urls import URLPattern
 from django.utils import timezone
 
 from billing.admin.pages import staff_page, staff_route
-from billing.reports import debts, register, requests
+from billing.reports import debts, register, requests, site_lines
 from billing.reports.periods import last_whole, period_form, year_so_far
 from billing.reports.reconciliation import TITLE, reconcile
 from billing.reports.reconciliation_files import FORMATS, download
@@ -35,6 +36,7 @@ def report_urls() -> list[URLPattern]:
     return [
         staff_route("debts/", debts_page, "debts", "billing.view_demand"),
         staff_route("register/", register_page, "register", "billing.view_document"),
+        staff_route("operators/", operators_page, "operators", "billing.view_document"),
         staff_route("requests/", requests_page, "requests", "billing.view_consumerrequest"),
         staff_route(
             "reconciliation/<int:contract_id>/",
@@ -92,6 +94,32 @@ def register_page(request: HttpRequest) -> HttpResponseBase:
         hint="Документи за своєю датою, суми в гривнях.",
         totals=_table(headings, register.register_totals(**form.cleaned_data)),
         rows=_table(register.COLUMNS.values(), register.register_rows(page, labelled=True)),
+        page=page,
+    )
+
+
+@snapshot()
+def operators_page(request: HttpRequest) -> HttpResponseBase:
+    title, headings = site_lines.OPERATORS_TITLE, site_lines.OPERATOR_COLUMNS.values()
+    form = period_form(request.GET, last_whole(1, timezone.localdate()))
+    if not form.is_valid():
+        return _page(request, title, form=form)
+    rows = list(site_lines.list_operator_rows(**form.cleaned_data, labelled=True))
+    if request.GET.get("format") == "xlsx":
+        name = "operatory-{first_day}-{last_day}".format(**form.cleaned_data)
+        return _workbook(name, title, headings, rows)
+    owed: dict[Value, Any] = defaultdict(Decimal)
+    for _, _, operator, *_, net in rows:
+        owed[operator or "Оператор системи передачі"] += net
+    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    return _page(
+        request,
+        title,
+        form=form,
+        hint="Передача й розподіл, що ввійшли в акти за ці місяці, з усіма коригуваннями."
+        " Того, що споживачі сплачують операторам самі, і ще не закритих місяців тут немає.",
+        totals=_table(["Оператор", "Без ПДВ, грн"], owed.items()),
+        rows=_table(headings, page),
         page=page,
     )
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from billing.models import Transaction
-from contracts.models import Contract, Supplier
+from contracts.models import Contract, Site, Supplier
 from contracts.supply import LoadedContract
 from core.exact import ZERO
 
@@ -36,6 +36,11 @@ def of_contract(contract: Contract) -> dict[str, str]:
     return {name: str(value) for name, value in facts.items() if value}
 
 
+def of_site(site: Site) -> dict[str, str]:
+    named = {name: value for name in ("name", "branch") if (value := getattr(site, name))}
+    return {"eic": site.eic, "address": site.address, "group": site.group} | named
+
+
 def parties(supplier: Mapping[str, Any], agreement: LoadedContract, month: date) -> dict[str, Any]:
     contract, supply = agreement.contract, agreement.supply(month)
     consumer = contract.consumer
@@ -44,7 +49,7 @@ def parties(supplier: Mapping[str, Any], agreement: LoadedContract, month: date)
         "supplier": supplier,
         "consumer": {name: getattr(consumer, name) for name in CONSUMER_FIELDS},
         "contract": of_contract(contract),
-        "sites": [{"eic": s.eic, "address": s.address, "group": s.group} for s in sites],
+        "sites": [of_site(site) for site in sites],
     }
 
 

@@ -12,8 +12,9 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name
 
 from billing.documents.hourly_detail.grid import HEADING
+from billing.documents.site_sums import Billed
 from billing.models import Document
-from billing.reports.site_months import Billed, YearReport, list_latest_sites, load_site_months
+from billing.reports.site_months import YearReport, list_latest_sites, load_site_months
 from contracts.models import Contract, Site
 from core.exact import ZERO, round_to, to_kwh
 from core.formats import MONTH_NAMES, format_date

@@ -1,33 +1,18 @@
 """What each site was billed for each month, as the month's latest act or correction has it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
-from fractions import Fraction
 from functools import cached_property
 
-from billing.documents.corrected import whole_month
+from django.db.models import QuerySet
+
+from billing.documents.site_sums import Billed, split_act
 from billing.models import Document
 from billing.models.kinds import ACT_KINDS
 from contracts.models import Contract, Site
-from core.exact import ZERO, round_to
 from core.hours import add_months, months_between
-
-
-@dataclass(frozen=True, slots=True)
-class Billed:
-    wh: int = 0
-    net: Decimal = ZERO
-    vat: Decimal = ZERO
-
-    @property
-    def total(self) -> Decimal:
-        return self.net + self.vat
-
-    def __add__(self, other: "Billed") -> "Billed":
-        return Billed(self.wh + other.wh, self.net + other.net, self.vat + other.vat)
 
 
 def add_up(figures: Iterable[Billed | None]) -> Billed | None:
@@ -35,41 +20,21 @@ def add_up(figures: Iterable[Billed | None]) -> Billed | None:
     return sum(known, Billed()) if known else None
 
 
+def find_latest_acts(first: date, last: date) -> QuerySet[Document]:
+    """For each contract and month, the act or its last correction."""
+    acts = Document.objects.filter(kind__in=ACT_KINDS, month__range=(first, last))
+    return acts.order_by("month", "contract", "-pk").distinct("month", "contract").defer("parties")
+
+
 def load_site_months(
     contracts: Sequence[Contract], first: date, last: date
 ) -> dict[tuple[str, date], Billed]:
     """By EIC and month. The sites of an act add up to it, to the kopeck."""
-    acts = Document.objects.filter(
-        contract__in=contracts, kind__in=ACT_KINDS, month__range=(first, last)
-    )
-    latest = acts.order_by("contract", "month", "-pk").distinct("contract", "month")
     found: dict[tuple[str, date], Billed] = defaultdict(Billed)
-    for act in latest.defer("parties").iterator():
-        for eic, billed in split_act(whole_month(act)).items():
+    for act in find_latest_acts(first, last).filter(contract__in=contracts).iterator():
+        for eic, billed in split_act(act).items():
             found[eic, act.month] += billed
     return dict(found)
-
-
-def split_act(act: Document) -> dict[str, Billed]:
-    """A line is shared by its sites' volumes, and VAT by their sums."""
-    sites = {site["eic"]: Billed() for site in act.inputs.get("sites", ())}  # idle ones too
-    for line in act.quote.lines:
-        for eic, net in _share(line.amount, line.volumes).items():
-            wh = 0 if line.kind == "network" else line.volumes[eic]
-            sites[eic] = sites.get(eic, Billed()) + Billed(wh, net)
-    vat = _share(act.vat, {eic: billed.net for eic, billed in sites.items()})
-    return {eic: billed + Billed(vat=vat[eic]) for eic, billed in sites.items()}
-
-
-def _share(amount: Decimal, weights: Mapping[str, int | Decimal]) -> dict[str, Decimal]:
-    """Rounds the running sum, so that no kopeck is lost."""
-    whole, reached, given = Fraction(sum(weights.values())), Fraction(), ZERO
-    shares = {}
-    for eic, weight in sorted(weights.items()):
-        reached += Fraction(weight)
-        shares[eic] = round_to(Fraction(amount) * reached / whole, 2) - given if whole else ZERO
-        given += shares[eic]
-    return shares
 
 
 def list_latest_sites(contracts: Sequence[Contract]) -> list[Site]:

@@ -40,6 +40,7 @@ from lifecycle.amending.reports import (
     tabulate_limit,
 )
 from lifecycle.amending.sheet import PRICE_HEADINGS, AmendmentSheet, download_amendment
+from lifecycle.amending.wording import word_clauses
 from lifecycle.changing.effects import Effect
 from tables import identifiers
 
@@ -132,7 +133,8 @@ def _preview(request: Any, contract: Contract, data: dict[str, Any]) -> str:
 
 def _tabulate(amendment: Amendment) -> list[str]:
     sheet = AmendmentSheet(load_agreement(amendment.contract, load_rules()), amendment)
-    clauses = [(c.label, format_date(c.clause.valid_from), c.old, c.new) for c in sheet.clauses]
+    worded = word_clauses(sheet.agreement, amendment, for_staff=True)
+    clauses = [(c.label, format_date(c.clause.valid_from), c.old, c.new) for c in worded]
     tables = [table(["Умова", "Діє з", "Було", "Стало"], clauses)]
     tables += [table(PRICE_HEADINGS, each.rows) for each in sheet.prices]
     if rest := sheet.remainder:

@@ -35,6 +35,7 @@ from lifecycle.amending.prices import (
 )
 from lifecycle.amending.wording import WordedClause, word_clauses
 from market.queries import load_rates
+from offers.pricing.disclosure import disclose_formula, disclose_price
 
 PRICE_HEADINGS = ("Складова ціни, грн/кВт·год", "Було", "Стало")
 
@@ -77,8 +78,9 @@ class AmendmentSheet:
     def prices(self) -> list[PriceTable]:
         tables = []
         for change in filter(None, self._changes):
-            labels = self.agreement.version(month_of(change.valid_from)).terms.act.price
-            old, new = change.old, change.new
+            terms = self.agreement.version(month_of(change.valid_from)).terms
+            labels = disclose_formula(terms, terms.act.price)
+            old, new = (disclose_price(terms, terms.act.price, p) for p in (change.old, change.new))
             rows = [
                 (part.label, old.components[name], new.components[name])
                 for name, part in labels.items()

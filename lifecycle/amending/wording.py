@@ -10,6 +10,7 @@ from core.formats import format_date, format_kwh, format_quantity, format_uah
 from core.hours import month_of
 from lifecycle.amending.prices import list_earlier
 from notices.events import Draft, Event
+from offers.pricing.disclosure import NOT_SHOWN
 
 NOT_SET = "не встановлено"
 AMENDED = Event(
@@ -47,7 +48,9 @@ class WordedClause:
         return f"{self.label}{since}: {self.old} → {self.new}."
 
 
-def word_clauses(agreement: LoadedContract, amendment: Amendment) -> list[WordedClause]:
+def word_clauses(
+    agreement: LoadedContract, amendment: Amendment, *, for_staff: bool = False
+) -> list[WordedClause]:
     before = replace(agreement, amendments=list_earlier(agreement, amendment))
     worded = []
     for clause in amendment.clauses:
@@ -71,6 +74,8 @@ def word_clauses(agreement: LoadedContract, amendment: Amendment) -> list[Worded
             )
             old = NOT_SET if was is None else format_quantity(was, unit)
             new = format_quantity(clause.number, unit)
+            if name in deal.terms.hidden_parameters and not for_staff:
+                old, new = NOT_SHOWN, "змінюється"
         whose = f" для об’єкта {clause.eic}" if clause.eic else ""
         worded.append(WordedClause(clause, f"{label[0].upper()}{label[1:]}{whose}", old, new))
     return worded

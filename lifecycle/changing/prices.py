@@ -15,6 +15,7 @@ from lifecycle.changing.records import (
     save_subscription,
     settle,
 )
+from offers.pricing.disclosure import NOT_SHOWN
 
 
 @transaction.atomic
@@ -43,6 +44,8 @@ def agree_price(
     subscription.parameters = others if value is None else others | {name: str(value)}
     save_subscription(subscription)
     figure = format_quantity(parameter.value if value is None else value, parameter.unit)
+    if name in terms.hidden_parameters:  # The consumer reads the summary, and staff the values.
+        figure = NOT_SHOWN
     basis = "За умовами пропозиції" if value is None else "Погоджено індивідуально"
     change = ContractChange(
         contract=contract,

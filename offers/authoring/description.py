@@ -7,8 +7,9 @@ from typing import NamedTuple
 from core.formats import format_number, format_quantity
 from offers.authoring.wording import by_day, days, months, on_day, percent, within, working_days
 from offers.eligibility import conditions
+from offers.pricing.disclosure import NOT_SHOWN, UNDISCLOSED_LABEL, disclose_formula
 from offers.pricing.explanation import definitions_behind, in_words
-from offers.terms import CorrectionWindow, LeavingFine, PaidThrough, Price, Terms
+from offers.terms import MARGIN, CorrectionWindow, LeavingFine, PaidThrough, Price, Terms
 
 ABSENT = "—"
 
@@ -76,7 +77,18 @@ def describe(terms: Terms) -> list[Chapter]:
 def differences(old: Terms, new: Terms) -> list[Difference]:
     was, now = _by_label(old), _by_label(new)
     pairs = (Difference(key, was.get(key, ABSENT), now.get(key, ABSENT)) for key in now | was)
-    return [pair for pair in pairs if pair.was != pair.now]
+    changes = [pair for pair in pairs if pair.was != pair.now]
+    # A hidden margin that changes is still a new price, of which consumers must be told.
+    if (old.hides_margin or new.hides_margin) and _read_margin(old) != _read_margin(new):
+        changes.append(Difference(f"Ціна: {UNDISCLOSED_LABEL}", NOT_SHOWN, "змінюється"))
+    return changes
+
+
+def _read_margin(terms: Terms) -> list[object]:
+    formulas = [price[MARGIN].formula for price in terms.prices if MARGIN in price]
+    names = terms.collect_texts(formulas)
+    values = {name: each.value for name, each in terms.parameters.items() if name in names}
+    return [formulas, values, {name: terms.formulas.get(name) for name in names}]
 
 
 def alters_conditions(changes: Iterable[Difference]) -> bool:
@@ -103,6 +115,7 @@ def _steps(terms: Terms, formulas: Iterable[str]) -> Rows:
 
 
 def _formula(terms: Terms, price: Price) -> Rows:
+    price = disclose_formula(terms, price)
     yield "Ціна за кВт·год без ПДВ", " + ".join(part.label for part in price.values())
     for part in price.values():
         yield f"Складова «{part.label}»", in_words(terms, part.formula)
@@ -115,7 +128,7 @@ def _paid(ways: Sequence[PaidThrough]) -> str:
 
 def _price(terms: Terms) -> Rows:
     yield from _formula(terms, terms.act.price)
-    for each in terms.parameters.values():
+    for each in terms.shown_parameters.values():
         note = " (можна погодити індивідуально)" if each.negotiable else ""
         yield each.label, format_quantity(each.value, each.unit) + note
     for index in terms.indices.values():

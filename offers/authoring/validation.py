@@ -17,7 +17,8 @@ from offers.authoring.formula_checks import check_formulas
 from offers.deadlines import Timetable, Within
 from offers.language.formulas import FUNCTIONS, NUMBER_LIMITS, is_reasonable
 from offers.language.names import NAMES
-from offers.terms import Share, Terms
+from offers.pricing.disclosure import find_margin_host
+from offers.terms import MARGIN, Share, Terms
 
 __all__ = ["MAX_CHARACTERS", "InvalidOfferError", "find_offer_errors", "read_terms"]
 
@@ -138,6 +139,10 @@ def _check_sense(terms: Terms) -> Iterator[OfferError]:
         yield OfferError(cause, ("eligibility", "groups"))
     if terms.act.carried_energy and terms.act.carried_energy not in terms.definitions:
         yield OfferError("такого імені немає в definitions", ("act", "carried_energy"))
+    margins = [price for price in terms.prices if MARGIN in price]
+    if terms.hides_margin and not (margins and all(find_margin_host(terms, p) for p in margins)):
+        cause = "ціна повинна мати складову margin і складову енергії, до якої її додати"
+        yield OfferError(cause, ("hides_margin",))
     yield from _check_names(terms)
 
 

@@ -9,6 +9,7 @@ from core.formats import MINUS, format_number
 from offers.language.evaluation import TRACED
 from offers.language.formulas import MARKET_AVERAGE_OF, Node, parse, read_market_span
 from offers.language.names import NAMES
+from offers.pricing.disclosure import UNDISCLOSED, UNDISCLOSED_LABEL
 from offers.pricing.lines import UnitPrice
 from offers.terms import Definition, Price, Terms
 
@@ -69,7 +70,10 @@ def in_words(terms: Terms, formula: str) -> str:
 
 
 def with_numbers(terms: Terms, formula: str, figures: Figures) -> str:
-    return _render(terms, parse(formula), figures)
+    if UNDISCLOSED in formula:
+        return ""
+    hidden = terms.hidden_parameters
+    return _render(terms, parse(formula), {n: f for n, f in figures.items() if n not in hidden})
 
 
 def definitions_behind(terms: Terms, formulas: list[str]) -> list[Definition]:
@@ -112,6 +116,8 @@ def explain_price(terms: Terms, price: Price, found: UnitPrice) -> PriceWorking:
 
 
 def find_label(terms: Terms, name: str) -> str:
+    if name == UNDISCLOSED:
+        return UNDISCLOSED_LABEL
     return (terms.find_own(name) or NAMES[name]).label
 
 

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
+from django.utils.functional import SimpleLazyObject
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -11,6 +12,7 @@ from billing.documents.limits import read_limits
 from contracts.models import Amendment
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
+from core.hours import month_of
 from lifecycle.amending.sheet import download_amendment
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import Month
@@ -20,7 +22,13 @@ class ClauseSerializer(serializers.Serializer):
     valid_from = serializers.DateField()
     eic = serializers.CharField(allow_blank=True, help_text="Порожній — для всього договору.")
     parameter = serializers.CharField(help_text="Умова пропозиції, limit_sum, limit_kwh або end.")
-    value = serializers.CharField(help_text="Число, а для end — дата.")
+    value = serializers.SerializerMethodField(
+        help_text="Число, а для end — дата. Порожнє, якщо пропозиція не розкриває маржі."
+    )
+
+    def get_value(self, clause: Any) -> str:
+        terms = self.context["agreement"].version(month_of(clause.valid_from)).terms
+        return "" if clause.parameter in terms.hidden_parameters else str(clause.value)
 
 
 class AmendmentSerializer(serializers.ModelSerializer):
@@ -44,6 +52,10 @@ class LimitSerializer(serializers.Serializer):
 
 class AmendmentList(ListEndpoint):
     serializer_class = AmendmentSerializer
+
+    def get_serializer_context(self) -> dict[str, Any]:
+        agreement = SimpleLazyObject(lambda: load_agreement(self.contract, load_rules()))
+        return super().get_serializer_context() | {"agreement": agreement}
 
     @extend_schema(summary="Додаткові угоди, від найдавнішої")
     def get(self, request: Request, **path: Any) -> Response:

@@ -14,6 +14,7 @@ from rest_framework.response import Response
 from billing.documents.analysis.breakdown import break_down
 from billing.documents.hourly_detail import fetch_workbook, has_hourly_detail, workbook_name
 from billing.documents.payment_details import make_payment_details
+from billing.documents.pdf.sheet import Sheet
 from billing.documents.pdf.store import fetch_pdf, file_name
 from billing.documents.requests import MAX_TEXT_LENGTH
 from billing.documents.reviews import (
@@ -30,7 +31,7 @@ from contracts.access import Action
 from contracts.rules import load_rules
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import Day, Kwh, Money, Month, MonthFilters
-from portal.api.lines import LineSerializer
+from portal.api.lines import LineSerializer, NetworkChargeSerializer, SiteLineSerializer
 from portal.api.parsers import WITH_FILES
 from portal.api.requests import FilesInput, RemarkSerializer
 
@@ -99,14 +100,34 @@ class DocumentSerializer(serializers.ModelSerializer):
 
 class FullDocumentSerializer(DocumentSerializer):
     lines = serializers.SerializerMethodField()
+    sites = serializers.SerializerMethodField(
+        help_text="Лише в актах. Разом дають суми документа, тож у коригуванні це різниці."
+    )
+    network_charges = serializers.SerializerMethodField(help_text="За весь місяць, без ПДВ.")
     remarks = RemarkSerializer(many=True)
 
     class Meta(DocumentSerializer.Meta):
-        fields = [*DocumentSerializer.Meta.fields, "vat_percent", "lines", "remarks"]
+        fields = [
+            *DocumentSerializer.Meta.fields,
+            "vat_percent",
+            "lines",
+            "sites",
+            "network_charges",
+            "remarks",
+        ]
 
     @extend_schema_field(LineSerializer(many=True))
     def get_lines(self, document: Document) -> Any:
         return LineSerializer(break_down(document), many=True).data
+
+    @extend_schema_field(SiteLineSerializer(many=True))
+    def get_sites(self, document: Document) -> Any:
+        sites = Sheet(document).sites if document.spec.bills_supply else []
+        return SiteLineSerializer(sites, many=True).data
+
+    @extend_schema_field(NetworkChargeSerializer(many=True))
+    def get_network_charges(self, document: Document) -> Any:
+        return NetworkChargeSerializer(Sheet(document).network_charges, many=True).data
 
 
 class DocumentFilters(MonthFilters):

@@ -43,3 +43,24 @@ class LineSerializer(serializers.Serializer):
         source="line.price.figures",
         help_text="Кожне число з формул, як його збережено під час розрахунку.",
     )
+
+
+class SiteLineSerializer(serializers.Serializer):
+    eic = serializers.CharField()
+    name = serializers.CharField(allow_blank=True)
+    address = serializers.CharField(allow_blank=True)
+    branch = serializers.CharField(allow_blank=True)
+    kwh = Kwh(source="own.wh")
+    energy = Money(source="own.energy")
+    transmission = Money(source="own.transmission")
+    distribution = Money(source="own.distribution")
+    net = Money(source="own.net")
+    vat = Money(source="own.vat")
+
+
+class NetworkChargeSerializer(serializers.Serializer):
+    service = serializers.CharField(help_text="transmission або distribution.")
+    operator = serializers.CharField(source="network.operator", allow_blank=True)
+    voltage_class = serializers.CharField(source="network.voltage_class", allow_blank=True)
+    kwh = Kwh(source="wh")
+    net = Money()

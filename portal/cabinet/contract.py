@@ -15,6 +15,7 @@ from lifecycle.amending.sheet import download_amendment
 from lifecycle.amending.wording import word_clauses
 from lifecycle.changing.new_terms import coming_terms
 from lifecycle.joining.contract_pdf import contract_download
+from offers.pricing.disclosure import disclose_formula
 from offers.pricing.explanation import definitions_behind, in_words
 from offers.terms import Price, Terms
 from portal.cabinet.guard import CabinetRequest, contract_page
@@ -75,7 +76,7 @@ def _offer(agreement: LoadedContract, day: date) -> dict[str, object]:
         ],
         "parameters": [
             (parameter, agreed.get(name, parameter.value), name in agreed)
-            for name, parameter in terms.parameters.items()
+            for name, parameter in terms.shown_parameters.items()
         ],
         "prices": [
             _in_words(title, price, terms, subscription) for title, price in prices.items() if price
@@ -90,7 +91,8 @@ def _in_words(title: str, price: Price, terms: Terms, subscription: Subscription
         for service in ("transmission", "distribution")
         if getattr(subscription, service) == Subscription.PaidThrough.DIRECT
     }
-    parts = [part for part in price.values() if part.formula not in paid_elsewhere]
+    shown = disclose_formula(terms, price).values()
+    parts = [part for part in shown if part.formula not in paid_elsewhere]
     steps = definitions_behind(terms, [part.formula for part in parts])
     return PriceInWords(
         title=title,

@@ -14,6 +14,7 @@ from lifecycle.changing import requests
 from lifecycle.changing.objections import object_to_terms
 from lifecycle.changing.site_form import SiteFieldsForm, read_site_values
 from lifecycle.changing.switching import Option, cancel_switch, switch_offer
+from portal.cabinet.site_lists import FEW_SITES
 from tables import identifiers
 
 SENT = "Заяву надіслано. Про рішення постачальника ми вас повідомимо."
@@ -69,6 +70,9 @@ class RemoveSiteForm(ChangeForm):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         sites = self.contract.sites.filter(end_date=None).order_by("pk")
+        if len(sites) > FEW_SITES:
+            self.fields["site"].widget = forms.Select()
+            self.fields["site"].empty_label = "Оберіть об’єкт"  # type: ignore[attr-defined]
         self.fields["site"].queryset = sites  # type: ignore[attr-defined]
 
     def carry_out(self, **who: Any) -> str:

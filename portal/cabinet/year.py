@@ -6,7 +6,6 @@ from io import BytesIO
 from typing import Any
 
 from django import forms
-from django.core.paginator import Paginator
 from django.db.models import Max
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import render
@@ -14,13 +13,15 @@ from django.urls import path
 from django.utils import timezone
 
 from billing.documents.file_names import clean_file_name
+from billing.documents.site_sums import Billed
 from billing.models import Document
 from billing.reports.site_month_files import MEASURES, Measure, write_budget, write_year
-from billing.reports.site_months import Billed, Pair, YearReport, add_pairs
+from billing.reports.site_months import Pair, YearReport, add_pairs
 from contracts.models import Contract
 from contracts.year_hours import write_year_hours
 from core.formats import format_number
 from portal.cabinet.guard import CabinetRequest, contract_page, list_company_contracts
+from portal.cabinet.site_lists import SitePage
 
 SITES_ON_PAGE = 20
 
@@ -86,7 +87,7 @@ def _show_year(pairs: list[Pair], measure: Measure) -> Shown:
 def year(request: CabinetRequest, contract: Contract) -> HttpResponse:
     form = YearForm(request)
     report, measure = form.report, form.chosen_measure
-    page = Paginator(report.sites, SITES_ON_PAGE).get_page(request.GET.get("page"))
+    page = SitePage(report.sites, request.GET, size=SITES_ON_PAGE)
     totals, by_site = report.list_pairs(report.sites), [report.list_pairs([site]) for site in page]
     columns = [totals, *by_site] if len(report.sites) > 1 else [totals]
     both = [pair for pair in totals if pair.now and pair.before]

@@ -19,6 +19,7 @@ from contracts.meters.queries import keep_readable
 from contracts.models import Site
 from core.formats import NO_BREAK_SPACE, format_kwh, format_number, plural
 from portal.cabinet.shell import Shell
+from portal.cabinet.site_lists import SitePage
 
 register = template.Library()
 
@@ -35,6 +36,12 @@ PAYMENT_TONES = {
 def paginate(request: HttpRequest, rows: Sequence[Any], size: int) -> "Page[Any]":
     """For the one long list of a page that is about something else."""
     return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+@register.simple_tag
+def page_sites(request: HttpRequest, rows: Sequence[Any]) -> SitePage:
+    """Each row is a site, or has one."""
+    return SitePage(rows, request.GET, lambda row: getattr(row, "site", row))
 
 
 @register.simple_tag

@@ -1,6 +1,6 @@
 """A document's lines, each taken apart into the components of its price."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from billing.documents.pdf.sheet import Sheet
@@ -46,7 +46,8 @@ def collect_formula_names(terms: Terms, formula: str) -> set[str]:
 
 
 def _break_down(sheet: Sheet, line: Line) -> LineBreakdown:
-    working = explain_price(sheet.terms, sheet.formula(line), line.price)
+    formula, price = sheet.disclose(line)
+    line, working = replace(line, price=price), explain_price(sheet.terms, formula, price)
     amounts = [Arithmetic().amount(line.volume_wh, each.value) for each in working.components]
     if amounts:
         # Only the line is rounded, so the first component takes up the odd kopeck.

@@ -85,8 +85,8 @@ class _Month:
         """The mean price of a kWh, by what moves it."""
         terms, prices = self.document.offer_version.terms, defaultdict[str, Fraction](Fraction)
         for line in self.quote.lines if self.quote.volume_wh else ():
-            price = Sheet(self.document).formula(line)
-            for name, part in line.price.components.items():
+            price, shown = Sheet(self.document).disclose(line)
+            for name, part in shown.components.items():
                 names = (
                     collect_formula_names(terms, price[name].formula) if name in price else {name}
                 )

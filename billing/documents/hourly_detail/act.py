@@ -8,16 +8,18 @@ from billing.documents.corrected import is_correction, whole_month
 from billing.documents.hourly_detail.grid import HOURS, Grid
 from billing.documents.hourly_detail.sources import SourceColumns, added
 from billing.documents.hourly_detail.translation import Translator, rounded
-from billing.documents.pdf.sheet import LINE_TITLES, TARIFF_LABELS, Sheet
+from billing.documents.pdf.sheet import LINE_TITLES, Sheet
 from billing.documents.pricing_inputs import recorded_inputs
+from billing.documents.site_sums import SERVICES
 from billing.models import Document
 from core.exact import PRICE_PLACES, ZERO, to_kwh
 from core.formats import format_date, format_month
 from offers.language.names import PRICE_UNIT, VOLUME_UNIT
+from offers.pricing.disclosure import find_margin_host
 from offers.pricing.lines import Line
 from offers.pricing.month import priced_parts
 from offers.pricing.volumes import SiteVolumes
-from offers.terms import Component
+from offers.terms import MARGIN, Component, Price
 
 UAH = "грн"
 Part = tuple[list[SiteVolumes], Line]
@@ -87,20 +89,28 @@ class _Calculation:
         if key not in self._translators:
             self._translators[key] = Translator(self._grid, self._sources, month, pool)
         translator = self._translators[key]
-        for name in TARIFF_LABELS:
+        for name in SERVICES:
             translator.set_tariff(name, Fraction(part.price.figures[name]))
-        translated = [(c.label, *translator.translate(c.formula)) for c in self._components(part)]
+        price = self._find_formula(part)
+        host = find_margin_host(month.deal.terms, price)
+        hidden = (host, MARGIN) if host else ()
+        rows = [
+            (c.label, *translator.translate(c.formula)) for n, c in price.items() if n not in hidden
+        ]
+        if host:  # A plain figure: its formula would give the margin away.
+            rest = Fraction(part.price.value) - sum(value for _, value, _ in rows)
+            rows.insert(0, (price[host].label, rest, ""))
         return [
             self._grid.figure(f"Складова ціни: {label}", value, PRICE_UNIT, formula)
-            for label, value, formula in translated
+            for label, value, formula in rows
         ]
 
-    def _components(self, part: Line) -> list[Component]:
+    def _find_formula(self, part: Line) -> Price:
         terms = self._month.deal.terms
         if part.kind == "network":
-            return [Component(label=label, formula=name) for name, label in TARIFF_LABELS.items()]
+            return {name: Component(label=label, formula=name) for name, label in SERVICES.items()}
         export = terms.net_billing if part.kind == "export" else None
-        return list((export or terms.act).price.values())
+        return (export or terms.act).price
 
     def _write_volume(self, part: Line) -> str:
         formula = self._sources.volume_formula(part)

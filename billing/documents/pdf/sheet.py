@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -11,6 +12,14 @@ from billing.documents.corrected import Correction, is_correction
 from billing.documents.payment_details import PaymentDetails, left_to_pay, make_payment_details
 from billing.documents.pdf.late_working import LateWorking
 from billing.documents.qr import PaymentCode, payment_code
+from billing.documents.site_sums import (
+    SERVICES,
+    Billed,
+    NetworkCharge,
+    split_act,
+    split_document,
+    sum_network_charges,
+)
 from billing.models import Document
 from billing.models.details import (
     ActDetails,
@@ -22,8 +31,9 @@ from billing.models.details import (
 )
 from contracts.models import Contract
 from core.exact import ZERO
-from offers.pricing.lines import Line
-from offers.terms import Component
+from offers.pricing.disclosure import disclose_formula, disclose_price
+from offers.pricing.lines import Line, UnitPrice
+from offers.terms import Price
 
 Kind = Document.Kind
 
@@ -34,7 +44,6 @@ LINE_TITLES = {
     "network": "Передача та розподіл для установки зберігання енергії",
     "export": "Електрична енергія, відпущена в мережу",
 }
-TARIFF_LABELS = {"transmission": "Передача", "distribution": "Розподіл"}
 TAX_LABELS = {"income_tax": "податок на доходи фізичних осіб", "military_levy": "військовий збір"}
 _SETTLEMENT = re.compile(r"(?:^|,)\s*((?:(?:м|с|сел)\.|(?:місто|село|селище|смт)\b)[^,]+)")
 
@@ -44,6 +53,25 @@ class PrintedLine:
     title: str
     line: Line
     components: list[tuple[str, Decimal]]
+
+
+@dataclass(frozen=True, slots=True)
+class PrintedSite:
+    """As it was named on the day of issue. Only an act has money by site."""
+
+    eic: str
+    address: str = ""
+    group: str = ""
+    name: str = ""
+    branch: str = ""
+    wh: int = 0
+    rows: Sequence[str] = ()  # the numbers of those that price it
+    month: Billed | None = None
+    own: Billed | None = None  # the same, or in a correction its difference
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, {self.address}" if self.name else self.address
 
 
 class Sheet:
@@ -105,7 +133,7 @@ class Sheet:
         return AdvanceDetails(self.priced).is_corrective and line.volume_wh < 0
 
     @cached_property
-    def sites(self) -> list[dict[str, Any]]:
+    def sites(self) -> list[PrintedSite]:
         """Each with its volume and the numbers of the rows that price it."""
         volumes: Counter[str] = Counter()
         rows: dict[str, list[str]] = {}
@@ -115,11 +143,38 @@ class Sheet:
             for eic in line.volumes:
                 rows.setdefault(eic, []).append(str(number))
         known = {site["eic"]: site for site in self.document.parties["sites"]}
-        # A decrease may be for a site that has left the contract.
+        month = split_act(self.priced) if self.is_for_supply else {}
+        own = split_document(self.priced) if self.priced.kind == Kind.ADJUSTMENT else month
+        nothing = Billed() if self.is_for_supply else None
+        # A decrease or a correction may be for a site that has left the contract.
         return [
-            known.get(eic, {"eic": eic}) | {"wh": volumes[eic], "rows": rows.get(eic, [])}
-            for eic in known | rows
+            PrintedSite(
+                **known.get(eic, {"eic": eic}),
+                wh=volumes[eic],
+                rows=rows.get(eic, ()),
+                month=month.get(eic, nothing),
+                own=own.get(eic, nothing),
+            )
+            for eic in dict.fromkeys([*known, *rows, *own])
         ]
+
+    @property
+    def only_site(self) -> PrintedSite | None:
+        """It takes a row among the facts, which costs far less to lay out than a table."""
+        is_about_volumes = self.priced.lines or self.is_for_supply
+        return self.sites[0] if is_about_volumes and len(self.sites) == 1 else None
+
+    @property
+    def is_for_supply(self) -> bool:
+        return self.priced.spec.bills_supply
+
+    @property
+    def sites_total(self) -> Billed:
+        return sum((site.month for site in self.sites if site.month), Billed())
+
+    @cached_property
+    def network_charges(self) -> list[NetworkCharge]:
+        return sum_network_charges([self.priced]) if self.is_for_supply else []
 
     @property
     def has_annex(self) -> bool:
@@ -170,10 +225,18 @@ class Sheet:
         return basis.total - self.document.total if basis else ZERO
 
     def _components(self, line: Line) -> list[tuple[str, Decimal]]:
-        labels = TARIFF_LABELS | {name: part.label for name, part in self.formula(line).items()}
-        return [(labels.get(n, n), part) for n, part in line.price.components.items() if part]
+        formula, price = self.disclose(line)
+        labels = SERVICES | {name: part.label for name, part in formula.items()}
+        return [(labels.get(n, n), part) for n, part in price.components.items() if part]
 
-    def formula(self, line: Line) -> dict[str, Component]:
+    def disclose(self, line: Line) -> tuple[Price, UnitPrice]:
+        """The line's formula and price as the consumer may see them."""
+        formula = self._find_formula(line)
+        return disclose_formula(self.terms, formula), disclose_price(
+            self.terms, formula, line.price
+        )
+
+    def _find_formula(self, line: Line) -> Price:
         if line.kind == "export" and self.terms.net_billing:
             return self.terms.net_billing.price
         if self.priced.spec.is_advance and self.terms.advance:

@@ -129,12 +129,15 @@ class VersionPage:
     def _reading(self) -> dict[str, Any]:
         """A draft is set against the version in force, a published one against the previous."""
         version, catalogue = self.version, Catalogue()
-        found: dict[str, Any] = {"sections": describe(version.terms)}
+        found: dict[str, Any] = {"sections": describe(version.terms.for_staff)}
         if version.offer.versions.standing().exists():
             eve, now = add_months(version.valid_from, -1), month_of(timezone.localdate())
             other = catalogue.version(version.offer_id, eve if version.published_at else now)
             if other != version:
-                found |= {"other": other, "differences": differences(other.terms, version.terms)}
+                found |= {
+                    "other": other,
+                    "differences": differences(other.terms.for_staff, version.terms.for_staff),
+                }
         return found
 
     def _trial(self, *, is_sound: bool) -> dict[str, Any]:
