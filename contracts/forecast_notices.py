@@ -26,6 +26,22 @@ RECEIPT = Event(
     },
     shares_letter=True,
 )
+CHAIN_RECEIPT = Event(
+    name="chain_forecast_receipt",
+    title="Квитанція про прогнози кількох об’єктів",
+    topic=Topic.FORECASTS,
+    subject="Отримано прогнози на $month, об’єктів: $count",
+    body=(
+        "Ми вчасно отримали прогнози на $month. Об’єктів: $count, разом $volume."
+        " Квитанція кожного об’єкта є в розділі «Прогнози»."
+    ),
+    placeholders={
+        "month": ("місяць", "березень 2026"),
+        "count": ("кількість об’єктів", "40"),
+        "volume": ("заявлений обсяг", "120 000 кВт·год"),
+    },
+    shares_letter=True,
+)
 DECISION = Event(
     name="forecast_decision",
     title="Рішення щодо коригування прогнозу",
@@ -70,6 +86,22 @@ def receipt_notice(forecast: Forecast, deadline: date) -> Draft:
             "deadline": format_date(deadline),
         },
         asked_by=forecast.submitted_by_id,
+    )
+
+
+def chain_receipt_notice(forecasts: Sequence[Forecast]) -> Draft:
+    """One for all that came together: nobody wants a letter with 500 PDFs."""
+    first = forecasts[0]
+    return Draft(
+        event=CHAIN_RECEIPT,
+        contract_id=first.site.contract_id,
+        key=f"chain-receipt:{first.pk}",
+        values={
+            "month": format_month(first.month),
+            "count": str(len(forecasts)),
+            "volume": f"{format_kwh(sum(each.total_wh for each in forecasts))} кВт·год",
+        },
+        asked_by=first.submitted_by_id,
     )
 
 

@@ -52,8 +52,21 @@ class Submission:
 def submit_forecast(submission: Submission, *, rules: Rules | None = None) -> tuple[Forecast, bool]:
     """Gives the stored version and whether it is new: sending the same again adds nothing."""
     rules = rules or load_rules()
+    supply = load_agreement(submission.site.contract, rules).supply(submission.month)
+    forecast, is_new = store_forecast(submission, supply, rules)
+    if is_new and supply and not submission.is_by_staff:
+        if submission.user:
+            _record(forecast, submission.user)
+        if deadline := find_window(submission.site, supply, rules.timetable).deadline_of(forecast):
+            enqueue([receipt_notice(forecast, deadline)], day=submission.received_date)
+    return forecast, is_new
+
+
+def store_forecast(
+    submission: Submission, supply: ContractMonth | None, rules: Rules
+) -> tuple[Forecast, bool]:
+    """Inside a transaction. The caller writes to the log and sends the receipt."""
     site, month = submission.site, submission.month
-    supply = load_agreement(site.contract, rules).supply(month)
     if supply is None or site not in supply.sites:
         message = f"За {format_month(month)} постачання на об’єкт {site.eic} немає."
         raise ValidationError(message, code="not_supplied")
@@ -73,10 +86,6 @@ def submit_forecast(submission: Submission, *, rules: Rules | None = None) -> tu
     forecast.status = _first_status(submission, forecast, current, supply)
     _withdraw_earlier(submission)
     save_billing_input(forecast)
-    if submission.user and not submission.is_by_staff:
-        _record(forecast, submission.user)
-    if not submission.is_by_staff and (deadline := window.deadline_of(forecast)):
-        enqueue([receipt_notice(forecast, deadline)], day=submission.received_date)
     return forecast, True
 
 

@@ -158,14 +158,14 @@ def _versions(sites: QuerySet[Site]) -> QuerySet[Forecast]:
     return Forecast.objects.filter(site__in=sites).select_related("site")
 
 
-def _as_series(days: list[dict[str, Any]], month: date) -> series.Series:
+def as_series(days: list[dict[str, Any]], month: date, place: str = "") -> series.Series:
     hours, counts = series.blank(month), Counter(day["date"] for day in days)
     for index, day in enumerate(days):
         sent = day["date"]
         if month_of(sent) != month or counts[sent] > 1:
             cause = "повторюється" if counts[sent] > 1 else "належить до іншого місяця"
             message = f"Дата {format_date(sent)} {cause}."
-            raise serializers.ValidationError({f"days.{index}.date": message}, "wrong_day")
+            raise serializers.ValidationError({f"{place}days.{index}.date": message}, "wrong_day")
         hours[Period.of_month(month).clip(sent, sent).hours] = day["kwh"]
     return hours
 
@@ -224,7 +224,7 @@ class SiteMonthEndpoint(Endpoint):
 
     def submit(self, shape: type[ForecastInput], month: date) -> Response:
         _, sent = self.site, self.body(shape)  # Another's site is not found, whatever is sent.
-        hours = _as_series(sent.pop("days"), month) if "days" in sent else None
+        hours = as_series(sent.pop("days"), month) if "days" in sent else None
         submission = self.submission(month, hours=hours, **sent)
         return _answer(*submit_forecast(submission, rules=self.rules))
 

@@ -4,6 +4,7 @@ import portal.cabinet  # noqa: F401  (registers the `month` converter)
 from portal.api import (
     account,
     amendments,
+    chain_forecasts,
     company,
     contracts,
     documents,
@@ -59,6 +60,7 @@ endpoints = [
     _in_contract("forecasts/", forecasts.ForecastList, "forecasts"),
     _in_contract("forecasts/<int:forecast_id>/", forecasts.ForecastDetail, "forecast"),
     _in_contract("forecasts/<int:forecast_id>/pdf/", forecasts.ReceiptPdf, "forecast_pdf"),
+    _in_contract("forecasts/<month:month>/", chain_forecasts.ChainForecasts, "chain_forecasts"),
     _in_contract(FORECAST, forecasts.SiteForecast, "site_forecast"),
     _in_contract(f"{FORECAST}corrections/", forecasts.Correction, "correction"),
     _in_contract(f"{FORECAST}suggestion/", forecasts.Suggestion, "suggestion"),

@@ -1,9 +1,10 @@
 """A site's month as the forecast pages see it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 from billing.books.batch import read_book
 from billing.books.book import Book
@@ -22,6 +23,7 @@ from core import series
 from core.hours import month_of
 from core.series import Series
 from offers.terms import Terms
+from portal.cabinet.site_lists import FEW_SITES, SitePage
 
 TONES: dict[str, str] = {
     Forecast.Status.ACCEPTED: "success",
@@ -147,6 +149,33 @@ class SiteMonth:
             Version(each, each == current, [d for d, cause in causes if cause == each.version])
             for each in reversed(self.versions)
         ]
+
+
+@dataclass(frozen=True)
+class MonthCard:
+    """A month in the overview. Beside other months, a chain shows only its sums."""
+
+    sites: list[SiteMonth]
+    is_alone: bool
+    query: Mapping[str, Any]
+
+    @cached_property
+    def page(self) -> SitePage | None:
+        if len(self.sites) > FEW_SITES and not self.is_alone:
+            return None
+        return SitePage(self.sites, self.query if self.is_alone else {}, lambda row: row.site)
+
+    @property
+    def declared_count(self) -> int:
+        return sum(bool(row.current and row.current.is_declared) for row in self.sites)
+
+    @property
+    def total_wh(self) -> int:
+        return sum(row.current.total_wh for row in self.sites if row.current)
+
+    @property
+    def is_open(self) -> bool:
+        return any(row.is_open for row in self.sites)
 
 
 def _causes(documents: list[Document], site: Site) -> Iterator[tuple[Document, int | None]]:

@@ -20,7 +20,7 @@ from offers.pricing.inputs import Plan
 from portal.cabinet.forecasts.editor import Editor
 from portal.cabinet.forecasts.files import write_workbook
 from portal.cabinet.forecasts.grid import Grid
-from portal.cabinet.forecasts.months import SiteMonth, Version, site_months
+from portal.cabinet.forecasts.months import MonthCard, SiteMonth, Version, site_months
 from portal.cabinet.guard import CabinetRequest, contract_page
 from tables import dates
 from tables.problems import BadValue
@@ -38,17 +38,22 @@ PLAIN_BUTTONS = {
 @contract_page(for_branches=True)
 def overview(request: CabinetRequest, contract: Contract) -> HttpResponse:
     today, agreement = timezone.localdate(), load_agreement(contract, load_rules())
-    first = month_of(today)
+    first, count = month_of(today), MONTHS_SHOWN
     with suppress(BadValue):
         first = dates.month(request.GET.get("from", ""))
+    with suppress(BadValue):
+        first, count = dates.month(request.GET.get("month", "")), 1
     months = [
         site_months(agreement, add_months(first, n), today, member=request.membership)
-        for n in range(MONTHS_SHOWN)
+        for n in range(count)
     ]
-    later = add_months(first, MONTHS_SHOWN)
+    later = add_months(first, count)
     context = {
         # What is still to be sent comes first.
-        "months": sorted(filter(None, months), key=lambda sites: not sites[0].takes_forecast),
+        "months": [
+            MonthCard(sites, is_alone=count == 1, query=request.GET)
+            for sites in sorted(filter(None, months), key=lambda sites: not sites[0].takes_forecast)
+        ],
         "earlier": add_months(first, -MONTHS_SHOWN) if contract.start_date < first else None,
         "later": later if first < month_of(today) or agreement.supply(later) else None,
         "today": today,
