@@ -4,7 +4,7 @@ from datetime import date
 from itertools import groupby
 from operator import attrgetter
 
-from billing.documents.site_sums import SERVICES, split_document, sum_network_charges
+from billing.documents.site_sums import SERVICES, Billed, split_document, sum_network_charges
 from billing.models import Document
 from billing.models.kinds import ACT_KINDS
 from billing.reports.site_months import find_latest_acts
@@ -36,6 +36,8 @@ def site_lines_export(first_day: date, last_day: date) -> Export:
         in_order = acts.select_related("contract").order_by("contract__number", "month", "pk")
         for act in in_order.defer("parties").iterator():
             for eic, own in split_document(act).items():
+                if act.kind != Document.Kind.ACT and own == Billed(vat=own.vat):
+                    continue  # Only a kopeck of VAT moved, and that is no column here.
                 about = (act.number, act.contract.number, eic, f"{act.month:%Y-%m}", to_kwh(own.wh))
                 yield (*about, own.energy, own.transmission, own.distribution, own.net)
 

@@ -47,6 +47,8 @@ class Place:
     usual_kw: int
     solar_kw: int = 0
     multiplier: int = 0  # of its meter, if the consumer sends readings
+    name: str = ""
+    branch: str = ""
 
     @property
     def eic(self) -> str:
@@ -72,7 +74,8 @@ CAFE = Company(6, "ФОП Демо-Кав’ярня", "cafe", "no_vat", is_pers
 PERSON = Company(7, "Демонстраційна фізична особа", "person", "individual", is_person=True)
 CLINIC = Company(8, "ТОВ «Демо-Клініка»", "clinic", "no_vat", habit=PARTIAL)
 SCHOOL = Company(20, "КЗ «Демо-Ліцей»", "school", "no_vat")
-COMPANIES = (SHOPS, FARM, FACTORY, BAKERS, STORE, CAFE, PERSON, CLINIC, SCHOOL)
+CHEMISTS = Company(30, "ТОВ «Демо-Аптеки»", "chemists")
+COMPANIES = (SHOPS, FARM, FACTORY, BAKERS, STORE, CAFE, PERSON, CLINIC, SCHOOL, CHEMISTS)
 
 _SHOP_CHAIN = (Place(1, "a", SHOP, 45), Place(2, "a", SHOP, 28), Place(3, "b", SHOP, 9))
 _SCHOOL_HOUSES = (
@@ -80,6 +83,11 @@ _SCHOOL_HOUSES = (
     Place(42, "b", OFFICE, 6, multiplier=1),
 )
 TENDER = Deal("1020", SCHOOL, "demo-tender", _SCHOOL_HOUSES, sends_forecasts=False)
+BRANCHES = ("Північ", "Південь")
+_CHEMIST_CHAIN = tuple(
+    Place(50 + n, "b", SHOP, 3 + n % 5, name=f"Аптека № {n}", branch=BRANCHES[n > 7])
+    for n in range(1, 13)
+)
 DEALS = (
     Deal("1001", SHOPS, "hourly-market", _SHOP_CHAIN, "supplier"),
     Deal("1002", FARM, "active-consumer", (Place(4, "a", OFFICE, 11, solar_kw=80),), "supplier"),
@@ -91,5 +99,6 @@ DEALS = (
     Deal("1008", PERSON, "active-consumer", (Place(10, "a", OFFICE, 3, solar_kw=20),), "supplier"),
     Deal("1009", CLINIC, "fixed-price", (Place(11, "a", OFFICE, 35),)),
     TENDER,
+    Deal("1030", CHEMISTS, "hourly-market", _CHEMIST_CHAIN, "supplier"),
 )
 PLACES = tuple(place for deal in DEALS for place in deal.places)

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 from django.contrib.auth.models import Group
 
 from contracts.models import Consumer, Membership, User
-from portal.demo.cast import BAKERS, FACTORY, FARM, SCHOOL, SHOPS, STORE, Company
+from portal.demo.cast import (
+    BAKERS,
+    BRANCHES,
+    CHEMISTS,
+    FACTORY,
+    FARM,
+    SCHOOL,
+    SHOPS,
+    STORE,
+    Company,
+)
 from portal.staff.roles import Role, update_roles
 
 PASSWORD = "kabinet-demo"
@@ -19,6 +29,7 @@ class Login:
     role: Membership.Role | None = None  # None: the supplier's staff
     companies: tuple[Company, ...] = ()
     staff_role: Role | None = None  # staff without one are superusers
+    branch: str = ""
 
 
 LOGINS = (
@@ -42,6 +53,21 @@ LOGINS = (
         "a public buyer, with amendments, limits and meter readings",
         Membership.Role.OWNER,
         (SCHOOL,),
+    ),
+    Login(
+        "chain@demo.example",
+        "Власник мережі (демо)",
+        "owns a chain of twelve sites in two branches",
+        Membership.Role.OWNER,
+        (CHEMISTS,),
+    ),
+    Login(
+        "branch@demo.example",
+        "Енергетик філії (демо)",
+        "sees one branch of that chain, and no money",
+        Membership.Role.ENERGY_MANAGER,
+        (CHEMISTS,),
+        branch=BRANCHES[0],
     ),
     Login(
         "staff@demo.example", "Працівник постачальника (демо)", "the supplier's staff, at /admin/"
@@ -72,7 +98,9 @@ def create_users() -> None:
             continue
         for consumer in Consumer.objects.filter(edrpou__in=[c.code for c in login.companies]):
             can_sign = login.role == Membership.Role.OWNER
-            user.memberships.create(consumer=consumer, role=login.role, can_sign=can_sign)
+            user.memberships.create(
+                consumer=consumer, role=login.role, can_sign=can_sign, branch=login.branch
+            )
 
 
 def describe_logins() -> str:

@@ -53,6 +53,7 @@ def sign_contracts(start: date) -> None:
     headings = (
         "contract consumer edrpou tax_status email offer start distribution transmission"
         " eic address region group operator voltage_class power_kw expected_kwh"
+        " site_name branch"
     )
     feed("contracts", headings, (row for deal in DEALS for row in _site_rows(deal, start)))
     for company in COMPANIES:
@@ -74,4 +75,5 @@ def _site_rows(deal: Deal, start: date) -> Iterator[tuple[object, ...]]:
             *(f"{company.mailbox}@consumer.example", deal.offer, start, deal.distribution),
             *("supplier", place.eic, _address(place.serial), REGION, place.group, OPERATOR, 2),
             *(2 * max(place.usual_kw, place.solar_kw), round(used_wh // 1000, -2)),
+            *(place.name, place.branch),
         )

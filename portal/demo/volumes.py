@@ -7,7 +7,7 @@ import numpy as np
 from django.core.files.base import ContentFile
 
 from contracts.meter_reports import decide_meter_report, report_deadline, send_meter_report
-from contracts.models import Contract, Forecast, User
+from contracts.models import Contract, Forecast, Site, User
 from contracts.rules import Rules
 from contracts.supply import ContractMonth, load_agreements
 from contracts.windows import Window, find_window
@@ -38,7 +38,9 @@ def first_unread_day() -> date:
 
 
 def read_meters(days: Period) -> None:
-    rows = (row for place in PLACES if not place.multiplier for row in _readings(place, days))
+    known = set(Site.objects.values_list("eic", flat=True))  # An older demo has fewer.
+    places = (place for place in PLACES if place.eic in known and not place.multiplier)
+    rows = (row for place in places for row in _readings(place, days))
     feed("meter-data", "eic month date hour import_kwh export_kwh", rows)
     feed("profiles", "operator date hour kwh", (r for day in days.days() for r in _profile(day)))
 

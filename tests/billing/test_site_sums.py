@@ -2,6 +2,7 @@ from decimal import Decimal
 from io import StringIO
 
 from django.core.management import call_command
+from django.urls import reverse
 
 from billing.documents.pdf.store import fetch_pdf
 from contracts.models import User
@@ -70,7 +71,7 @@ def test_each_operator_is_owed_for_the_days_of_each_class(world, client):
     assert "Школа № 1" in act
     client.force_login(User.objects.create_superuser("staff@supplier.example"))
     period = {"first_day": "2025-02-01", "last_day": "2025-02-28"}
-    assert "536,00" in client.get("/admin/billing/operators/", period).text
+    assert "536,00" in client.get(reverse("admin:billing_operators"), period).text
 
 
 def test_many_sites_go_to_a_signed_annex_with_their_sums(world):

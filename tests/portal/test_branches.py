@@ -20,6 +20,7 @@ OPEN = {
             *("consumption_file", "outages", "outage_file", "withdraw_outage", "forecasts"),
             *("forecast", "forecast_template", "forecast_receipt", "forecast_pdf"),
             *("forecast_workbook", "chain_forecasts", "chain_template"),
+            *("meter_sites", "site_readings", "change_meter", "withdraw_reading"),
         )
     ),
     *(
@@ -28,6 +29,7 @@ OPEN = {
             *("me", "contracts", "sites", "site", "meter_data", "meter_hours", "outages"),
             *("outage_file", "withdraw_outage", "forecasts", "forecast", "forecast_pdf"),
             *("site_forecast", "correction", "suggestion", "forecast_day", "chain_forecasts"),
+            *("readings", "send_reading", "withdraw_reading", "read_months"),
         )
     ),
 }
@@ -47,10 +49,15 @@ def test_every_route_is_closed_to_a_branch_or_shows_only_its_own_sites(world):
         contract = contract_with_history(world, months=1)
         north, south = (
             contract.site,
-            world.site(contract, branch="Південь", start_date="2025-08-01"),
+            world.site(contract, branch="Південь"),
         )
         contract.sites.filter(pk=north.pk).update(branch="Північ")
-        secrets = ["ПДВ", '"vat"', *contract.documents.values_list("number", flat=True)]
+        secrets = [
+            " з ПДВ",
+            '"net"',
+            '"total"',
+            *contract.documents.values_list("number", flat=True),
+        ]
         visitors = {
             limit_to(world, contract, "Північ"): south,
             limit_to(world, contract, "Південь"): north,
@@ -107,7 +114,7 @@ def test_staff_set_the_limit_and_a_calendar_link_dies_with_it(world, client):
     feed = reverse("cabinet:calendar_feed", args=[member.feeds.get().secret])
     client.force_login(User.objects.create_superuser("staff@supplier.example"))
 
-    url = f"/admin/contracts/membership/{member.pk}/rights/"
+    url = reverse("admin:contracts_membership_operation", args=[member.pk, "rights"])
     assert client.post(url, {"role": "viewer", "branch": "Північ"}).status_code == 302
 
     member.refresh_from_db()

@@ -11,7 +11,7 @@ from billing.models import Document, Fine, Hold, Payment
 from billing.queries import sum_dues
 from billing.sanctions.fines import quote_reduced_fine
 from contracts.models import Consumer, Contract, Forecast, MeterData, Supplier, User
-from contracts.queries import contracts_visible_to
+from contracts.queries import contracts_visible_to, sites_visible_to
 from notices.inbox import list_unread
 from notices.models import Delivery
 from offers.catalogue import load_builtin_offers
@@ -64,6 +64,8 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
     assert school.amendments.exists()
     assert school.notices.filter(key__startswith="limit").exists()
     assert all(site["readings"] for site in school.documents.filter(kind="act")[0].inputs["sites"])
+    member = User.objects.get(email="branch@demo.example").memberships.get()
+    assert sites_visible_to(member, member.consumer.contracts.get()).count() == 7
 
     before = counts()
     assert demo("2026-09-10") == printed
