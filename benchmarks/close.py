@@ -1,9 +1,11 @@
 """Closing a month, and the nights around it. Each step is a process of its own, on one home.
 
-close.py prepare HOME COUNT [bare]   invent COUNT contracts, ready to close February
+close.py prepare HOME COUNT [WAY]    invent COUNT contracts, ready to close February; WAY is
+                                     `bare` for no advances, or `taxed` for tax documents
 close.py close HOME [PROCESSES]      the baseline, the close, and the quiet night after it
 close.py workers HOME COUNT          the same close, by COUNT Celery worker processes
 close.py trial HOME                  a trial close with 1,000 payments waiting, against the close
+close.py book HOME                   after the close, a statement that pays every open invoice
 close.py history HOME                add 23 months, then time a quiet night again
 close.py profile HOME                where the close's time goes
 """
@@ -18,10 +20,10 @@ from pathlib import Path
 from harness import cpu_seconds, kabinet, peak_megabytes, seconds
 
 
-def prepare(count: str, bare: str = "") -> None:
+def prepare(count: str, way: str = "") -> None:
     from population import ready_to_close
 
-    ready_to_close(int(count), advances=not bare)
+    ready_to_close(int(count), advances=way != "bare", is_taxed=way == "taxed")
 
 
 def baseline() -> None:
@@ -127,6 +129,28 @@ def trial() -> None:
     print(f"A trial: {rehearsed:.1f} s, {rehearsed / closed:.2f} × the close of {closed:.1f} s")
 
 
+def book() -> None:
+    from population import CLOSE_DAY, analyse, write_statement
+
+    from accounting.models import TaxDocument
+    from billing.models import Payment
+    from market.importers.kinds import import_file
+    from portal.kinds import IMPORTS
+    from portal.nightly import run_day
+
+    statement = write_statement(day := CLOSE_DAY + timedelta(days=2))
+    analyse()
+    read = seconds(lambda: import_file(IMPORTS["payments"], statement, name="bank.csv"))
+    count, taxed = Payment.objects.filter(status="new").count(), TaxDocument.objects.count()
+    booked = seconds(lambda: run_day(day))
+    if Payment.objects.exclude(status="matched").exists():
+        sys.exit("Not every payment was booked")
+    print(
+        f"{count} payments: {read:.1f} s to import and {booked:.1f} s to book,"
+        f" with {TaxDocument.objects.count() - taxed} tax documents"
+    )
+
+
 def history() -> None:
     from history import add_history
     from population import MONTH
@@ -146,7 +170,9 @@ def profile() -> None:
 
 
 if __name__ == "__main__":
-    steps = {step.__name__: step for step in (prepare, close, workers, trial, history, profile)}
+    steps = {
+        step.__name__: step for step in (prepare, close, workers, trial, book, history, profile)
+    }
     if len(sys.argv) < 3 or sys.argv[1] not in steps:
         sys.exit(__doc__)
     with kabinet(Path(sys.argv[2])):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from io import BytesIO
 
 import numpy as np
 from django.db import connection, transaction
@@ -24,9 +25,10 @@ CHUNK = 1000
 random = np.random.default_rng(1)
 
 
-def ready_to_close(count: int, *, advances: bool) -> None:
+def ready_to_close(count: int, *, advances: bool, is_taxed: bool = False) -> None:
     """February is metered. With `advances`, its own and March's are issued and paid."""
     found_supplier()
+    Supplier.objects.update(tax_start=add_months(MONTH, -2) if is_taxed else None)
     publish_prices(add_months(MONTH, -2), add_months(MONTH, 1))
     for first in range(0, count, CHUNK):
         serials = range(first, min(first + CHUNK, count))
@@ -181,6 +183,16 @@ def pay_everything(day: date) -> None:
             for pk, amount, paid, due_date, edrpou in rows
         ]
     )
+
+
+def write_statement(day: date) -> BytesIO:
+    unpaid = Demand.objects.filter(settled_date=None, closed_date=None)
+    rows = unpaid.values_list("pk", "amount", "paid", "contract__consumer__edrpou")
+    lines = ["date,amount,payer_edrpou,account,purpose,reference"] + [
+        f"{day},{amount - paid},{edrpou},{identifiers.iban(1)},За електроенергію,{pk}"
+        for pk, amount, paid, edrpou in rows
+    ]
+    return BytesIO("\n".join(lines).encode())
 
 
 def pay_something(count: int, day: date) -> None:

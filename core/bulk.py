@@ -26,7 +26,7 @@ class PlainRow:
 
     @classmethod
     def read(cls, rows: "models.QuerySet[Any]") -> list[Self]:
-        found = _fetch(rows, *cls._columns())
+        found = fetch_values(rows, *cls._columns())
         return [cls(*values, as_read=values) for values in found]
 
     @classmethod
@@ -107,7 +107,7 @@ def update_all(rows: Sequence[models.Model], names: Collection[str]) -> None:
 def read_all(rows: "models.QuerySet[Row]") -> list[Row]:
     """Like `list`, in binary, which halves the cost of hourly series. For whole rows only."""
     model, names = rows.model, list(_column_types(rows.model))
-    return [model.from_db(DEFAULT_DB_ALIAS, names, values) for values in _fetch(rows, *names)]
+    return [model.from_db(DEFAULT_DB_ALIAS, names, values) for values in fetch_values(rows, *names)]
 
 
 def take_ids(model: type[models.Model], count: int) -> list[int]:
@@ -139,7 +139,8 @@ def _adopt_ids(rows: Sequence[models.Model]) -> None:
                     vars(row)[link.attname] = related and related.pk
 
 
-def _fetch(rows: "models.QuerySet[Any]", *names: str) -> list[tuple[Any, ...]]:
+def fetch_values(rows: "models.QuerySet[Any]", *names: str) -> list[tuple[Any, ...]]:
+    """Like `values_list`, in binary."""
     connection.ensure_connection()
     binary = psycopg.Cursor(connection.connection)  # Django's own cursor speaks only text.
     binary.format = Format.BINARY

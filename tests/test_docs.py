@@ -6,7 +6,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FOLDERS = (
-    "portal|lifecycle|core|billing|contracts|notices|offers|market|tables|tests|benchmarks|docs"
+    "portal|accounting|lifecycle|core|billing|contracts|notices|offers|market|tables"
+    "|tests|benchmarks|docs"
 )
 
 pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

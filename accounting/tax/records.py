@@ -15,7 +15,7 @@ from accounting.models import AccountingSettings, TaxedOpening, TaxMethod, TaxSo
 from accounting.tax.uses import CHARGE_KINDS, CREDIT, Charge, name_use
 from billing.books.book import Book
 from billing.models import Allocation, Document, Entry, PeriodLock, Purse, Transaction
-from core.bulk import Ids, PlainRow
+from core.bulk import Ids, PlainRow, fetch_values
 
 UNTAXED = "untaxed"  # the one source for all money that came before the start, or was not money
 MONEY_KINDS = (Transaction.Kind.PAYMENT, Transaction.Kind.SET_OFF, Transaction.Kind.REFUND)
@@ -87,8 +87,9 @@ class Records:
             contract__in=self._ids,
             kind__in=CHARGE_KINDS,
         )
+        names = Charge._fields if self._methods else Charge._fields[:-1]
         found = defaultdict(list)
-        for contract_id, *fields in rows.order_by("pk").values_list("contract", *Charge._fields):
+        for contract_id, *fields in fetch_values(rows.order_by("pk"), "contract", *names):
             found[contract_id].append(Charge(*fields))
         return found
 

@@ -36,7 +36,7 @@ class Charge(NamedTuple):
     total: Decimal
     vat_percent: Decimal | None
     lines: Sequence[dict[str, Any]]
-    details: dict[str, Any]
+    details: dict[str, Any] | None = None  # only the first event needs them
 
     @property
     def use(self) -> str:

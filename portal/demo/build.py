@@ -16,6 +16,7 @@ from notices.inbox import list_notices, mark_read
 from notices.models import Delivery
 from portal.demo import logins, parties, payments, prices, requests, tender, volumes
 from portal.demo.applications import receive_application
+from portal.demo.books import keep_books
 from portal.demo.cast import SUPPLIER_CODE
 from portal.demo.fines import fine_for_refused_access
 from portal.nightly import DUTIES
@@ -56,6 +57,7 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
         fine_for_refused_access(today=today)
         requests.write_to_supplier(today=today)
         receive_application(today=today)
+        keep_books(today=today)
         _drop_old_mail(today)
         _read_old_notices(today)
 
@@ -71,7 +73,7 @@ def _found(*, today: date, months: int) -> date:
     """Gives the first day of the history: the first advance needs the prices before it."""
     start = add_months(today, -months)
     since = add_months(start, -2)
-    parties.found_supplier()
+    parties.found_supplier(since=since)
     prices.set_rates(since=since, change_month=add_months(start, months // 2))
     tender.publish_offer()
     parties.sign_contracts(start)

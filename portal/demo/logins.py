@@ -19,6 +19,7 @@ from portal.demo.cast import (
 from portal.staff.roles import Role, update_roles
 
 PASSWORD = "kabinet-demo"
+BOOKKEEPER = "books@demo.example"
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,12 @@ LOGINS = (
         "Підтримка (демо)",
         "staff with the support role, who can view a consumer's cabinet",
         staff_role=Role.SUPPORT,
+    ),
+    Login(
+        BOOKKEEPER,
+        "Бухгалтер постачальника (демо)",
+        "staff with the accountant's role",
+        staff_role=Role.ACCOUNTANT,
     ),
 )
 

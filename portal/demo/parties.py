@@ -24,7 +24,7 @@ def _address(serial: int) -> str:
     return f"м. Чернігів, вул. Вигадана, {serial}"
 
 
-def found_supplier() -> None:
+def found_supplier(*, since: date) -> None:
     details = {
         "name": "ТОВ «Демо-Енергія»",
         "edrpou": SUPPLIER_CODE,
@@ -36,6 +36,10 @@ def found_supplier() -> None:
         "sanctions_iban": SANCTIONS_IBAN,
         "signer_name": "Демонстраційний підписант",
         "signer_position": "Директор",
+        "tax_start": since,
+        "tax_office": "2526",
+        "accountant_name": "Демонстраційний бухгалтер",
+        "accountant_code": identifiers.tax_code(0, is_person=True),
     }
     feed("supplier", " ".join(details), [list(details.values())])
     Supplier.objects.update(

@@ -6,6 +6,7 @@ import time_machine
 from django.contrib.auth import authenticate
 from django.core.management import CommandError, call_command
 
+from accounting.models import TaxDocument
 from billing.documents.payment_file import list_unpaid_invoices
 from billing.models import Document, Fine, Hold, Payment
 from billing.queries import sum_dues
@@ -16,6 +17,7 @@ from notices.inbox import list_unread
 from notices.models import Delivery
 from offers.catalogue import load_builtin_offers
 from portal.demo.cast import DEALS
+from tests.support.tax import list_faults
 
 
 def demo(today):
@@ -66,6 +68,9 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
     assert all(site["readings"] for site in school.documents.filter(kind="act")[0].inputs["sites"])
     member = User.objects.get(email="branch@demo.example").memberships.get()
     assert sites_visible_to(member, member.consumer.contracts.get()).count() == 7
+
+    assert {"draft", "registered"} == set(TaxDocument.objects.values_list("status", flat=True))
+    assert list_faults() == []
 
     before = counts()
     assert demo("2026-09-10") == printed
