@@ -56,11 +56,18 @@ def _close_one(request: Any, contract: Contract, data: dict[str, Any]) -> None:
     close_on_estimates([contract], **data, by=request.user, today=timezone.localdate())
 
 
+def _suggest_month(contract: Contract) -> dict[str, str]:
+    """The oldest that waits for data, or else the present one."""
+    held = contract.holds.filter(step=Hold.Step.CLOSE, cause=Hold.Cause.DATA)
+    return {"month": f"{min((each.month for each in held), default=timezone.localdate()):%m.%Y}"}
+
+
 CLOSE_ON_ESTIMATES = Operation(
     name="estimate",
     title=TITLE,
     form=EstimateForm,
     warnings=lambda contract: [WARNING],
+    initial=_suggest_month,
     perform=_close_one,
     done=DONE,
     permission="billing.add_estimatedclose",

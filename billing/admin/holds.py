@@ -31,11 +31,16 @@ class SanctionsFilter(admin.SimpleListFilter):
 
 
 class ReleaseForm(forms.Form):
+    contract = forms.CharField(label="Договір", disabled=True, widget=forms.TextInput({"size": 60}))
     finding = forms.CharField(
         label="Чому затримано", disabled=True, widget=forms.Textarea({"rows": 5})
     )
     note = forms.CharField(
-        label="Примітка", required=False, max_length=2000, widget=forms.Textarea({"rows": 2})
+        label="Причина",
+        help_text="Обов’язкова, якщо акт перевищує суму чи обсяг договору.",
+        required=False,
+        max_length=2000,
+        widget=forms.Textarea({"rows": 2}),
     )
     figures = forms.JSONField(widget=forms.HiddenInput)  # those that staff were shown
 
@@ -60,7 +65,11 @@ class HoldAdmin(ReadOnlyAdmin):
             name="release",
             title="Погодити рахунок",
             form=ReleaseForm,
-            initial=lambda hold: {"finding": hold.reason, "figures": hold.figures},
+            initial=lambda hold: {
+                "contract": f"№ {hold.contract.number}, {hold.contract.consumer}",
+                "finding": hold.reason,
+                "figures": hold.figures,
+            },
             perform=_release,
             done="Погоджено. Акт видасть найближчий розрахунок, якщо показники не зміняться.",
             applies_to=lambda hold: hold.cause in Hold.RELEASABLE,

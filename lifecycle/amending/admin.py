@@ -1,5 +1,6 @@
 """Staff's side of amendments."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -30,7 +31,7 @@ from core.admin_tools import (
     ReasonForm,
     table,
 )
-from core.formats import format_date, format_number, format_price, format_uah
+from core.formats import format_date, format_number, format_price, format_quantity, format_uah
 from lifecycle.amending.importer import parse_value
 from lifecycle.amending.operations import Recorded, record_amendment, withdraw_amendment
 from lifecycle.amending.reports import (
@@ -47,26 +48,31 @@ from tables import identifiers
 PAGE_SIZE = 100
 
 
-def _value_field(parameter: str, label: str) -> ParsedField:
-    return ParsedField(lambda text: parse_value(parameter, text), label=label, required=False)
+def _value_field(parameter: str, label: str, hint: str = "") -> ParsedField:
+    return ParsedField(partial(parse_value, parameter), label=label, help_text=hint, required=False)
 
 
 def _make_form(contract: Contract) -> type[forms.Form]:
     """It has a field for each parameter that the contract's offers let the parties agree on."""
     agreement = load_agreement(contract, load_rules())
-    days = [timezone.localdate(), *(each.start_date for each in agreement.subscriptions)]
-    prices = {
-        f"price_{name}": _value_field(name, capfirst(f"{each.label}, {each.unit}".strip(", ")))
-        for day in (days if agreement.subscriptions else ())
-        for name, each in agreement.version(day.replace(day=1)).terms.parameters.items()
-        if each.negotiable
-    }
+    today, prices = timezone.localdate(), {}
+    days = [each.start_date for each in agreement.subscriptions]
+    for day in [*days, max(today, contract.start_date)] if days else ():  # The present one wins.
+        deal = agreement.deal(day.replace(day=1))
+        for name, each in deal.terms.parameters.items():
+            if each.negotiable:
+                value = format_quantity(
+                    deal.parameters_on(day, "").get(name, each.value), each.unit
+                )
+                hint = f"На {format_date(day)} — {value}{' без ПДВ' if 'грн' in each.unit else ''}."
+                label = capfirst(f"{each.label}, {each.unit}".strip(", "))
+                prices[f"price_{name}"] = _value_field(name, label, hint)
     fields = {
         "number": forms.CharField(
             label="Номер угоди",
             max_length=40,
             required=False,
-            help_text="Порожній — ціна, з якою підписано договір. Відомий доповнить свою угоду.",
+            help_text="Без номера вносять ціну, з якою підписано сам договір.",
         ),
         "signed_date": DayField(label="Дата підписання"),
         "valid_from": DayField(label="Діє з"),

@@ -97,6 +97,9 @@ def _store(source: Source, records: Iterator[Record]) -> Tally:
             source.complain(f"немає договору № {row.contract}", line=row.line, column="contract")
         elif row.number and not row.signed:
             source.complain("вкажіть дату підписання угоди", line=row.line, column="signed")
+        elif row.ground and not row.number:  # Or it would pass for the terms as first signed.
+            cause = "є підстава, але немає номера угоди; початкові умови пишуть без обох"
+            source.complain(cause, line=row.line, column="number")
         elif clause := _read_clause(source, row, agreements[row.contract]):
             paper = papers[row.contract, row.number]
             for other, earlier in paper.items():

@@ -28,7 +28,7 @@ class Effect:
         context = {
             "tables": tables,
             "warnings": [*warnings, *holds],
-            "documents": table(["Місяць", "Документ", "Сума, грн"], rows) if rows else "",
+            "documents": table(["Місяць", "Документ", "Разом із ПДВ, грн"], rows) if rows else "",
         }
         return render_to_string("admin/tools/effect.html", context)
 

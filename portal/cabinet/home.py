@@ -27,6 +27,7 @@ from portal.cabinet.shell import Shell
 
 LATEST_DOCUMENTS = 3
 FIRST_INVOICES = 3
+ENDING_DAYS = 60
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
         "company_unpaid": list_unpaid_invoices(contract.consumer.contracts.all()).count(),
         "holdings": sum_holdings(contract),
         "accrual": accrued_in(book) if dues.overdue else None,
+        "is_ending": _is_ending(contract, today),
         "warned": standing_warning(contract, today=today),
         "tasks": tasks,
         "upcoming": upcoming(agenda, tasks, today=today),
@@ -91,6 +93,13 @@ def home(request: CabinetRequest, contract: Contract) -> HttpResponse:
         "documents": list_documents(contract)[:LATEST_DOCUMENTS],
     }
     return render(request, "cabinet/home.html", context)
+
+
+def _is_ending(contract: Contract, today: date) -> bool:
+    """A tender has its last day from the start, and that is no news until it is near."""
+    if contract.end_date is None:
+        return False
+    return not contract.is_public_buyer or (contract.end_date - today).days <= ENDING_DAYS
 
 
 urlpatterns = [path("", home, name="home")]

@@ -11,6 +11,7 @@ from contracts.importers.sites import supplied_days
 from contracts.models import Contract, Site, Subscription
 from contracts.site_terms import check_supplied_once
 from core.admin_tools import KwhField, ParsedField
+from core.formats import format_money
 from core.hours import DAY
 from offers.catalogue import Catalogue
 from offers.models import Offer
@@ -35,6 +36,10 @@ def _check_groups(sites: Sequence[Site], subscriptions: Iterable[Subscription]) 
 class ContractForm(forms.ModelForm):
     limit_sum = ParsedField(Number(2), label="Сума договору з ПДВ, грн", required=False)
     limit_wh = KwhField(label="Обсяг за договором, кВт·год", required=False)
+
+    def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
+        value = super().get_initial_for_field(field, field_name)
+        return format_money(value) if field_name == "limit_sum" and value else value
 
     def clean_limit_sum(self) -> Any:
         return self.cleaned_data["limit_sum"] or None
