@@ -123,6 +123,9 @@ def test_the_register_spans_contracts_by_month_or_date_and_is_in_the_zip(world, 
     api, url = Caller(world, first), "/api/v1/documents/register/"
     assert rows(api.get(url, kind="final", issued_from="2025-03-06").getvalue())[1:] == register[2:]
     assert api.get(url, contract_id=stranger.pk).status_code == 404
+    february = rows(api.get(url, dated_from="2025-02-28", dated_to="2025-02-28").getvalue())[1:]
+    assert [row[1][:3] for row in february] == ["Акт", "Акт"]  # though issued in March
+    assert rows(api.get(url, kind="act", issued_to="2025-02-28").getvalue())[1:] == []
 
 
 def test_several_acts_are_accepted_together_or_not_at_all(world, company, client):
