@@ -150,7 +150,7 @@ def _place_volumes(act: Document) -> list[Mapping[Place, int]]:
 
 
 def _spread(act: Document, amount: Decimal, weights: Sequence[int]) -> list[Decimal]:
-    if not (amount and sum(weights)):
+    if amount == 0 or sum(weights) == 0:
         return [ZERO if at else amount for at in range(len(weights))]
     arithmetic = Arithmetic(*act.inputs.get("arithmetic", ()))
     kopecks = arithmetic.spread(int(amount * 100), np.array(weights, dtype=object))

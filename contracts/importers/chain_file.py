@@ -31,7 +31,7 @@ def write_template(chain: ChainMonth) -> bytes:
             site.eic,
             site.title,
             site.branch,
-            current and to_kwh(current.total_wh),
+            to_kwh(current.total_wh) if current else None,
             month,
             None,
         ]

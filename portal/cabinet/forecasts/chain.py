@@ -108,7 +108,7 @@ def chain_forecasts(request: CabinetRequest, contract: Contract, month: date) ->
         form.add_error(None, f"Файл не прийнято, жоден прогноз не змінився.\n{refusal}")
     except SitesRefused as refusal:
         for site, error in refusal.errors.items():
-            rows[site].error = error.message
+            rows[site].error = error.messages[0]
             # The row now shows the colleague's figure, so sending again replaces it knowingly.
             rows[site].seen_version = rows[site].latest_version
             asks_confirmation |= error.code == "over_power"
