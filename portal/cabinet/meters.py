@@ -14,9 +14,9 @@ from contracts.meters.logbook import Logbook
 from contracts.meters.operations import may_withdraw, send_readings, withdraw_reading
 from contracts.meters.queries import compare_months, keep_readable, list_readings
 from contracts.models import Contract, MeterReading, Site
-from core.admin_tools.search import search
 from portal.cabinet.guard import CabinetRequest, contract_page
 from portal.cabinet.meters_forms import EntriesForm, MeterForm, ReadingsForm
+from portal.cabinet.site_lists import SitePage
 
 PAGE_SIZE = 20
 MONTHS_SHOWN = 12
@@ -24,14 +24,13 @@ MONTHS_SHOWN = 12
 
 @contract_page(for_branches=True)
 def meter_sites(request: CabinetRequest, contract: Contract) -> HttpResponse:
-    sites, query = keep_readable(request.sites), request.GET.get("q", "").replace("\0", "")
-    if len(first := sites[:2]) == 1:
-        return redirect("cabinet:site_readings", contract.pk, first[0].pk)
-    found = search(sites, ("eic", "name", "address"), query) if query.strip() else sites
-    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    sites = list(keep_readable(request.sites))
+    if len(sites) == 1:
+        return redirect("cabinet:site_readings", contract.pk, sites[0].pk)
+    page = SitePage(sites, request.GET)
     logbook = Logbook(page)
     rows = [(site, logbook.list_installed(site)) for site in page]
-    context = {"page": page, "rows": rows, "query": query}
+    context = {"page": page, "rows": rows}
     return render(request, "cabinet/meters/sites.html", context)
 
 

@@ -22,9 +22,11 @@ from lifecycle.amending.admin import AMEND
 from lifecycle.amending.reports import LIMIT_HEADINGS, tabulate_limit
 from lifecycle.changing.admin import AGREE_PRICE, SWITCH_OFFER
 from portal.backoffice.contracts.forms import ContractForm, SubscriptionForm, SubscriptionFormSet
+from portal.cabinet.site_lists import PAGE_SIZE
 from portal.staff.admin import VIEW_AS
 
 _RELATED_LISTS = {
+    "Об’єкти": "contracts_site",
     "Сальдо": "billing_account",
     "Документи": "billing_document",
     "Вимоги до оплати": "billing_demand",
@@ -45,7 +47,7 @@ class SubscriptionInline(admin.StackedInline):
 
 class SiteInline(ReadOnlyInline):
     model = Site
-    fields = ("eic", "group", "operator", "voltage_class", "power_kw", "expected_wh")
+    fields = ("eic", "name", "group", "operator", "voltage_class", "power_kw", "expected_wh")
 
 
 @admin.register(Contract)
@@ -67,6 +69,11 @@ class ContractAdmin(Admin):
         is_used = obj and any(getattr(obj, name) for name in paper)
         folded = {"fields": paper, "classes": [] if is_used else ["collapse"]}
         return [(None, {"fields": usual}), ("Як підписано", folded)]
+
+    def get_inlines(self, request: HttpRequest, obj: Contract | None = None) -> Any:
+        """A chain's sites are behind a link, in a list that is searched and paged."""
+        is_chain = obj is not None and obj.sites.count() > PAGE_SIZE
+        return (SubscriptionInline,) if is_chain else self.inlines
 
     def has_close_permission(self, request: HttpRequest) -> bool:
         return self.may(request, CLOSE_ON_ESTIMATES)

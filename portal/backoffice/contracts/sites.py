@@ -96,7 +96,17 @@ CHANGE_TERMS = Operation(
 @admin.register(Site)
 class SiteAdmin(Admin):
     form = SiteForm
-    list_display = ("eic", "address", "contract", "group", "operator", "power_kw", "expected_wh")
+    list_display = (
+        "eic",
+        "name",
+        "branch",
+        "address",
+        "contract",
+        "group",
+        "operator",
+        "power_kw",
+        "expected_wh",
+    )
     list_filter = ("group", "operator", "is_storage")
     list_select_related = autocomplete_fields = ("contract",)
     search_fields = ("eic", "address", "name", "branch", *by_contract())

@@ -63,7 +63,7 @@ def test_every_endpoint_asks_for_the_company_the_role_and_a_token_that_writes(wo
         calls = [getattr(outsider, method) for method in ("get", "post") if hasattr(view, method)]
         if "contract_id" in own:
             assert {call(url).status_code for call in calls} == {404}, url
-        if len(own) > 1:
+        if len(own.keys() - {"month"}) > 1:  # A month is no company's own.
             mixed = reverse(f"api:{route.name}", kwargs=own | {"contract_id": other.pk})
             assert {call(mixed).status_code for call in calls} == {404}, mixed
         if hasattr(view, "post"):
