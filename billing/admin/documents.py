@@ -67,12 +67,18 @@ class DocumentAdmin(PdfLinkAdmin):
                 f"{format_date(line.first_day)} – {format_date(line.last_day)}",
                 format_kwh(line.volume_wh, 3),
                 format_price(line.price.value),
-                "; ".join(f"{n} {format_price(part)}" for n, part in line.price.components.items()),
                 format_money(line.amount),
+                "; ".join(f"{n} {format_price(part)}" for n, part in line.price.components.items()),
             )
             for line in document.quote.lines
         ]
-        headings = ("Період", "Обсяг, кВт·год", "Ціна, грн/кВт·год", "Складові", "Без ПДВ, грн")
+        headings = (
+            "Період",
+            "Обсяг, кВт·год",
+            "Ціна, грн/кВт·год",
+            "Без ПДВ, грн",
+            "Складові ціни",
+        )
         return table(headings, rows) if rows else "—"
 
     def get_urls(self) -> list[URLPattern]:

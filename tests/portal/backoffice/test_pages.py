@@ -158,4 +158,4 @@ def test_a_contracts_page_links_to_its_own_books(world, staff):
     page = staff.get(url(contract, "change", contract.pk)).text
 
     links = re.findall(r'href="([^"]+\?contract[^"]+)"', page)
-    assert [staff.get(link).status_code for link in links] == [200] * 6
+    assert [staff.get(link).status_code for link in links] == [200] * 7
