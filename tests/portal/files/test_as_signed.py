@@ -78,6 +78,7 @@ def test_amendments_repeat_as_nothing_and_a_changed_value_replaces_its_own(books
     [
         ("9,1,2025-03-01,,,margin,1,", "«contract»: немає договору № 9"),
         ("1,1,,,,margin,1,", "«signed»"),
+        ("1,,2025-03-01,,,margin,1,market", "«number»"),
         ("1,1,2025-03-01,,,price,1,", "«parameter»: Пропозиція"),
         (f"1,1,2025-03-01,,{STRANGER},margin,1,", "«eic»"),
         (f"1,1,2025-03-01,,{HOURLY},limit_sum,1,", "«eic»"),
