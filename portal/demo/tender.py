@@ -8,18 +8,20 @@ from io import BytesIO
 from django.core.exceptions import ValidationError
 
 from contracts.changes import save_billing_input
+from contracts.meters.logbook import Logbook
 from contracts.models import Amendment, Contract, User
 from contracts.models.amendments import LIMIT_KWH, LIMIT_SUM, Clause
 from contracts.rules import Rules
 from contracts.supply import load_agreement
-from core.exact import WH_PER_KWH
-from core.hours import DAY, add_months, months_between
+from core.exact import WH_PER_KWH, to_kwh
+from core.hours import DAY, Period, add_months, months_between
 from lifecycle.amending.operations import record_amendment
 from market.importers.kinds import import_file
 from portal.demo.cast import TENDER
 from portal.demo.files import feed
-from portal.demo.volumes import monthly_kwh
+from portal.demo.volumes import metered, monthly_kwh
 from portal.kinds import IMPORTS
+from tables.problems import FileRefused
 
 OFFER = f"""
 code = "{TENDER.offer}"
@@ -40,6 +42,7 @@ due = {{ day = 25, month = 1 }}
 USED_PERCENT = 82
 FULL_PRICE = Decimal("7.35")  # about what a kWh costs with transmission and VAT
 DIGITS, FIRST_READING = 5, 96_000  # so that a dial passes zero
+HEADINGS = "eic meter date reading multiplier digits"
 Ground = Amendment.Ground
 
 
@@ -63,7 +66,7 @@ def keep_up(rules: Rules, *, today: date) -> None:
         since = add_months(contract.documents.latest("month").month, 1)
         values = {LIMIT_KWH: kwh, LIMIT_SUM: kwh * FULL_PRICE}
         _amend(contract, Ground.OTHER, signed=since, since=since, **values)
-    _send_readings(contract.start_date, today)
+    _send_readings(contract, today)
 
 
 def receive_operators_figure(month: date) -> None:
@@ -109,12 +112,21 @@ def _amend(contract: Contract, ground: str, *, signed: date, since: date, **valu
     )
 
 
-def _send_readings(start: date, today: date) -> None:
-    rows = []
+def _send_readings(contract: Contract, today: date) -> None:
+    """Each dial runs on from its last reading, which may be a visitor's."""
+    sites = {site.eic: site for site in contract.sites.all()}
     for place in TENDER.places:
-        run = Decimal(FIRST_READING)
-        for month in months_between(start, today):
-            meter = (place.eic, f"ДЕМО-{place.serial}")
-            rows.append((*meter, month, f"{run % 10**DIGITS:.3f}", place.multiplier, DIGITS))
-            run += Decimal(monthly_kwh(place, month)) / place.multiplier
-    feed("readings", "eic meter date reading multiplier digits", rows)
+        site = sites[place.eic]
+        if not site.meters.exists():
+            first = (f"ДЕМО-{place.serial}", contract.start_date, FIRST_READING)
+            feed("readings", HEADINGS, [(site.eic, *first, place.multiplier, DIGITS)])
+        for dial in Logbook([site]).list_installed(site):
+            meter, last, rows = dial.meter, dial.readings[-1], []
+            run = last.value
+            for day in Period(last.date, today).days():
+                run += to_kwh(sum(taken for taken, _ in metered(place, day))) / meter.multiplier
+                if (day + DAY).day == 1:
+                    shown = f"{run % dial.size if dial.size else run:.1f}"
+                    rows.append((site.eic, meter.number, day + DAY, shown, "", ""))
+            with suppress(FileRefused):  # A visitor's odd meter must not stop the demo.
+                feed("readings", HEADINGS, rows)

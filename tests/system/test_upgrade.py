@@ -1,5 +1,6 @@
 """A home and a backup that the first release made, opened with today's code."""
 
+import csv
 import io
 import json
 import os
@@ -94,10 +95,19 @@ def release(tmp_path):
     return code
 
 
+def read_rows(text):
+    return list(csv.reader(io.StringIO(text)))
+
+
 def check_books_are_whole_and_go_on(home, released):
     opened, later = run_script(SOURCE_ROOT, home, GO_ON)
 
-    assert opened == released
+    for kind, text in released["exports"].items():  # New columns may only follow the old ones.
+        before, after = read_rows(text), read_rows(opened["exports"][kind])
+        assert [row[: len(before[0])] for row in after] == before, kind
+    documents = csv.DictReader(io.StringIO(opened["exports"]["documents"]))
+    assert all(row["dated"] == row["issued"] for row in documents if row["number"])
+    assert (opened["kinds"], opened["pdfs"]) == (released["kinds"], released["pdfs"])
     for name, (number, digest) in released["pdfs"].items():
         content = (home / "files" / name).read_bytes()
         assert sha256(content).hexdigest() == digest
