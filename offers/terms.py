@@ -130,6 +130,7 @@ class LatePaymentTerms(TermsModel):
     on_advances: tuple[Literal["penalty", "interest", "inflation"], ...] = ("penalty",)
     advances_until: Literal["month_end", "close"] = "month_end"
     penalty_months: int | None = Field(default=None, ge=1, le=120)
+    clause: Label | None = None  # of the contract, as a document cites it: «п. 5.8»
     due: Within = FIVE_WORKING_DAYS
 
 

@@ -53,11 +53,12 @@ def _purpose(document: Document, amount: Decimal) -> str:
     contract = f"дог. {document.contract_reference}"
     tender_id = document.parties["contract"].get("tender_id")
     bought = f"{contract}, тендер {tender_id}" if tender_id else contract
-    month, vat = f"за {document.month:%m.%Y}", _vat_clause(document, amount)
+    month = "" if document.precedes_supply else f" за {document.month:%m.%Y}"
+    vat = _vat_clause(document, amount)
     brief = "Ел.енергія" if document.purse == Purse.ENERGY else "Оплата"
     longest_first = (
-        f"{subject} {month}, {dated}, {bought}, {vat}",
-        *([f"{brief} {month}, {invoice}, {bought}, {vat}"] if tender_id else []),
+        f"{subject}{month}, {dated}, {bought}, {vat}",
+        *([f"{brief}{month}, {invoice}, {bought}, {vat}"] if tender_id else []),
         f"{invoice}, {bought}, {vat}",
     )
     fitting = (each for each in longest_first if len(each) <= MAX_PURPOSE_LENGTH)

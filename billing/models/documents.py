@@ -122,6 +122,11 @@ class Document(models.Model):
         signed = date.fromisoformat(facts["signed_date"]) if "signed_date" in facts else None
         return cite_contract(facts.get("printed_number", facts["number"]), signed)
 
+    @property
+    def precedes_supply(self) -> bool:
+        """A first advance can be paid late before supply begins. That month is no billing month."""
+        return f"{self.month:%Y-%m}" < self.parties["contract"]["start_date"][:7]
+
     @cached_property
     def quote(self) -> Quote:
         return Quote.from_json(self.lines)

@@ -12,6 +12,7 @@ from offers.pricing.explanation import definitions_behind, in_words
 from offers.terms import MARGIN, CorrectionWindow, LeavingFine, PaidThrough, Price, Terms
 
 ABSENT = "—"
+LATE_PAYMENT = "Прострочення оплати"
 
 _PAID = {"supplier": "через постачальника", "direct": "безпосередньо оператору"}
 _ESTIMATES = {
@@ -61,7 +62,7 @@ def describe(terms: Terms) -> list[Chapter]:
         "Коригування прогнозу": _corrections(terms),
         "Остаточний розрахунок": _settlement(terms),
         "Купівля відпущеної енергії": _net_billing(terms),
-        "Прострочення оплати": _late_payment(terms),
+        LATE_PAYMENT: describe_late_payment(terms),
         "Штрафи": _fines(terms),
         "Хто може приєднатися": _who_may_join(terms),
         "Строк дії": _term(terms),
@@ -242,7 +243,7 @@ def _net_billing(terms: Terms) -> Rows:
         )
 
 
-def _late_payment(terms: Terms) -> Rows:
+def describe_late_payment(terms: Terms) -> Rows:
     late = terms.late_payment
     penalty = f"облікова ставка НБУ × {format_number(late.nbu_multiple)}, за кожен день"
     if late.daily_percent:
@@ -260,6 +261,8 @@ def _late_payment(terms: Terms) -> Rows:
         until = "кінця розрахункового місяця" if late.advances_until == "month_end" else "дати акта"
         yield "Прострочена передоплата", f"{charges} — до {until}" if charges else "без нарахувань"
     yield "Оплата нарахувань", by_day(late.due)
+    if late.clause:
+        yield "Підстава", f"договір, {late.clause}"
 
 
 def _leaving(fine: LeavingFine) -> str:

@@ -2,7 +2,7 @@
 
 from calendar import isleap
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -64,6 +64,8 @@ class Charge:
     months: tuple[IndexedMonth, ...] = ()
     is_reversal: bool = False
     daily_percent: Decimal | None = None  # where `percent` is this for every day of its year
+    # Those in force on a penalty's days. They are only shown, so they never make a line differ.
+    nbu_rates: tuple[Decimal, ...] = field(default=(), compare=False)
 
     @property
     def label(self) -> str:
@@ -94,6 +96,7 @@ class Charge:
         return {name: str(getattr(self, name)) for name in plain} | {
             "months": [[str(m.month), str(m.debt), str(m.index)] for m in self.months],
             "is_reversal": self.is_reversal,
+            "nbu_rates": [str(rate) for rate in self.nbu_rates],
         }
 
     @staticmethod
@@ -112,6 +115,7 @@ class Charge:
             ),
             is_reversal=stored["is_reversal"],
             daily_percent=Decimal(stored["daily_percent"]) if "daily_percent" in stored else None,
+            nbu_rates=tuple(map(Decimal, stored.get("nbu_rates", ()))),
         )
 
 
@@ -170,16 +174,18 @@ def _runs(kind: ChargeKind, debt: Debt, days: Period, rates: RateTable) -> list[
     ):
         if owed := debt.during(start):
             percent, daily = _find_rate(kind, debt.terms, start, rates)
+            nbu = (rates.get("nbu", start),) if kind == "penalty" else ()
             last = runs[-1] if runs else None
             if last and (last.debt, last.percent, last.first_day.year) == (
                 owed,
                 percent,
                 start.year,
             ):
-                runs[-1] = replace(last, last_day=end - DAY)
+                in_force = tuple(dict.fromkeys(last.nbu_rates + nbu))
+                runs[-1] = replace(last, last_day=end - DAY, nbu_rates=in_force)
             else:
                 run = Charge(kind, debt.document, start, end - DAY, owed, percent, ZERO)
-                runs.append(replace(run, daily_percent=daily))
+                runs.append(replace(run, daily_percent=daily, nbu_rates=nbu))
     return runs
 
 

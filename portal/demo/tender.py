@@ -38,6 +38,9 @@ transmission = {{ label = "Передача", formula = "transmission" }}
 [settlement]
 issue_by = {{ day = 10, month = 1 }}
 due = {{ day = 25, month = 1 }}
+
+[late_payment]
+clause = "п. 7.2"
 """
 USED_PERCENT = 82
 FULL_PRICE = Decimal("7.35")  # about what a kWh costs with transmission and VAT

@@ -1,3 +1,4 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from decimal import Decimal
@@ -13,11 +14,14 @@ from django.utils import timezone
 from billing.documents.payment_details import MAX_PURPOSE_LENGTH, make_payment_details
 from billing.documents.pdf import rendering, store
 from billing.documents.pdf.backlog import render_pending
+from billing.documents.pdf.late_working import cite_late_terms
+from billing.documents.pdf.sheet import Sheet
 from billing.documents.pdf.words import sum_in_words
 from billing.models import Document, PendingPdf, StoredPdf
 from billing.payments.purposes import read_purpose
 from billing.templatetags.printed import split_balance
 from core.database import session_lock
+from offers.models import Offer
 from tests.support.pdfs import pages_of
 from tests.support.world import IBANS, day
 
@@ -175,6 +179,57 @@ def test_forty_sites_go_to_an_annex_and_a_demo_is_marked_on_every_page(world):
     assert "До сплати 16 148 880,00 грн" in front  # 2 039 000 kWh × 6.60 × 1.2
     assert all(site.eic in " ".join(annex) for site in sites)
     assert all("Усі дані вигадані" in page for page in (front, *annex))
+
+
+def test_a_penalty_cites_the_rate_and_the_terms_and_no_month_before_supply(world):
+    world.rate("nbu", "14.5", "2025-01-01")
+    world.rate("nbu", "15.5", "2025-01-28")
+    contract = world.contract("fixed-price")
+    world.run("2025-01-15", "2025-02-01")
+    penalty = first(contract, "penalty")
+
+    # 7 920.00 × 29% × 3 ÷ 365 = 18.88, and × 31% × 4 ÷ 365 = 26.91
+    assert not missing(
+        penalty,
+        "Період прострочення 25.01.2025 – 31.01.2025",
+        "3 7 920,00 14,5 29 7 920,00 × 29 % × 3 ÷ 365 18,88",
+        "4 7 920,00 15,5 31 7 920,00 × 31 % × 4 ÷ 365 26,91",
+        "розділ «Прострочення оплати» комерційної пропозиції",
+        "Пеня: облікова ставка НБУ × 2",
+    )
+    assert not re.search(r"Розрахунковий період|за 01\.2025|січень", pages(penalty)[0])
+
+    for charge in penalty.details["charges"]:
+        del charge["nbu_rates"]  # as earlier releases stored it
+    assert [row.nbu_rates for _, row in Sheet(penalty).late.rows] == ["14,5", "15,5"]
+
+
+def test_an_offers_own_clause_is_cited(world):
+    version = Offer.objects.get(code="fixed-price").versions.get()
+    late = version.terms.late_payment.model_copy(update={"clause": "п. 5.8"})
+    version.terms = version.terms.model_copy(update={"late_payment": late})
+
+    assert cite_late_terms(version).startswith("п. 5.8 договору та розділ")
+
+
+@pytest.mark.parametrize("kind", ["act", "final"])
+def test_a_signature_takes_a_part_of_what_it_signs_to_its_page(world, kind):
+    contract = world.contract("fixed-price", end="2025-02-28")
+    world.prices("2025-02")
+    for site in (contract.site, world.site(contract), world.site(contract)):
+        world.meter(site, "2025-02", 1)
+    world.run("2025-03-05")
+    document, signed_on = first(contract, kind), set()
+
+    for lines in range(0, 24, 2):  # Each pushes the page's end further up the sheet.
+        document.parties["consumer"]["address"] = "вул. Довга\n" * lines
+        texts = pages_of(rendering.render(document))
+        (signed,) = (text for text in texts if "Від Постачальника" in text)
+        signed_on.add(texts.index(signed))
+        assert "Разом 2 016,000" in signed
+        assert "Тестовий Підписант" in signed
+
+    assert signed_on == {0, 1}
 
 
 @pytest.mark.parametrize("number", ["1001", "ЕЕ-2025/17", "7" * 40])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,6 +10,8 @@ from billing.models import Document
 from billing.models.documents import BULKY
 from core.exact import ZERO, round_to
 from core.formats import format_money, format_number
+from offers.authoring.description import LATE_PAYMENT, describe_late_payment
+from offers.models import OfferVersion
 from offers.pricing.lateness import CHARGE_LABELS, Charge, IndexedMonth
 
 METHODS = {
@@ -22,11 +25,22 @@ DAILY_METHOD = (
     "Борг × ставка за день із договору × дні прострочення. У дні, коли вона вища за облікову ставку"
     " НБУ з коефіцієнтом із договору, діє облікова: борг × ставка × дні ÷ дні в році."
 )
+CITED_TERMS = ("Пеня", "Річні", "Інфляційні втрати", "День оплати", "Прострочена передоплата")
 REVERSALS = (
     "Сторно скасовує рядок попереднього рахунку, який став неточним: зараховано платіж із"
     " ранішою датою, змінилися борг, ставка чи індекс або інфляцію пораховано за довший час."
     " Якщо за ці дні щось належить, це наведено окремим рядком."
 )
+
+
+def cite_late_terms(version: OfferVersion) -> str:
+    terms, clause = version.terms, version.terms.late_payment.clause
+    rows = (row for row in describe_late_payment(terms) if row[0] in CITED_TERMS)
+    return (
+        f"{f'{clause} договору та ' if clause else ''}розділ «{LATE_PAYMENT}» комерційної"
+        f" пропозиції «{terms.title}» (версія {version.number}), що є додатком до договору. "
+        + ". ".join(f"{label}: {text}" for label, text in rows)
+    )
 
 
 @dataclass(frozen=True)
@@ -40,6 +54,14 @@ class InflationStep:
 class ChargeRow:
     charge: Charge
     invoice: Document | None
+
+    @property
+    def nbu_rates(self) -> str:
+        """A line stored without them gives the rate back through its offer's multiple."""
+        charge, rates = self.charge, self.charge.nbu_rates
+        if not rates and self.invoice and charge.kind == "penalty" and not charge.daily_percent:
+            rates = (charge.percent / self.invoice.offer_version.terms.late_payment.nbu_multiple,)
+        return "; ".join(map(format_number, rates)) or "—"
 
     @property
     def formula(self) -> str:
@@ -100,6 +122,19 @@ class LateWorking:
     @property
     def rows(self) -> list[tuple[DebtCharges, ChargeRow]]:
         return [(section, row) for section in self.sections for row in section.rows]
+
+    @property
+    def days(self) -> tuple[date, date] | None:
+        """The first and the last day of delay that its lines are for."""
+        charges = [row.charge for _, row in self.rows]
+        daily = [charge for charge in charges if charge.kind != "inflation"] or charges
+        return (min(c.first_day for c in daily), max(c.last_day for c in daily)) if daily else None
+
+    @property
+    def grounds(self) -> list[str]:
+        """Each debt bears what the offer said when its invoice was issued."""
+        ids = {row.invoice.offer_version_id for _, row in self.rows if row.invoice}
+        return list(map(cite_late_terms, OfferVersion.objects.filter(pk__in=ids).order_by("pk")))
 
     @property
     def reversal_note(self) -> str:

@@ -169,6 +169,10 @@ class Sheet:
         return self.priced.spec.bills_supply
 
     @property
+    def sites_wh(self) -> int:
+        return sum(site.wh for site in self.sites)
+
+    @property
     def sites_total(self) -> Billed:
         return sum((site.month for site in self.sites if site.month), Billed())
 
