@@ -82,6 +82,36 @@ class History:
         return np.array([self.calendar.is_working(day) for day in days]), wanted
 
 
+def expect_side_by_side(months: Mapping[date, Series], month: date, calendar: Calendar) -> Series:
+    """A month's hours for many sites at once. Each series has a row for each site.
+
+    It chooses between the suggestion's usual method and the naive one, by their last week.
+    The sites' data ends on the same day, so their hours can be the columns of one history.
+    """
+    start, count = min(months), len(next(iter(months.values())))
+    days = np.full(((add_months(max(months), 1) - start).days, 24, count), np.nan, np.float32)
+    for each, values in months.items():
+        rows, columns = _place_hours(each)
+        days[rows + (each - start).days, columns] = np.where(values == GAP, np.nan, values).T
+    flat: Days = days.reshape(len(days), -1)  # type: ignore[assignment]
+    end = int(_known_rows(flat)[-1]) + 1
+    first = max(end - 3 * WEEK, 0)
+    history = History(start + DAY * first, flat[first:end], calendar)
+    is_working, wanted = history._place(Period.of_month(month))
+    past, expected = history.days, average_recent_days(history.days, is_working, wanted)
+    if len(seen := past[:-WEEK]) >= WEEK and len(_known_rows(seen)):
+        tried = np.arange(len(seen), len(past))
+        usual, naive = (
+            np.nansum(np.abs(method(seen, is_working, tried) - past[tried]).reshape(-1, count), 0)
+            for method in (average_recent_days, repeat_last_week)
+        )
+        if (is_weekly := np.tile(naive < usual * CLEAR_LEAD, 24)).any():
+            expected[:, is_weekly] = repeat_last_week(past[:, is_weekly], is_working, wanted)
+    rows, columns = _place_hours(month)
+    by_site = np.nan_to_num(expected).reshape(-1, 24, count)[rows, columns].T
+    return np.rint(by_site).astype(np.int64, order="C")
+
+
 def repeat_last_week(past: Days, _: Flags, wanted: Rows) -> Days:
     """The same weekday last week. An hour that it lacks comes from the week before, and so on."""
     week, fallback = np.empty((WEEK, past.shape[1])), _mean(past[_known_rows(past)[-WEEK:]])

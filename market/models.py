@@ -19,6 +19,7 @@ class VersionedMonth(models.Model):
     key_fields: ClassVar[tuple[str, ...]] = ()  # with the month, what the row is about
     series_fields: ClassVar[tuple[str, ...]] = ()
     scalar_fields: ClassVar[tuple[str, ...]] = ()
+    affects_bills: ClassVar[bool] = True
 
     month = models.DateField("місяць")
     version = models.PositiveIntegerField("версія", default=1)

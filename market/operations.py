@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 
 from core import series
 from core.bulk import insert_all
@@ -65,9 +66,21 @@ def store_months(rows: Sequence[Row]) -> Tally:
         fresh.append(row)
     model._default_manager.filter(pk__in=outdated).update(is_current=False)
     insert_all(fresh)
-    touched = {(row.month, row.affected_contract_id) for row in fresh}
-    insert_all([InputChange(first_month=m, last_month=m, contract_id=c) for m, c in touched])
+    _mark_months(fresh)
     return tally
+
+
+@transaction.atomic
+def withdraw_months(rows: QuerySet[Row]) -> None:
+    """They stay as old versions, with no current one."""
+    lock(rows.model._meta.db_table)
+    _mark_months(list(rows.filter(is_current=True).defer(*rows.model.series_fields)))
+    rows.filter(is_current=True).update(is_current=False)
+
+
+def _mark_months(rows: Sequence[VersionedMonth]) -> None:
+    touched = {(row.month, row.affected_contract_id) for row in rows if row.affects_bills}
+    insert_all([InputChange(first_month=m, last_month=m, contract_id=c) for m, c in touched])
 
 
 def _current_versions(rows: Sequence[Row]) -> Iterable[Row]:

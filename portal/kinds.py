@@ -23,6 +23,9 @@ from lifecycle.changing.offer_import import OFFERS
 from market.importers.prices import IMBALANCE_PRICES, MARKET_PRICES
 from market.importers.rates import RATES
 from notices.exporters import NOTICES
+from portfolio.position.files import position_export
+from portfolio.results.margin import margin_export
+from portfolio.results.summary import summary_export
 
 # Each depends only on those before it.
 _KINDS = (
@@ -52,6 +55,9 @@ PERIOD_EXPORTS = {
     "requests": requests_export,
     "site-lines": site_lines_export,
     "operators": operators_export,
+    "position": position_export,
+    "margin": margin_export,
+    "summary": summary_export,
 }
 
 # Loading a kind in the admin takes the right to add or to change rows of this model.

@@ -6,7 +6,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FOLDERS = (
-    "portal|accounting|lifecycle|core|billing|contracts|notices|offers|market|tables"
+    "portal|portfolio|accounting|lifecycle|core|billing|contracts|notices|offers|market|tables"
     "|tests|benchmarks|docs"
 )
 

@@ -1,11 +1,11 @@
 """The accountant's period: its file, its lock, and the settings behind them."""
 
-from tempfile import TemporaryFile
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.http import FileResponse, HttpRequest
+from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.template.loader import render_to_string
 from django.urls import URLPattern
@@ -15,7 +15,7 @@ from accounting.models import AccountingSettings
 from accounting.periods import list_loose_ends, lock_period
 from accounting.workbook import write_accounting_workbook
 from billing.admin.fines import by_staff
-from billing.admin.pages import staff_page, staff_route
+from billing.admin.pages import download_workbook, report_page, staff_route
 from billing.models import PeriodLock
 from billing.reports.periods import last_whole, period_form
 from core.admin_tools import DayField, Operation, ReadOnlyAdmin, SingletonAdmin
@@ -49,10 +49,8 @@ def workbook_page(request: HttpRequest) -> HttpResponseBase:
     form = period_form(request.GET, last_whole(1, timezone.localdate()))
     if form.is_valid() and request.GET.get("format") == "xlsx":
         first, last = form.cleaned_data["first_day"], form.cleaned_data["last_day"]
-        out = TemporaryFile()  # noqa: SIM115  (the response closes it)
-        write_accounting_workbook(first, last, out)
-        out.seek(0)
-        return FileResponse(out, as_attachment=True, filename=f"oblik-{first}-{last}.xlsx")
+        write = partial(write_accounting_workbook, first, last)
+        return download_workbook(f"oblik-{first}-{last}", write)
     latest = PeriodLock.objects.order_by("last_day").last()
     state = (
         f"Період закрито по {format_date(latest.last_day)}" if latest else "Закритих періодів немає"
@@ -61,14 +59,7 @@ def workbook_page(request: HttpRequest) -> HttpResponseBase:
         "Контрагенти, договори, реалізація, оплати, податкові документи й проведення."
         f" {state}. Проведення відкритого періоду ще можуть змінитися."
     )
-    return staff_page(
-        request,
-        "report",
-        title="Файл для завантаження в BAS",
-        form=form,
-        formats=["xlsx"],
-        note=note,
-    )
+    return report_page(request, "Файл для завантаження в BAS", form=form, note=note)
 
 
 @admin.register(PeriodLock)

@@ -1,33 +1,27 @@
 """Staff's report pages. Each needs the right to view the rows that it is made of."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from datetime import date
 from decimal import Decimal
 from itertools import chain
-from tempfile import TemporaryFile
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.http import FileResponse, HttpRequest
+from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.template.response import TemplateResponse
 from django.urls import URLPattern
 from django.utils import timezone
 
-from billing.admin.pages import staff_page, staff_route
+from billing.admin.pages import download_table, figures_table, report_page, staff_route
 from billing.reports import debts, register, requests, site_lines
 from billing.reports.periods import last_whole, period_form, year_so_far
 from billing.reports.reconciliation import TITLE, reconcile
 from billing.reports.reconciliation_files import FORMATS, download
 from contracts.models import Contract
-from core.admin_tools import table
 from core.database import snapshot
-from core.formats import format_date, format_number
-from market.importers.kinds import Rows
-from tables.writing import Value, write_xlsx
+from core.formats import format_date
+from tables.writing import Value
 
 PAGE_SIZE = 100
 
@@ -54,15 +48,17 @@ def debts_page(request: HttpRequest) -> HttpResponseBase:
     if request.GET.get("format") == "xlsx":
         footer = [("Разом", None, None, label, *sums) for label, sums in totals]
         rows = chain(debts.labelled(found.iterator()), footer)
-        return _workbook(f"borhy-{today}", "Борги за строками", debts.COLUMNS.values(), rows)
+        return download_table(f"borhy-{today}", "Борги за строками", debts.COLUMNS.values(), rows)
     page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
-    return _page(
+    return report_page(
         request,
         f"Борги за строками на {format_date(today)}",
         hint="Несплачені рахунки, у гривнях, за днями прострочення. Найбільші — вгорі.",
-        totals=_table(["", *debts.FIGURES.values()], [(name, *sums) for name, sums in totals]),
+        totals=figures_table(
+            ["", *debts.FIGURES.values()], [(name, *sums) for name, sums in totals]
+        ),
         # One column says whose debt it is, so that the figures fit a laptop's screen.
-        rows=_table(
+        rows=figures_table(
             ["Споживач і договір", *debts.FIGURES.values()],
             (
                 (f"{name}, код {code} · договір № {number} · {purse}", *sums)
@@ -79,21 +75,21 @@ def register_page(request: HttpRequest) -> HttpResponseBase:
     title = "Реєстр документів"
     form = period_form(request.GET, last_whole(1, timezone.localdate()))
     if not form.is_valid():
-        return _page(request, title, form=form)
+        return report_page(request, title, form=form)
     found = register.register(**form.cleaned_data)
     if request.GET.get("format") == "xlsx":
         name = "reiestr-{first_day}-{last_day}".format(**form.cleaned_data)
         rows = register.register_rows(found.iterator(), labelled=True)
-        return _workbook(name, title, register.COLUMNS.values(), rows)
+        return download_table(name, title, register.COLUMNS.values(), rows)
     page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
     headings = ["Вид", "Документів", "кВт·год", *register.MONEY.values()]
-    return _page(
+    return report_page(
         request,
         title,
         form=form,
         hint="Документи за своєю датою, суми в гривнях.",
-        totals=_table(headings, register.register_totals(**form.cleaned_data)),
-        rows=_table(register.COLUMNS.values(), register.register_rows(page, labelled=True)),
+        totals=figures_table(headings, register.register_totals(**form.cleaned_data)),
+        rows=figures_table(register.COLUMNS.values(), register.register_rows(page, labelled=True)),
         page=page,
     )
 
@@ -103,23 +99,23 @@ def operators_page(request: HttpRequest) -> HttpResponseBase:
     title, headings = site_lines.OPERATORS_TITLE, site_lines.OPERATOR_COLUMNS.values()
     form = period_form(request.GET, last_whole(1, timezone.localdate()))
     if not form.is_valid():
-        return _page(request, title, form=form)
+        return report_page(request, title, form=form)
     rows = list(site_lines.list_operator_rows(**form.cleaned_data, labelled=True))
     if request.GET.get("format") == "xlsx":
         name = "operatory-{first_day}-{last_day}".format(**form.cleaned_data)
-        return _workbook(name, title, headings, rows)
+        return download_table(name, title, headings, rows)
     owed: dict[Value, Any] = defaultdict(Decimal)
     for _, _, operator, *_, net in rows:
         owed[operator or "Оператор системи передачі"] += net
     page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
-    return _page(
+    return report_page(
         request,
         title,
         form=form,
         hint="Передача й розподіл, що ввійшли в акти за ці місяці, з усіма коригуваннями."
         " Того, що споживачі сплачують операторам самі, і ще не закритих місяців тут немає.",
-        totals=_table(["Оператор", "Без ПДВ, грн"], owed.items()),
-        rows=_table(headings, page),
+        totals=figures_table(["Оператор", "Без ПДВ, грн"], owed.items()),
+        rows=figures_table(headings, page),
         page=page,
     )
 
@@ -129,18 +125,18 @@ def requests_page(request: HttpRequest) -> HttpResponseBase:
     title, today = "Реєстр звернень", timezone.localdate()
     form = period_form(request.GET, year_so_far(today))
     if not form.is_valid():
-        return _page(request, title, form=form)
+        return report_page(request, title, form=form)
     found = requests.find_received(**form.cleaned_data)
     if request.GET.get("format") == "xlsx":
         name = "zvernennia-{first_day}-{last_day}".format(**form.cleaned_data)
         rows = requests.list_register_rows(found, today=today, labelled=True)
-        return _workbook(name, title, requests.COLUMNS.values(), rows)
-    return _page(
+        return download_table(name, title, requests.COLUMNS.values(), rows)
+    return report_page(
         request,
         title,
         form=form,
         hint="Звернення за датою отримання. Кожне з них, зі змістом і відповіддю, є у файлі XLSX.",
-        totals=_table(requests.TOTALS, requests.count_by_topic(found, today=today)),
+        totals=figures_table(requests.TOTALS, requests.count_by_topic(found, today=today)),
     )
 
 
@@ -154,27 +150,4 @@ def reconciliation_page(request: HttpRequest, contract_id: int) -> HttpResponseB
     except ValidationError as refusal:
         form.add_error("last_day", refusal)
     subtitle = f"{contract}, {contract.consumer}"
-    return _page(request, TITLE, subtitle=subtitle, form=form, act=act, formats=FORMATS)
-
-
-def _page(request: HttpRequest, title: str, **context: Any) -> TemplateResponse:
-    return staff_page(request, "report", **{"title": title, "formats": ["xlsx"]} | context)
-
-
-def _table(headings: Iterable[str], rows: Rows) -> str:
-    return table(list(headings), [[_shown(value) for value in row] for row in rows])
-
-
-def _shown(value: Value) -> str:
-    if isinstance(value, Decimal):
-        return format_number(value, len(f"{value:f}".partition(".")[2]))
-    if isinstance(value, int):
-        return format_number(value)
-    return format_date(value) if isinstance(value, date) else value or ""
-
-
-def _workbook(name: str, title: str, headings: Iterable[str], rows: Rows) -> FileResponse:
-    out = TemporaryFile()  # noqa: SIM115  (the response closes it)
-    write_xlsx(out, list(headings), rows, title=title)
-    out.seek(0)
-    return FileResponse(out, as_attachment=True, filename=f"{name}.xlsx")
+    return report_page(request, TITLE, subtitle=subtitle, form=form, act=act, formats=FORMATS)

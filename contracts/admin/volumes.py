@@ -16,7 +16,7 @@ class SiteSeriesAdmin(SeriesAdmin):
 
 @admin.register(Purchase)
 class PurchaseAdmin(SeriesAdmin):
-    list_display = ("month", "contract", "segment", "version", "is_current", "created_at")
+    list_display = ("month", "contract", "segment", "deal", "version", "is_current", "created_at")
     list_filter = ("is_current", "segment")
     list_select_related = ("contract",)
     search_fields = by_contract()

@@ -12,7 +12,7 @@ from contracts.models.parties import BillingSettings, Consumer, Supplier
 from contracts.models.people import Membership, User
 from contracts.models.sites import Site
 from contracts.models.tokens import ApiToken
-from contracts.models.volumes import MeterData, Purchase, PurchaseSchedule
+from contracts.models.volumes import MeterData, PortfolioPurchase, Purchase, PurchaseSchedule
 
 __all__ = [
     "Activity",
@@ -36,6 +36,7 @@ __all__ = [
     "MeterReading",
     "MeterReport",
     "Outage",
+    "PortfolioPurchase",
     "PriceCaps",
     "Purchase",
     "PurchaseSchedule",

@@ -182,6 +182,14 @@ class BillingSettings(models.Model):
         default="document",
         choices={"document": "дата документа", "month_end": "останній день розрахункового місяця"},
     )
+    peak_start = models.PositiveSmallIntegerField(
+        "піковий блок закупівлі починається о", default=8, validators=[MaxValueValidator(23)]
+    )
+    peak_end = models.PositiveSmallIntegerField(
+        "піковий блок закупівлі закінчується о",
+        default=20,
+        validators=[MinValueValidator(1), MaxValueValidator(24)],
+    )
 
     class Meta:
         verbose_name = verbose_name_plural = "правила розрахунків"

@@ -3,7 +3,10 @@ from django.db import models
 from contracts.models.agreements import Contract
 from contracts.models.sites import Site
 from core.database import append_only
+from core.formats import format_month
 from market.models import VersionedMonth, one_current_version
+
+USUAL_DEAL = "Портфель"  # where a file gives no name
 
 
 class SiteSeries(VersionedMonth):
@@ -60,20 +63,48 @@ class Purchase(VersionedMonth):
         BILATERAL = "bilateral", "двосторонні договори"
         INTRADAY = "intraday", "внутрішньодобовий ринок"
 
-    key_fields = ("contract_id", "segment")
+    key_fields = ("contract_id", "segment", "deal")
     series_fields = ("volumes", "prices")
 
     contract = models.ForeignKey(Contract, models.PROTECT, "purchases", verbose_name="договір")
     segment = models.CharField("сегмент ринку", max_length=10, choices=Segment)
+    deal = models.CharField("частка закупівлі на портфель", max_length=60, blank=True)
     volumes = models.BinaryField("обсяги, Вт·год")
     prices = models.BinaryField("ціни, коп./МВт·год")
 
     class Meta:
         verbose_name = "закупівля"
-        verbose_name_plural = "закупівлі"
-        constraints = (one_current_version("purchase", "contract", "segment"),)
+        verbose_name_plural = "закупівлі за договорами"
+        constraints = (one_current_version("purchase", "contract", "segment", "deal"),)
         triggers = append_only(mutable=["is_current"])
 
     @property
     def affected_contract_id(self) -> int:
         return self.contract_id
+
+
+class PortfolioPurchase(VersionedMonth):
+    """Energy bought for no contract in particular. Spreading gives contracts their shares."""
+
+    key_fields = ("segment", "deal")
+    series_fields = ("volumes", "prices")
+    affects_bills = False
+
+    segment = models.CharField("сегмент ринку", max_length=10, choices=Purchase.Segment)
+    deal = models.CharField("назва", max_length=60)
+    volumes = models.BinaryField("обсяги, Вт·год")
+    prices = models.BinaryField("ціни, коп./МВт·год")
+
+    class Meta:
+        verbose_name = "закупівля на портфель"
+        verbose_name_plural = "закупівлі на портфель"
+        constraints = (one_current_version("portfolio_purchase", "segment", "deal"),)
+        triggers = append_only(mutable=["is_current"])
+
+    def __str__(self) -> str:
+        return f"{self.deal}, {format_month(self.month)}"
+
+    @property
+    def shares(self) -> models.QuerySet[Purchase]:
+        own = {"month": self.month, "segment": self.segment, "deal": self.deal}
+        return Purchase.objects.filter(is_current=True, **own)

@@ -15,6 +15,7 @@ _IS_CHECKOUT = not (_ROOT / "portal" / "templates").exists()
 
 INSTALLED_APPS = [
     "portal",
+    "portfolio",
     "accounting",
     "billing",
     "contracts",

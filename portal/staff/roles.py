@@ -13,6 +13,8 @@ class Role(StrEnum):
     BILLING = "Розрахунки"
     PAYMENTS = "Платежі"
     ACCOUNTANT = "Бухгалтер"
+    TRADER = "Закупівлі"
+    DIRECTOR = "Керівник"  # reads what `READ_ONLY` does, and the margin
     SUPPORT = "Підтримка"
     ACCESS = "Доступ споживачів"  # given on top of another role, to few people
     READ_ONLY = "Лише перегляд"
@@ -37,10 +39,11 @@ class Area:
     read_only: tuple[str, ...] = VIEW
     access: tuple[str, ...] = NONE
     accountant: tuple[str, ...] | None = None  # unless named, views what `payments` may
+    trader: tuple[str, ...] = NONE
 
     def permissions(self, role: Role) -> set[str]:
         names = (label.lower().split(".") for label in self.models.split())
-        actions = getattr(self, role.name.lower())
+        actions = self.read_only if role == Role.DIRECTOR else getattr(self, role.name.lower())
         if actions is None:
             actions = VIEW if self.payments else NONE
         return {f"{app}.{action}_{model}" for app, model in names for action in actions}
@@ -50,8 +53,8 @@ AREAS = (
     # The supplier's requisites and rules are a superuser's to change.
     Area("contracts.Supplier contracts.BillingSettings"),
     # Contracts
-    Area("contracts.Consumer", billing=WORK, access=VIEW),
-    Area("contracts.Contract contracts.Site billing.Ending", billing=WORK),
+    Area("contracts.Consumer", billing=WORK, access=VIEW, trader=VIEW),
+    Area("contracts.Contract contracts.Site billing.Ending", billing=WORK, trader=VIEW),
     Area("contracts.Subscription", billing=FULL),
     Area("contracts.ContractChange contracts.TermsNotice", billing=DECIDE),
     Area("contracts.Amendment", billing=WORK),
@@ -64,15 +67,18 @@ AREAS = (
     Area("market.Feed", billing=DECIDE, payments=DECIDE),
     Area("market.CalendarDay", billing=FULL),
     Area("market.SeriesMapping", billing=FULL, payments=NONE, support=NONE),
-    Area("market.DayAheadPrices market.ImbalancePrices market.Profile", billing=WORK),
-    Area("contracts.Forecast contracts.MeterReport", billing=WORK, payments=NONE),
+    Area("market.DayAheadPrices market.ImbalancePrices market.Profile", billing=WORK, trader=VIEW),
+    Area("contracts.Forecast contracts.MeterReport", billing=WORK, payments=NONE, trader=VIEW),
     Area("contracts.Meter contracts.MeterReading", billing=WORK, payments=NONE),
-    Area("contracts.Outage", payments=NONE),
+    Area("contracts.Outage", payments=NONE, trader=VIEW),
     Area("contracts.ForecastPdf", payments=NONE),
     Area("contracts.MeterData contracts.PurchaseSchedule", billing=WORK, payments=NONE),
-    Area("contracts.Purchase market.InputChange", billing=WORK, payments=NONE, support=NONE),
+    Area("market.InputChange", billing=WORK, payments=NONE, support=NONE),
+    # The portfolio
+    Area("contracts.Purchase contracts.PortfolioPurchase", WORK, NONE, NONE, trader=WORK),
+    Area("portfolio.TakenPosition", payments=NONE, support=NONE, trader=WORK),
     # Uploads. Each kind of file also needs the right to its own rows.
-    Area("portal.Upload", billing=WORK, payments=WORK, support=NONE, accountant=WORK),
+    Area("portal.Upload", billing=WORK, payments=WORK, support=NONE, accountant=WORK, trader=WORK),
     Area("portal.UploadFile", NONE, NONE, NONE, NONE),  # shown on its upload's page
     # Closing a month
     Area("billing.Run billing.BillingMonth billing.Hold billing.Release", billing=WORK),
@@ -118,7 +124,11 @@ AREAS = (
     Area("auth.Group portal.Submission portal.Event", NONE, NONE, NONE, NONE),
 )
 VIEW_AS_CONSUMER = "portal.view_as_consumer"
-BEYOND_MODELS = {Role.SUPPORT: {VIEW_AS_CONSUMER}, Role.ACCESS: {GRANT_ACCESS}}
+BEYOND_MODELS = {
+    Role.SUPPORT: {VIEW_AS_CONSUMER},
+    Role.ACCESS: {GRANT_ACCESS},
+    Role.DIRECTOR: {"portfolio.view_margin"},
+}
 
 
 def list_permissions(role: Role) -> set[str]:

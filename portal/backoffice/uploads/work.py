@@ -10,12 +10,12 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F
 from django.utils import timezone
 
+from billing.run.effects import closed_month_effects, queued_changes
 from core.database import sole_session
 from core.storage import StorageError
 from market.importers.kinds import import_file
 from market.importers.options import ColumnsNeeded, OptionsNeeded
 from portal.backoffice.uploads.columns import describe_table
-from portal.backoffice.uploads.effects import closed_month_effects, queued_changes
 from portal.backoffice.uploads.forms import read_options
 from portal.backoffice.uploads.progress import Clock, Progress, reporting
 from portal.backoffice.uploads.recognition import fitting_kinds, working_order

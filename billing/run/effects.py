@@ -1,4 +1,4 @@
-"""Which closed months the files just stored would adjust, and by how much."""
+"""Which closed months the changes just stored would adjust, and by how much."""
 
 from collections.abc import Collection
 from datetime import date

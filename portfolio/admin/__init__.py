@@ -1,0 +1,3 @@
+from portfolio.admin import position, purchases
+
+__all__ = ["position", "purchases"]

@@ -1,0 +1,1 @@
+"""What closed months earned and cost."""
