@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, ClassVar
 
 from django.http import HttpRequest
 
@@ -17,7 +17,7 @@ class OpeningBalanceAdmin(ReadOnlyAdmin):
         "document",
     )
     list_filter = ("purse",)
-    list_select_related: tuple[str, ...] = ("contract", "document")
+    list_select_related: ClassVar[Any] = ("contract", "document")
     search_fields = ("contract__number", "old_number")
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:

@@ -8,75 +8,147 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('contracts', '0011_tax_documents'),
+        ("contracts", "0011_tax_documents"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='PortfolioPurchase',
+            name="PortfolioPurchase",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('month', models.DateField(verbose_name='місяць')),
-                ('version', models.PositiveIntegerField(default=1, verbose_name='версія')),
-                ('is_current', models.BooleanField(default=True, verbose_name='чинна')),
-                ('created_at', models.DateTimeField(default=django.utils.timezone.now, verbose_name='завантажено')),
-                ('segment', models.CharField(choices=[('bilateral', 'двосторонні договори'), ('intraday', 'внутрішньодобовий ринок')], max_length=10, verbose_name='сегмент ринку')),
-                ('deal', models.CharField(max_length=60, verbose_name='назва')),
-                ('volumes', models.BinaryField(verbose_name='обсяги, Вт·год')),
-                ('prices', models.BinaryField(verbose_name='ціни, коп./МВт·год')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", models.DateField(verbose_name="місяць")),
+                ("version", models.PositiveIntegerField(default=1, verbose_name="версія")),
+                ("is_current", models.BooleanField(default=True, verbose_name="чинна")),
+                (
+                    "created_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="завантажено"
+                    ),
+                ),
+                (
+                    "segment",
+                    models.CharField(
+                        choices=[
+                            ("bilateral", "двосторонні договори"),
+                            ("intraday", "внутрішньодобовий ринок"),
+                        ],
+                        max_length=10,
+                        verbose_name="сегмент ринку",
+                    ),
+                ),
+                ("deal", models.CharField(max_length=60, verbose_name="назва")),
+                ("volumes", models.BinaryField(verbose_name="обсяги, Вт·год")),
+                ("prices", models.BinaryField(verbose_name="ціни, коп./МВт·год")),
             ],
             options={
-                'verbose_name': 'закупівля на портфель',
-                'verbose_name_plural': 'закупівлі на портфель',
+                "verbose_name": "закупівля на портфель",
+                "verbose_name_plural": "закупівлі на портфель",
             },
         ),
         migrations.AlterModelOptions(
-            name='purchase',
-            options={'verbose_name': 'закупівля', 'verbose_name_plural': 'закупівлі за договорами'},
+            name="purchase",
+            options={"verbose_name": "закупівля", "verbose_name_plural": "закупівлі за договорами"},
         ),
         pgtrigger.migrations.RemoveTrigger(
-            model_name='purchase',
-            name='no_update',
+            model_name="purchase",
+            name="no_update",
         ),
         migrations.RemoveConstraint(
-            model_name='purchase',
-            name='one_current_purchase',
+            model_name="purchase",
+            name="one_current_purchase",
         ),
         migrations.AddField(
-            model_name='billingsettings',
-            name='peak_end',
-            field=models.PositiveSmallIntegerField(default=20, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(24)], verbose_name='піковий блок закупівлі закінчується о'),
+            model_name="billingsettings",
+            name="peak_end",
+            field=models.PositiveSmallIntegerField(
+                default=20,
+                validators=[
+                    django.core.validators.MinValueValidator(1),
+                    django.core.validators.MaxValueValidator(24),
+                ],
+                verbose_name="піковий блок закупівлі закінчується о",
+            ),
         ),
         migrations.AddField(
-            model_name='billingsettings',
-            name='peak_start',
-            field=models.PositiveSmallIntegerField(default=8, validators=[django.core.validators.MaxValueValidator(23)], verbose_name='піковий блок закупівлі починається о'),
+            model_name="billingsettings",
+            name="peak_start",
+            field=models.PositiveSmallIntegerField(
+                default=8,
+                validators=[django.core.validators.MaxValueValidator(23)],
+                verbose_name="піковий блок закупівлі починається о",
+            ),
         ),
         migrations.AddField(
-            model_name='purchase',
-            name='deal',
-            field=models.CharField(blank=True, max_length=60, verbose_name='частка закупівлі на портфель'),
+            model_name="purchase",
+            name="deal",
+            field=models.CharField(
+                blank=True, max_length=60, verbose_name="частка закупівлі на портфель"
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='purchase',
-            trigger=pgtrigger.compiler.Trigger(name='no_update', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."contract_id" IS DISTINCT FROM (NEW."contract_id") OR OLD."created_at" IS DISTINCT FROM (NEW."created_at") OR OLD."deal" IS DISTINCT FROM (NEW."deal") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."month" IS DISTINCT FROM (NEW."month") OR OLD."prices" IS DISTINCT FROM (NEW."prices") OR OLD."segment" IS DISTINCT FROM (NEW."segment") OR OLD."version" IS DISTINCT FROM (NEW."version") OR OLD."volumes" IS DISTINCT FROM (NEW."volumes"))', func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='187476812813137b6f90ee2a9c0e9406a009fd17', operation='UPDATE', pgid='pgtrigger_no_update_99992', table='contracts_purchase', when='BEFORE')),
+            model_name="purchase",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."contract_id" IS DISTINCT FROM (NEW."contract_id") OR OLD."created_at" IS DISTINCT FROM (NEW."created_at") OR OLD."deal" IS DISTINCT FROM (NEW."deal") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."month" IS DISTINCT FROM (NEW."month") OR OLD."prices" IS DISTINCT FROM (NEW."prices") OR OLD."segment" IS DISTINCT FROM (NEW."segment") OR OLD."version" IS DISTINCT FROM (NEW."version") OR OLD."volumes" IS DISTINCT FROM (NEW."volumes"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="187476812813137b6f90ee2a9c0e9406a009fd17",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_99992",
+                    table="contracts_purchase",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddConstraint(
-            model_name='purchase',
-            constraint=models.UniqueConstraint(condition=models.Q(('is_current', True)), fields=('month', 'contract', 'segment', 'deal'), name='one_current_purchase'),
+            model_name="purchase",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("is_current", True)),
+                fields=("month", "contract", "segment", "deal"),
+                name="one_current_purchase",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='portfoliopurchase',
-            constraint=models.UniqueConstraint(condition=models.Q(('is_current', True)), fields=('month', 'segment', 'deal'), name='one_current_portfolio_purchase'),
+            model_name="portfoliopurchase",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("is_current", True)),
+                fields=("month", "segment", "deal"),
+                name="one_current_portfolio_purchase",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='portfoliopurchase',
-            trigger=pgtrigger.compiler.Trigger(name='no_update', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."created_at" IS DISTINCT FROM (NEW."created_at") OR OLD."deal" IS DISTINCT FROM (NEW."deal") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."month" IS DISTINCT FROM (NEW."month") OR OLD."prices" IS DISTINCT FROM (NEW."prices") OR OLD."segment" IS DISTINCT FROM (NEW."segment") OR OLD."version" IS DISTINCT FROM (NEW."version") OR OLD."volumes" IS DISTINCT FROM (NEW."volumes"))', func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='aaeb61af2d1dfc4350c5b2189c51fd6934c7f1e4', operation='UPDATE', pgid='pgtrigger_no_update_cc813', table='contracts_portfoliopurchase', when='BEFORE')),
+            model_name="portfoliopurchase",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."created_at" IS DISTINCT FROM (NEW."created_at") OR OLD."deal" IS DISTINCT FROM (NEW."deal") OR OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."month" IS DISTINCT FROM (NEW."month") OR OLD."prices" IS DISTINCT FROM (NEW."prices") OR OLD."segment" IS DISTINCT FROM (NEW."segment") OR OLD."version" IS DISTINCT FROM (NEW."version") OR OLD."volumes" IS DISTINCT FROM (NEW."volumes"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="aaeb61af2d1dfc4350c5b2189c51fd6934c7f1e4",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_cc813",
+                    table="contracts_portfoliopurchase",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='portfoliopurchase',
-            trigger=pgtrigger.compiler.Trigger(name='no_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;", hash='f3fbfceb6637ec44b009daa35d08a2cb6a90a39e', operation='DELETE', pgid='pgtrigger_no_delete_64d2e', table='contracts_portfoliopurchase', when='BEFORE')),
+            model_name="portfoliopurchase",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="f3fbfceb6637ec44b009daa35d08a2cb6a90a39e",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_64d2e",
+                    table="contracts_portfoliopurchase",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]

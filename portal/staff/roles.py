@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cache
 
 from django.contrib.auth.models import Group, Permission
 from django.db import transaction
 
+from contracts.models import User
 from contracts.people import GRANT_ACCESS
 
 
@@ -131,8 +133,19 @@ BEYOND_MODELS = {
 }
 
 
+@cache
 def list_permissions(role: Role) -> set[str]:
     return BEYOND_MODELS.get(role, set()).union(*(area.permissions(role) for area in AREAS))
+
+
+def is_own_work(user: User, model: str) -> bool:
+    """Rows that the user may only view count unless they have one job and these are another's."""
+    view, change = (model.replace(".", f".{action}_") for action in DECIDE)
+    if user.has_perm(change):
+        return True
+    has_job = any(".change_" in right for right in user.get_all_permissions())
+    is_anothers = has_job and any(change in list_permissions(role) for role in Role)
+    return user.has_perm(view) and not is_anothers
 
 
 @transaction.atomic

@@ -149,10 +149,20 @@ def _list_holders(purchase: PortfolioPurchase) -> dict[str, str]:
     return {"contracts": "\n".join(numbers)}
 
 
+class StaleFilter(admin.SimpleListFilter):
+    title, parameter_name = "розподіл", "spread"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("stale", "застарів")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        return queryset.filter(pk__in=purchases.list_stale_spreads()) if self.value() else queryset
+
+
 @admin.register(PortfolioPurchase)
 class PortfolioPurchaseAdmin(SeriesAdmin):
     list_display = ("deal", "month", "segment", "holders", "version", "is_current")
-    list_filter = ("is_current", "segment")
+    list_filter = ("is_current", "segment", StaleFilter)
     search_fields = ("deal",)
     add_operation = Operation(
         name="add",

@@ -9,7 +9,6 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
@@ -18,31 +17,76 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name='TakenPosition',
+            name="TakenPosition",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('first_day', models.DateField(verbose_name='з')),
-                ('last_day', models.DateField(verbose_name='по')),
-                ('taken_at', models.DateTimeField(default=django.utils.timezone.now, verbose_name='коли взято')),
-                ('open_wh', models.BigIntegerField(verbose_name='відкрита позиція, Вт·год')),
-                ('bought_wh', models.BigIntegerField(verbose_name='уже куплено, Вт·год')),
-                ('open_hours', models.JSONField(verbose_name='відкрита позиція за годинами')),
-                ('contracts', models.JSONField(verbose_name='обсяг і відбиток годин за договорами')),
-                ('taken_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL, verbose_name='хто взяв')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first_day", models.DateField(verbose_name="з")),
+                ("last_day", models.DateField(verbose_name="по")),
+                (
+                    "taken_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="коли взято"
+                    ),
+                ),
+                ("open_wh", models.BigIntegerField(verbose_name="відкрита позиція, Вт·год")),
+                ("bought_wh", models.BigIntegerField(verbose_name="уже куплено, Вт·год")),
+                ("open_hours", models.JSONField(verbose_name="відкрита позиція за годинами")),
+                (
+                    "contracts",
+                    models.JSONField(verbose_name="обсяг і відбиток годин за договорами"),
+                ),
+                (
+                    "taken_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="хто взяв",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'взята позиція',
-                'verbose_name_plural': 'взяті позиції',
-                'permissions': (('view_margin', 'Може бачити маржу'),),
-                'indexes': [models.Index(fields=['first_day', 'last_day'], name='portfolio_t_first_d_db5159_idx')],
+                "verbose_name": "взята позиція",
+                "verbose_name_plural": "взяті позиції",
+                "permissions": (("view_margin", "Може бачити маржу"),),
+                "indexes": [
+                    models.Index(
+                        fields=["first_day", "last_day"], name="portfolio_t_first_d_db5159_idx"
+                    )
+                ],
             },
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='takenposition',
-            trigger=pgtrigger.compiler.Trigger(name='no_update', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='a51c8eb6d7bb34af9427ae3182c95ff7726b8064', operation='UPDATE', pgid='pgtrigger_no_update_c5d08', table='portfolio_takenposition', when='BEFORE')),
+            model_name="takenposition",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="a51c8eb6d7bb34af9427ae3182c95ff7726b8064",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_update_c5d08",
+                    table="portfolio_takenposition",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='takenposition',
-            trigger=pgtrigger.compiler.Trigger(name='no_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;", hash='4b97f1b99c0e55758e5f9365796ecf869592f0a1', operation='DELETE', pgid='pgtrigger_no_delete_b3458', table='portfolio_takenposition', when='BEFORE')),
+            model_name="takenposition",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="4b97f1b99c0e55758e5f9365796ecf869592f0a1",
+                    operation="DELETE",
+                    pgid="pgtrigger_no_delete_b3458",
+                    table="portfolio_takenposition",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
 from typing import NamedTuple
 from zlib import crc32
 
@@ -91,7 +90,10 @@ class Position:
 def build_position(period: Period, *, rules: Rules, today: date) -> Position:
     """The period lies inside one month."""
     month, own = period.month, period.hours
-    zeros = partial(np.zeros, own.stop - own.start, np.int64)
+
+    def zeros() -> Series:
+        return np.zeros(own.stop - own.start, np.int64)
+
     sums: dict[tuple[str, str, str], Series] = defaultdict(zeros)
     export, by_operator = zeros(), defaultdict[str, Series](zeros)
     contracts: dict[int, tuple[int, int]] = {}
@@ -111,8 +113,14 @@ def build_position(period: Period, *, rules: Rules, today: date) -> Position:
         by_basis[basis] += hours
         by_operator[operator] += hours
     return Position(
-        *(period, by_group["a"], by_group["b"], export, sum_purchases(month)[own]),
-        *(by_basis, dict(sorted(by_operator.items())), contracts),
+        period=period,
+        group_a=by_group["a"],
+        group_b=by_group["b"],
+        export=export,
+        bought=sum_purchases(month)[own],
+        by_basis=by_basis,
+        by_operator=dict(sorted(by_operator.items())),
+        contracts=contracts,
     )
 
 

@@ -61,9 +61,10 @@ def load_planned_sites(contract_ids: Sequence[int], month: date, rules: Rules) -
         last = min(bounds[2] or date.max, bounds[3] or date.max)
         if contract_id in offer_of and (period := whole.clip(first, last)):
             then = changed[pk].terms_on(period.start) if pk in changed else None
-            about = (then.group, then.operator) if then else (group, operator)
+            if then:
+                group, operator = then.group, then.operator
             supply = (first, last, period, terms[offer_of[contract_id]])
-            sites.append(PlannedSite(pk, contract_id, eic, *about, expected_wh, *supply))
+            sites.append(PlannedSite(pk, contract_id, eic, group, operator, expected_wh, *supply))
     _estimate(_take_forecasts(sites, month, rules), month, rules)
     return sites
 

@@ -25,7 +25,8 @@ def expect_shapes(
 ) -> dict[int, Series]:
     """By site id, for those with hourly data. A month that has ended is seen from its eve."""
     cutoff = month if month < month_of(today) else today
-    waiting, shapes = set(site_ids), {}
+    waiting = set(site_ids)
+    shapes: dict[int, Series] = {}
     for back in range(MONTHS_TRIED):
         if not waiting:
             break

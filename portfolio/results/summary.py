@@ -62,16 +62,16 @@ class Sums:
 
 def summarise_month(month: date) -> dict[Cell, Sums]:
     """Money belongs to a contract, so it is spread over its cells as the month's act is."""
-    contracts = {
-        pk: rest for pk, *rest in Contract.objects.values_list("pk", "consumer", "category")
-    }
+    consumers = dict(Contract.objects.values_list("pk", "consumer"))
+    categories = dict(Contract.objects.values_list("pk", "category"))
     cells: dict[Cell, Sums] = defaultdict(Sums)
     weights: dict[int, dict[Cell, int]] = defaultdict(lambda: defaultdict(int))
     for act in find_latest_acts(month, month).iterator(500):
-        consumer_id, category = contracts[act.contract_id]
+        consumer_id, category = consumers[act.contract_id], categories[act.contract_id]
         billed = split_act(act)
         for site in act.inputs.get("sites", ()):
-            cell, own = Cell(*site["network"], site["group"], category), billed[site["eic"]]
+            (operator, voltage_class), own = site["network"], billed[site["eic"]]
+            cell = Cell(operator, voltage_class, site["group"], category)
             cells[cell].add(Sums({consumer_id}, 1, own.wh, [own.net, own.total, *[ZERO] * 3]))
             weights[act.contract_id][cell] += max(int(own.total * 100), 0)
     entries = Entry.objects.filter(
@@ -87,10 +87,10 @@ def summarise_month(month: date) -> dict[Cell, Sums]:
     with_money = {pk for pk, debit in debits.items() if debit or received.get(pk)}
     for site in Site.objects.filter(contract__in=Ids(with_money - weights.keys())).order_by("pk"):
         then = site.terms_on(month)
-        cell = Cell(then.operator, then.voltage_class, then.group, contracts[site.contract_id][1])
+        cell = Cell(then.operator, then.voltage_class, then.group, categories[site.contract_id])
         weights[site.contract_id][cell] += site.expected_wh
     for pk in with_money:
-        own_cells = weights[pk] or {Cell("", "", "", contracts[pk][1]): 1}
+        own_cells = weights[pk] or {Cell("", "", "", categories[pk]): 1}
         sums = (-received.get(pk, ZERO), max(debits[pk], ZERO), max(-debits[pk], ZERO))
         parts = [_spread(amount, list(own_cells.values())) for amount in sums]
         for cell, *money in zip(own_cells, *parts, strict=True):

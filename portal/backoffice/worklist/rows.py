@@ -1,4 +1,4 @@
-"""What waits for staff. A row is shown only if there is work and the user may see its list."""
+"""What waits for staff. A row is shown only if there is work and it is the user's own."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -24,6 +24,8 @@ from market.feeds.operations import failing_feeds
 from notices.failures import flagged
 from notices.pauses import held_up
 from portal.backoffice.worklist.overview import Overview
+from portal.staff.roles import is_own_work
+from portfolio.purchases import list_stale_spreads
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Queue:
     count: Callable[[date], int] | None = None
 
     def row(self, user: User, today: date) -> WorkItem | None:
-        if not may_view(user, self.model):
+        if not is_own_work(user, self.model):
             return None
         rows = apps.get_model(self.model).objects
         count = self.count(today) if self.count else rows.filter(**self.lookups).count()
@@ -72,6 +74,12 @@ DECISIONS = (
     _in_status("Запропоновані штрафи", "billing.fine", "proposed"),
     _in_status("Запропонована пеня", "billing.latechargeproposal", "proposed"),
     _in_status("Попередження про відключення", "billing.disconnectionwarning", "proposed"),
+    Queue(
+        "Закупівлі, які змінено після розподілу",
+        "contracts.portfoliopurchase",
+        {"spread": "stale"},
+        lambda today: len(list_stale_spreads()),
+    ),
 )
 MONEY = (
     _in_status("Операції, які скасував банк", "billing.bankalert", "open"),
@@ -123,10 +131,6 @@ FAILURES = (
 )
 
 
-def may_view(user: User, model: str) -> bool:
-    return any(user.has_perm(model.replace(".", f".{verb}_")) for verb in ("view", "change"))
-
-
 def list_url(model: str, **lookups: str | int) -> str:
     return reverse(f"admin:{model.replace('.', '_')}_changelist", query=lookups)
 
@@ -135,6 +139,8 @@ def work_groups(user: User, today: date, overview: Overview) -> list[tuple[str, 
     def waiting(queues: tuple[Queue, ...]) -> list[WorkItem]:
         return [row for queue in queues if (row := queue.row(user, today))]
 
+    if not is_own_work(user, "billing.billingmonth"):
+        overview = Overview([], {}, [])
     groups = {
         "Строк видачі актів": list(_promises(overview, today)),
         "Бракує даних для закриття": list(_gaps(user, overview.gaps)),
@@ -166,7 +172,7 @@ def _gaps(user: User, by_month: Mapping[date, list[Gap]]) -> Iterator[WorkItem]:
 
 
 def _holds(user: User) -> Iterator[WorkItem]:
-    if not may_view(user, "billing.hold"):
+    if not is_own_work(user, "billing.hold"):
         return
     groups = Hold.objects.values_list("cause").annotate(Count("pk"), Min("month"), Min("reason"))
     for cause, count, since, reason in groups.order_by("cause"):
@@ -182,7 +188,7 @@ def _holds(user: User) -> Iterator[WorkItem]:
 
 def _requests(user: User, today: date) -> Iterator[WorkItem]:
     model = "billing.consumerrequest"
-    if not (may_view(user, model) and (count := waiting_requests().count())):
+    if not (is_own_work(user, model) and (count := waiting_requests().count())):
         return
     if urgent := list(urgent_requests(today).values_list("due_date", flat=True)):
         late = sum(day < today for day in urgent)
@@ -196,7 +202,7 @@ def _requests(user: User, today: date) -> Iterator[WorkItem]:
 
 
 def _contracts(user: User, today: date) -> Iterator[WorkItem]:
-    if not user.has_perm("contracts.view_amendment"):
+    if not is_own_work(user, "contracts.amendment"):
         return
     if tight := list_tight_limits(today):
         yield WorkItem("Сума або обсяг вичерпується", reverse("admin:billing_limits"), len(tight))
@@ -206,26 +212,26 @@ def _contracts(user: User, today: date) -> Iterator[WorkItem]:
 
 
 def _transfers(user: User, today: date) -> Iterator[WorkItem]:
-    if may_view(user, "billing.obligation") and (due := open_transfers()):
+    if is_own_work(user, "billing.obligation") and (due := open_transfers()):
         late = sum(transfer.is_overdue(today) for transfer in due)
         url = list_url("billing.obligation", state="open")
         counts = {"прострочено": late, "передано в банк": sum(each.is_ordered for each in due)}
         parts = ", ".join(f"{what}: {count}" for what, count in counts.items() if count)
         note = f"З них {parts}" if parts else ""
         yield WorkItem("Повернення та виплати до перерахування", url, len(due), note)
-    if may_view(user, "billing.obligation") and (overpaid := overpayments()):
+    if is_own_work(user, "billing.obligation") and (overpaid := overpayments()):
         url = list_url("billing.obligation", state="overpaid")
         yield WorkItem("Договори, за якими виплачено надміру", url, len(overpaid))
 
 
 def _feeds(user: User) -> Iterator[WorkItem]:
-    for feed in failing_feeds() if may_view(user, "market.feed") else ():
+    for feed in failing_feeds() if is_own_work(user, "market.feed") else ():
         url = reverse("admin:market_feed_change", args=[feed.pk])
         yield WorkItem(f"Не вдалося отримати: {feed}", url, note=feed.details)
 
 
 def _rates(user: User, today: date) -> Iterator[WorkItem]:
-    if may_view(user, "market.rate"):
+    if is_own_work(user, "market.rate"):
         label, url = _link(user, CURES[Hold.Cause.RATE])
         for name, text in stale_rates(today):
             listed = list_url("market.rate", name__exact=name)

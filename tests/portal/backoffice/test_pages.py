@@ -24,7 +24,14 @@ from billing.payments.moves import Grounds, set_aside
 from billing.payments.remembering import remember_payer
 from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
-from contracts.models import BillingSettings, PriceCaps, Purchase, PurchaseSchedule, User
+from contracts.models import (
+    BillingSettings,
+    PortfolioPurchase,
+    PriceCaps,
+    Purchase,
+    PurchaseSchedule,
+    User,
+)
 from contracts.tokens import create_token
 from lifecycle.amending.sheet import fetch_amendment_pdf
 from lifecycle.joining.contract_pdf import contract_pdf
@@ -43,7 +50,7 @@ from tests.support.tenders import amend
 from tests.support.uploads import signature, upload
 from tests.support.world import day, packed
 
-OUR_APPS = ("accounting", "billing", "contracts", "notices", "offers", "market")
+OUR_APPS = ("portfolio", "accounting", "billing", "contracts", "notices", "offers", "market")
 
 
 def our_models():
@@ -126,6 +133,8 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     TaxMethod.objects.create(valid_from=month, method="cash")
     TaxedOpening.objects.create(opening=contract.opening_balances.get(), marked_by=clerk)
     PeriodLock.objects.create(last_day=month, locked_by=clerk)
+    store_months([PortfolioPurchase(month=month, segment="intraday", volumes=ones, prices=ones)])
+    staff.post(reverse("admin:billing_position"))
 
     for model in our_models():
         assert admin.site.is_registered(model), model

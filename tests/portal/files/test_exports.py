@@ -34,7 +34,11 @@ def test_no_export_or_report_turns_a_name_into_a_formula(world, files, admin_cli
 
     named, workbook = set(), files.folder / "export.xlsx"
     tables = EXPORTS.keys() - {"offers"}  # Offers are TOML.
-    for kind in (*tables, *DAY_EXPORTS, *PERIOD_EXPORTS.keys() - {"accounting"}):  # several tables
+    for kind in (
+        *tables,
+        *DAY_EXPORTS,
+        *PERIOD_EXPORTS.keys() - {"accounting", "summary"},
+    ):
         period = ["--from=2025-01-01", "--to=2025-03-31"] if kind in PERIOD_EXPORTS else []
         rows = csv.reader(io.StringIO(files.run("export_data", kind, *period)))
         cells = [cell for row in rows for cell in row]

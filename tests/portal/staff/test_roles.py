@@ -10,8 +10,9 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils import timezone
 
-from billing.models import Document
+from billing.models import Document, Payment
 from contracts.invitations import invite
+from portal.backoffice.worklist.sections import DESKS, SECTIONS, find_links
 from portal.staff.models import AuditEntry
 from portal.staff.roles import AREAS, Role, list_permissions, update_roles
 from tests.portal.backoffice.test_pages import OUR_APPS, url
@@ -101,6 +102,42 @@ def test_every_page_answers_every_role(client, work_as, role):
         if meta := lists.get(link):
             may_view = clerk.has_perm(f"{meta.app_label}.view_{meta.model_name}")
             assert (status != 403) == may_view, link
+
+
+@pytest.mark.parametrize("role", [*Role, "superuser"])
+def test_the_first_page_is_short_and_the_rest_is_a_click_away(client, work_as, contract, role):
+    clerk = work_as(role)
+    clerk.is_superuser = role == "superuser"
+    clerk.save()
+
+    home, everything = (client.get(link).text for link in ("/admin/", reverse("staff:sections")))
+
+    standing = re.sub(r'(?s)<div class="task">.*?</section>', "", home)
+    assert 7 < len(re.findall(r'<a [^>]*href="/', standing)) <= 25
+    links = re.findall(r'<a href="(/admin/[^"]+)"', everything.partition("<nav class=")[2])
+    assert {client.get(link, follow=True).status_code for link in links} == {200}
+    lists = {url(model, "changelist"): model._meta for model, _ in pages()}
+    for link, meta in lists.items():
+        assert (link in links) == clerk.has_perm(f"{meta.app_label}.view_{meta.model_name}"), link
+
+
+def test_sections_and_desks_name_only_what_exists(rf, chief):
+    request = rf.get("/")
+    request.user = chief
+    named = " ".join([*SECTIONS.values(), *DESKS.values()]).split()
+
+    assert set(named) - find_links(request).keys() <= {"logentry"}
+
+
+def test_work_waits_for_those_whose_job_it_is_and_for_onlookers(client, work_as, world, contract):
+    world.pay(contract, "1", "2025-01-20")
+    Payment.objects.update(status=Payment.Status.UNMATCHED)
+    sees = set()
+    for role in Role:
+        work_as(role)
+        sees |= {role} if "Нерознесені платежі" in client.get("/admin/").text else set()
+
+    assert sees == {Role.PAYMENTS, Role.DIRECTOR, Role.READ_ONLY}
 
 
 def test_each_operation_belongs_to_the_role_whose_job_it_is(client, work_as):
