@@ -6,6 +6,7 @@ close.py close HOME [PROCESSES]      the baseline, the close, and the quiet nigh
 close.py workers HOME COUNT          the same close, by COUNT Celery worker processes
 close.py trial HOME                  a trial close with 1,000 payments waiting, against the close
 close.py book HOME                   after the close, a statement that pays every open invoice
+close.py portfolio HOME              after the close: tomorrow's position, the margin, the review
 close.py history HOME                add 23 months, then time a quiet night again
 close.py profile HOME                where the close's time goes
 """
@@ -14,7 +15,8 @@ import cProfile
 import pstats
 import sys
 import time
-from datetime import timedelta
+from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
 from harness import cpu_seconds, kabinet, peak_megabytes, seconds
@@ -40,6 +42,10 @@ def baseline() -> None:
         unpack(packed) @ prices
 
 
+def time_baseline() -> float:
+    return min([seconds(baseline) for _ in range(6)][1:])  # the best of five warm readings
+
+
 def close(processes: str = "") -> None:
     from population import CLOSE_DAY
 
@@ -47,7 +53,7 @@ def close(processes: str = "") -> None:
     from portal.nightly import run_day
 
     count = int(processes or usual_process_count())
-    base = min([seconds(baseline) for _ in range(6)][1:])  # the best of five warm readings
+    base = time_baseline()
     cpu, took = cpu_seconds(), seconds(lambda: run_day(CLOSE_DAY, processes=count))
     cpu, (acts, documents) = cpu_seconds() - cpu, issued()
     print(
@@ -151,6 +157,29 @@ def book() -> None:
     )
 
 
+def portfolio() -> None:
+    """In March every site has only an estimate and its history. In February most declared hours."""
+    from population import CLOSE_DAY, MONTH
+
+    from contracts.rules import load_rules
+    from core.hours import DAY, Period
+    from portfolio.position.curves import build_position
+    from portfolio.results.margin import measure_margins
+    from portfolio.results.review import review_month
+
+    def position(today: date) -> float:
+        tomorrow = Period(today + DAY, today + 2 * DAY)
+        return seconds(lambda: build_position(tomorrow, rules=load_rules(), today=today))
+
+    base = time_baseline()
+    for name, today in (("declared", MONTH + 10 * DAY), ("estimated", CLOSE_DAY)):
+        took = min(position(today) for _ in range(3))
+        print(f"A position, {name}: {took:.2f} s, {took / base:.1f} × the baseline of {base:.2f} s")
+    print(f"{peak_megabytes():.0f} MB")
+    margin, review = (seconds(partial(work, MONTH)) for work in (measure_margins, review_month))
+    print(f"Its margin: {margin:.1f} s, its review: {review:.1f} s, {peak_megabytes():.0f} MB")
+
+
 def history() -> None:
     from history import add_history
     from population import MONTH
@@ -170,9 +199,8 @@ def profile() -> None:
 
 
 if __name__ == "__main__":
-    steps = {
-        step.__name__: step for step in (prepare, close, workers, trial, book, history, profile)
-    }
+    every = (prepare, close, workers, trial, book, portfolio, history, profile)
+    steps = {step.__name__: step for step in every}
     if len(sys.argv) < 3 or sys.argv[1] not in steps:
         sys.exit(__doc__)
     with kabinet(Path(sys.argv[2])):

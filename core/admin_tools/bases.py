@@ -144,8 +144,12 @@ class SingletonAdmin(Admin):
         if not self.has_view_or_change_permission(request):
             raise PermissionDenied
         route = f"admin:{self.opts.app_label}_{self.opts.model_name}"
-        row = self.get_queryset(request).first()
-        return redirect(f"{route}_change", row.pk) if row else redirect(f"{route}_add")
+        if row := self.get_queryset(request).first():
+            return redirect(f"{route}_change", row.pk)
+        if self.has_add_permission(request):
+            return redirect(f"{route}_add")
+        self.message_user(request, f"Розділ «{self.opts.verbose_name}» ще не заповнювали.")
+        return redirect("admin:index")
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return super().has_add_permission(request) and not self.get_queryset(request).exists()

@@ -9,7 +9,7 @@ from django.template.response import TemplateResponse
 from django.utils.safestring import SafeString
 from markdown_it import MarkdownIt
 
-PAGES = ("month", "payments", "accounting", "contracts", "notices", "access")
+PAGES = ("month", "payments", "accounting", "contracts", "portfolio", "notices", "access")
 _PORTAL = Path(__file__).resolve().parents[1]
 _FOLDERS = (_PORTAL / "manual", _PORTAL.parent / "docs" / "staff")  # the wheel's, a checkout's
 

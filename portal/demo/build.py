@@ -19,6 +19,7 @@ from portal.demo.applications import receive_application
 from portal.demo.books import keep_books
 from portal.demo.cast import SUPPLIER_CODE
 from portal.demo.fines import fine_for_refused_access
+from portal.demo.trading import trade
 from portal.nightly import DUTIES
 from tables.progress import tracked
 
@@ -58,6 +59,7 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
         requests.write_to_supplier(today=today)
         receive_application(today=today)
         keep_books(today=today)
+        trade(rules, today=today)
         _drop_old_mail(today)
         _read_old_notices(today)
 

@@ -20,6 +20,7 @@ from portal.staff.roles import Role, update_roles
 
 PASSWORD = "kabinet-demo"
 BOOKKEEPER = "books@demo.example"
+TRADER = "trader@demo.example"
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,13 @@ LOGINS = (
         "Бухгалтер постачальника (демо)",
         "staff with the accountant's role",
         staff_role=Role.ACCOUNTANT,
+    ),
+    Login(TRADER, "Трейдер (демо)", "staff who buy for the portfolio", staff_role=Role.TRADER),
+    Login(
+        "director@demo.example",
+        "Керівник постачальника (демо)",
+        "staff who read everything, the margin included",
+        staff_role=Role.DIRECTOR,
     ),
 )
 

@@ -11,12 +11,21 @@ from billing.documents.payment_file import list_unpaid_invoices
 from billing.models import Document, Fine, Hold, Payment
 from billing.queries import sum_dues
 from billing.sanctions.fines import quote_reduced_fine
-from contracts.models import Consumer, Contract, Forecast, MeterData, Supplier, User
+from contracts.models import (
+    Consumer,
+    Contract,
+    Forecast,
+    MeterData,
+    PortfolioPurchase,
+    Supplier,
+    User,
+)
 from contracts.queries import contracts_visible_to, sites_visible_to
 from notices.inbox import list_unread
 from notices.models import Delivery
 from offers.catalogue import load_builtin_offers
 from portal.demo.cast import DEALS
+from portfolio.models import TakenPosition
 from tests.support.tax import list_faults
 
 
@@ -71,6 +80,8 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
 
     assert {"draft", "registered"} == set(TaxDocument.objects.values_list("status", flat=True))
     assert list_faults() == []
+    assert PortfolioPurchase.objects.get(month="2026-10-01").shares.count() == 3
+    assert TakenPosition.objects.get().first_day == date(2026, 9, 11)
 
     before = counts()
     assert demo("2026-09-10") == printed

@@ -34,7 +34,9 @@ def test_a_margin_is_the_act_less_networks_energy_and_imbalance(world, market, f
 
     header, *rows = files.run("export_data", "margin", *PERIOD).splitlines()
 
-    assert header.endswith("transmission,distribution,energy_cost,imbalance_cost,export_gain,margin")
+    assert header.endswith(
+        "transmission,distribution,energy_cost,imbalance_cost,export_gain,margin"
+    )
     assert rows == [
         # 3 360 kWh at 7.70; as much again was sold back at 4.00
         f"{losing.number},2025-02,3360.000,25872.00,1680.00,6720.00,33600.00,-13440.00,0.00,-2688.00",

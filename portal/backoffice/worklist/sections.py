@@ -48,16 +48,14 @@ SECTIONS = {
         " repaymentschedule transaction openingbalance rememberedpayer"
         " bankalert statementmapping obligation_register obligation_taxes"
     ),
-    "Обсяги": (
-        "meterdata meterreading meter meterreport outage forecast profile"
-    ),
+    "Обсяги": ("meterdata meterreading meter meterreport outage forecast profile"),
     "Портфель": "position review portfoliopurchase purchase purchaseschedule takenposition",
     "Бухгалтерія": "taxdocument workbook periodlock accountingsettings taxmethod",
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
     "Повідомлення": "consumerrequest broadcast notice delivery wording",
     "Налаштування й доступ": (
         "supplier billingsettings pricecaps calendarday user group membership invitation activity"
-        " logentry"
+        " auditentry"
     ),
 }
 # What each job opens most, the most needed first.
@@ -102,7 +100,7 @@ def find_links(request: HttpRequest) -> dict[str, Link]:
 
 
 def arrange_desks(request: HttpRequest) -> dict[str, list[Link]]:
-    """Someone with several jobs gets the first few links of each. With no role, every job counts."""
+    """With several jobs, the first few links of each. With no role, every job counts."""
     left, groups = find_links(request), set(request.user.groups.values_list("name", flat=True))
     own = [] if request.user.is_superuser else [role for role in DESKS if role in groups]
     roles = own or [role for role in DESKS if role not in (Role.ACCESS, Role.READ_ONLY)]

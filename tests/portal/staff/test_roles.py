@@ -104,7 +104,7 @@ def test_every_page_answers_every_role(client, work_as, role):
             assert (status != 403) == may_view, link
 
 
-@pytest.mark.parametrize("role", [*Role, "superuser"])
+@pytest.mark.parametrize("role", [*Role, "superuser"], ids=[*Role.__members__, "superuser"])
 def test_the_first_page_is_short_and_the_rest_is_a_click_away(client, work_as, contract, role):
     clerk = work_as(role)
     clerk.is_superuser = role == "superuser"
@@ -115,7 +115,7 @@ def test_the_first_page_is_short_and_the_rest_is_a_click_away(client, work_as, c
     standing = re.sub(r'(?s)<div class="task">.*?</section>', "", home)
     assert 7 < len(re.findall(r'<a [^>]*href="/', standing)) <= 25
     links = re.findall(r'<a href="(/admin/[^"]+)"', everything.partition("<nav class=")[2])
-    assert {client.get(link, follow=True).status_code for link in links} == {200}
+    assert [link for link in links if client.get(link, follow=True).status_code != 200] == []
     lists = {url(model, "changelist"): model._meta for model, _ in pages()}
     for link, meta in lists.items():
         assert (link in links) == clerk.has_perm(f"{meta.app_label}.view_{meta.model_name}"), link
@@ -126,7 +126,7 @@ def test_sections_and_desks_name_only_what_exists(rf, chief):
     request.user = chief
     named = " ".join([*SECTIONS.values(), *DESKS.values()]).split()
 
-    assert set(named) - find_links(request).keys() <= {"logentry"}
+    assert set(named) - find_links(request).keys() == set()
 
 
 def test_work_waits_for_those_whose_job_it_is_and_for_onlookers(client, work_as, world, contract):
