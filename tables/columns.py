@@ -27,6 +27,7 @@ class Column:
     units: Sequence[str] = ()
     optional: bool = False
     default: object = None
+    needs_heading: bool = False  # though optional, where a lost column would change the meaning
 
     @cached_property
     def spellings(self) -> frozenset[str]:
@@ -44,7 +45,8 @@ class Header:
     positions: dict[str, list[int]]
 
     def missing(self, columns: Sequence[Column]) -> list[Column]:
-        return [each for each in columns if not each.optional and each.name not in self.positions]
+        needed = (each for each in columns if each.needs_heading or not each.optional)
+        return [each for each in needed if each.name not in self.positions]
 
     def unread(self) -> list[int]:
         """The positions that no column has taken."""

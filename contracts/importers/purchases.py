@@ -32,7 +32,7 @@ _SEGMENT = Choice(
 )
 
 
-_WHOSE = replace(CONTRACT, optional=True, default="")
+_WHOSE = replace(CONTRACT, optional=True, default="", needs_heading=True)
 _MARKET = Column("segment", ["Сегмент", "Сегмент ринку", "Ринок"], _SEGMENT)
 _PRICE = Column("price", ["Ціна"], KOPECKS_PER_MWH, UAH_PER_MWH)
 _DEAL = Column("deal", ["Угода", "Назва закупівлі"], Limited(60, True), optional=True, default="")

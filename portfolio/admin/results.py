@@ -93,7 +93,7 @@ def _list_review_facts(review: Review) -> dict[str, str]:
     }
     money = {
         "Оплата небалансів": review.settled,
-        "З неї понад ціну РДН": cost,
+        "Втрати проти ціни РДН": cost,
         "Заощадило об’єднання": None if cost is None or cost_alone is None else cost_alone - cost,
     }
     return (
@@ -152,8 +152,10 @@ def _group(margins: Sequence[Margin], key: Callable[[Margin], str]) -> list[tupl
 
 
 def _tabulate(title: str, heading: str, rows: Any) -> dict[str, str]:
-    table = figures_table([heading, *MARGIN_COLUMNS], [(name, *sums) for name, sums in rows])
-    return {"title": title, "table": table}
+    """The margin stands first, where a phone shows it."""
+    headings = [heading, MARGIN_COLUMNS[-1], *MARGIN_COLUMNS[:-1]]
+    cells = [(name, sums.margin, *sums[:-1]) for name, sums in rows]
+    return {"title": title, "table": figures_table(headings, cells)}
 
 
 def _draw_margins(months: Sequence[tuple[str, Figures]]) -> Chart:

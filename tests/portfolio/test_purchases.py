@@ -133,6 +133,12 @@ def test_a_peak_block_follows_the_clock_and_the_setting(world, files):
     assert "рядок 2" in files.refusal("purchases", backwards).lower()
 
 
+def test_a_lost_contract_column_does_not_mean_the_portfolio(world, files):
+    file = "Хто,date,hour,segment,kwh,price\n1002,2025-03-01,1,bilateral,5,4000\n"
+
+    assert "немає стовпця contract" in files.refusal("purchases", file)
+
+
 def test_a_trader_enters_a_block_over_two_months(world, client, work_as):
     work_as(Role.TRADER)
     link = reverse("admin:contracts_portfoliopurchase_add")
