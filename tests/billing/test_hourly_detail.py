@@ -4,7 +4,7 @@ import pytest
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
-from billing.documents.hourly_detail import build_workbook, fetch_workbook, store
+from billing.documents.hourly_detail import build_workbook, fetch_workbook, sources, store
 from billing.documents.pdf.backlog import render_pending
 from contracts.models import BillingSettings, Purchase
 from market.operations import store_months
@@ -48,6 +48,21 @@ def test_the_formulas_come_to_the_act_to_the_kopeck(world, market, offer):
     world.meter(contract.site, MARCH, 1)  # later data must not reach the issued act
 
     assert len(act.lines) > 1
+    assert recomputed(act) == act.total
+
+
+@pytest.mark.parametrize(("offer", "has_forecast"), [("hourly-market", False), ("cost-plus", True)])
+def test_a_long_chain_has_forecasts_only_if_its_price_reads_them(
+    world, market, monkeypatch, offer, has_forecast
+):
+    monkeypatch.setattr(sources, "FEW_SITES", 0)
+    contract = world.contract(offer, start=MARCH)
+    world.meter(contract.site, MARCH, wavy(5, "0.377", 53))
+    world.run("2025-04-05")
+    act = contract.documents.get(kind="act")
+
+    titles = next(Spreadsheet(build_workbook(act)).book["Години"].values)
+    assert (f"{contract.site.eic}: прогноз, кВт·год" in titles) == has_forecast
     assert recomputed(act) == act.total
 
 

@@ -15,6 +15,9 @@ from offers.pricing.inputs import MonthInputs
 from offers.pricing.lines import Line
 from offers.pricing.volumes import SiteVolumes, step_by_day
 
+# A longer chain's forecasts would double the file, so it has them only if a formula reads them.
+FEW_SITES = 20
+
 
 def added(cells: Iterable[str]) -> str:
     return "+".join(cells) or "0"
@@ -48,6 +51,11 @@ class SourceColumns:
             return self.totals[eic]
         return self._sum(eic, "actual", days) if site.group == "a" else ""
 
+    def add_forecast(self, volumes: SiteVolumes) -> None:
+        if (eic := volumes.site.eic, "forecast") not in self.columns:
+            with suppress(MissingDataError):
+                self.columns[eic, "forecast"] = self._volumes(f"{eic}: прогноз", volumes.forecast)
+
     def _add_site(self, volumes: SiteVolumes) -> None:
         site, eic = volumes.site, volumes.site.eic
         # An act can do without a profile or a forecast that its formulas never read.
@@ -57,8 +65,8 @@ class SourceColumns:
             else:
                 title = "споживання" if site.group == "a" else "споживання за профілем"
                 self.columns[eic, "actual"] = self._volumes(f"{eic}: {title}", volumes.actual)
-        with suppress(MissingDataError):
-            self.columns[eic, "forecast"] = self._volumes(f"{eic}: прогноз", volumes.forecast)
+        if len(self._month.sites) <= FEW_SITES:
+            self.add_forecast(volumes)
         formula = self._sum(eic, "actual") if site.group == "a" else ""
         label = f"Об’єкт {eic}, група «{'а' if site.group == 'a' else 'б'}»"
         self.totals[eic] = self._grid.figure(label, to_kwh(volumes.total_wh), VOLUME_UNIT, formula)

@@ -113,6 +113,8 @@ class Translator:
         sources, eics = self._sources, [member.site.eic for member in self._sites]
         if name == "shape" and all(member.site.group == "a" for member in self._sites):
             name = "actual"
+        for member in self._sites if name == "forecast" else ():
+            sources.add_forecast(member)
         if all((eic, name) in sources.columns for eic in eics):
             return added(sources.columns[eic, name].cell for eic in eics)
         match name:
