@@ -32,6 +32,7 @@ class Within(TermsModel):
 
     days: int | None = Field(default=None, ge=0, le=366)
     working_days: int | None = Field(default=None, ge=0, le=260)
+    from_receipt: bool = False  # of the document, once one later than its issue is recorded
 
     @model_validator(mode="after")
     def _one_count(self) -> Self:

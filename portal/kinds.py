@@ -1,6 +1,7 @@
 """Every kind of file that can be imported or exported, by its public name."""
 
 from accounting import workbook
+from accounting.exchange.files import DISPATCHES
 from accounting.tax.files import TAX_RESULTS, tax_invoices_export, tax_lines_export
 from billing.payments.allocations import allocations_export
 from billing.payments.importers.payments import PAYMENTS
@@ -32,7 +33,7 @@ _KINDS = (
     *(SUPPLIER, OFFERS, RATES, MARKET_PRICES, IMBALANCE_PRICES, PROFILES),
     *(CONTRACTS, AMENDMENTS),
     *(METER_DATA, READINGS, FORECASTS, SCHEDULES, PURCHASES, OPENING_BALANCES, PAYMENTS),
-    TAX_RESULTS,
+    *(TAX_RESULTS, DISPATCHES),
 )
 _REPORTS = (
     *(DOCUMENTS, BALANCES, HOLDS, NOTICES, PAYMENT_REGISTER, WITHHELD),
@@ -78,4 +79,5 @@ GUARDING_MODELS = {
     "opening-balances": "billing.openingbalance",
     "payments": "billing.payment",
     "tax-results": "accounting.taxdocument",
+    "dispatches": "accounting.dispatch",
 }

@@ -9,6 +9,9 @@ from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerError
 
+from accounting.exchange.bundles import build_bundles
+from accounting.exchange.outbox import work_through_outbox
+from accounting.exchange.vchasno import Vchasno, is_connected
 from billing.documents.pdf.backlog import has_backlog, render_pending
 from billing.models import Run
 from billing.run import daily
@@ -24,6 +27,7 @@ from portal.ops.monitoring.night import alert_staff, troubles
 BROKER_SECONDS = 3
 PDFS_PER_TASK = 20
 DEMO_PDFS_PER_TASK = 5
+DISPATCHES_PER_TASK = 50
 _AT_ONCE_OR_NEVER = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 2}
 
 
@@ -125,6 +129,20 @@ def serve_applicants() -> None:
 @shared_task(name="portal.tasks.process_uploads")
 def process_uploads() -> None:
     work_through_uploads(clock=timezone.now)
+
+
+@shared_task(name="portal.tasks.exchange_documents")
+def exchange_documents() -> None:
+    """A slice at a time, so that other tasks get their turn."""
+    if is_connected():
+        outcomes = work_through_outbox(Vchasno(), clock=timezone.now, limit=DISPATCHES_PER_TASK)
+        if outcomes.total() == DISPATCHES_PER_TASK:
+            exchange_documents.delay()
+
+
+@shared_task(name="portal.tasks.pack_bundles")
+def pack_bundles() -> None:
+    build_bundles(clock=timezone.now)
 
 
 @shared_task(name="portal.tasks.check_night")

@@ -2,6 +2,7 @@
 
 from django.urls import reverse
 
+from accounting.exchange.queueing import queue_amendment, queue_issued
 from accounting.tax.issuing import follow_books
 from billing.books.announcements import attachments, sender
 from billing.books.batch import FOLLOWERS
@@ -11,6 +12,7 @@ from billing.models import Document
 from billing.projections.alerts import MONTH_AT_RISK
 from contracts.addressees import addressees
 from contracts.forecast_notices import RECEIPT
+from lifecycle.amending.operations import AMENDMENT_FOLLOWERS
 from market.indices import connect_indices
 from notices.models import Notice
 from notices.wiring import Wiring, connect
@@ -20,7 +22,8 @@ EVENT_PAGES = {MONTH_AT_RISK.name: "cabinet:home", RECEIPT.name: "cabinet:foreca
 
 
 def connect_apps() -> None:
-    FOLLOWERS[:] = [follow_books]
+    FOLLOWERS[:] = [follow_books, queue_issued]
+    AMENDMENT_FOLLOWERS[:] = [queue_amendment]
     connect_indices(list_indices)
     connect(
         Wiring(

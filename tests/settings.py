@@ -12,12 +12,16 @@ for variable in [name for name in os.environ if name.startswith(("TURBOSMS_", "S
 for variable in (
     "FEEDS",
     "PRIVAT_TOKEN",
+    "VCHASNO_TOKEN",
     "KABINET_ENV",
     "STORAGE_URL",
     "METRICS_TOKEN",
     "ALERT_EMAILS",
 ):
     os.environ.pop(variable, None)
+os.environ["VCHASNO_URL"] = (
+    "nowhere"  # No address, so a test that sets only a token reaches nothing.
+)
 os.environ["KABINET_HOME"] = tempfile.mkdtemp(prefix="kabinet-test-")
 atexit.register(shutil.rmtree, os.environ["KABINET_HOME"], ignore_errors=True)
 

@@ -1,3 +1,3 @@
-from accounting.admin import books, tax
+from accounting.admin import books, bundles, dispatches, tax
 
-__all__ = ["books", "tax"]
+__all__ = ["books", "bundles", "dispatches", "tax"]

@@ -44,7 +44,7 @@ class RemarkAdmin(ReadOnlyAdmin):
     list_select_related = ("document", "request", "author")
     ordering = ("-pk",)
     search_fields = ("document__number", "document__contract__number", "request__number", "text")
-    fields = ("request", "document", "kind", "author", "created_at", "text")
+    fields = ("request", "document", "kind", "author", "source", "created_at", "text")
     operations = (
         Operation(
             name="answer",

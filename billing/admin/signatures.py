@@ -44,7 +44,7 @@ class SignatureFileAdmin(DownloadLink, ReadOnlyAdmin):
     list_display = ("name", "document", "author", "is_suppliers", "created_at", "download")
     list_filter = ("is_suppliers",)
     list_select_related = ("document", "author")
-    fields = (*list_display, "sha256")
+    fields = (*list_display, "sha256", "pdf_sha256")
     readonly_fields = ("download",)
     search_fields = ("document__number", "document__contract__number", "=sha256")
 

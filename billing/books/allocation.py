@@ -4,7 +4,7 @@ The daily run feeds an allocator one event at a time. When a payment arrives out
 reversed, `replay` feeds a new allocator the contract's whole history, through the same rules.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
@@ -28,6 +28,7 @@ class Allocator:
         self.demands = list(demands)  # in the order of issue
         self.funds = list(funds)  # oldest first
         self.allocations: list[AllocationRow] = []  # only those made here
+        self.due_dates: Mapping[int, date] = {}  # by document id, where a late receipt moved one
 
     def receive(self, fund: FundRow) -> None:
         """To what the purpose names, then to the earliest due. What is left is credit."""
@@ -161,7 +162,7 @@ class Allocator:
             kind=document.kind,
             purse=document.purse,
             month=document.month,
-            due_date=document.due_date or document.issued_date,
+            due_date=self.due_dates.get(document.pk) or document.due_date or document.issued_date,
             amount=document.claim,
             is_conditional=AdvanceDetails(document).is_conditional,
         )
@@ -231,7 +232,9 @@ def _naming_rank(fund: FundRow, demand: DemandRow) -> int:
     return 1 if demand.month.isoformat() in fund.named_months else 2
 
 
-def replay(documents: Iterable[Document], payments: Iterable[FundRow]) -> Allocator:
+def replay(
+    documents: Iterable[Document], payments: Iterable[FundRow], due_dates: Mapping[int, date]
+) -> Allocator:
     """As if each payment had been booked on its own date.
 
     A day goes: opening balances, payments, documents. A payment that names one of its own day's
@@ -246,6 +249,7 @@ def replay(documents: Iterable[Document], payments: Iterable[FundRow]) -> Alloca
     for fund in payments:
         events.append((fund.date, places[fund.follows_id] + 0.5 if fund.follows_id else 0, fund))
     allocator = Allocator()
+    allocator.due_dates = due_dates
     for _, _, event in sorted(events, key=lambda event: event[:2]):
         if isinstance(event, FundRow):
             event.unspent = event.amount

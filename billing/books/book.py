@@ -108,8 +108,10 @@ class Book:
         day = self.rules.tax_date(month=month, issued_date=dated or self.day)
         return self.loader.rates.get(name, day)
 
-    def due_date(self, rule: DayRule | Within, month: date) -> date:
-        return self.loader.due_date(rule, month=month)
+    def set_due_date(self, document: Document, rule: DayRule | Within) -> None:
+        document.due_date = self.loader.due_date(rule, month=document.month)
+        if isinstance(rule, Within) and rule.from_receipt:
+            Details(document).after_receipt = rule
 
     def draft(
         self,
@@ -143,8 +145,9 @@ class Book:
 
     def demand(self, document: Document, claim: Decimal, due: DayRule | Within) -> Document:
         """Has a draft ask for `claim`, or give it back if it is negative."""
-        document.claim = claim
-        document.due_date = self.due_date(due, document.month) if claim > 0 else None
+        document.claim, document.due_date = claim, None
+        if claim > 0:
+            self.set_due_date(document, due)
         return document
 
     def issue(self, document: Document) -> None:
@@ -169,7 +172,8 @@ class Book:
         stored = stored or load_histories([self.contract.pk])[self.contract.pk]
         payments = {fund.id: fund for fund in (*stored.payments, *also)}
         documents = [*stored.documents, *self.documents]
-        self.allocator = replay(documents, [payments[pk] for pk in sorted(payments)])
+        in_order = [payments[pk] for pk in sorted(payments)]
+        self.allocator = replay(documents, in_order, stored.due_dates)
         self.is_replayed = True
 
     def finish(self) -> None:

@@ -150,6 +150,43 @@ def send_request(
 
 
 @transaction.atomic
+def receive_objection(
+    contract: Contract,
+    *,
+    document: Document | None,
+    subject: str,
+    text: str,
+    source: str,
+    day: date,
+) -> Remark:
+    """One made outside the cabinet, by nobody whom it knows. To an open act, it is a dispute."""
+    lock_threads(contract.pk)
+    is_dispute = bool(
+        document
+        and document.spec.needs_review
+        and not document.remarks.filter(kind=Remark.Kind.ACCEPTANCE).exists()
+    )
+    topic = Topic.BILL if document else Topic.OTHER
+    about = {"topic": topic, "document": document, "is_dispute": is_dispute}
+    earlier = contract.requests.filter(**about).first() if is_dispute else None
+    request = earlier or contract.requests.create(
+        number=_take_number(day),
+        subject=subject[:MAX_SUBJECT_LENGTH],
+        received_date=day,
+        due_date=find_due_date(topic, day),
+        **about,
+    )
+    _start_new_term(request, day)
+    return request.remarks.create(
+        kind=Remark.Kind.DISPUTE if is_dispute else Remark.Kind.MESSAGE,
+        document=document if is_dispute else None,
+        source=source,
+        text=text.replace("\0", "")[:MAX_TEXT_LENGTH],
+        date=day,
+    )
+
+
+@transaction.atomic
 def add_message(
     request: ConsumerRequest, *, text: str, files: Files = (), user: User, today: date
 ) -> tuple[Remark, bool]:
@@ -165,9 +202,7 @@ def add_message(
     if request.is_dispute and request.document:
         entry = f"Оскаржено акт № {request.document.number}, звернення № {request.number}"
     activity.record(user=user, consumer=contract.consumer, text=entry, contract=contract)
-    if request.status == Status.ANSWERED:
-        request.status, request.due_date = Status.WAITING, find_due_date(request.topic, today)
-        request.save(update_fields=["status", "due_date"])
+    _start_new_term(request, today)
     kind = Remark.Kind.DISPUTE if request.is_dispute else Remark.Kind.MESSAGE
     return _add_turn(request, kind, user, text, files, today), True
 
@@ -218,6 +253,12 @@ def _take_number(today: date) -> str:
     of_year = ConsumerRequest.objects.filter(number__startswith=series)
     last = of_year.order_by("-pk").values_list("number", flat=True).first()
     return f"{series}{int(last.removeprefix(series)) + 1 if last else 1:06}"
+
+
+def _start_new_term(request: ConsumerRequest, day: date) -> None:
+    if request.status == Status.ANSWERED:
+        request.status, request.due_date = Status.WAITING, find_due_date(request.topic, day)
+        request.save(update_fields=["status", "due_date"])
 
 
 def _open_thread(request: ConsumerRequest) -> None:

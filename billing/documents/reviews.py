@@ -1,6 +1,6 @@
 """The consumer's answer to an act: accepting it, disputing it, or letting the time run out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from django.core.exceptions import ValidationError
@@ -15,6 +15,7 @@ from contracts import activity
 from contracts.access import Action, find_membership, require
 from contracts.models import Contract, User
 from contracts.rules import load_rules
+from core.bulk import Ids
 from core.formats import format_date
 from core.hours import DAY
 from offers.deadlines import Timetable
@@ -36,7 +37,10 @@ def answer_deadline(document: Document, *, timetable: Timetable) -> date | None:
     rule = document.offer_version.terms.act.deemed_signed
     if rule is None or not document.spec.needs_review:
         return None
-    return timetable.after(rule, document.issued_date + DAY * timetable.receipt_lag_days)
+    received = document.issued_date + DAY * timetable.receipt_lag_days
+    if rule.from_receipt and hasattr(document, "late_receipt"):
+        received = max(received, document.late_receipt.received_date)
+    return timetable.after(rule, received)
 
 
 def review_state(document: Document, *, today: date, timetable: Timetable) -> ReviewState | None:
@@ -55,7 +59,7 @@ def review_state(document: Document, *, today: date, timetable: Timetable) -> Re
 
 
 def with_reviews(documents: QuerySet[Document]) -> QuerySet[Document]:
-    return documents.prefetch_related("remarks", "offer_version")
+    return documents.select_related("late_receipt").prefetch_related("remarks", "offer_version")
 
 
 def acts_awaiting_answer(
@@ -94,9 +98,7 @@ def accept_act(document: Document, *, user: User, today: date) -> Remark:
     if acceptance := _find_acceptance(document):
         return acceptance
     if dispute := document.requests.filter(is_dispute=True).first():
-        dispute.was_late |= dispute.is_overdue(today)
-        dispute.status = ConsumerRequest.Status.CLOSED
-        dispute.save(update_fields=["status", "was_late"])
+        _close_dispute(dispute, today)
     text = f"Погоджено акт № {document.number}"
     activity.record(user=user, consumer=contract.consumer, text=text, contract=contract)
     return document.remarks.create(
@@ -112,6 +114,25 @@ def accept_acts(acts: Sequence[Document], *, user: User, today: date) -> None:
     # In one order, so that two colleagues cannot deadlock.
     for act in sorted(acts, key=lambda act: (act.contract_id, act.pk)):
         accept_act(act, user=user, today=today)
+
+
+@transaction.atomic
+def accept_signed_acts(signed: Mapping[int, date], *, source: str) -> None:
+    """Acts that came back signed outside the cabinet: the day by document id."""
+    acts = Document.objects.filter(pk__in=Ids(signed), kind__in=REVIEWED_KINDS)
+    acts = acts.exclude(remarks__kind=Remark.Kind.ACCEPTANCE)
+    remarks = {
+        pk: Remark(kind=Remark.Kind.ACCEPTANCE, document_id=pk, source=source, date=signed[pk])
+        for pk in acts.values_list("pk", flat=True)
+    }
+    disputes = ConsumerRequest.objects.filter(document__in=Ids(remarks), is_dispute=True)
+    for dispute in disputes.order_by("contract"):
+        requests.lock_threads(dispute.contract_id)
+        dispute.refresh_from_db()
+        remark = remarks[dispute.document_id or 0]
+        remark.request = dispute
+        _close_dispute(dispute, remark.date)
+    Remark.objects.bulk_create(remarks.values(), ignore_conflicts=True)
 
 
 @transaction.atomic
@@ -140,6 +161,12 @@ def answer_dispute(document: Document, *, user: User, comment: str, today: date)
     if not (dispute := unanswered_disputes().filter(document=document).first()):
         raise ValidationError("За цим актом немає заперечень без відповіді.", code="not_disputed")
     return requests.answer_request(dispute, text=text, user=user, today=today)
+
+
+def _close_dispute(dispute: ConsumerRequest, day: date) -> None:
+    dispute.was_late |= dispute.is_overdue(day)
+    dispute.status = ConsumerRequest.Status.CLOSED
+    dispute.save(update_fields=["status", "was_late"])
 
 
 def _find_acceptance(document: Document) -> Remark | None:

@@ -15,6 +15,7 @@ from billing.models.money import Allocation, Demand, Fund
 from billing.models.openings import OpeningBalance
 from billing.models.payments import OutgoingPayment, Payment, PaymentDecision, RememberedPayer
 from billing.models.progress import Account, BillingMonth, EstimatedClose, Hold, Release, Run
+from billing.models.receipts import LateReceipt
 from billing.models.reviews import ConsumerRequest, Remark, RemarkFile
 from billing.models.schedules import RepaymentSchedule
 from billing.models.signatures import SignatureFile
@@ -41,6 +42,7 @@ __all__ = [
     "Hold",
     "IdleCost",
     "LateChargeProposal",
+    "LateReceipt",
     "NumberCounter",
     "Obligation",
     "OpeningBalance",

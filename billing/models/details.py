@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypedDict, TypeVar
 
 from core.exact import ZERO
 from core.hours import Period
+from offers.deadlines import Within
 from offers.pricing.lateness import Charge
 
 if TYPE_CHECKING:
@@ -62,6 +63,10 @@ class ScheduledDebt(TypedDict):
 class Details:
     paid = Key(ZERO, Decimal, str)  # by money that was there on the day of issue
     statement = Key[Mapping[str, str]]({})
+    # How its due date is counted again from a later receipt, if the offer says so.
+    after_receipt = Key[Within | None](
+        None, Within.model_validate, lambda rule: rule and rule.model_dump()
+    )
 
     def __init__(self, document: "Document") -> None:
         self.stored: dict[str, Any] = document.details

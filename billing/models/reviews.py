@@ -76,7 +76,10 @@ class Remark(models.Model):
         Document, models.PROTECT, "remarks", null=True, blank=True, verbose_name="акт"
     )
     kind = models.CharField("вид", max_length=20, choices=Kind)
-    author = models.ForeignKey(User, models.PROTECT, "+", verbose_name="автор")
+    author = models.ForeignKey(
+        User, models.PROTECT, "+", null=True, blank=True, verbose_name="автор"
+    )
+    source = models.CharField("звідки надійшло, якщо не з кабінету", max_length=40, blank=True)
     text = models.TextField("текст", blank=True)
     date = models.DateField("дата")
     created_at = models.DateTimeField("записано", default=timezone.now)

@@ -15,7 +15,11 @@ class SignatureFile(models.Model):
     file = models.FileField("файл", max_length=200)
     name = models.CharField("назва файлу", max_length=255)
     sha256 = models.CharField("SHA-256", max_length=64)
-    author = models.ForeignKey(User, models.PROTECT, "+", verbose_name="хто додав")
+    author = models.ForeignKey(
+        User, models.PROTECT, "+", null=True, blank=True, verbose_name="хто додав"
+    )
+    # An exchange service's archive has no author, and is known to hold this very PDF.
+    pdf_sha256 = models.CharField("SHA-256 підписаного PDF", max_length=64, blank=True)
     is_suppliers = models.BooleanField("від постачальника")
     created_at = models.DateTimeField("додано", default=timezone.now)
 

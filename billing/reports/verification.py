@@ -11,6 +11,7 @@ from django.db.models.functions import Length, Substr
 
 from billing.books import postings
 from billing.books.allocation import replay
+from billing.books.history import load_moved_due_dates
 from billing.books.rows import DemandRow, FundRow
 from billing.documents.pdf.store import DamagedPdfError, fetch_pdf
 from billing.documents.pricing_inputs import RecordedInputs
@@ -141,9 +142,11 @@ def check_allocation() -> Iterator[str]:
             funds[fund.contract_id].append(fund)
         for demand in DemandRow.read(Demand.objects.filter(contract__in=ids)):
             demands[demand.contract_id].append(demand)
+        due_dates = load_moved_due_dates(ids)
         for pk in ids:
             stored = _position(demands[pk], funds[pk])
-            allocator = replay(documents[pk], [fund for fund in funds[pk] if fund.payment_id])
+            payments = [fund for fund in funds[pk] if fund.payment_id]
+            allocator = replay(documents[pk], payments, due_dates[pk])
             if stored != _position(allocator.demands, allocator.funds):
                 contract = Account.objects.get(pk=pk).contract
                 yield f"{contract}: погашення не відповідають документам і платежам"

@@ -77,9 +77,9 @@ def draft_advance(book: Book, supply: ContractMonth, indices: range) -> Advance:
             net=amounts[index],
             vat_percent=book.tax_percent("vat", month),
             quote=quote,
-            due_date=book.due_date(shares[index].due, month),
             inputs=pricing.record if pricing else {},
         )
+        book.set_due_date(invoice, shares[index].due)
         details = AdvanceDetails(invoice)
         details.market_month = plan.market_month
         invoice.claim, invoice.offer_version = invoice.total, version

@@ -57,9 +57,9 @@ def invoice_acts(book: Book) -> None:
             vat=vat,
             vat_percent=percent,
             claim=total,
-            due_date=book.due_date(due, act.month),
             basis=act,
         )
+        book.set_due_date(final, due)
         details = FinalDetails(final)
         details.act_paid, details.invoiced_before = demand.paid, demand.lowered
         book.issue(final)

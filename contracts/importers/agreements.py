@@ -279,6 +279,7 @@ def _rows() -> Rows:
                 None if contract.limit_wh is None else to_kwh(contract.limit_wh),
                 *(consumer.vat_number, consumer.address, site.branch, site.name),
                 None if since == date.min else since,
+                *(contract.delivery, contract.postal_address),
             )
 
 
@@ -286,7 +287,8 @@ def _has_extras() -> bool:
     plain_sites = Q(is_storage=False, name="", branch="", earlier_terms=[])
     plain_contracts = Q(
         **dict.fromkeys(["end_date", "signed_date", "limit_sum", "limit_wh"]),
-        **dict.fromkeys(["printed_number", "category", "tender_id"], ""),
+        **dict.fromkeys(["printed_number", "category", "tender_id", "postal_address"], ""),
+        delivery=Contract.Delivery.EMAIL,
         consumer__vat_number="",
         consumer__address="",
     )

@@ -27,6 +27,14 @@ _PAID_THROUGH = Choice(
     }
 )
 _CATEGORY = Choice({value: [str(label)] for value, label in Contract.Category.choices})
+_DELIVERY = Choice(
+    {
+        "email": ["електронна пошта", "електронною поштою", "ел. пошта"],
+        "vchasno": ["Вчасно", "Вчасно.ЕДО"],
+        "post": ["пошта", "поштою", "Укрпошта", "папір"],
+        "other": ["інший сервіс", "інший", "інше"],
+    }
+)
 
 
 def _optional(name: str, aliases: Sequence[str], parse: Callable[[Cell], str]) -> Column:
@@ -66,6 +74,8 @@ COLUMNS = (
     _optional("branch", ["Філія", "Підрозділ"], Limited(100)),
     _optional("site_name", ["Назва об’єкта", "Об’єкт"], Limited(255)),
     Column("valid_from", ["Діє з", "Зміна з"], dates.day, optional=True),
+    _optional("delivery", ["Доставка", "Доставка документів", "Спосіб доставки"], _DELIVERY),
+    _optional("postal_address", ["Адреса для листів", "Поштова адреса"], Limited(255)),
 )
 USUAL_WIDTH = 18  # The columns after these are exported only when they are in use.
 # The contract's own fields by column.
@@ -77,6 +87,8 @@ CONTRACT_FIELDS = {
     "tender": "tender_id",
     "limit_sum": "limit_sum",
     "limit_kwh": "limit_wh",
+    "delivery": "delivery",
+    "postal_address": "postal_address",
 }
 _OF_THE_CONTRACT = [
     column
@@ -118,6 +130,8 @@ class ContractRow(NamedTuple):
     branch: str
     site_name: str
     valid_from: date | None
+    delivery: str
+    postal_address: str
 
 
 class Offers:

@@ -64,6 +64,12 @@ class Contract(models.Model):
         HOUSEHOLD = "household", "побутовий споживач"
         OTHER = "other", "інший споживач"
 
+    class Delivery(models.TextChoices):
+        EMAIL = "email", "електронна пошта"
+        VCHASNO = "vchasno", "Вчасно"
+        POST = "post", "пошта"
+        OTHER = "other", "інший сервіс"
+
     number = models.CharField("номер", max_length=40, unique=True)
     consumer = models.ForeignKey(Consumer, models.PROTECT, "contracts", verbose_name="споживач")
     start_date = models.DateField("перший день постачання")
@@ -89,6 +95,19 @@ class Contract(models.Model):
         choices=LateCharges,
         blank=True,
         help_text="Порожньо — за правилами розрахунків постачальника.",
+    )
+    delivery = models.CharField(
+        "доставка документів",
+        max_length=10,
+        choices=Delivery,
+        default=Delivery.EMAIL,
+        help_text="Для нових актів, рахунків і додаткових угод. Копії в кабінеті й листи є завжди.",
+    )
+    postal_address = models.CharField(
+        "адреса для листів",
+        max_length=255,
+        blank=True,
+        help_text="З індексом. Порожньо — адреса споживача.",
     )
 
     class Meta:

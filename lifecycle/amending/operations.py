@@ -1,6 +1,6 @@
 """Recording and withdrawing amendments. The admin and the importer both come here."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -21,6 +21,9 @@ from lifecycle.amending.wording import amendment_notice, withdrawal_notice
 from lifecycle.changing.records import locked_agreement, require_supply_on
 from market.queries import load_rates
 from notices.outbox import enqueue
+
+# Each sees an amendment that was just recorded or withdrawn. `portal/wiring.py` fills it.
+AMENDMENT_FOLLOWERS: list[Callable[[Amendment], None]] = []
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,8 @@ def record_amendment(
         _retire(stored, today)
     amendment.breaches = findings.breaches
     amendment.save()
+    for follow in AMENDMENT_FOLLOWERS:
+        follow(amendment)
     _mark_prices(amendment)
     if user:
         _log(amendment, "внесено", user)
@@ -143,6 +148,8 @@ def _move_end(agreement: LoadedContract, in_force: list[Amendment], subject: Ame
 def _retire(amendment: Amendment, today: date) -> None:
     amendment.withdrawn_date = today
     amendment.save(update_fields=["withdrawn_date"])
+    for follow in AMENDMENT_FOLLOWERS:
+        follow(amendment)
     _mark_prices(amendment)
 
 

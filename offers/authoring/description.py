@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from core.formats import format_number, format_quantity
-from offers.authoring.wording import by_day, days, months, on_day, percent, within, working_days
+from offers.authoring.wording import (
+    UNTIL_RECEIPT,
+    by_day,
+    days,
+    months,
+    on_day,
+    percent,
+    within,
+    working_days,
+)
 from offers.eligibility import conditions
 from offers.pricing.disclosure import NOT_SHOWN, UNDISCLOSED_LABEL, disclose_formula
 from offers.pricing.explanation import definitions_behind, in_words
@@ -217,6 +226,8 @@ def _settlement(terms: Terms) -> Rows:
     yield "Оплата", by_day(settlement.due)
     if terms.act.deemed_signed:
         signed = within(terms.act.deemed_signed)
+        if terms.act.deemed_signed.from_receipt:
+            signed += f" від отримання ({UNTIL_RECEIPT})"
         yield "Підписання акта", f"акт вважається підписаним, якщо його не повернуто {signed}"
     refund = " або повертається на вашу вимогу" if settlement.refund_on_request else ""
     yield "Переплата", f"зараховується в наступні платежі{refund}"

@@ -129,6 +129,15 @@ def _check_sense(terms: Terms) -> Iterator[OfferError]:
     if terms.late_payment.daily_percent and not terms.late_payment.nbu_multiple:
         cause = "денну пеню обмежує nbu_multiple, тож з нулем її не буде"
         yield OfferError(cause, ("late_payment", "daily_percent"))
+    correction = terms.forecast.correction
+    counts = {
+        ("contract", "silence_accepts"): terms.contract.silence_accepts,
+        ("contract", "objection"): terms.contract.objection,
+        ("forecast", "correction", "increase_due"): correction.increase_due if correction else None,
+    }
+    for path, count in counts.items():
+        if count and count.from_receipt:
+            yield OfferError("цей строк не можна рахувати від отримання", (*path, "from_receipt"))
     if terms.advance and not _in_order(terms.advance.shares):
         yield OfferError("частки мають іти в порядку їх виставлення", ("advance", "shares"))
     if terms.forecast.correction and not terms.forecast.deadline:

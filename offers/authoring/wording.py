@@ -6,6 +6,7 @@ from core.formats import NO_BREAK_SPACE, format_number, plural
 from offers.deadlines import DayRule, Within
 
 _NEAR_MONTHS = {-1: "попереднього", 0: "розрахункового", 1: "наступного"}
+UNTIL_RECEIPT = "доки пізнішого отримання не зафіксовано — від дня видачі"
 
 
 def percent(value: Decimal) -> str:
@@ -43,6 +44,7 @@ def on_day(rule: DayRule) -> str:
 
 def by_day(rule: DayRule | Within) -> str:
     if isinstance(rule, Within):
-        return f"{within(rule)} від дати рахунка"
+        start = f"отримання рахунка ({UNTIL_RECEIPT})" if rule.from_receipt else "дати рахунка"
+        return f"{within(rule)} від {start}"
     is_counted_back = rule.working_days_before or rule.days_before
     return f"{'не пізніше ніж' if is_counted_back else 'до'} {on_day(rule)}"

@@ -1,7 +1,8 @@
-"""Mail, SMS, and the seal on what is sent."""
+"""Mail, SMS, Vchasno, and the seal on what is sent."""
 
 from datetime import time
 
+from portal.ops.runtime import StartupError
 from portal.settings.installation import IS_PRODUCTION, KABINET_HOME, env
 
 # Mail
@@ -28,6 +29,15 @@ SMS_FILE_PATH = KABINET_HOME / "sms"
 SMS_TIMEOUT = 15
 SMS_QUIET_FROM = time.fromisoformat(env.str("SMS_QUIET_FROM", "") or "21:00")
 SMS_QUIET_UNTIL = time.fromisoformat(env.str("SMS_QUIET_UNTIL", "") or "08:00")
+
+# Vchasno
+
+VCHASNO_TOKEN = env.str("VCHASNO_TOKEN", "").strip()
+if not (VCHASNO_TOKEN.isascii() and VCHASNO_TOKEN.isprintable()):
+    raise StartupError("VCHASNO_TOKEN takes Latin letters, digits and signs.")
+VCHASNO_URL = env.str("VCHASNO_URL", "") or "https://edo.vchasno.ua/api/v2"
+VCHASNO_TIMEOUT = 60
+VCHASNO_PAUSE = 0.1  # before each request: a company may make ten a second
 
 # The seal on PDFs and the signature on warnings
 

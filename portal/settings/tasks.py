@@ -43,6 +43,8 @@ CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     "pdfs": _every(60, "billing.tasks.render_pdfs"),
     "applicants": _every(300, "billing.tasks.serve_applicants"),
     "uploads": _every(15, "portal.tasks.process_uploads"),
+    "bundles": _every(15, "portal.tasks.pack_bundles"),
+    "vchasno": _every(60, "portal.tasks.exchange_documents"),
     "feeds": _every(60, "market.tasks.fetch_feeds"),
     "outbox": _every(30, "notices.tasks.send_outbox"),
     "sms": _every(60, "notices.tasks.send_sms"),

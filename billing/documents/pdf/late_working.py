@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from billing.models import Document
 from billing.models.documents import BULKY
+from billing.models.receipts import find_due_date
 from core.exact import ZERO, round_to
 from core.formats import format_money, format_number
 from offers.authoring.description import LATE_PAYMENT, describe_late_payment
@@ -64,6 +65,10 @@ class ChargeRow:
         return "; ".join(map(format_number, rates)) or "—"
 
     @property
+    def due_date(self) -> date | None:
+        return find_due_date(self.invoice) if self.invoice else None
+
+    @property
     def formula(self) -> str:
         charge = self.charge
         if charge.daily_percent:
@@ -113,7 +118,10 @@ class LateWorking:
     @staticmethod
     def of(charges: Sequence[Charge]) -> "LateWorking":
         named = Document.objects.filter(number__in={charge.document for charge in charges})
-        invoices = {invoice.number: invoice for invoice in named.defer(*BULKY)}
+        invoices = {
+            invoice.number: invoice
+            for invoice in named.select_related("late_receipt").defer(*BULKY)
+        }
         in_order = sorted(charges, key=lambda c: (c.document, not c.is_reversal, c.first_day))
         rows = [ChargeRow(charge, invoices.get(charge.document)) for charge in in_order]
         sections = (DebtCharges(k, [r for r in rows if r.charge.kind == k]) for k in CHARGE_LABELS)

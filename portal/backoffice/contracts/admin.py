@@ -31,6 +31,7 @@ _RELATED_LISTS = {
     "Документи": "billing_document",
     "Вимоги до оплати": "billing_demand",
     "Додаткові угоди": "contracts_amendment",
+    "Відправлення": "accounting_dispatch",
     "Повідомлення": "notices_notice",
 }
 
@@ -54,7 +55,12 @@ class SiteInline(ReadOnlyInline):
 class ContractAdmin(Admin):
     form = ContractForm
     list_display = ("number", "consumer", "start_date", "end_date")
-    list_filter = ("subscriptions__offer", "category", ("end_date", admin.EmptyFieldListFilter))
+    list_filter = (
+        "subscriptions__offer",
+        "category",
+        "delivery",
+        ("end_date", admin.EmptyFieldListFilter),
+    )
     list_select_related = autocomplete_fields = ("consumer",)
     search_fields = (*by_contract(""), "=printed_number", "=tender_id", "=sites__eic")
     inlines = (SubscriptionInline, SiteInline)

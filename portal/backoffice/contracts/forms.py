@@ -37,6 +37,16 @@ class ContractForm(forms.ModelForm):
     limit_sum = ParsedField(Number(2), label="Сума договору з ПДВ, грн", required=False)
     limit_wh = KwhField(label="Обсяг за договором, кВт·год", required=False)
 
+    delivery = forms.ChoiceField(
+        label="Доставка документів",
+        choices=Contract.Delivery.choices,
+        required=False,
+        help_text=Contract._meta.get_field("delivery").help_text,
+    )
+
+    def clean_delivery(self) -> str:
+        return self.cleaned_data["delivery"] or self.instance.delivery
+
     def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
         value = super().get_initial_for_field(field, field_name)
         return format_money(value) if field_name == "limit_sum" and value else value

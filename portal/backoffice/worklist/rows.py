@@ -9,6 +9,9 @@ from django.db.models import Count, Min
 from django.urls import reverse
 from django.utils.text import capfirst
 
+from accounting.exchange.progress import list_late_acts
+from accounting.exchange.vchasno import is_connected
+from accounting.models import Dispatch, ExchangeSettings
 from accounting.tax.registration import list_backdated, list_urgent
 from billing.admin.hold_links import CURES, Cure
 from billing.documents.requests import urgent_requests, waiting_requests
@@ -108,6 +111,36 @@ TAX = (
     ),
     _in_status("Ще не вивантажено", "accounting.taxdocument", "draft"),
 )
+EXCHANGE = (
+    Queue(
+        "Надіслати поштою",
+        "accounting.dispatch",
+        {"status__exact": "waiting", "way__exact": "post"},
+    ),
+    Queue(
+        "Передати в інший сервіс",
+        "accounting.dispatch",
+        {"status__exact": "waiting", "way__exact": "other"},
+    ),
+    Queue(
+        "У черзі до «Вчасно»",
+        "accounting.dispatch",
+        {"status__exact": "waiting", "way__exact": "vchasno"},
+    ),
+    _in_status("Підписати у «Вчасно»", "accounting.dispatch", "uploaded"),
+    Queue(
+        "Помилки обміну з «Вчасно»",
+        "accounting.dispatch",
+        {"attention": "failed"},
+        lambda today: Dispatch.objects.filter(error__gt="").count(),
+    ),
+    Queue(
+        "Акти, які не повернулися підписаними",
+        "accounting.unsignedact",
+        {"attention": "late"},
+        lambda today: list_late_acts(today).count(),
+    ),
+)
 FAILURES = (
     Queue(
         "Листи й SMS чекають: збій облікового запису",
@@ -149,7 +182,8 @@ def work_groups(user: User, today: date, overview: Overview) -> list[tuple[str, 
         "Договори": list(_contracts(user, today)),
         "Гроші": [*waiting(MONEY), *_transfers(user, today)],
         "Податкові накладні": waiting(TAX),
-        "Збої та прострочення": [*_feeds(user), *waiting(FAILURES)],
+        "Обмін документами": waiting(EXCHANGE),
+        "Збої та прострочення": [*_feeds(user), *_vchasno(user), *waiting(FAILURES)],
         "Тарифи і ставки": list(_rates(user, today)),
     }
     return [(title, rows) for title, rows in groups.items() if rows]
@@ -228,6 +262,19 @@ def _feeds(user: User) -> Iterator[WorkItem]:
     for feed in failing_feeds() if is_own_work(user, "market.feed") else ():
         url = reverse("admin:market_feed_change", args=[feed.pk])
         yield WorkItem(f"Не вдалося отримати: {feed}", url, note=feed.details)
+
+
+def _vchasno(user: User) -> Iterator[WorkItem]:
+    if (
+        may_view(user, "accounting.dispatch")
+        and is_connected()
+        and (fault := ExchangeSettings.load().fault)
+    ):
+        yield WorkItem(
+            "Немає зв’язку з «Вчасно»",
+            list_url("accounting.dispatch", way__exact="vchasno"),
+            note=fault,
+        )
 
 
 def _rates(user: User, today: date) -> Iterator[WorkItem]:

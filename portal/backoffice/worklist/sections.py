@@ -51,6 +51,7 @@ SECTIONS = {
     "Обсяги": ("meterdata meterreading meter meterreport outage forecast profile"),
     "Портфель": "position review portfoliopurchase purchase purchaseschedule takenposition",
     "Бухгалтерія": "taxdocument workbook periodlock accountingsettings taxmethod",
+    "Обмін документами": "dispatch bundle unsignedact exchangesettings",
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
     "Повідомлення": "consumerrequest broadcast notice delivery wording",
     "Налаштування й доступ": (

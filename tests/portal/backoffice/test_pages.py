@@ -5,7 +5,16 @@ from django.contrib import admin
 from django.urls import reverse
 from django.utils import timezone
 
-from accounting.models import AccountingSettings, TaxedOpening, TaxMethod
+from accounting.exchange.progress import list_unsigned_acts
+from accounting.exchange.queueing import queue_month
+from accounting.models import (
+    AccountingSettings,
+    Bundle,
+    ExchangeSettings,
+    TaxedOpening,
+    TaxMethod,
+    UnsignedAct,
+)
 from billing.documents.forecast_receipts import download_receipt
 from billing.documents.pdf.store import fetch_pdf
 from billing.documents.requests import send_request
@@ -13,6 +22,7 @@ from billing.documents.reviews import accept_act
 from billing.documents.signatures import attach_signature
 from billing.models import (
     BankAlert,
+    LateReceipt,
     OutgoingPayment,
     OutgoingReview,
     Payment,
@@ -26,6 +36,7 @@ from contracts.invitations import invite
 from contracts.meter_reports import send_meter_report
 from contracts.models import (
     BillingSettings,
+    Contract,
     PortfolioPurchase,
     PriceCaps,
     Purchase,
@@ -132,13 +143,17 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     AccountingSettings.objects.create()
     TaxMethod.objects.create(valid_from=month, method="cash")
     TaxedOpening.objects.create(opening=contract.opening_balances.get(), marked_by=clerk)
+    queue_month(day("2025-02"), Contract.objects.all())
+    Bundle.objects.create(form="zip", way="post", count=0, created_by=clerk)
+    ExchangeSettings.objects.create()
+    LateReceipt.objects.create(document=contract.documents.first(), received_date=month)
     PeriodLock.objects.create(last_day=month, locked_by=clerk)
     store_months([PortfolioPurchase(month=month, segment="intraday", volumes=ones, prices=ones)])
     staff.post(reverse("admin:billing_position"))
 
     for model in our_models():
         assert admin.site.is_registered(model), model
-        row = model.objects.first()
+        row = (list_unsigned_acts() if model is UnsignedAct else model.objects).first()
         assert row, model
         assert staff.get(url(model, "changelist"), {"q": "1"}, follow=True).status_code == 200
         assert staff.get(url(model, "changelist"), follow=True).status_code == 200
@@ -167,4 +182,4 @@ def test_a_contracts_page_links_to_its_own_books(world, staff):
     page = staff.get(url(contract, "change", contract.pk)).text
 
     links = re.findall(r'href="([^"]+\?contract[^"]+)"', page)
-    assert [staff.get(link).status_code for link in links] == [200] * 7
+    assert [staff.get(link).status_code for link in links] == [200] * 8
