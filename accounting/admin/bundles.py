@@ -37,6 +37,10 @@ class BundleForm(forms.Form):
     )
 
 
+def _order(request: Any, row: None, data: dict[str, Any]) -> Bundle:
+    return order_bundle(user=request.user, **data)
+
+
 def _mark_sent(request: HttpRequest, bundle: Bundle, data: dict[str, Any]) -> HttpResponse:
     count = record_step(list_contents(bundle), "sent_date", today=timezone.localdate(), **data)
     messages.success(request, f"Позначено відправленими: {count}.")
@@ -52,7 +56,7 @@ class BundleAdmin(ReadOnlyAdmin):
         name="add",
         title="Зібрати пакет документів",
         form=BundleForm,
-        perform=lambda request, row, data: order_bundle(user=request.user, **data),
+        perform=_order,
         done="Пакет замовлено.",
         permission="add",
     )

@@ -255,8 +255,8 @@ def _keep_archive(row: Dispatch, archive: bytes) -> None:
     for member in members.infolist()[:100]:
         with suppress(BadZipFile, RuntimeError, zlib.error), members.open(member) as file:
             hashes.add(sha256(file.read(MAX_FILE_BYTES + 1)).hexdigest())
-    row.archive = default_storage.save(f"signatures/{row.vendor_id.hex}.zip", ContentFile(archive))
-    row.archive_sha256 = sha256(archive).hexdigest()
+    name = default_storage.save(f"signatures/{row.vendor_id.hex}.zip", ContentFile(archive))
+    row.archive, row.archive_sha256 = name, sha256(archive).hexdigest()
     if row.pdf_sha256 not in hashes:
         row.error = WRONG_ARCHIVE
     elif row.document:  # The consumer finds it beside the document.
@@ -264,7 +264,7 @@ def _keep_archive(row: Dispatch, archive: bytes) -> None:
             document=row.document,
             sha256=row.archive_sha256,
             defaults={
-                "file": row.archive.name,
+                "file": name,
                 "name": f"{row.number} з підписами.zip",
                 "pdf_sha256": row.pdf_sha256,
                 "is_suppliers": not row.needs_signature,

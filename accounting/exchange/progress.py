@@ -73,14 +73,8 @@ def store_progress(dispatches: Collection[Dispatch], *, today: date) -> None:
     sendings = Dispatch.objects.filter(
         document__in=Ids(each.document_id for each in dispatches if each.document_id)
     )
-    count_from_receipts(
-        dict(
-            sendings.values_list("document").annotate(
-                Min("received_date", filter=Q(is_reissue=False))
-            )
-        ),
-        today=today,
-    )
+    first = Min("received_date", filter=Q(is_reissue=False))
+    count_from_receipts(dict(sendings.values_list("document").annotate(day=first)), today=today)
     signed: dict[str, dict[int, date]] = defaultdict(dict)
     for each in dispatches:
         if each.document_id and each.returned_date:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from core.formats import format_number, format_quantity
 from offers.authoring.wording import (
-    UNTIL_RECEIPT,
     by_day,
     days,
     months,
@@ -226,8 +225,6 @@ def _settlement(terms: Terms) -> Rows:
     yield "Оплата", by_day(settlement.due)
     if terms.act.deemed_signed:
         signed = within(terms.act.deemed_signed)
-        if terms.act.deemed_signed.from_receipt:
-            signed += f" від отримання ({UNTIL_RECEIPT})"
         yield "Підписання акта", f"акт вважається підписаним, якщо його не повернуто {signed}"
     refund = " або повертається на вашу вимогу" if settlement.refund_on_request else ""
     yield "Переплата", f"зараховується в наступні платежі{refund}"

@@ -6,7 +6,7 @@ from core.formats import NO_BREAK_SPACE, format_number, plural
 from offers.deadlines import DayRule, Within
 
 _NEAR_MONTHS = {-1: "попереднього", 0: "розрахункового", 1: "наступного"}
-UNTIL_RECEIPT = "доки пізнішого отримання не зафіксовано — від дня видачі"
+FROM_RECEIPT = " від отримання (якщо його дату не зафіксовано — від дня видачі)"
 
 
 def percent(value: Decimal) -> str:
@@ -26,11 +26,10 @@ def months(count: int) -> str:
 
 
 def within(rule: Within) -> str:
+    count, unit = rule.days or 0, ("дня", "днів", "днів")
     if rule.working_days is not None:
-        count = rule.working_days
-        return f"протягом {count} {plural(count, 'робочого дня', 'робочих днів', 'робочих днів')}"
-    count = rule.days or 0
-    return f"протягом {count} {plural(count, 'дня', 'днів', 'днів')}"
+        count, unit = rule.working_days, ("робочого дня", "робочих днів", "робочих днів")
+    return f"протягом {count} {plural(count, *unit)}{FROM_RECEIPT if rule.from_receipt else ''}"
 
 
 def on_day(rule: DayRule) -> str:
@@ -44,7 +43,6 @@ def on_day(rule: DayRule) -> str:
 
 def by_day(rule: DayRule | Within) -> str:
     if isinstance(rule, Within):
-        start = f"отримання рахунка ({UNTIL_RECEIPT})" if rule.from_receipt else "дати рахунка"
-        return f"{within(rule)} від {start}"
+        return within(rule) if rule.from_receipt else f"{within(rule)} від дати рахунка"
     is_counted_back = rule.working_days_before or rule.days_before
     return f"{'не пізніше ніж' if is_counted_back else 'до'} {on_day(rule)}"

@@ -14,7 +14,7 @@ from core.hours import DAY, Period, add_months, months_between
 from market.models import DayAheadPrices, ImbalancePrices, Profile, Rate
 from notices.inbox import list_notices, mark_read
 from notices.models import Delivery
-from portal.demo import logins, parties, payments, prices, requests, tender, volumes
+from portal.demo import exchange, logins, parties, payments, prices, requests, tender, volumes
 from portal.demo.applications import receive_application
 from portal.demo.books import keep_books
 from portal.demo.cast import SUPPLIER_CODE
@@ -58,6 +58,7 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
         fine_for_refused_access(today=today)
         requests.write_to_supplier(today=today)
         receive_application(today=today)
+        exchange.exchange_papers(today=today)
         keep_books(today=today)
         trade(rules, today=today)
         _drop_old_mail(today)
@@ -79,6 +80,7 @@ def _found(*, today: date, months: int) -> date:
     prices.set_rates(since=since, change_month=add_months(start, months // 2))
     tender.publish_offer()
     parties.sign_contracts(start)
+    exchange.choose_ways()
     logins.create_users()
     return since
 

@@ -37,7 +37,7 @@ transmission = {{ label = "Передача", formula = "transmission" }}
 
 [settlement]
 issue_by = {{ day = 10, month = 1 }}
-due = {{ day = 25, month = 1 }}
+due = {{ working_days = 10, from_receipt = true }}
 
 [late_payment]
 clause = "п. 7.2"

@@ -110,8 +110,12 @@ AREAS = (
     Area("accounting.AccountingSettings accounting.TaxMethod", support=NONE, accountant=WORK),
     Area("accounting.TaxedOpening billing.PeriodLock", support=NONE, accountant=WORK),
     Area("accounting.TaxSource", NONE, NONE, NONE, accountant=VIEW),
-    Area("accounting.Dispatch accounting.Bundle", billing=WORK, accountant=WORK),
-    Area("accounting.UnsignedAct billing.LateReceipt"),
+    Area(
+        "accounting.Dispatch accounting.Bundle accounting.UnsignedAct",
+        billing=WORK,
+        accountant=WORK,
+    ),
+    Area("billing.LateReceipt"),
     Area("accounting.ExchangeSettings", support=NONE, accountant=WORK),
     # Consumers' people
     Area("contracts.Membership", payments=NONE, support=(*VIEW, "delete"), access=VIEW),

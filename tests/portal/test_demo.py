@@ -5,7 +5,9 @@ import pytest
 import time_machine
 from django.contrib.auth import authenticate
 from django.core.management import CommandError, call_command
+from django.db.models import F
 
+from accounting.exchange.progress import list_late_acts
 from accounting.models import TaxDocument
 from billing.documents.payment_file import list_unpaid_invoices
 from billing.models import Document, Fine, Hold, Payment
@@ -73,6 +75,9 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
     ]
     school = Contract.objects.get(category="budget")
     assert school.amendments.exists()
+    assert {"waiting", "received", "signed"} == {each.status for each in school.dispatches.all()}
+    assert school.documents.filter(late_receipt__due_date__gt=F("due_date")).exists()
+    assert {act.contract.number for act in list_late_acts(date(2026, 9, 10))} == {"1006"}
     assert school.notices.filter(key__startswith="limit").exists()
     assert all(site["readings"] for site in school.documents.filter(kind="act")[0].inputs["sites"])
     member = User.objects.get(email="branch@demo.example").memberships.get()

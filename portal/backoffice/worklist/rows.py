@@ -266,7 +266,7 @@ def _feeds(user: User) -> Iterator[WorkItem]:
 
 def _vchasno(user: User) -> Iterator[WorkItem]:
     if (
-        may_view(user, "accounting.dispatch")
+        is_own_work(user, "accounting.dispatch")
         and is_connected()
         and (fault := ExchangeSettings.load().fault)
     ):

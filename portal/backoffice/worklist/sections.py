@@ -70,7 +70,8 @@ DESKS = {
         " repaymentschedule"
     ),
     Role.ACCOUNTANT: (
-        "taxdocument workbook periodlock register operators summary obligation_taxes document debts"
+        "taxdocument workbook periodlock bundle dispatch unsignedact register operators summary"
+        " obligation_taxes document debts"
     ),
     Role.TRADER: "position portfoliopurchase review forecast outage dayaheadprices upload",
     Role.DIRECTOR: "margin summary debts review position limits contract",

@@ -119,7 +119,7 @@ def test_other_offers_count_from_the_issue(world):
 def test_the_offer_says_so_and_only_where_it_can_be(contract):
     terms = contract.documents.first().offer_version.terms
     rows = {row.label: row.text for section in describe(terms) for row in section.rows}
-    assert rows["Оплата"].startswith("Протягом 5 робочих днів від отримання рахунка")
+    assert rows["Оплата"].startswith("Протягом 5 робочих днів від отримання")
     assert "5 днів від отримання" in rows["Підписання акта"]
 
     source = FROM_RECEIPT + "[contract]\nobjection = { days = 5, from_receipt = true }\n"
