@@ -240,7 +240,7 @@ class DispatchAdmin(RecordingAdmin):
 
     @admin.display(description="споживач")
     def consumer(self, row: Dispatch) -> str:
-        return f"{row.contract.consumer}, № {row.contract.number}"
+        return f"{row.contract.consumer}, №\N{NO-BREAK SPACE}{row.contract.number}"
 
     @admin.display(description="архів із підписами")
     def signed_archive(self, row: Dispatch) -> str:
@@ -290,7 +290,7 @@ class UnsignedActAdmin(RecordingAdmin):
 
     @admin.display(description="споживач")
     def consumer(self, act: Document) -> str:
-        return f"{act.contract.consumer}, № {act.contract.number}"
+        return f"{act.contract.consumer}, №\N{NO-BREAK SPACE}{act.contract.number}"
 
     @admin.display(description="де він")
     def whereabouts(self, act: Document) -> str:

@@ -52,7 +52,7 @@ def set_dates(dispatch: Dispatch, dates: Mapping[str, date | None], *, today: da
         if day and day > today:
             raise ValidationError({name: "Ця дата ще не настала."})
         if day and day < earliest:
-            message = f"Дата зарання: документ {event} {format_date(earliest)}."
+            message = f"Надто рання дата: документ {event} {format_date(earliest)}."
             raise ValidationError({name: message})
         if day:
             earliest, event = day, str(STEPS[name].label)

@@ -46,7 +46,7 @@ def test_an_accountant_posts_a_month_and_gets_the_acts_back(world, page, sign_in
         page.locator("#action-toggle").check()
         choose("mark_received")
         confirm("2025-03-01")
-        expect(page.locator(".errorlist")).to_contain_text("Дата зарання")
+        expect(page.locator(".errorlist")).to_contain_text("Надто рання дата")
         check_page(page, "exchange-step")
         confirm("2025-03-14")
         expect(page.locator(".messagelist")).to_contain_text("Записано: 4")
