@@ -17,10 +17,12 @@ def main(count: int) -> None:
     from population import CHUNK, analyse, sign_contracts
 
     from contracts.models import User
+    from portal.tasks import count_months
 
     for first in range(0, count, CHUNK):
         sign_contracts(range(first, min(first + CHUNK, count)), None)
     analyse()
+    print(f"the worker's count for the work list: {seconds(count_months) * 1000:.0f} ms")
     client = Client(SERVER_NAME="localhost")
     client.force_login(User.objects.create_superuser("staff@supplier.example"))
     for page in PAGES:

@@ -21,6 +21,7 @@ from lifecycle.joining.contract_pdf import store_new_contracts
 from lifecycle.joining.letters import retry_letters
 from notices.tasks import send_outbox
 from portal.backoffice.uploads.work import work_through_uploads
+from portal.backoffice.worklist.overview import refresh_overview
 from portal.nightly import DUTIES
 from portal.ops.monitoring.night import alert_staff, troubles
 
@@ -143,6 +144,11 @@ def exchange_documents() -> None:
 @shared_task(name="portal.tasks.pack_bundles")
 def pack_bundles() -> None:
     build_bundles(clock=timezone.now)
+
+
+@shared_task(name="portal.tasks.count_months")
+def count_months() -> None:
+    refresh_overview(timezone.localdate())
 
 
 @shared_task(name="portal.tasks.check_night")

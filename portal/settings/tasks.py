@@ -45,6 +45,7 @@ CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     "uploads": _every(15, "portal.tasks.process_uploads"),
     "bundles": _every(15, "portal.tasks.pack_bundles"),
     "vchasno": _every(60, "portal.tasks.exchange_documents"),
+    "work-list": _every(30, "portal.tasks.count_months"),
     "feeds": _every(60, "market.tasks.fetch_feeds"),
     "outbox": _every(30, "notices.tasks.send_outbox"),
     "sms": _every(60, "notices.tasks.send_sms"),

@@ -1,7 +1,7 @@
 """How the recent months' closes stand. Counting it reads every contract several times."""
 
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from django.core.cache import cache
 from django.db.models import Max
@@ -10,11 +10,13 @@ from django.utils import timezone
 from billing.models import Run
 from billing.run.missing_data import Gap, missing_by_month
 from billing.run.progress import Progress, Promise, list_due_promises, progress_of, recent_months
+from contracts.models import Contract
 from contracts.rules import load_rules
 from market.models import InputChange
 
 MANY_CONTRACTS = 10_000
-KEPT_SECONDS = 300
+KEPT_SECONDS = 600
+RECOUNT_AFTER = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
@@ -26,15 +28,25 @@ class Overview:
 
 
 def load_overview(today: date) -> Overview:
-    """A large supplier's count is kept for a few minutes, or until new data or a run's end."""
-    state = (
-        today,
-        InputChange.objects.aggregate(last=Max("pk")),
-        Run.objects.aggregate(last=Max("finished_at")),
-    )
-    kept_state, kept = cache.get("overview", (None, None))
-    if kept_state == state:
-        return kept
+    """A large supplier's page shows the worker's last count, and counts only if there is none."""
+    _, kept = cache.get(f"overview:{today}", (None, None))
+    return kept or _count(today)
+
+
+def refresh_overview(today: date) -> None:
+    """After new data or a run's end, and every few minutes for whatever else has changed."""
+    if Contract.objects.count() > MANY_CONTRACTS:
+        state, kept = cache.get(f"overview:{today}", (None, None))
+        if state != _read_state() or timezone.now() - kept.counted_at > RECOUNT_AFTER:
+            _count(today)
+
+
+def _read_state() -> object:
+    return InputChange.objects.aggregate(Max("pk")), Run.objects.aggregate(Max("finished_at"))
+
+
+def _count(today: date) -> Overview:
+    state = _read_state()
     months = [progress for progress in progress_of(recent_months(today)) if progress.total]
     unfinished = [progress.month for progress in months if progress.waiting]
     overview = Overview(months, {}, [])
@@ -42,6 +54,7 @@ def load_overview(today: date) -> Overview:
         rules = load_rules()
         promises = list_due_promises(unfinished, rules, today=today)
         overview = Overview(months, missing_by_month(unfinished, rules), promises)
-    if any(progress.total > MANY_CONTRACTS for progress in months):
-        cache.set("overview", (state, replace(overview, counted_at=timezone.now())), KEPT_SECONDS)
+    if Contract.objects.count() > MANY_CONTRACTS:
+        kept = replace(overview, counted_at=timezone.now())
+        cache.set(f"overview:{today}", (state, kept), KEPT_SECONDS)
     return overview

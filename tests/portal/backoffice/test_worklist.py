@@ -21,7 +21,7 @@ from contracts.rules import load_rules
 from market.feeds.models import Feed
 from offers.models import Offer
 from portal.backoffice.worklist import overview, rows
-from portal.tasks import start_run_again
+from portal.tasks import count_months, start_run_again
 from tests.support.cabinet import kyiv_time
 from tests.support.world import day
 
@@ -70,7 +70,7 @@ def test_a_site_is_counted_once_under_the_offer_of_that_month(world):
     assert march["Немає даних обліку"] == march["Немає цін РДН за березень 2025"] == 1
 
 
-def test_a_large_suppliers_count_is_kept_until_new_data_comes(world, staff, monkeypatch):
+def test_a_large_suppliers_count_is_kept_and_the_worker_renews_it(world, staff, monkeypatch):
     monkeypatch.setattr(overview, "MANY_CONTRACTS", 0)
     site = world.contract("fixed-price", group="b").site
     first = overview.load_overview(MARCH)
@@ -81,8 +81,14 @@ def test_a_large_suppliers_count_is_kept_until_new_data_comes(world, staff, monk
     assert again.gaps == first.gaps
 
     world.meter(site, FEBRUARY, total_kwh=1000)
-    assert overview.load_overview(MARCH).gaps[FEBRUARY] == []
-    assert ["станом на" in staff.get("/admin/").text for _ in range(2)] == [False, True]
+    overview.refresh_overview(MARCH)
+    renewed = overview.load_overview(MARCH)
+    assert renewed.gaps[FEBRUARY] == []
+    overview.refresh_overview(MARCH)
+    assert overview.load_overview(MARCH).counted_at == renewed.counted_at
+
+    count_months()
+    assert "станом на" in staff.get("/admin/").text
 
 
 def test_a_failed_feed_waits_on_the_work_list_while_it_is_on(staff, settings):
