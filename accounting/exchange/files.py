@@ -15,8 +15,9 @@ from market.importers.kinds import Kind, Rows, agrees, complaints
 from market.operations import Tally
 from tables import dates
 from tables.batches import Record
-from tables.cells import Limited
+from tables.cells import Limited, as_text
 from tables.columns import Column
+from tables.records import read_records
 from tables.source import Source
 from tables.writing import write_xlsx
 
@@ -29,11 +30,11 @@ _COLUMNS = (
     Column("tracking", ["Трек-номер", "ШКІ"], Limited(40, True), optional=True, default=""),
 )
 _COLUMN_NAMES = {"sent_date": "sent", "received_date": "received", "returned_date": "returned"}
-_INDEX_HEADINGS = (
-    *("Номер документа", "Документ", "Дата документа", "Сума, грн", "Договір", "Одержувач"),
-    *("Код одержувача", "Адреса для листів", "Пошта одержувача", "Файл"),
-    *("Відправлено", "Отримано", "Повернуто підписаним", "Трек-номер"),
+_ABOUT = (  # what an index says besides
+    *("Документ", "Дата документа", "Сума, грн", "Договір", "Одержувач", "Код одержувача"),
+    *("Адреса для листів", "Пошта одержувача", "Файл"),
 )
+_INDEX_HEADINGS = (_COLUMNS[0].aliases[0], *_ABOUT, *(each.aliases[0] for each in _COLUMNS[1:]))
 
 
 def write_index(dispatches: Iterable[Dispatch]) -> bytes:
@@ -54,6 +55,12 @@ def write_index(dispatches: Iterable[Dispatch]) -> bytes:
 def find_path(dispatch: Dispatch) -> str:
     """In a bundle's ZIP. Flat and led by the recipient's code, as services take their uploads."""
     return f"{dispatch.contract.consumer.edrpou}_{name_paper(dispatch)}"
+
+
+def _read(source: Source) -> Iterator[Record]:
+    """An index's other columns are known, so nobody is warned of them."""
+    others = [Column(heading, parse=as_text, optional=True) for heading in _ABOUT]
+    return (record[: len(_COLUMNS) + 1] for record in read_records(source, [*_COLUMNS, *others]))
 
 
 def _store(source: Source, records: Iterator[Record]) -> Tally:
@@ -85,5 +92,5 @@ def _rows() -> Rows:
 
 
 DISPATCHES = Kind(
-    "dispatches", "Відправлення документів", _COLUMNS, _store, _rows, unit="Документів"
+    "dispatches", "Відправлення документів", _COLUMNS, _store, _rows, unit="Документів", read=_read
 )

@@ -1,5 +1,6 @@
 """The register of tax documents as tables, and the file of registration results."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from functools import partial
@@ -12,7 +13,7 @@ from market.importers.kinds import Export, Kind, Rows, agrees, complaints
 from market.operations import Tally
 from tables import dates
 from tables.batches import Record
-from tables.cells import Choice, Limited
+from tables.cells import Cell, Choice, Limited
 from tables.columns import Column
 from tables.numbers import Number
 from tables.source import Source
@@ -23,11 +24,20 @@ _ANSWERS = {
     Status.SUSPENDED.value: ["реєстрацію зупинено", "зупинено", "реєстрація зупинена"],
     Status.REFUSED.value: ["відмовлено в реєстрації", "відмовлено", "не прийнято"],
 }
+
+
+def _read_registration(cell: Cell) -> str:
+    """A spreadsheet may have grouped its digits."""
+    number = Limited(40, is_code=True)(cell)
+    is_grouped = re.fullmatch(r"[0-9]{1,3}([ ,.][0-9]{3})+", number)
+    return re.sub("[ ,.]", "", number) if is_grouped else number
+
+
 _COLUMNS = (
     Column("number", ["Номер", "Номер документа", "Порядковий номер"], Number(0, 1, scaled=True)),
     Column("status", ["Стан", "Статус"], Choice(_ANSWERS)),
     Column("registered", ["Дата реєстрації"], dates.day, optional=True),
-    Column("registration", ["Реєстраційний номер"], Limited(40, True), optional=True, default=""),
+    Column("registration", ["Реєстраційний номер"], _read_registration, optional=True, default=""),
     Column("note", ["Примітка", "Причина"], Limited(2000), optional=True, default=""),
 )
 

@@ -111,6 +111,9 @@ def _record(request: Any, contract: Contract, data: dict[str, Any]) -> Recorded:
     if rest and not number:
         message = "Початкові суму, обсяг і строк вносять у картці договору, а зміну — з номером."
         raise ValidationError({"number": message})
+    if data["ground"] and not number:  # It would pass for the first price, and skip the caps.
+        message = "Вкажіть номер угоди. Без номера й підстави вносять лише початкову ціну договору."
+        raise ValidationError({"number": message})
     if number and not data["ground"]:
         raise ValidationError({"ground": "Оберіть підставу."})
     recorded = record_amendment(
@@ -132,6 +135,8 @@ def _preview(request: Any, contract: Contract, data: dict[str, Any]) -> str:
     effect = Effect(contract, today=timezone.localdate())
     recorded = _record(request, contract, data)
     notes = [*recorded.findings.breaches, *recorded.findings.warnings]
+    if not data["number"]:
+        notes.append("Без номера це не угода, а ціна, з якою підписано договір: меж не перевірено.")
     if recorded.outcome == "changed":
         notes.append("Угода з цим номером уже є. Її буде замінено, а решта її умов збережеться.")
     return effect.describe(_tabulate(recorded.amendment), notes)

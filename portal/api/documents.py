@@ -42,6 +42,7 @@ class PaymentStateSerializer(serializers.Serializer):
     state = serializers.ChoiceField(PaymentState.choices)
     paid = Money()
     outstanding = Money()
+    due_date = serializers.DateField(help_text="Чинний строк, з урахуванням отримання.")
 
 
 class ReviewSerializer(serializers.Serializer):
@@ -81,7 +82,7 @@ class DocumentSerializer(serializers.ModelSerializer):
             return None
         demand = document.demand
         figures = {"state": state, "paid": demand.paid, "outstanding": demand.outstanding}
-        return PaymentStateSerializer(figures).data
+        return PaymentStateSerializer(figures | {"due_date": demand.due_date}).data
 
     @extend_schema_field(ReviewSerializer(allow_null=True))
     def get_review(self, document: Document) -> Any:

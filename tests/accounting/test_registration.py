@@ -136,7 +136,7 @@ def test_missing_details_are_named_and_hold_back_only_their_own_files(world, fil
 def test_results_load_whole_or_not_at_all(world, files):
     taxed_february(world)
     head = "Номер;Стан;Дата реєстрації;Реєстраційний номер;Причина\n"
-    good = f"{head}1;Зареєстровано;03.02.2025;9000000001;\n2;Реєстрацію зупинено;;;Ризик\n"
+    good = f"{head}1;Зареєстровано;03.02.2025;9.000.000.001;\n2;Реєстрацію зупинено;;;Ризик\n"
 
     assert "немає податкового документа № 7" in files.refusal("tax-results", good + "7;Прийнято;;;")
     assert "Вкажіть дату" in files.refusal("tax-results", f"{head}1;Зареєстровано;;;")

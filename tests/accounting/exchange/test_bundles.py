@@ -10,6 +10,7 @@ from django.utils import timezone
 from openpyxl import load_workbook
 
 from accounting.exchange.bundles import build_bundles, order_bundle
+from accounting.models import Bundle
 from billing.documents.pdf.store import ensure_stored, fetch_pdf
 from contracts.models import Consumer, Contract
 from core.storage import StorageError
@@ -76,7 +77,8 @@ def test_what_was_left_out_is_named_and_not_marked_as_sent(world, staff):
     damaged, homeless = delivered_by(world, "post"), delivered_by(world, "post", address="")
     world.run("2025-03-05")
     default_storage.delete(ensure_stored(damaged.documents.get(kind="act")).file.name)
-    bundle = build(order("print", month=None))
+    staff.post("/admin/accounting/bundle/add/", {"way": "post", "form": "print", "month": ""})
+    bundle = build(Bundle.objects.get())
 
     staff.post(f"/admin/accounting/bundle/{bundle.pk}/do/sent/", {"day": "2025-03-06"})
 

@@ -55,6 +55,8 @@ def test_a_late_receipt_moves_the_due_date_and_the_penalty(world, contract, clie
     assert documents(contract, "penalty") == ["penalty 2025-03 2025-04-01 2025-04-08 24.00"]
     assert "строк 21.03.2025" in pages_of(fetch_pdf(contract.documents.get(kind="penalty")))[0]
     assert "від отримання рахунку" in pages_of(fetch_pdf(contract.documents.get(kind="final")))[0]
+    client.force_login(world.user(contract))
+    assert "поштою: 14000, м. Чернігів" in client.get(f"/contracts/{contract.pk}/contract/").text
     act = contract.documents.get(kind="act")
     assert answer_deadline(act, timetable=load_rules().timetable) == day("2025-03-19")
     assert list_faults() == []

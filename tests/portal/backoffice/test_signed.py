@@ -53,6 +53,7 @@ def test_an_amendment_goes_from_the_admin_to_the_cabinet_and_the_api(world, cont
     url = f"/admin/contracts/contract/{contract.pk}/do/amend/"
     form = {"number": "1", "signed_date": "2025-03-10", "valid_from": "2025-03-14"}
     form |= {"ground": "market", "price_price": "5,231"}
+    assert "Вкажіть номер угоди" in staff.post(url, form | {"number": ""}).text
     assert "вкажіть причину" in staff.post(url, form).text
 
     form["reason"] = "Довідка палати"
