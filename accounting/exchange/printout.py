@@ -1,30 +1,30 @@
-"""PDFs joined for a printer. pypdf loads on first use, as it is slow to import."""
+"""PDFs joined for a printer. PDFium loads on first use, and holds little more than their bytes."""
 
-from io import BytesIO
+from contextlib import closing
 from typing import IO
 
 
 class Printout:
     def __init__(self, *, is_duplex: bool) -> None:
-        from pypdf import PdfWriter
+        from pypdfium2 import PdfDocument
 
-        self._writer, self._is_duplex = PdfWriter(), is_duplex
+        self._whole, self._is_duplex = PdfDocument.new(), is_duplex
 
     @property
     def count(self) -> int:
-        return len(self._writer.pages)
+        return len(self._whole)
 
     def append(self, pdf: bytes, *, copies: int = 1) -> None:
-        from pypdf import PdfReader
+        from pypdfium2 import PdfDocument
 
-        reader = PdfReader(BytesIO(pdf))
-        for _ in range(copies):
-            for page in reader.pages:
-                # Without annotations, as a seal holds only in its own file.
-                self._writer.add_page(page, excluded_keys=["/Annots"])
-            if self._is_duplex and len(reader.pages) % 2:
-                self._writer.add_blank_page()
-        self._writer.reset_translation(reader)  # Or it would keep every file that it has read.
+        with closing(PdfDocument(pdf)) as part:
+            first, length = self.count, len(part)
+            # In one call, so that the copies share their fonts.
+            self._whole.import_pages(part, list(range(length)) * copies)
+            if self._is_duplex and length % 2:
+                for copy in range(copies, 0, -1):
+                    self._whole.new_page(*part.get_page_size(0), first + copy * length).close()
 
     def write(self, out: IO[bytes]) -> None:
-        self._writer.write(out)
+        with closing(self._whole):
+            self._whole.save(out)

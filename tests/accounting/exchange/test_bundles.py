@@ -62,12 +62,12 @@ def test_a_print_has_an_envelope_for_each_address(world, is_duplex, pages):
     delivered_by(world, "post", address="<b>Київ</b>")
     world.run("2025-03-05")
 
-    printed = [
-        page for page in pages_of(build(order("print", is_duplex=is_duplex)).file.read()) if page
-    ]
+    every = pages_of(build(order("print", is_duplex=is_duplex)).file.read())
+    printed = [page for page in every if page]
 
     act, invoice = (pages_of(fetch_pdf(each))[0] for each in first.documents.order_by("pk"))
     assert (printed[:3], len(printed)) == ([act, act, invoice], 10)
+    assert [bool(page) for page in every[:6]] == [True, not is_duplex] * 3
     assert "Конвертів: 2" in printed[-1]
     assert f"РХ-2025-000002 {pages[0]}" in printed[-1]
     assert f"<b>Київ</b> АК-2025-000003 (2 прим.) РХ-2025-000003 {pages[1]}" in printed[-1]
