@@ -21,6 +21,7 @@ class PaymentState(TextChoices):
     PAID = "paid", "сплачено"
     CLOSED = "closed", "закрито актом"
     CANCELLED = "cancelled", "сплачувати не потрібно"
+    WRITTEN_OFF = "written_off", "борг списано"
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,8 @@ def payment_state(document: Document, *, today: date) -> PaymentState | None:
         return PaymentState.OVERDUE
     if demand.outstanding:
         return PaymentState.PARTLY_PAID if demand.paid else PaymentState.DUE
+    if demand.is_written_off:
+        return PaymentState.WRITTEN_OFF
     if demand.paid + demand.lowered < demand.amount:  # an advance that its act found unpaid
         return PaymentState.CLOSED
     return PaymentState.PAID if demand.paid else PaymentState.CANCELLED

@@ -14,6 +14,7 @@ from accounting.exchange.outbox import work_through_outbox
 from accounting.exchange.vchasno import Vchasno, is_connected
 from billing.documents.pdf.backlog import has_backlog, render_pending
 from billing.models import Run
+from billing.reports.reconciliation_batches import advance_reconciliations
 from billing.run import daily
 from contracts.models import Supplier
 from core.database import sole_session
@@ -149,6 +150,13 @@ def pack_bundles() -> None:
 @shared_task(name="portal.tasks.count_months")
 def count_months() -> None:
     refresh_overview(timezone.localdate())
+
+
+@shared_task(name="billing.tasks.make_reconciliations")
+def make_reconciliations() -> None:
+    """A slice at a time, so that other tasks get their turn."""
+    if advance_reconciliations(clock=timezone.now):
+        make_reconciliations.delay()
 
 
 @shared_task(name="portal.tasks.check_night")

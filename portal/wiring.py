@@ -2,10 +2,11 @@
 
 from django.urls import reverse
 
-from accounting.exchange.queueing import queue_amendment, queue_issued
+from accounting.exchange.queueing import queue_amendment, queue_issued, queue_reissue
 from accounting.tax.issuing import follow_books
 from billing.books.announcements import attachments, sender
 from billing.books.batch import FOLLOWERS
+from billing.books.reissuing import REISSUE_FOLLOWERS
 from billing.documents.forecast_receipts import attach_receipt
 from billing.documents.requests import find_answered_request
 from billing.models import Document
@@ -24,6 +25,7 @@ EVENT_PAGES = {MONTH_AT_RISK.name: "cabinet:home", RECEIPT.name: "cabinet:foreca
 def connect_apps() -> None:
     FOLLOWERS[:] = [follow_books, queue_issued]
     AMENDMENT_FOLLOWERS[:] = [queue_amendment]
+    REISSUE_FOLLOWERS[:] = [queue_reissue]
     connect_indices(list_indices)
     connect(
         Wiring(

@@ -11,7 +11,7 @@ from django.db.models import Exists, Min, OuterRef, Q, QuerySet
 from accounting.exchange.queueing import list_standing, with_papers
 from accounting.models import Dispatch, ExchangeSettings, UnsignedAct
 from billing.documents.reviews import accept_signed_acts
-from billing.models import Remark, SignatureFile
+from billing.models import Reissue, Remark, SignatureFile
 from billing.models.kinds import REVIEWED_KINDS
 from billing.payments.due_dates import count_from_receipts
 from contracts.models import Contract
@@ -120,9 +120,13 @@ def list_unsigned_acts() -> QuerySet[UnsignedAct]:
     """Accepting an act in the cabinet answers for a signature only where it went by email."""
     own = Q(document=OuterRef("pk"))
     accepted = Remark.objects.filter(own, kind=Remark.Kind.ACCEPTANCE)
+    later = Reissue.objects.filter(
+        document=OuterRef("document"), created_at__gt=OuterRef("created_at")
+    )
+    signed = SignatureFile.objects.filter(own, is_suppliers=False, author__isnull=False)
     return UnsignedAct.objects.filter(
         ~Exists(list_standing().filter(own, status=Status.SIGNED)),
-        ~Exists(SignatureFile.objects.filter(own, is_suppliers=False, author__isnull=False)),
+        ~Exists(signed.filter(~Exists(later))),
         ~Exists(accepted) | Exists(list_standing().filter(own).exclude(way=Way.EMAIL)),
         kind__in=REVIEWED_KINDS,
     )

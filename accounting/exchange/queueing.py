@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from accounting.models import Dispatch
 from billing.books.book import Book
-from billing.models import Document
+from billing.models import Document, Reissue
 from billing.models.documents import BULKY
 from billing.models.kinds import KINDS, REVIEWED_KINDS
 from contracts.models import Amendment, Contract
@@ -69,6 +69,18 @@ def queue_amendment(amendment: Amendment) -> None:
             cancel_dispatch(row, "Угоду скасовано або змінено.")
     elif amendment.number and amendment.created_by_id and way != Way.EMAIL:
         draft_dispatch(amendment, way).save()
+
+
+def queue_reissue(reissue: Reissue) -> None:
+    """Follows the reissues. A dispatch that has not taken its PDF yet will take the new one."""
+    for old in list_standing().filter(document=reissue.document).select_for_update():
+        has_left = old.status != Status.WAITING
+        if has_left or old.pdf_sha256 or old.bundles.exists():
+            cancel_dispatch(old, "Документ видано повторно з виправленими реквізитами.")
+            row = draft_dispatch(reissue.document, old.way)
+            row.is_reissue = has_left or old.is_reissue
+            row.sent_date = row.sent_date and reissue.date
+            row.save()
 
 
 def list_deliverable() -> QuerySet[Document]:

@@ -20,7 +20,7 @@ from accounting.tax.uses import (
     name_use,
 )
 from billing.books.book import Book
-from billing.models import Purse, Transaction
+from billing.models import Document, Purse, Transaction
 from core.exact import ZERO
 
 PAYMENT, OFFSET, BILLED = "payment", "offset", "billed"  # how a source's key starts
@@ -55,7 +55,9 @@ class Position:
     def share_out(self) -> Shares | None:
         """By source, for the uses in question. None if those alone do not account for the money."""
         charges = (charge for own in self.charges.values() for charge in own)
-        uses = measure_uses(self.book, self.purse, charges, self.only)
+        new = (each for each in self.book.documents if each.kind == Document.Kind.WRITE_OFF)
+        write_offs = (*self._records.write_offs[self.book.contract.pk], *new)
+        uses = measure_uses(self.book, self.purse, charges, write_offs, self.only)
         before = {
             key: {use: Decimal(sum_) for use, sum_ in row.shares.items() if self.covers(use)}
             for key, row in self.sources.items()

@@ -15,6 +15,7 @@ from accounting.models import AccountingSettings, TaxedOpening, TaxMethod, TaxSo
 from accounting.tax.uses import CHARGE_KINDS, CREDIT, Charge, name_use
 from billing.books.book import Book
 from billing.models import Allocation, Document, Entry, PeriodLock, Purse, Transaction
+from billing.models.documents import BULKY
 from core.bulk import Ids, PlainRow, fetch_values
 
 UNTAXED = "untaxed"  # the one source for all money that came before the start, or was not money
@@ -91,6 +92,15 @@ class Records:
         found = defaultdict(list)
         for contract_id, *fields in fetch_values(rows.order_by("pk"), "contract", *names):
             found[contract_id].append(Charge(*fields))
+        return found
+
+    @cached_property
+    def write_offs(self) -> dict[int, list[Document]]:
+        """By contract id, with the documents that restore them."""
+        rows = Document.objects.filter(contract__in=self._ids, kind=Document.Kind.WRITE_OFF)
+        found = defaultdict(list)
+        for note in rows.defer(*BULKY):
+            found[note.contract_id].append(note)
         return found
 
     @cached_property

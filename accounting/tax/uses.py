@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 from billing.books.book import Book
 from billing.books.rows import DemandRow
 from billing.models import Document
-from billing.models.details import ActDetails
+from billing.models.details import ActDetails, WriteOffDetails
 from billing.models.kinds import KINDS, Entries
 from core.exact import ZERO
 
 Kind = Document.Kind
 CREDIT, REFUND, ENERGY, OPENING = "credit", "refund", "energy", "opening"
 _FOR_ENERGY = {Kind.ADVANCE, Kind.DECREASE, Kind.ACT, Kind.FINAL, Kind.ADJUSTMENT, Kind.OFFSET}
-_NO_CHARGE = (Entries.NONE, Entries.PURCHASE, Entries.SET_OFF)
+_NO_CHARGE = (Entries.NONE, Entries.PURCHASE, Entries.SET_OFF, Entries.WRITE_OFF)
 CHARGE_KINDS = frozenset(kind for kind, spec in KINDS.items() if spec.entries not in _NO_CHARGE)
 
 
@@ -60,6 +60,12 @@ def name_demand(demand: DemandRow) -> str:
     return name_use(demand.kind, demand.month, demand.document_id)
 
 
+def name_written_off(note: Document) -> str:
+    """The use of the debt that it writes off or restores."""
+    details = WriteOffDetails(note)
+    return name_use(details.debt_kind, note.month, details.debt)
+
+
 def list_touched_uses(book: Book, purse: str) -> dict[str, date]:
     """With their months: those that the day's documents and allocations may have changed."""
     touched = {name_use(d.kind, d.month, d.pk): d.month for d in book.documents if d.purse == purse}
@@ -70,13 +76,20 @@ def list_touched_uses(book: Book, purse: str) -> dict[str, date]:
 
 
 def measure_uses(
-    book: Book, purse: str, charges: Iterable[Charge], only: Collection[str] | None
+    book: Book,
+    purse: str,
+    charges: Iterable[Charge],
+    write_offs: Iterable[Document],
+    only: Collection[str] | None,
 ) -> dict[str, Decimal]:
     """All but `REFUND`. A bill counts as far as it is paid, and an advance by its money."""
     uses: dict[str, Decimal] = defaultdict(Decimal)
     credit = getattr(book.account, purse)
     for charge in charges:
         uses[charge.use] += charge.total
+    for note in write_offs:  # No money paid that part, though no demand asks for it.
+        if note.purse == purse:
+            uses[name_written_off(note)] += note.total
     for demand in book.allocator.demands:
         if demand.purse != purse or demand.closed_date or demand.kind == Kind.REFUND:
             continue

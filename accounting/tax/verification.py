@@ -14,6 +14,7 @@ from accounting.tax.position import BILLED, SETTLED
 from accounting.tax.records import UNTAXED
 from accounting.tax.registration import list_standing
 from accounting.tax.uses import CREDIT, ENERGY
+from billing.dunning.write_offs import list_standing_write_offs
 from billing.models import Document, Entry, Purse, Transaction
 from billing.models.kinds import ACT_KINDS
 from billing.queries import unpaid_demands
@@ -114,7 +115,8 @@ def _sum_receipts(contracts: Sequence[Contract], start: date) -> dict[int, Decim
 
 def _list_paid_months(contracts: Sequence[Contract]) -> dict[int, dict[date, list[Document]]]:
     debts = unpaid_demands().filter(contract__in=contracts, purse=Purse.ENERGY)
-    unpaid = set(debts.values_list("contract", "month"))
+    given_up = list_standing_write_offs().filter(contract__in=contracts, purse=Purse.ENERGY)
+    unpaid = {key for each in (debts, given_up) for key in each.values_list("contract", "month")}
     found: dict[int, dict[date, list[Document]]] = defaultdict(lambda: defaultdict(list))
     acts = Document.objects.filter(contract__in=contracts, kind__in=ACT_KINDS)
     for act in acts.defer("inputs", "parties", "details").order_by("pk"):

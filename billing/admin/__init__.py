@@ -1,5 +1,6 @@
 from billing.admin import (
     charges,
+    claims,
     documents,
     estimates,
     fines,
@@ -11,6 +12,8 @@ from billing.admin import (
     orders,
     payments,
     progress,
+    reconciliations,
+    reissues,
     requests,
     reviews,
     schedules,
@@ -22,6 +25,7 @@ from billing.admin import (
 
 __all__ = [
     "charges",
+    "claims",
     "documents",
     "estimates",
     "fines",
@@ -33,6 +37,8 @@ __all__ = [
     "orders",
     "payments",
     "progress",
+    "reconciliations",
+    "reissues",
     "requests",
     "reviews",
     "schedules",

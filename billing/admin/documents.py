@@ -1,4 +1,4 @@
-from io import BytesIO
+from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
@@ -9,10 +9,12 @@ from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
+from billing.admin.claims import RESTORE_DEBT
 from billing.admin.reasons import PrintedReasonForm
+from billing.admin.reissues import REISSUE, ReissueInline
 from billing.admin.reports import report_urls
 from billing.admin.signatures import ATTACH_SIGNATURE, SignatureFileInline
-from billing.documents.pdf.store import fetch_pdf, file_name
+from billing.documents.pdf.store import download_pdf
 from billing.models import Document, NumberCounter, PendingPdf, StoredPdf
 from billing.sanctions.late_charges import waive_late_charges
 from contracts.admin.search import by_contract
@@ -23,9 +25,9 @@ from core.formats import format_date, format_kwh, format_money, format_price
 class PdfLinkAdmin(ReadOnlyAdmin):
     @admin.display(description="файл")
     def pdf_link(self, row: Document | StoredPdf) -> str:
-        return format_html(
-            '<a href="{}">PDF</a>', reverse("admin:billing_document_pdf", args=[row.pk])
-        )
+        query = {"edition": 1} if isinstance(row, StoredPdf) else {}
+        url = reverse("admin:billing_document_pdf", args=[row.pk], query=query)
+        return format_html('<a href="{}">PDF</a>', url)
 
 
 @admin.register(Document)
@@ -38,6 +40,8 @@ class DocumentAdmin(PdfLinkAdmin):
     inlines = (SignatureFileInline,)
     operations = (
         ATTACH_SIGNATURE,
+        REISSUE,
+        RESTORE_DEBT,
         Operation(
             name="waive",
             title="Списати нарахування",
@@ -49,7 +53,8 @@ class DocumentAdmin(PdfLinkAdmin):
             applies_to=lambda document: (
                 document.kind == Document.Kind.PENALTY
                 and document.total > 0
-                and not document.followers.exists()
+                and not document.followers.filter(kind=Document.Kind.PENALTY).exists()
+                and not document.demand.is_written_off
             ),
         ),
     )
@@ -59,6 +64,9 @@ class DocumentAdmin(PdfLinkAdmin):
         *("net", "vat_percent", "vat", "withheld", "total", "claim", "purse", "basis"),
         *("offer_version", "lines", "inputs", "parties", "details", "created_at"),
     )
+
+    def get_inlines(self, request: HttpRequest, obj: Document | None = None) -> Any:
+        return (ReissueInline, *self.inlines) if obj and obj.reissue else self.inlines
 
     @admin.display(description="рядки")
     def priced_lines(self, document: Document) -> str:
@@ -93,7 +101,7 @@ class DocumentAdmin(PdfLinkAdmin):
         if not self.has_view_permission(request):
             raise PermissionDenied
         document = get_object_or_404(Document, pk=pk)
-        return FileResponse(BytesIO(fetch_pdf(document)), filename=file_name(document))
+        return download_pdf(document, request.GET.get("edition"), as_attachment=False)
 
 
 @admin.register(StoredPdf)

@@ -1,5 +1,6 @@
 from django.contrib import admin
 
+from billing.admin.claims import RESTORE_DEBT, WriteOffFilter
 from billing.models import Allocation, Demand, Entry, Fund, Transaction
 from contracts.admin.search import by_contract
 from core.admin_tools import ReadOnlyAdmin, ReadOnlyInline
@@ -18,7 +19,8 @@ class EntryInline(ReadOnlyInline):
 @admin.register(Demand)
 class DemandAdmin(ReadOnlyAdmin):
     list_display = ("document", "contract", "month", "due_date", "amount", "paid", "settled_date")
-    list_filter = ("is_live", "kind", "purse")
+    list_filter = ("is_live", "kind", "purse", WriteOffFilter)
+    operations = (RESTORE_DEBT,)
     list_select_related = ("document", "contract")
     search_fields = ("document__number", *by_contract())
     inlines = (AllocationInline,)

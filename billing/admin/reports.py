@@ -9,14 +9,14 @@ from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_list_or_404, get_object_or_404
 from django.urls import URLPattern
 from django.utils import timezone
 
 from billing.admin.pages import download_table, figures_table, report_page, staff_route
 from billing.reports import debts, register, requests, site_lines
 from billing.reports.periods import last_whole, period_form, year_so_far
-from billing.reports.reconciliation import TITLE, reconcile
+from billing.reports.reconciliation import TITLE, reconcile_contracts
 from billing.reports.reconciliation_files import FORMATS, download
 from contracts.models import Contract
 from core.database import snapshot
@@ -36,6 +36,12 @@ def report_urls() -> list[URLPattern]:
             "reconciliation/<int:contract_id>/",
             reconciliation_page,
             "reconciliation",
+            *("contracts.view_contract", "billing.view_transaction"),
+        ),
+        staff_route(
+            "reconciliation/consumer/<int:consumer_id>/",
+            consumer_reconciliation_page,
+            "consumer_reconciliation",
             *("contracts.view_contract", "billing.view_transaction"),
         ),
     ]
@@ -141,13 +147,23 @@ def requests_page(request: HttpRequest) -> HttpResponseBase:
 
 
 def reconciliation_page(request: HttpRequest, contract_id: int) -> HttpResponseBase:
-    contract, today = get_object_or_404(Contract, pk=contract_id), timezone.localdate()
+    contract = get_object_or_404(Contract, pk=contract_id)
+    return _reconcile(request, [contract], f"{contract}, {contract.consumer}")
+
+
+def consumer_reconciliation_page(request: HttpRequest, consumer_id: int) -> HttpResponseBase:
+    contracts = get_list_or_404(Contract.objects.order_by("number"), consumer=consumer_id)
+    return _reconcile(request, contracts, f"{contracts[0].consumer}, усі договори")
+
+
+def _reconcile(request: HttpRequest, contracts: list[Contract], subtitle: str) -> HttpResponseBase:
+    today = timezone.localdate()
     form, act = period_form(request.GET, year_so_far(today)), None
     try:
-        act = reconcile(contract, today=today, **form.cleaned_data) if form.is_valid() else None
+        if form.is_valid():
+            act = reconcile_contracts(contracts, today=today, **form.cleaned_data)
         if act and (extension := request.GET.get("format", "")) in FORMATS:
             return download(act, extension)
     except ValidationError as refusal:
         form.add_error("last_day", refusal)
-    subtitle = f"{contract}, {contract.consumer}"
     return report_page(request, TITLE, subtitle=subtitle, form=form, act=act, formats=FORMATS)

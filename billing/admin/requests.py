@@ -11,7 +11,8 @@ from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
-from billing.documents import requests
+from billing.admin.fines import by_staff
+from billing.documents import copies, requests
 from billing.models import ConsumerRequest, RemarkFile
 from contracts.admin.search import by_contract
 from core.admin_tools import FilesField, Operation, ReadOnlyAdmin
@@ -24,6 +25,18 @@ Status = ConsumerRequest.Status
 class AnswerForm(forms.Form):
     text = forms.CharField(label="Відповідь споживачеві", widget=forms.Textarea({"rows": 8}))
     files: Any = FilesField(label="Файли", most=requests.MOST_FILES, help_text=requests.FILES_HINT)
+
+
+class CopyForm(AnswerForm):
+    by_post = forms.BooleanField(label="Надсилаємо підписаний папір поштою", required=False)
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["text"].initial = "Надсилаємо підписану копію акта."
+        self.fields["files"].help_text += (
+            " Якщо до акта вже додано ваш файл підпису, нічого не додавайте: його буде надіслано"
+            " разом із PDF."
+        )
 
 
 class UrgencyFilter(admin.SimpleListFilter):
@@ -69,6 +82,17 @@ class ConsumerRequestAdmin(ReadOnlyAdmin):
             warnings=_quote_last_message,
             done="Відповідь надіслано споживачеві.",
             applies_to=lambda asked: asked.status != Status.CLOSED,
+        ),
+        Operation(
+            name="send-copy",
+            title="Надіслати підписану копію",
+            form=CopyForm,
+            perform=lambda request, asked, data: (
+                copies.send_signed_copy(asked, **data, **by_staff(request)).request
+            ),
+            warnings=_quote_last_message,
+            done="Відповідь надіслано споживачеві.",
+            applies_to=lambda asked: asked.topic == ConsumerRequest.Topic.COPY,
         ),
     )
 

@@ -53,6 +53,8 @@ class Allocator:
                 self._release_refund(document)
             case Effect.RESCHEDULE:
                 self._reschedule(document)
+            case Effect.WRITE_OFF:
+                self._write_off(document)
             case Effect.BRING_FORWARD if OpeningDetails(document).is_prepayment:
                 self._hold_prepayment(document)
             case _ if document.claim > 0:
@@ -117,6 +119,16 @@ class Allocator:
                 demand.schedule_id, demand.steps = document.pk, steps[demand.document_id]
             elif document.basis_id and demand.schedule_id == document.basis_id:
                 demand.schedule_id, demand.steps = None, []
+
+    def _write_off(self, note: Document) -> None:
+        """In a replay the debt may prove better paid than the note knew. The rest is credit."""
+        if note.claim > 0:
+            return  # It restores a debt, and the replay that follows leaves the write-off out.
+        demand = next(each for each in self.demands if each.document_id == note.basis_id)
+        lost = min(demand.outstanding, -note.claim)
+        self._lower(demand, lost, note.issued_date)
+        demand.is_written_off = bool(lost) and not demand.outstanding
+        self._give_back(note, -note.claim - lost)
 
     def _invoice_rest_of_act(self, final: Document) -> None:
         """The debt moves from the act to the invoice, which gives it a due date.
@@ -241,9 +253,11 @@ def replay(
     documents comes after the one that it `follows`.
     """
     events: list[tuple[date, float, FundRow | Document]] = []
-    places = {}
+    places, restored = {}, set()
     for place, document in enumerate(documents, start=1):
         places[document.pk] = place
+        if document.kind == Kind.WRITE_OFF and document.claim > 0:
+            restored.add(document.basis_id)
         is_opening = document.kind == Kind.OPENING
         events.append((document.issued_date, -1 if is_opening else place, document))
     for fund in payments:
@@ -254,6 +268,6 @@ def replay(
         if isinstance(event, FundRow):
             event.unspent = event.amount
             allocator.receive(event)
-        else:
+        elif event.pk not in restored:
             allocator.post(event)
     return allocator

@@ -78,6 +78,9 @@ def for_document(document: Document) -> Posting | None:
         case Entries.OPENING:
             kind = Transaction.Kind.OPENING
             amounts = {document.purse: document.total, Ledger.OPENING: -document.total}
+        case Entries.WRITE_OFF:
+            kind = Transaction.Kind.WRITE_OFF
+            amounts = {document.purse: document.total, Ledger.BAD_DEBTS: -document.total}
         case Entries.NONE:
             return None
     return Posting.of(

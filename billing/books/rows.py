@@ -59,6 +59,7 @@ class DemandRow(PlainRow):
     is_conditional: bool
     lowered: Decimal = ZERO
     paid: Decimal = ZERO
+    is_written_off: bool = False
     settled_date: date | None = None
     closed_date: date | None = None
     schedule_id: int | None = None

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from billing.models import Transaction
-from contracts.models import Contract, Site, Supplier
+from contracts.models import Consumer, Contract, Site, Supplier
 from contracts.supply import LoadedContract
 from core.exact import ZERO
 
@@ -30,6 +30,10 @@ def of_supplier(supplier: Supplier) -> dict[str, Any]:
     return {name: getattr(supplier, name) for name in SUPPLIER_FIELDS}
 
 
+def of_consumer(consumer: Consumer) -> dict[str, str]:
+    return {name: getattr(consumer, name) for name in CONSUMER_FIELDS}
+
+
 def of_contract(contract: Contract) -> dict[str, str]:
     """What the contract has not got is left out."""
     facts = {name: getattr(contract, name) for name in CONTRACT_FIELDS}
@@ -43,11 +47,10 @@ def of_site(site: Site) -> dict[str, str]:
 
 def parties(supplier: Mapping[str, Any], agreement: LoadedContract, month: date) -> dict[str, Any]:
     contract, supply = agreement.contract, agreement.supply(month)
-    consumer = contract.consumer
     sites = supply.sites if supply else agreement.sites
     return {
         "supplier": supplier,
-        "consumer": {name: getattr(consumer, name) for name in CONSUMER_FIELDS},
+        "consumer": of_consumer(contract.consumer),
         "contract": of_contract(contract),
         "sites": [of_site(site) for site in sites],
     }

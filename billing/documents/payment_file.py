@@ -43,7 +43,8 @@ class Order:
 def list_unpaid_invoices(contracts: Iterable[Contract]) -> QuerySet[Demand]:
     """Earliest due first. An act's debt is paid by its final invoice."""
     unpaid = unpaid_demands().filter(contract__in=contracts).exclude(kind=Document.Kind.ACT)
-    return unpaid.select_related("document", "contract").order_by("due_date", "document")
+    unpaid = unpaid.select_related("document", "contract").prefetch_related("document__reissues")
+    return unpaid.order_by("due_date", "document")
 
 
 def write_payment_file(
@@ -60,7 +61,7 @@ def write_payment_file(
         raise ValidationError({"iban": ValidationError(cause, code="not_yours")})
     orders = []
     for demand in demands:
-        details = make_payment_details(demand.document, demand.outstanding)
+        details = make_payment_details(demand.document.as_reissued(), demand.outstanding)
         bank = banks.get(details.iban, "")
         orders.append(Order(demand.document_id, payer, details, bank))
     lines = LAYOUTS[layout].write(orders, iban, today)

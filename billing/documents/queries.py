@@ -1,7 +1,7 @@
 """Finding a contract's documents, and what stands around one of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -68,6 +68,8 @@ def list_covers(document: Document) -> list[Cover]:
     covers = [_cover(row) for row in rows.select_related("fund__payment", "fund__document")]
     if document.kind == Document.Kind.ACT:
         covers = _covers_of_act(document, demand, [c for c in covers if c.title != LOWERED])
+    elif demand and demand.is_written_off:  # Nothing can follow that.
+        covers[-1] = replace(covers[-1], title="Борг списано")
     elif demand and demand.closed_date:
         unpaid = demand.amount - demand.lowered - demand.paid
         covers.append(Cover(demand.closed_date, "Несплачену частину закрито актом", unpaid))

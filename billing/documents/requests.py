@@ -95,7 +95,7 @@ def find_answered_request(notice_key: str) -> int | None:
 
 def find_due_date(topic: str, received: date) -> date:
     rules = load_rules()
-    if topic == Topic.BILL:
+    if topic in (Topic.BILL, Topic.COPY):
         count = rules.settings.bill_request_working_days
         return rules.timetable.calendar.add_working_days(received, count)
     return received + DAY * rules.settings.request_answer_days

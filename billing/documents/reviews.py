@@ -59,7 +59,9 @@ def review_state(document: Document, *, today: date, timetable: Timetable) -> Re
 
 
 def with_reviews(documents: QuerySet[Document]) -> QuerySet[Document]:
-    return documents.select_related("late_receipt").prefetch_related("remarks", "offer_version")
+    return documents.select_related("late_receipt").prefetch_related(
+        "remarks", "offer_version", "reissues"
+    )
 
 
 def acts_awaiting_answer(

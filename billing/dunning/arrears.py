@@ -10,6 +10,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from pydantic import TypeAdapter
 
+from billing.books.rows import DemandRow
 from billing.models import Demand, Document, Purse
 from billing.models.documents import BULKY
 from billing.queries import unpaid_demands
@@ -41,7 +42,7 @@ class OverdueInvoice:
 _STORED = TypeAdapter(OverdueInvoice)
 
 
-def unpaid_parts(demand: Demand) -> Iterator[tuple[date, Decimal]]:
+def unpaid_parts(demand: Demand | DemandRow) -> Iterator[tuple[date, Decimal]]:
     """Each with its due date. A schedule's dates replace the invoice's own."""
     left = demand.outstanding
     for when, may_remain in demand.steps or [(demand.due_date.isoformat(), ZERO)]:
@@ -50,7 +51,7 @@ def unpaid_parts(demand: Demand) -> Iterator[tuple[date, Decimal]]:
             left -= part
 
 
-def arrears(demand: Demand, day: date) -> Decimal:
+def arrears(demand: Demand | DemandRow, day: date) -> Decimal:
     return sum((part for due_date, part in unpaid_parts(demand) if due_date < day), ZERO)
 
 

@@ -1,4 +1,5 @@
 from billing.models.charges import ExportExcess, IdleCost, OtherCharge, SharedCost
+from billing.models.claims import ClaimStep, DebtClaim
 from billing.models.disbursements import (
     Disbursement,
     Obligation,
@@ -16,6 +17,8 @@ from billing.models.openings import OpeningBalance
 from billing.models.payments import OutgoingPayment, Payment, PaymentDecision, RememberedPayer
 from billing.models.progress import Account, BillingMonth, EstimatedClose, Hold, Release, Run
 from billing.models.receipts import LateReceipt
+from billing.models.reconciliations import ReconciliationBatch
+from billing.models.reissues import Reissue
 from billing.models.reviews import ConsumerRequest, Remark, RemarkFile
 from billing.models.schedules import RepaymentSchedule
 from billing.models.signatures import SignatureFile
@@ -27,7 +30,9 @@ __all__ = [
     "Allocation",
     "BankAlert",
     "BillingMonth",
+    "ClaimStep",
     "ConsumerRequest",
+    "DebtClaim",
     "Demand",
     "Disbursement",
     "DisconnectionWarning",
@@ -55,7 +60,9 @@ __all__ = [
     "PendingPdf",
     "PeriodLock",
     "Purse",
+    "ReconciliationBatch",
     "RegisterLine",
+    "Reissue",
     "Release",
     "Remark",
     "RemarkFile",

@@ -163,3 +163,10 @@ class ScheduleDetails(Details):
 
 class CancellationDetails(Details):
     reason = Key("")
+
+
+class WriteOffDetails(CancellationDetails):
+    """A negative one writes a debt off, and a positive one restores it."""
+
+    debt = Key(0)  # the id of the invoice
+    debt_kind = Key("")

@@ -1,6 +1,7 @@
+from copy import copy
 from datetime import date
 from functools import cached_property
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
@@ -15,6 +16,9 @@ from contracts.numbers import cite_contract
 from core.database import append_only
 from offers.models import OfferVersion
 from offers.pricing.lines import Quote
+
+if TYPE_CHECKING:
+    from billing.models.reissues import Reissue
 
 BULKY = ("lines", "inputs", "parties")  # a document's fields that bulk reads leave out
 # Issued for many contracts every month. The few other documents are indexed by their kind.
@@ -108,6 +112,8 @@ class Document(models.Model):
         if self.total < 0 and (charge := self.spec.credit_subject):
             what = "зменшення" if WaivableDetails(self).waiver is None else "списання"
             return f"Повідомлення про {what} {charge}"
+        if self.total > 0 and self.kind == self.Kind.WRITE_OFF:
+            return "Довідка про поновлення списаного боргу"
         if self.total > 0 and self.kind == self.Kind.COMPENSATION:
             return "Рахунок на повернення скасованої компенсації"
         amends = CorrectionDetails(self).corrects or AdvanceDetails(self).is_corrective
@@ -125,7 +131,25 @@ class Document(models.Model):
     @property
     def precedes_supply(self) -> bool:
         """A first advance can be paid late before supply begins. That month is no billing month."""
-        return f"{self.month:%Y-%m}" < self.parties["contract"]["start_date"][:7]
+        is_penalty = self.kind == self.Kind.PENALTY
+        return is_penalty and f"{self.month:%Y-%m}" < self.parties["contract"]["start_date"][:7]
+
+    @property
+    def reissue(self) -> "Reissue | None":
+        """The edition in force, unless that is the first. For many, prefetch `reissues`."""
+        return max(self.reissues.all(), key=lambda each: each.edition, default=None)
+
+    @property
+    def edition(self) -> int:
+        return reissue.edition if (reissue := self.reissue) else 1
+
+    def as_reissued(self, reissue: "Reissue | None" = None) -> "Document":
+        """With the parties as that edition names them, or else the one in force."""
+        if not (reissue := reissue or self.reissue):
+            return self
+        corrected = copy(self)
+        corrected.parties = reissue.parties
+        return corrected
 
     @cached_property
     def quote(self) -> Quote:

@@ -29,6 +29,7 @@ class Kind(models.TextChoices):
     LUMP_SUM = "lump_sum", "Рахунок на витрати за місяць без споживання"
     COMPENSATION = "compensation", "Повідомлення про компенсацію"
     OPENING = "opening", "Довідка про вхідне сальдо"
+    WRITE_OFF = "write_off", "Довідка про списання боргу"
 
 
 class Entries(Enum):
@@ -41,6 +42,7 @@ class Entries(Enum):
     SET_OFF = auto()
     RECLAIM = auto()
     OPENING = auto()
+    WRITE_OFF = auto()
 
 
 class Effect(Enum):
@@ -53,6 +55,7 @@ class Effect(Enum):
     RELEASE_REFUND = auto()
     RESCHEDULE = auto()
     BRING_FORWARD = auto()  # as CLAIM, but a prepayment waits for its month's act
+    WRITE_OFF = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,6 +164,10 @@ KINDS: dict[str, KindSpec] = {
     ),
     Kind.OPENING: KindSpec(
         "ВС", "opening.html", details.OpeningDetails, Entries.OPENING, Effect.BRING_FORWARD,
+        is_announced=False,
+    ),
+    Kind.WRITE_OFF: KindSpec(
+        "СБ", "write_off.html", details.WriteOffDetails, Entries.WRITE_OFF, Effect.WRITE_OFF,
         is_announced=False,
     ),
 }

@@ -94,6 +94,7 @@ class Transaction(models.Model):
         REFUND = "refund", "повернення переплати"
         PAYOUT = "payout", "виплата за відпущену енергію"
         OPENING = "opening", "вхідне сальдо"
+        WRITE_OFF = "write_off", "списання боргу"
 
     kind = models.CharField("вид", max_length=20, choices=Kind)
     date = models.DateField("дата")
@@ -138,6 +139,7 @@ class Entry(models.Model):
         VAT_IN = "vat_in", "податковий кредит з ПДВ"
         WITHHELD = "withheld", "утримані податки"
         OPENING = "opening", "введення вхідних залишків"
+        BAD_DEBTS = "bad_debts", "списані борги"
 
     transaction = models.ForeignKey(Transaction, models.PROTECT, "entries", verbose_name="операція")
     account = models.CharField("рахунок", max_length=20, choices=Account)

@@ -29,6 +29,7 @@ class Demand(models.Model):
     lowered = money_field("зменшено")
     paid = money_field("сплачено")
     is_conditional = models.BooleanField("без оплати втрачає чинність", default=False)
+    is_written_off = models.BooleanField("залишок списано", default=False, db_default=False)
     settled_date = models.DateField("погашено", null=True, blank=True)
     closed_date = models.DateField("закрито актом", null=True, blank=True)
     schedule = models.ForeignKey(

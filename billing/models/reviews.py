@@ -17,6 +17,7 @@ class ConsumerRequest(models.Model):
     class Topic(models.TextChoices):
         BILL = "bill", "Правильність рахунку, акта, штрафу чи пені"
         FORECAST = "forecast", "Прогноз"
+        COPY = "copy", "Підписана копія акта"
         OTHER = "other", "Інше"
 
     class Status(models.TextChoices):

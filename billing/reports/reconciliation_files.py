@@ -24,15 +24,18 @@ LAST = len(WIDTHS) - 1
 LINE_HEIGHT = 15
 
 
+def count_operations(act: Reconciliation) -> int:
+    return sum(len(section.statement.rows) for section in act.sections)
+
+
 def as_pdf(act: Reconciliation) -> bytes:
-    count = sum(len(section.statement.rows) for section in act.sections)
-    if count > MAX_PDF_OPERATIONS:
+    if (count := count_operations(act)) > MAX_PDF_OPERATIONS:
         raise ValidationError(
             f"Операцій за цей період: {format_number(count)}, а PDF вміщує до"
             f" {format_number(MAX_PDF_OPERATIONS)}. Оберіть коротший період або XLSX.",
             code="too_long",
         )
-    context = {"act": act, "supplier": act.supplier, "consumer": act.contract.consumer}
+    context = {"act": act, "supplier": act.supplier, "consumer": act.consumer}
     return seal(to_pdf(render_to_string("billing/pdf/reconciliation.html", context)))
 
 
@@ -48,7 +51,10 @@ def as_xlsx(act: Reconciliation) -> bytes:
         sheet.paragraph(act.preamble)
         for section in act.sections:
             sheet.section(section)
-        sheet.signatures(act.supplier, act.contract.consumer)
+        if act.summary:
+            sheet.row += 1
+            sheet.paragraph(act.summary, bold=True)
+        sheet.signatures(act.supplier, act.consumer)
     return out.getvalue()
 
 

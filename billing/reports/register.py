@@ -3,10 +3,11 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, F, QuerySet, Sum
+from django.db.models import Count, F, OuterRef, QuerySet, Subquery, Sum
 from django.db.models.fields.json import KT
+from django.db.models.functions import Coalesce
 
-from billing.models import Document, PeriodLock, Transaction
+from billing.models import Document, PeriodLock, Reissue, Transaction
 from core.exact import to_kwh
 from core.hours import DAY
 from market.importers.kinds import Export, Rows
@@ -29,7 +30,9 @@ KIND_LABELS = dict(Document.Kind.choices)
 
 def register(first_day: date, last_day: date) -> QuerySet[Document, tuple[Any, ...]]:
     """For `register_rows`. The counterparty is as the document names it, whatever changed since."""
-    party = (KT(f"parties__consumer__{name}") for name in ("name", "edrpou", "vat_number"))
+    latest = Reissue.objects.filter(document=OuterRef("pk")).order_by("-edition")
+    printed = (KT(f"parties__consumer__{name}") for name in ("name", "edrpou", "vat_number"))
+    party = (Coalesce(Subquery(latest.values_list(each)[:1]), each) for each in printed)
     issued = _issued(first_day, last_day).order_by("dated", "pk")
     return issued.values_list(
         *party, "contract__number", "kind", "number", "dated", "month", "volume_wh", *MONEY

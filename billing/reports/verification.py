@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice
 from typing import TypeVar
 
 from django.db.models import Count, F, Max, Q, Sum
@@ -13,7 +13,7 @@ from billing.books import postings
 from billing.books.allocation import replay
 from billing.books.history import load_moved_due_dates
 from billing.books.rows import DemandRow, FundRow
-from billing.documents.pdf.store import DamagedPdfError, fetch_pdf
+from billing.documents.pdf.store import DamagedPdfError, read_stored_file
 from billing.documents.pricing_inputs import RecordedInputs
 from billing.models import (
     Account,
@@ -27,6 +27,7 @@ from billing.models import (
     Payment,
     PaymentOrder,
     Purse,
+    Reissue,
     StoredPdf,
     Transaction,
 )
@@ -156,7 +157,9 @@ def _position(demands: Iterable[DemandRow], funds: Iterable[FundRow]) -> object:
     credit = dict.fromkeys(Purse.values, ZERO)
     for fund in funds:
         credit[fund.purse] += fund.unspent
-    return {d.document_id: (d.paid, d.lowered, d.closed_date) for d in demands}, credit
+    return {
+        d.document_id: (d.paid, d.lowered, d.closed_date, d.is_written_off) for d in demands
+    }, credit
 
 
 def check_numbers() -> Iterator[str]:
@@ -175,11 +178,11 @@ def check_numbers() -> Iterator[str]:
 
 
 def check_pdfs() -> Iterator[str]:
-    for stored in tracked(
-        StoredPdf.objects.select_related("document").iterator(), "PDF", unit="шт."
-    ):
+    first = StoredPdf.objects.select_related("document").iterator()
+    later = Reissue.objects.exclude(file="").select_related("document").iterator()
+    for stored in tracked(chain[StoredPdf | Reissue](first, later), "PDF", unit="шт."):
         try:
-            fetch_pdf(stored.document)
+            read_stored_file(stored)
         except (DamagedPdfError, FileNotFoundError):
             yield f"{stored.document}: файл PDF зник або не відповідає своєму хешу"
         except OSError as error:

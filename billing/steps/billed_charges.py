@@ -11,7 +11,7 @@ from billing.models import Document, LateChargeProposal
 from billing.models.details import PenaltyDetails
 from core.exact import ZERO
 from core.hours import Period
-from offers.pricing.lateness import Charge
+from offers.pricing.lateness import Charge, Debt
 
 
 @dataclass(frozen=True)
@@ -50,14 +50,26 @@ class Billed:
         """Where one document's days end and the next one's begin."""
         return {date.min, *(day for period in self.periods for day in (period.start, period.end))}
 
-    def short_of(self, accrued: Iterable[Charge], *, inflation: bool) -> list[Charge]:
-        """The lines that take what is billed to `accrued`, reversals first."""
+    def short_of(
+        self, accrued: Iterable[Charge], debts: Iterable[Debt], *, inflation: bool
+    ) -> list[Charge]:
+        """The lines that take what is billed to `accrued`, reversals first.
+
+        A debt that is written off keeps what was billed for it, and gets no more.
+        """
+        given_up = {debt.document for debt in debts if debt.is_written_off}
         due = Counter(accrued)
         standing = Counter(
             {c: n for c, n in self.charges.items() if (c.kind == "inflation") == inflation}
         )
         lines = [*(c.reversed() for c in (standing - due).elements()), *(due - standing).elements()]
-        return [line for line in lines if not self._is_waived(line)]
+        return [c for c in lines if not (self._is_waived(c) or c.document in given_up)]
+
+    def list_standing(self, *, after: Sequence[Charge]) -> list[Charge]:
+        """All that is charged and not waived, once those lines are billed too."""
+        added = Counter(line for line in after if not line.is_reversal)
+        taken = Counter(line.reversed() for line in after if line.is_reversal)
+        return [c for c in (self.charges + added - taken).elements() if not self._is_waived(c)]
 
     def waivable(self, document: Document) -> Decimal:
         """What now stands for the document's days: later documents may have corrected them."""

@@ -98,16 +98,17 @@ def issue_late_charges(
 
 def unbilled_daily(book: Book, until: date) -> list[Charge]:
     """The penalty and interest for the days before `until` that no document has billed."""
-    billed = load_billed_charges(book)
+    billed, debts = load_billed_charges(book), list_debts(book)
     edges = {*billed.edges, book.account.accrued_until or date.min}
     periods = [Period(*pair) for pair in pairwise([*sorted(e for e in edges if e < until), until])]
     accrued = [
         charge
-        for debt in list_debts(book)
+        for debt in debts
+        if not debt.is_written_off
         for period in periods
         for charge in daily_charges(debt, period, book.loader.rates, book.rules.arithmetic)
     ]
-    return billed.short_of(accrued, inflation=False)
+    return billed.short_of(accrued, debts, inflation=False)
 
 
 def unbilled_inflation(book: Book, *, unpaid_too: date | None = None) -> list[Charge]:
@@ -115,9 +116,9 @@ def unbilled_inflation(book: Book, *, unpaid_too: date | None = None) -> list[Ch
 
     A debt whose index is missing keeps what was billed for it, and leaves a hold.
     """
-    billed, accrued = load_billed_charges(book), []
+    billed, debts, accrued = load_billed_charges(book), list_debts(book), []
     standing = {c.document: c for c in +billed.charges if c.kind == "inflation"}
-    for debt in list_debts(book):
+    for debt in (each for each in debts if not each.is_written_off):
         earlier = standing.get(debt.document)
         last_day = book.day
         if debt.at_end_of(book.day):
@@ -131,7 +132,7 @@ def unbilled_inflation(book: Book, *, unpaid_too: date | None = None) -> list[Ch
                 )
                 loss = earlier
             accrued += [loss] if loss else []
-    return billed.short_of(accrued, inflation=True)
+    return billed.short_of(accrued, debts, inflation=True)
 
 
 def list_debts(book: Book) -> list[Debt]:
@@ -157,10 +158,9 @@ def list_debts(book: Book) -> list[Debt]:
             last_day = last_day_of(demand.month)
         if is_advance and demand.closed_date:  # An act may come before its month ends.
             last_day = min(last_day or date.max, demand.closed_date - DAY)
-        number, since = document.number, OpeningDetails(document).charged_from
-        debts.append(
-            Debt(number, demand.amount, demand.due_date, terms, own, is_advance, last_day, since)
-        )
+        debt = (document.number, demand.amount, demand.due_date, terms, own, is_advance)
+        since = OpeningDetails(document).charged_from
+        debts.append(Debt(*debt, last_day, since, demand.is_written_off))
     return debts
 
 

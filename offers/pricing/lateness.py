@@ -29,6 +29,7 @@ class Debt:
     is_advance: bool = False
     last_day: date | None = None  # after which nothing accrues, paid or not
     first_day: date = date.min  # before which nothing accrues
+    is_written_off: bool = False
 
     def at_end_of(self, day: date) -> Decimal:
         return self.amount - sum(amount for when, amount in self.falls if when <= day)

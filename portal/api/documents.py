@@ -15,7 +15,7 @@ from billing.documents.analysis.breakdown import break_down
 from billing.documents.hourly_detail import fetch_workbook, has_hourly_detail, workbook_name
 from billing.documents.payment_details import make_payment_details
 from billing.documents.pdf.sheet import Sheet
-from billing.documents.pdf.store import fetch_pdf, file_name
+from billing.documents.pdf.store import download_pdf
 from billing.documents.requests import MAX_TEXT_LENGTH
 from billing.documents.reviews import (
     ReviewState,
@@ -25,12 +25,12 @@ from billing.documents.reviews import (
     review_state,
     with_reviews,
 )
-from billing.models import Document
+from billing.models import Document, Reissue
 from billing.queries import PaymentState, list_documents, open_demands, payment_state
 from contracts.access import Action
 from contracts.rules import load_rules
 from portal.api.base import Endpoint, ListEndpoint
-from portal.api.fields import Day, Kwh, Money, Month, MonthFilters
+from portal.api.fields import Day, Input, Kwh, Money, Month, MonthFilters
 from portal.api.lines import LineSerializer, NetworkChargeSerializer, SiteLineSerializer
 from portal.api.parsers import WITH_FILES
 from portal.api.requests import FilesInput, RemarkSerializer
@@ -58,11 +58,23 @@ class PayToSerializer(serializers.Serializer):
     purpose = serializers.CharField()
 
 
+class ReissueSerializer(serializers.ModelSerializer):
+    changes = serializers.ListField(
+        child=serializers.ListField(child=serializers.CharField()),
+        help_text="Для кожного реквізиту: назва, було, стало.",
+    )
+
+    class Meta:
+        model = Reissue
+        fields = ["edition", "date", "reason", "changes"]
+
+
 class DocumentSerializer(serializers.ModelSerializer):
     title = serializers.CharField(source="get_kind_display")
     month = Month()
     kwh = Kwh(source="volume_wh", allow_null=True)
     basis_id = serializers.IntegerField(allow_null=True, help_text="Документ-підстава.")
+    edition = serializers.IntegerField(help_text="Чинна редакція. Попередні анульовано.")
     payment = serializers.SerializerMethodField(help_text="null, якщо це не рахунок.")
     review = serializers.SerializerMethodField(help_text="null, якщо це не акт.")
     pay_to = serializers.SerializerMethodField(help_text="Реквізити для несплаченого залишку.")
@@ -71,7 +83,7 @@ class DocumentSerializer(serializers.ModelSerializer):
         model = Document
         fields = [
             *("id", "kind", "title", "number", "month", "dated", "issued_date", "due_date"),
-            *("purse", "kwh"),
+            *("purse", "kwh", "edition"),
             *("net", "vat", "withheld", "total", "basis_id", "payment", "review", "pay_to"),
         ]
         read_only_fields = ["purse", "net", "vat", "withheld", "total"]
@@ -95,7 +107,8 @@ class DocumentSerializer(serializers.ModelSerializer):
     @extend_schema_field(PayToSerializer(allow_null=True))
     def get_pay_to(self, document: Document) -> Any:
         if payment_state(document, today=self.context["today"]) and document.demand.outstanding:
-            return PayToSerializer(make_payment_details(document, document.demand.outstanding)).data
+            owed = document.demand.outstanding
+            return PayToSerializer(make_payment_details(document.as_reissued(), owed)).data
         return None
 
 
@@ -106,6 +119,7 @@ class FullDocumentSerializer(DocumentSerializer):
     )
     network_charges = serializers.SerializerMethodField(help_text="За весь місяць, без ПДВ.")
     remarks = RemarkSerializer(many=True)
+    reissues = ReissueSerializer(many=True)
 
     class Meta(DocumentSerializer.Meta):
         fields = [
@@ -115,6 +129,7 @@ class FullDocumentSerializer(DocumentSerializer):
             "sites",
             "network_charges",
             "remarks",
+            "reissues",
         ]
 
     @extend_schema_field(LineSerializer(many=True))
@@ -123,7 +138,7 @@ class FullDocumentSerializer(DocumentSerializer):
 
     @extend_schema_field(SiteLineSerializer(many=True))
     def get_sites(self, document: Document) -> Any:
-        sites = Sheet(document).sites if document.spec.bills_supply else []
+        sites = Sheet(document.as_reissued()).sites if document.spec.bills_supply else []
         return SiteLineSerializer(sites, many=True).data
 
     @extend_schema_field(NetworkChargeSerializer(many=True))
@@ -179,11 +194,16 @@ class DocumentDetail(DocumentEndpoint):
         return self.show(self.document)
 
 
+class EditionFilters(Input):
+    edition = serializers.IntegerField(min_value=1, required=False, help_text="Без неї — чинна.")
+
+
 class DocumentPdf(DocumentEndpoint):
+    filters = EditionFilters
+
     @extend_schema(summary="PDF документа", responses={(200, "application/pdf"): bytes})
     def get(self, request: Request, **path: Any) -> FileResponse:
-        content, name = fetch_pdf(self.document), file_name(self.document)
-        return FileResponse(BytesIO(content), as_attachment=True, filename=name)
+        return download_pdf(self.document, self.query.get("edition"))
 
 
 class DocumentHours(DocumentEndpoint):

@@ -18,7 +18,7 @@ from billing.documents.hourly_detail import fetch_workbook, has_hourly_detail, w
 from billing.documents.payment_details import make_payment_details
 from billing.documents.payment_file import list_unpaid_invoices
 from billing.documents.pdf.sheet import Sheet
-from billing.documents.pdf.store import fetch_pdf, file_name
+from billing.documents.pdf.store import download_pdf
 from billing.documents.qr import payment_code
 from billing.documents.queries import list_covers, related_documents
 from billing.documents.register import write_register
@@ -85,7 +85,8 @@ def documents_register(request: CabinetRequest, contract: Contract) -> HttpRespo
 
 @contract_page(writes=Action.REVIEW_DOCUMENTS)
 def document_page(request: CabinetRequest, contract: Contract, document_id: int) -> HttpResponse:
-    document = get_object_or_404(list_documents(contract), pk=document_id)
+    own = list_documents(contract).prefetch_related("reissues")
+    document = get_object_or_404(own, pk=document_id).as_reissued()
     today, form = timezone.localdate(), DisputeForm()
     if request.method == "POST":
         form = DisputeForm(request.POST, request.FILES)
@@ -110,9 +111,7 @@ def document_page(request: CabinetRequest, contract: Contract, document_id: int)
 @contract_page()
 def document_pdf(request: CabinetRequest, contract: Contract, document_id: int) -> FileResponse:
     document = get_object_or_404(contract.documents, pk=document_id)
-    return FileResponse(
-        BytesIO(fetch_pdf(document)), as_attachment=True, filename=file_name(document)
-    )
+    return download_pdf(document, request.GET.get("edition"))
 
 
 @contract_page()

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.utils import timezone
 
-from billing.documents import requests
+from billing.documents import copies, requests
 from billing.models import ConsumerRequest, Document
 from contracts.access import Action
 from contracts.models import Contract
@@ -47,7 +47,7 @@ class RequestForm(MessageForm):
         today, field = timezone.localdate(), self.fields["topic"]
         bill, other = (requests.find_due_date(topic, today) for topic in (Topic.BILL, Topic.OTHER))
         field.help_text = (
-            f"Щодо правильності нарахувань відповімо до {format_date(bill)},"
+            f"Щодо правильності нарахувань і копій актів відповімо до {format_date(bill)},"
             f" щодо іншого — до {format_date(other)}."
         )
 
@@ -64,6 +64,8 @@ def new_request(request: CabinetRequest, contract: Contract) -> HttpResponse:
     """A link may name the `document`, the `topic` and the `subject`."""
     document = _find_document(contract, request.GET.get("document", ""))
     initial = {"topic": Topic.BILL, "subject": str(document)} if document else {}
+    if document and request.GET.get("topic") == Topic.COPY:
+        initial = copies.word_request(document)
     posted = (request.POST, request.FILES) if request.method == "POST" else ()
     form = RequestForm(*posted, initial=initial | request.GET.dict())
     if form.is_valid():

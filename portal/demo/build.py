@@ -18,6 +18,7 @@ from portal.demo import exchange, logins, parties, payments, prices, requests, t
 from portal.demo.applications import receive_application
 from portal.demo.books import keep_books
 from portal.demo.cast import SUPPLIER_CODE
+from portal.demo.debts import deal_with_debtors
 from portal.demo.fines import fine_for_refused_access
 from portal.demo.trading import trade
 from portal.nightly import DUTIES
@@ -59,6 +60,7 @@ def build_demo(*, today: date, months: int = MONTHS) -> None:
         requests.write_to_supplier(today=today)
         receive_application(today=today)
         exchange.exchange_papers(today=today)
+        deal_with_debtors(today=today)
         keep_books(today=today)
         trade(rules, today=today)
         _drop_old_mail(today)

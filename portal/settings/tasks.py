@@ -27,7 +27,10 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TIMEZONE = TIME_ZONE
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
-CELERY_TASK_ROUTES = {"billing.tasks.render_pdfs": {"queue": "pdf"}}
+CELERY_TASK_ROUTES = {
+    "billing.tasks.render_pdfs": {"queue": "pdf"},
+    "billing.tasks.make_reconciliations": {"queue": "pdf"},
+}
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # In kB. WeasyPrint never frees its font features, about 40 kB a PDF, so a process is renewed.
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 400_000
@@ -41,6 +44,7 @@ CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     "resume-run": _every(60, "billing.tasks.resume_run"),
     "payments": _every(20, "billing.tasks.book_payments"),
     "pdfs": _every(60, "billing.tasks.render_pdfs"),
+    "reconciliations": _every(15, "billing.tasks.make_reconciliations"),
     "applicants": _every(300, "billing.tasks.serve_applicants"),
     "uploads": _every(15, "portal.tasks.process_uploads"),
     "bundles": _every(15, "portal.tasks.pack_bundles"),

@@ -1,4 +1,4 @@
-"""Random histories of payments, corrections, refunds and runs, against sums kept on the side.
+"""Random histories of payments, corrections, refunds, write-offs and runs, against side sums.
 
 The same few run every time. With HISTORIES=50, each offer gets fifty new ones.
 """
@@ -21,6 +21,7 @@ from hypothesis.stateful import (
 )
 
 from accounting.tax.verification import check_tax_documents
+from billing.dunning import write_offs
 from billing.models import Account, Disbursement, Entry, Fund, Hold
 from billing.payments.moves import Grounds, Place, reverse
 from billing.transfers.disbursements import settle, undo_settlement
@@ -74,6 +75,7 @@ class History(RuleBasedStateMachine):
         self.staff = world.user(self.contract)
         set_iban(self.contract.consumer, iban=CONSUMER_IBAN, user=None)
         self.readings, self.standing, self.net_paid_in = {}, [], Decimal(0)
+        self.written_off = []
         for month in NIGHT_AND_DAY_HOURS:
             self.correct_meter_data(month, 1, 1)
             if not self.exports:
@@ -142,6 +144,25 @@ class History(RuleBasedStateMachine):
     def ask_back_what_was_overpaid(self):
         reclaim(self.contract, user=None, today=self.today)
 
+    @precondition(lambda self: write_offs.list_writable_debts(self.contract).exists())
+    @rule(count=st.integers(1, 3))
+    def write_off_debts(self, count):
+        self.run(0)
+        if debts := list(write_offs.list_writable_debts(self.contract)[:count]):
+            taxed, ids = self.contract.tax_documents.count(), [d.document_id for d in debts]
+            write_offs.write_off_debts(
+                self.contract, document_ids=ids, reason="Безнадійний", today=self.today
+            )
+            self.written_off += [debt.outstanding for debt in debts]
+            assert self.contract.tax_documents.count() == taxed
+
+    @precondition(lambda self: self.written_off)
+    @rule()
+    def restore_a_debt(self):
+        note = write_offs.list_standing_write_offs().earliest("pk")
+        write_offs.restore_debt(note, reason="Помилка", today=self.today)
+        self.written_off.remove(-note.total)
+
     @rule(days=st.sampled_from([1, 9, 25]))
     def run(self, days):
         self.today += DAY * days
@@ -151,7 +172,7 @@ class History(RuleBasedStateMachine):
         owed_to_consumer = -total(Entry.objects.filter(account="payable"), "amount")
         penalties = total(self.contract.documents.filter(kind="penalty"), "total")
         assert account.energy + account.sanctions + owed_to_consumer == (
-            self.net_paid_in - self.energy_less_export() - penalties
+            self.net_paid_in + sum(self.written_off) - self.energy_less_export() - penalties
         )
 
     @invariant()

@@ -73,6 +73,10 @@ def test_the_demo_is_lived_in_and_keeps_up_with_the_calendar(db):
         "answered",
         "waiting",
     ]
+    late_payer = Contract.objects.get(number="1006")
+    assert late_payer.debt_claims.get().stage == "sent"
+    assert Document.objects.get(kind="write_off").total == -300
+    assert late_payer.requests.get(topic="copy").document.edition == 2
     school = Contract.objects.get(category="budget")
     assert school.amendments.exists()
     assert {"waiting", "received", "signed"} == {each.status for each in school.dispatches.all()}

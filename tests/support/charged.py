@@ -5,6 +5,7 @@ from decimal import Decimal
 from billing.sanctions import charges
 from billing.sanctions.fines import propose_leaving_fine
 from contracts.models import User
+from core.hours import last_day_of
 from tests.support.world import day
 
 
@@ -59,3 +60,16 @@ def add_fines_and_charges(world):
     world.run("2025-04-05")
     share_cost("100", total_kwh=1000, today="2025-04-05")
     propose_leaving_fine(contract, last_day=day("2025-03-31"), today=staff["today"])
+
+
+def debtor(world):
+    """Of 6 189.12 due on 12 March it paid 1 189.12 on 10 April, and two penalties not at all."""
+    world.rate("nbu", "18.25", "2025-01-01")
+    for month in ("2025-03", "2025-04"):
+        world.rate("cpi", 101, month, last_day_of(day(month)))
+    world.prices("2025-02")
+    contract = world.contract("active-consumer", end="2025-02-28")
+    world.meter(contract.site, "2025-02", 1)
+    world.pay(contract, "1189.12", "2025-04-10")
+    world.run("2025-03-05", "2025-04-01", "2025-04-10", "2025-05-01")
+    return contract

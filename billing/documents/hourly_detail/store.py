@@ -15,6 +15,7 @@ MAX_SITES_ON_REQUEST = 20  # Up to this many, building takes a fraction of a sec
 
 def fetch_workbook(document: Document) -> bytes:
     """A reader who comes before the worker builds it in the worker's stead."""
+    document = document.as_reissued()
     if not _is_large(document):
         return build_workbook(document)
     with default_storage.open(_ensure_stored(document)) as file:

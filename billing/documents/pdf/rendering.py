@@ -9,15 +9,17 @@ from django.template.loader import render_to_string
 
 from billing.documents.corrected import is_correction
 from billing.documents.pdf.sheet import Sheet
-from billing.models import Document
+from billing.models import Document, Reissue
 from billing.models.kinds import KINDS
 
 # Pango's font map is shared between renderings, and is not safe for two threads at once.
 _one_at_a_time = Lock()
 
 
-def render(document: Document) -> bytes:
-    context = {"document": document, "sheet": Sheet(document), **document.parties}
+def render(document: Document, reissue: Reissue | None = None) -> bytes:
+    document = document.as_reissued(reissue) if reissue else document
+    context = {"document": document, "sheet": Sheet(document), "reissue": reissue}
+    context |= document.parties
     kind = Document.Kind.ADJUSTMENT if is_correction(document) else document.kind
     return to_pdf(render_to_string(f"billing/pdf/{KINDS[kind].template}", context))
 

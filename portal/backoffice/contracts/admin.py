@@ -1,4 +1,5 @@
 from typing import Any
+from urllib.parse import quote
 
 from django.contrib import admin
 from django.http import HttpRequest
@@ -6,8 +7,10 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
+from billing.admin.claims import WRITE_OFF
 from billing.admin.estimates import CLOSE_ON_ESTIMATES, close_selected_on_estimates
 from billing.documents.limits import find_limited_contracts, read_limits
+from billing.queries import sum_dues
 from contracts.admin.search import by_contract
 from contracts.changes import (
     delete_subscriptions,
@@ -64,7 +67,7 @@ class ContractAdmin(Admin):
     list_select_related = autocomplete_fields = ("consumer",)
     search_fields = (*by_contract(""), "=printed_number", "=tender_id", "=sites__eic")
     inlines = (SubscriptionInline, SiteInline)
-    operations = (SWITCH_OFFER, AGREE_PRICE, AMEND, CLOSE_ON_ESTIMATES, VIEW_AS)
+    operations = (SWITCH_OFFER, AGREE_PRICE, AMEND, CLOSE_ON_ESTIMATES, WRITE_OFF, VIEW_AS)
     actions = (close_selected_on_estimates,)
 
     def get_fieldsets(self, request: HttpRequest, obj: Contract | None = None) -> Any:
@@ -100,13 +103,16 @@ class ContractAdmin(Admin):
 
     @admin.display(description="за цим договором")
     def links(self, contract: Contract) -> str:
-        links = [
+        links: list[tuple[str, str, object, str]] = [
             (reverse(f"admin:{model}_changelist"), "contract__id__exact", contract.pk, title)
             for title, model in _RELATED_LISTS.items()
         ]
         links.append(
             (reverse("admin:contracts_site_add"), "contract", contract.pk, "Додати об’єкт")
         )
+        if sum_dues(contract, today=timezone.localdate()).overdue:
+            url = reverse("admin:billing_debtclaim_add")
+            links.append((url, "contract", quote(contract.number), "Скласти претензію"))
         return format_html(
             '{} · <a href="{}">Акт звіряння</a> · <a href="{}">Що видасть наступний розрахунок</a>',
             format_html_join(" · ", '<a href="{}?{}={}">{}</a>', links),

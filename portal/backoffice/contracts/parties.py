@@ -4,6 +4,8 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.db import models
+from django.urls import reverse
+from django.utils.html import format_html
 
 from contracts.admin.access import INVITE, MembershipInline
 from contracts.billing_start import check_billing_start, check_tax_start
@@ -79,6 +81,14 @@ class ConsumerAdmin(Admin):
     list_filter = ("tax_status", "is_protected")
     search_fields = ("name", "edrpou", "email")
     inlines = (ContractInline, MembershipInline)
+
+    def get_readonly_fields(self, request: Any, obj: Consumer | None = None) -> Any:
+        return ("reconciliation",) if obj and obj.contracts.exists() else ()
+
+    @admin.display(description="за всіма договорами")
+    def reconciliation(self, consumer: Consumer) -> str:
+        url = reverse("admin:billing_consumer_reconciliation", args=[consumer.pk])
+        return format_html('<a href="{}">Акт звіряння</a>', url)
 
     def save_model(self, request: Any, obj: Consumer, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)

@@ -15,6 +15,8 @@ from accounting.models import Dispatch, ExchangeSettings
 from accounting.tax.registration import list_backdated, list_urgent
 from billing.admin.hold_links import CURES, Cure
 from billing.documents.requests import urgent_requests, waiting_requests
+from billing.dunning.claims import list_lapsed_claims
+from billing.dunning.write_offs import list_write_offs_with_credit
 from billing.models import Hold, OutgoingReview, Payment
 from billing.run.missing_data import Gap
 from billing.run.stale_rates import stale_rates
@@ -92,6 +94,18 @@ MONEY = (
         "billing.outgoingreview",
         {"state": "stray"},
         lambda today: OutgoingReview.objects.stray().count(),
+    ),
+    Queue(
+        "Претензії, строк яких минув",
+        "billing.debtclaim",
+        {"term": "lapsed"},
+        lambda today: list_lapsed_claims(today).count(),
+    ),
+    Queue(
+        "Списані борги, поруч із якими є переплата",
+        "billing.demand",
+        {"written_off": "with_credit"},
+        lambda today: list_write_offs_with_credit().count(),
     ),
 )
 TAX = (

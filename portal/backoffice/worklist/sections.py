@@ -41,7 +41,7 @@ SECTIONS = {
         " termsnotice amendment"
     ),
     "Документи й санкції": (
-        "document remark fine latechargeproposal othercharge disconnectionwarning"
+        "document reissue remark fine latechargeproposal othercharge disconnectionwarning debtclaim"
     ),
     "Гроші": (
         "payment account demand obligation paymentorder outgoingreview outgoingpayment"
@@ -50,7 +50,9 @@ SECTIONS = {
     ),
     "Обсяги": ("meterdata meterreading meter meterreport outage forecast profile"),
     "Портфель": "position review portfoliopurchase purchase purchaseschedule takenposition",
-    "Бухгалтерія": "taxdocument workbook periodlock accountingsettings taxmethod",
+    "Бухгалтерія": (
+        "taxdocument workbook periodlock reconciliationbatch accountingsettings taxmethod"
+    ),
     "Обмін документами": "dispatch bundle unsignedact exchangesettings",
     "Ціни й пропозиції": "offer offerversion rate dayaheadprices imbalanceprices tariffchange feed",
     "Повідомлення": "consumerrequest broadcast notice delivery wording",
@@ -67,11 +69,11 @@ DESKS = {
     ),
     Role.PAYMENTS: (
         "payment debts account obligation upload paymentorder outgoingreview disconnectionwarning"
-        " repaymentschedule"
+        " repaymentschedule debtclaim"
     ),
     Role.ACCOUNTANT: (
         "taxdocument workbook periodlock bundle dispatch unsignedact register operators summary"
-        " obligation_taxes document debts"
+        " obligation_taxes document debts debtclaim reconciliationbatch"
     ),
     Role.TRADER: "position portfoliopurchase review forecast outage dayaheadprices upload",
     Role.DIRECTOR: "margin summary debts review position limits contract",

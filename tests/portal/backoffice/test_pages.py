@@ -20,6 +20,7 @@ from billing.documents.pdf.store import fetch_pdf
 from billing.documents.requests import send_request
 from billing.documents.reviews import accept_act
 from billing.documents.signatures import attach_signature
+from billing.dunning.claims import draw_up_claim
 from billing.models import (
     BankAlert,
     LateReceipt,
@@ -27,6 +28,8 @@ from billing.models import (
     OutgoingReview,
     Payment,
     PeriodLock,
+    ReconciliationBatch,
+    Reissue,
     StatementMapping,
     UndoneDisbursement,
 )
@@ -53,7 +56,7 @@ from notices.mail.sending import send_due
 from tests.support.applicants import join
 from tests.support.cabinet import note_reading, report_short_outage
 from tests.support.changes import every_kind_of_change
-from tests.support.charged import add_fines_and_charges
+from tests.support.charged import add_fines_and_charges, by_staff
 from tests.support.money_out import refund_and_schedule
 from tests.support.notices import add_own_settings_and_a_broadcast
 from tests.support.tax import start_tax
@@ -140,6 +143,18 @@ def test_every_model_has_a_list_and_a_page(world, staff):
     )
     fetch_amendment_pdf(amend(contract, "2025-06-01", price="7").amendment)
     PriceCaps.objects.create(valid_from=month)
+    claim = draw_up_claim(
+        contract, as_of=day("2025-04-05"), due_date=day("2025-05"), **by_staff("2025-04-05")
+    )
+    ReconciliationBatch.objects.create(first_day=month, last_day=claim.as_of, author=clerk)
+    Reissue.objects.create(
+        document=contract.documents.last(),
+        edition=2,
+        date=month,
+        changes=[],
+        parties={},
+        author=clerk,
+    )
     AccountingSettings.objects.create()
     TaxMethod.objects.create(valid_from=month, method="cash")
     TaxedOpening.objects.create(opening=contract.opening_balances.get(), marked_by=clerk)
@@ -182,4 +197,4 @@ def test_a_contracts_page_links_to_its_own_books(world, staff):
     page = staff.get(url(contract, "change", contract.pk)).text
 
     links = re.findall(r'href="([^"]+\?contract[^"]+)"', page)
-    assert [staff.get(link).status_code for link in links] == [200] * 8
+    assert [staff.get(link).status_code for link in links] == [200] * 9

@@ -152,6 +152,7 @@ def test_each_operation_belongs_to_the_role_whose_job_it_is(client, work_as):
     for role, names in {
         Role.BILLING: "fine.approve document.waive rate.add contract.switch account.bill-inflation",
         Role.PAYMENTS: "payment.add payment.reverse account.refund obligation.settle",
+        Role.ACCOUNTANT: "contract.write-off document.restore demand.restore",
         Role.SUPPORT: "consumer.view-as membership.remove authenticator.drop",
         Role.ACCESS: "consumer.invite membership.rights invitation.resend",
     }.items():
