@@ -89,16 +89,24 @@ def _sort_rows(source: Source, records: Iterator[Record]) -> dict[Site, list[_Ro
     return by_site
 
 
-def _enter_rows(source: Source, logbook: Logbook, site: Site, rows: list[_Row]) -> Tally:
-    """All are put before any is checked, as a file may correct several in a row."""
-    tally, entered = Tally(), []
-    for row in rows:  # First, so that a meter's multiplier may stand in any one of its rows.
+def _enter_meters(source: Source, logbook: Logbook, site: Site, rows: list[_Row]) -> None:
+    """Before any reading, so that a meter's multiplier may stand in any one of its rows."""
+    for row in rows:
         known = logbook.dials[site.pk].get(row.meter)
         if not known and (twin := _find_twin(logbook, site, row.meter)):
             cause = f"на об’єкті є лічильник № {twin}; якщо це він, пишіть номер так само"
             source.complain(cause, line=row.line, column="meter")
         with complaints(source, row.line):
             logbook.find_dial(site, row.meter, row.multiplier, row.digits)
+        if not known and all(each.multiplier is None for each in rows if each.meter == row.meter):
+            cause = f"лічильник № {row.meter} новий, а коефіцієнта не вказано, тому взято 1"
+            source.warn(cause, line=row.line)
+
+
+def _enter_rows(source: Source, logbook: Logbook, site: Site, rows: list[_Row]) -> Tally:
+    """All are put before any is checked, as a file may correct several in a row."""
+    tally, entered = Tally(), []
+    _enter_meters(source, logbook, site, rows)
     for row in rows:
         dial = logbook.dials[site.pk][row.meter]
         reading = MeterReading(meter=dial.meter, date=row.date, value=row.reading)

@@ -191,3 +191,12 @@ def test_one_reading_closes_a_contract_and_opens_the_next(world):
     new = public_buyer(world, start="2025-02-15", eic=old.site.eic)
     load(old.site, "1,2025-02-01,0,,", "1,2025-02-15,400,,", "1,2025-03-01,1000,,")
     assert (volumes(old.site), volumes(new.site)) == ({"02": 400}, {"02": 600})
+
+
+def test_a_new_meter_without_a_multiplier_is_pointed_out_once(contract):
+    rows = ("1,2025-02-01,0,,", "1,2025-03-01,7,,", "2,2025-02-01,0,,", "2,2025-03-01,7,40,")
+
+    (warning,) = load(contract.site, *rows).warnings
+
+    assert "лічильник № 1 новий, а коефіцієнта не вказано" in str(warning)
+    assert not load(contract.site, *rows).warnings
