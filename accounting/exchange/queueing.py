@@ -72,15 +72,15 @@ def queue_amendment(amendment: Amendment) -> None:
 
 
 def queue_reissue(reissue: Reissue) -> None:
-    """Follows the reissues. A dispatch that has not taken its PDF yet will take the new one."""
+    """Follows the reissues. Even an unsent row is replaced: a worker may have just read its PDF."""
     for old in list_standing().filter(document=reissue.document).select_for_update():
-        has_left = old.status != Status.WAITING
-        if has_left or old.pdf_sha256 or old.bundles.exists():
-            cancel_dispatch(old, "Документ видано повторно з виправленими реквізитами.")
-            row = draft_dispatch(reissue.document, old.way)
-            row.is_reissue = has_left or old.is_reissue
-            row.sent_date = row.sent_date and reissue.date
-            row.save()
+        has_left = bool(old.sent_date or old.received_date or old.returned_date)
+        cancel_dispatch(old, "Документ видано повторно з виправленими реквізитами.")
+        way = old.contract.delivery
+        row = draft_dispatch(reissue.document, old.way if way == Way.EMAIL else way)
+        row.is_reissue = has_left or old.is_reissue
+        row.sent_date = row.sent_date and reissue.date
+        row.save()
 
 
 def list_deliverable() -> QuerySet[Document]:

@@ -126,8 +126,9 @@ def test_a_corrected_edition_is_posted_again_and_its_receipt_moves_no_due_date(w
     record_step(sent, "received_date", day=today, today=today)
 
     assert states(contract) == [
-        "post waiting - - -",  # the act, which had not left
+        "post cancelled - - -",  # the act, which had not left
         "post cancelled 03-06 - -",
+        "post waiting - - -",
         "post received - 03-17 -",
     ]
     assert contract.demands.get(document=invoice).due_date == day("2025-03-12")

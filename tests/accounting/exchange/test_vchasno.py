@@ -12,9 +12,10 @@ from accounting.exchange.outbox import retry_now
 from accounting.exchange.progress import list_unsigned_acts, record_step
 from accounting.exchange.queueing import queue_month, send_again
 from accounting.models import Dispatch, ExchangeSettings
+from billing.books.reissuing import reissue_document
 from billing.documents.pdf.store import fetch_pdf
 from billing.documents.reviews import answer_dispute, review_state
-from contracts.models import Contract, Supplier
+from contracts.models import Consumer, Contract, Supplier
 from contracts.rules import load_rules
 from lifecycle.amending.operations import withdraw_amendment
 from lifecycle.amending.sheet import fetch_amendment_pdf
@@ -22,6 +23,7 @@ from portal.tasks import exchange_documents
 from tests.support.cabinet import kyiv_time
 from tests.support.changes import on
 from tests.support.exchange import delivered_by, dispatch_of, states
+from tests.support.pdfs import pages_of
 from tests.support.tenders import amend, public_buyer
 from tests.support.vchasno import TOKEN, StandIn
 from tests.support.world import day
@@ -260,6 +262,27 @@ def test_an_amendment_goes_too_and_a_withdrawn_one_does_not(service, world):
     assert (row.status, row.pdf_sha256) == ("signed", sha256(sent["pdf"]).hexdigest())
     withdraw_amendment(first, reason="Помилка", **on("2025-03-07"))
     assert "анулюйте його там" in first.dispatches.get().error
+
+
+@pytest.mark.parametrize(("status", "due"), [(7001, "2025-03-17"), (7004, "2025-03-12")])
+def test_a_reissued_invoice_goes_too_and_moves_no_term_that_has_begun(
+    service, contract, status, due
+):
+    work("03-05 09:00")
+    work("03-06 09:00", service, INVOICE, status=status)
+    first, invoice = service.find(INVOICE), contract.documents.get(kind="final")
+    Consumer.objects.update(name="ТОВ «Правильна назва»")
+    with kyiv_time("2025-03-07 08:00"):
+        reissue_document(invoice, keys=["consumer.name"], reason="Назва", **on("2025-03-07"))
+    assert "анулюйте його там" in invoice.dispatches.get(status="cancelled").error
+    del service.documents[first["id"]]
+
+    work("03-07 09:00")
+    work("03-10 09:00", service, INVOICE, status=7008, is_delivered=True)
+
+    assert "Правильна назва" in pages_of(service.find(INVOICE)["pdf"])[0]
+    assert dispatch_of(contract, "final").received_date == day("2025-03-10")
+    assert contract.demands.get(kind="final").due_date == day(due)
 
 
 @pytest.mark.parametrize("cause", ["no token", "demo", "sent by hand", "now by post"])
