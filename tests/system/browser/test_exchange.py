@@ -34,10 +34,12 @@ def test_an_accountant_posts_a_month_and_gets_the_acts_back(world, page, sign_in
         page.get_by_role("button", name="Зібрати пакет").dblclick()
         expect(page.locator("#content")).to_contain_text("Збирається")
         build_bundles(clock=timezone.now)
+        link = page.get_by_role("link", name="Завантажити PDF")
+        link.wait_for()  # The page refreshes itself.
+        check_page(page, "exchange-bundle")  # First, as a download would cut its loading short.
         with page.expect_download() as download:
-            page.get_by_role("link", name="Завантажити PDF").click()  # The page refreshes itself.
+            link.click()
         assert len(pages_of(download.value.path().read_bytes())) == 7
-        check_page(page, "exchange-bundle")
         page.get_by_role("link", name="Позначити відправленим").click()
         confirm("2025-03-06")
         expect(page.locator(".messagelist")).to_contain_text("Позначено відправленими: 4")
