@@ -22,8 +22,10 @@ from hypothesis.stateful import (
 
 from accounting.tax.verification import check_tax_documents
 from billing.dunning import write_offs
+from billing.dunning.claim_calculation import calculate_claim
 from billing.models import Account, Disbursement, Entry, Fund, Hold
 from billing.payments.moves import Grounds, Place, reverse
+from billing.queries import unpaid_demands
 from billing.transfers.disbursements import settle, undo_settlement
 from billing.transfers.obligations import open_transfers, overpayments
 from billing.transfers.reclaims import reclaim
@@ -197,10 +199,16 @@ class History(RuleBasedStateMachine):
         try:
             self.run(1)
             assert list_faults() == []
+            self.check_that_a_claim_asks_for_what_is_overdue()
             self.check_that_every_kopeck_has_one_place()
         finally:
             transaction.set_rollback(True)
             self.atomic.__exit__(None, None, None)
+
+    def check_that_a_claim_asks_for_what_is_overdue(self):
+        late = unpaid_demands().filter(purse="energy", due_date__lt=self.today)
+        owed = sum(demand.outstanding for demand in late.exclude(kind__in=["advance", "act"]))
+        assert calculate_claim(self.contract, as_of=self.today).energy_due == owed
 
     def check_that_every_kopeck_has_one_place(self):
         funds = Fund.objects.filter(reversed_date=None)

@@ -15,6 +15,7 @@ from billing.dunning.claim_calculation import calculate_claim
 from billing.queries import payment_state
 from billing.reports import claim_files
 from billing.sanctions.late_charges import waive_late_charges
+from contracts.models import Supplier
 from tests.support.charged import by_staff, debtor
 from tests.support.pdfs import pages_of
 from tests.support.tax import list_faults, start_tax, tax_documents
@@ -174,6 +175,26 @@ def test_money_for_a_written_off_debt_waits_until_it_is_restored(world, contract
     for document in (note, restored):
         with pytest.raises(ValidationError, match="уже поновлено"):
             write_offs.restore_debt(document, reason="Ще раз", today=day("2025-06-01"))
+
+
+def test_a_debt_from_the_earlier_system_is_claimed_and_written_off(world):
+    start_tax()
+    Supplier.objects.update(billing_start=day("2025-02"))
+    contract = world.contract("fixed-price", start="2024-01-01", end="2025-01-31")
+    contract.opening_balances.create(
+        date=day("2025-02"), purse="energy", amount=-900, due_date=day("2025-01-20")
+    )
+    world.pay(contract, "300.00", "2025-02-03")
+    world.run("2025-02-01", "2025-02-03")
+    assert summary(contract, "2025-05-10") == ["Основний борг 600.00", "= 600.00"]
+
+    write_off(contract, "opening")
+
+    assert (balances(contract)[0], tax_documents(contract)) == (
+        "0.00",
+        ["invoice 2025-02-03 300.00"],
+    )
+    assert list_faults() == []
 
 
 def test_an_advance_is_not_written_off(world):
