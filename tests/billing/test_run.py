@@ -100,7 +100,8 @@ def test_a_batch_takes_as_many_queries_for_many_contracts_as_for_one(world):
         return len(queries)
 
     queries_to_close("2025-02", 1)  # A first run has no earlier accounts to look at.
-    assert queries_to_close("2025-04", 1) == queries_to_close("2025-06", 12)
+    # Not April: its readings are due on 5 May, the day of its close, which costs a query.
+    assert queries_to_close("2025-06", 1) == queries_to_close("2025-08", 12)
 
 
 def test_a_quiet_night_opens_no_books(world):
