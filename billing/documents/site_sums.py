@@ -1,11 +1,11 @@
 """An act's money by site and by network. Each sum is a spread of its lines, so none is lost."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from decimal import Decimal
 from operator import add, sub
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from offers.pricing.month import priced_parts
 SERVICES = {"transmission": "Передача", "distribution": "Розподіл"}
 
 Place = tuple[str, Network]  # an EIC, and where it was connected on some of the month's days
+Key = TypeVar("Key", str, tuple[str, str, str])
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,16 +76,26 @@ class NetworkCharge:
 
 def split_act(act: Document) -> dict[str, Billed]:
     """The whole month by EIC, as this act or correction has it. VAT follows the sites' sums."""
+    return _split(act, lambda eic, network: eic)
+
+
+def split_act_by_network(act: Document) -> dict[tuple[str, str, str], Billed]:
+    """By EIC, operator and class, so a site that changed them inside the month is in parts."""
+    return _split(act, lambda eic, network: (eic, network.operator, network.voltage_class))
+
+
+def _split(act: Document, name: Callable[[str, Network], Key]) -> dict[Key, Billed]:
     act = whole_month(act)
-    sites = {site["eic"]: Billed() for site in act.inputs.get("sites", ())}  # idle ones too
-    for eic, _, line, billed in _list_shares(act):
-        uncounted = Billed(billed.wh if line.kind == "network" else 0)
-        sites[eic] = sites.get(eic, Billed()) + billed - uncounted
-    eics = sorted(sites)
-    vat = _spread(act, act.vat, [int(sites[eic].net * 100) for eic in eics])
-    for eic, share in zip(eics, vat, strict=True):
-        sites[eic] += Billed(vat=share)
-    return sites
+    sites = act.inputs.get("sites", ())
+    parts = {name(site["eic"], Network(*site["network"])): Billed() for site in sites}  # idle too
+    for eic, network, line, billed in _list_shares(act):
+        key, uncounted = name(eic, network), Billed(billed.wh if line.kind == "network" else 0)
+        parts[key] = parts.get(key, Billed()) + billed - uncounted
+    keys = sorted(parts)
+    vat = _spread(act, act.vat, [int(parts[key].net * 100) for key in keys])
+    for key, share in zip(keys, vat, strict=True):
+        parts[key] += Billed(vat=share)
+    return parts
 
 
 def split_document(document: Document) -> dict[str, Billed]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 from zlib import crc32
 
@@ -14,7 +15,7 @@ from contracts.models import PortfolioPurchase, Purchase
 from contracts.outages import load_outage_masks
 from contracts.rules import Rules
 from core.bulk import Ids
-from core.hours import Period, hours_in_month
+from core.hours import Period, first_hour_index, hours_in_month
 from core.series import Series, unpack, without_gaps
 from portfolio.position.plans import PlannedSite, list_supplied_contracts, load_planned_sites
 from portfolio.position.shapes import expect_exports, expect_profiles, expect_shapes
@@ -105,6 +106,10 @@ def build_position(period: Period, *, rules: Rules, today: date) -> Position:
             export += given[own]
             by_operator[site.operator] -= given[own]
             net = net - given[own]
+        for (_, was), (since, now) in pairwise([(month, site.operator), *site.later_operators]):
+            if (kept := max(first_hour_index(since) - own.start, 0)) < len(net):
+                by_operator[was][kept:] -= net[kept:]
+                by_operator[now][kept:] += net[kept:]
         total, checksum = contracts.get(site.contract_id, (0, 0))
         contracts[site.contract_id] = (total + int(net.sum()), crc32(net.data, checksum))
     by_group, by_basis = defaultdict[str, Series](zeros), {basis: zeros() for basis in BASES}

@@ -18,6 +18,7 @@ from tables.writing import write_sheets
 
 HEADINGS = ("date", "hour", "group_a_kwh", "group_b_kwh", "export_kwh", "bought_kwh", "open_kwh")
 KWH, MWH = 3, 6  # places from Wh
+YEARS = range(1991, 2100)
 
 
 def name_curves(position: Position) -> dict[str, Series]:
@@ -37,16 +38,20 @@ def list_hours(period: Period, curves: Mapping[str, Series], places: int) -> Row
 
 
 def position_export(first: date, last: date) -> Export:
-    """With no bounds, from the first contract to next month or the latest forecast."""
+    """With no bounds, from the first contract to next month or the latest forecast.
+
+    A bound beyond the years that staff can type means "all", as it does in other exports.
+    """
 
     def rows() -> Rows:
         rules, today, start, end = load_rules(), timezone.localdate(), first, last
-        if first == date.min:
+        if first.year not in YEARS:
             earliest = Contract.objects.aggregate(day=Min("start_date", default=today))["day"]
-            start = max(earliest, rules.billing_start)
-        if last == date.max:
+            start = max(first, earliest, rules.billing_start)
+        if last.year not in YEARS:
             planned = Forecast.objects.aggregate(month=Max("month", default=today))["month"]
-            end = last_day_of(max(planned, add_months(today, 1), start))
+            latest = max(planned, add_months(today, 1), start if start.year in YEARS else today)
+            end = min(last, last_day_of(latest))
         for month in months_between(start, end):
             if period := Period.of_month(month).clip(start, end):
                 position = build_position(period, rules=rules, today=today)

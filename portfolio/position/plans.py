@@ -33,6 +33,7 @@ class PlannedSite:
     period: Period  # its supplied days of the month
     terms: Terms
     plan: Plan = Plan(0)  # noqa: RUF009  (it is frozen)
+    later_operators: Sequence[tuple[date, str]] = ()  # from later days of the month
 
     def supplied_in(self, month: date) -> Period:
         return Period.of_month(month).clip(self.first_day, self.last_day)
@@ -60,11 +61,17 @@ def load_planned_sites(contract_ids: Sequence[int], month: date, rules: Rules) -
         first = max(bounds[0] or date.min, bounds[1])
         last = min(bounds[2] or date.max, bounds[3] or date.max)
         if contract_id in offer_of and (period := whole.clip(first, last)):
-            then = changed[pk].terms_on(period.start) if pk in changed else None
-            if then:
-                group, operator = then.group, then.operator
             supply = (first, last, period, terms[offer_of[contract_id]])
-            sites.append(PlannedSite(pk, contract_id, eic, group, operator, expected_wh, *supply))
+            site = PlannedSite(pk, contract_id, eic, group, operator, expected_wh, *supply)
+            if pk in changed:
+                then, timeline = changed[pk].terms_on(period.start), changed[pk].timeline.items()
+                site.group, site.operator = then.group, then.operator
+                site.later_operators = [
+                    (day, each.operator)
+                    for day, each in timeline
+                    if period.start < day < period.end
+                ]
+            sites.append(site)
     _estimate(_take_forecasts(sites, month, rules), month, rules)
     return sites
 

@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 import numpy as np
 from django.db.models import Max, Min, Sum
 
-from billing.documents.site_sums import split_act
+from billing.documents.site_sums import split_act_by_network
 from billing.models import Entry, Transaction
 from billing.reports.site_months import find_latest_acts
 from contracts.models import Contract, Site
@@ -18,6 +18,7 @@ from core.bulk import Ids
 from core.exact import ZERO, Arithmetic, to_kwh
 from core.hours import last_day_of, months_between
 from market.importers.kinds import Export, Rows
+from portfolio.results.months import list_closed_months
 from tables.writing import write_sheets
 
 
@@ -50,13 +51,14 @@ LABELS = {"group": {"a": "а", "b": "б"}, "category": dict(Contract.Category.ch
 @dataclass
 class Sums:
     consumers: set[int] = field(default_factory=set)  # those that were supplied
-    sites: int = 0
+    sites: set[str] = field(default_factory=set)  # their EICs
     wh: int = 0
     money: list[Decimal] = field(default_factory=lambda: [ZERO] * 5)  # as in `FIGURES`
 
     def add(self, other: "Sums") -> None:
         self.consumers |= other.consumers
-        self.sites, self.wh = self.sites + other.sites, self.wh + other.wh
+        self.sites |= other.sites
+        self.wh += other.wh
         self.money = [mine + theirs for mine, theirs in zip(self.money, other.money, strict=True)]
 
 
@@ -68,11 +70,10 @@ def summarise_month(month: date) -> dict[Cell, Sums]:
     weights: dict[int, dict[Cell, int]] = defaultdict(lambda: defaultdict(int))
     for act in find_latest_acts(month, month).iterator(500):
         consumer_id, category = consumers[act.contract_id], categories[act.contract_id]
-        billed = split_act(act)
-        for site in act.inputs.get("sites", ()):
-            (operator, voltage_class), own = site["network"], billed[site["eic"]]
-            cell = Cell(operator, voltage_class, site["group"], category)
-            cells[cell].add(Sums({consumer_id}, 1, own.wh, [own.net, own.total, *[ZERO] * 3]))
+        groups = {site["eic"]: site["group"] for site in act.inputs.get("sites", ())}
+        for (eic, operator, voltage_class), own in split_act_by_network(act).items():
+            cell = Cell(operator, voltage_class, groups[eic], category)
+            cells[cell].add(Sums({consumer_id}, {eic}, own.wh, [own.net, own.total, *[ZERO] * 3]))
             weights[act.contract_id][cell] += max(int(own.total * 100), 0)
     entries = Entry.objects.filter(
         account=Entry.Account.ENERGY, transaction__date__lte=last_day_of(month)
@@ -106,11 +107,14 @@ def _spread(amount: Decimal, weights: Sequence[int]) -> list[Decimal]:
 
 
 def summarise(first: date, last: date) -> dict[date, dict[Cell, Sums]]:
-    """Each whole month that the period touches, from the ledger's first to its last."""
-    known = Transaction.objects.aggregate(first=Min("date"), last=Max("date"))
-    if known["first"] is None:
+    """Each whole month that the period touches, from the books' first to their last.
+
+    An act may be posted after its month, or not at all if it is for zero.
+    """
+    posted = Transaction.objects.aggregate(Min("date"), Max("date")).values()
+    if not (known := [*filter(None, posted), *list_closed_months(first, last)]):
         return {}
-    months = months_between(max(first, known["first"]), min(last, known["last"]))
+    months = months_between(max(first, min(known)), min(last, max(known)))
     return {month: summarise_month(month) for month in months}
 
 
@@ -123,7 +127,7 @@ def list_rows(months: dict[date, dict[Cell, Sums]], cuts: Sequence[str], *, labe
             pairs = zip(cuts, names, strict=True)
             shown = [LABELS.get(cut, {}).get(name, name) or "не вказано" for cut, name in pairs]
             about = (f"{month:%m.%Y}", *shown) if labelled else (f"{month:%Y-%m}", *names)
-            yield (*about, len(sums.consumers), sums.sites, to_kwh(sums.wh), *sums.money)
+            yield (*about, len(sums.consumers), len(sums.sites), to_kwh(sums.wh), *sums.money)
 
 
 def write_summary(first: date, last: date, out: IO[bytes]) -> list[str]:

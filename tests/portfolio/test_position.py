@@ -8,6 +8,7 @@ from openpyxl import load_workbook
 
 from contracts.outages import report_outage
 from contracts.rules import load_rules
+from contracts.site_terms import change_site_terms
 from core.hours import DAY, KYIV, Period
 from portal.staff.roles import Role
 from portfolio.models import TakenPosition
@@ -171,3 +172,34 @@ def test_who_only_looks_gets_the_file_without_taking_the_position(world, client,
     assert client.post(reverse(PAGE)).status_code == 403
     assert client.get(reverse(PAGE), {"day": "31.02.2025"}).context["form"].errors
     assert not TakenPosition.objects.exists()
+
+
+def test_a_site_is_its_new_operators_from_the_day_of_the_change(world):
+    site = world.contract("fixed-price").site
+    terms = site.terms_on(day("2025-02"))._replace(operator="south")
+    change_site_terms(site, terms, since=day("2025-02-08"))
+    site.save()
+    world.forecast(site, "2025-02", 1, received="2025-01-03")
+    month = build_position(
+        Period.of_month(day("2025-02")), rules=load_rules(), today=day("2025-02")
+    )
+
+    assert [
+        {name: hours.sum() / 1000 for name, hours in each.by_operator.items() if hours.any()}
+        for each in (position("2025-02-07"), position("2025-02-08"), month)
+    ] == [{"north": 24}, {"south": 24}, {"north": 7 * 24, "south": 21 * 24}]
+
+
+@time_machine.travel(datetime(2025, 2, 10, tzinfo=KYIV))
+@pytest.mark.parametrize(
+    ("bounds", "hours"),
+    [
+        (["--from=0001-01-02", "--to=9999-01-01"], 672 + 743),  # February and March
+        (["--from=9999-12-01"], 0),
+        (["--to=1900-01-01"], 0),
+    ],
+)
+def test_far_off_bounds_give_what_is_known(world, files, bounds, hours):
+    world.contract("fixed-price")
+
+    assert len(files.run("export_data", "position", *bounds).splitlines()) == 1 + hours

@@ -5,8 +5,13 @@ import pytest
 from django.urls import reverse
 from openpyxl import load_workbook
 
+from accounting.periods import lock_period
+from billing.run.releases import close_on_estimates
+from contracts.site_terms import change_site_terms
 from portal.staff.roles import Role
 from portfolio.results.review import review_month
+from portfolio.results.summary import list_rows, summarise
+from tests.support.charged import by_staff
 from tests.support.world import day
 
 PERIOD = ("--from=2025-02-01", "--to=2025-02-28")
@@ -123,3 +128,47 @@ def test_the_summary_counts_a_consumer_once_and_spreads_its_money(world, market,
         ("north", 1, 672, 1000),
         ("south", 1, 2016, 3000),
     ]
+
+
+def test_the_summary_divides_a_month_in_which_a_site_changed_its_class(world, market, files):
+    contract = world.contract("fixed-price", end="2025-02-28")
+    site = contract.site
+    terms = site.terms_on(day("2025-02"))._replace(voltage_class="1")
+    change_site_terms(site, terms, since=day("2025-02-08"))
+    site.save()
+    world.meter(site, "2025-02", 1)
+    world.run("2025-03-05")
+
+    # 21 days and 7 days of 24 kWh, at 6.60
+    assert files.run("export_data", "summary", *PERIOD).splitlines()[1:] == [
+        "2025-02,north,1,a,,1,1,504.000,3326.40,3991.68,0.00,3991.68,0.00",
+        "2025-02,north,2,a,,1,1,168.000,1108.80,1330.56,0.00,1330.56,0.00",
+    ]
+    (total,) = list_rows(summarise(day("2025-02"), day("2025-02")), [], labelled=False)
+    assert total[1:4] == (1, 1, 672)
+
+
+def test_the_summary_has_a_first_month_whose_act_was_posted_later(world, market, files):
+    lock_period(last_day=day("2025-02-28"), **by_staff("2025-03-01"))
+    closed(world, "fixed-price", 1, 1)
+
+    assert files.export("summary") == [
+        "2025-02,north,2,a,,1,1,672.000,4435.20,5322.24,0.00,0.00,0.00",
+        "2025-03,north,2,a,,0,0,0.000,0.00,0.00,0.00,5322.24,0.00",
+    ]
+
+
+def test_a_month_closed_on_estimates_costs_its_forecast(world, market, files):
+    contract = world.contract("fixed-price", end="2025-02-28")
+    world.forecast(contract.site, "2025-02", 10, received="2025-01-03")
+    staff = by_staff("2025-03-05")
+    close_on_estimates(
+        [contract],
+        month=day("2025-02"),
+        reason="Немає даних",
+        by=staff["user"],
+        today=staff["today"],
+    )
+    world.run("2025-03-05")
+
+    assert files.export("margin")[0].endswith(",44352.00,3360.00,0.00,33600.00,0.00,0.00,7392.00")
