@@ -98,6 +98,14 @@ class LoadedContract:
             tariff_delays=self.rules.tariff_delays.get(current.offer_id, ()) if may_delay else (),
         )
 
+    def hides(self, parameter: str, day: date) -> bool:
+        """From the consumer. One that the day's offer lacks was agreed under an earlier offer."""
+        terms = self.version(month_of(day)).terms
+        if parameter in terms.parameters:
+            return parameter in terms.hidden_parameters
+        offers = (self.version(month_of(each.start_date)).terms for each in self.subscriptions)
+        return any(parameter in each.hidden_parameters for each in offers)
+
     def limits_on(self, day: date) -> Limits:
         limit_sum, limit_wh = self.contract.limit_sum, self.contract.limit_wh
         for clause in self._clauses_through(day):

@@ -74,7 +74,7 @@ def word_clauses(
             )
             old = NOT_SET if was is None else format_quantity(was, unit)
             new = format_quantity(clause.number, unit)
-            if name in deal.terms.hidden_parameters and not for_staff:
+            if agreement.hides(name, day) and not for_staff:
                 old, new = NOT_SHOWN, "змінюється"
         whose = f" для об’єкта {clause.eic}" if clause.eic else ""
         worded.append(WordedClause(clause, f"{label[0].upper()}{label[1:]}{whose}", old, new))

@@ -12,7 +12,6 @@ from billing.documents.limits import read_limits
 from contracts.models import Amendment
 from contracts.rules import load_rules
 from contracts.supply import load_agreement
-from core.hours import month_of
 from lifecycle.amending.sheet import download_amendment
 from portal.api.base import Endpoint, ListEndpoint
 from portal.api.fields import Month
@@ -27,8 +26,8 @@ class ClauseSerializer(serializers.Serializer):
     )
 
     def get_value(self, clause: Any) -> str:
-        terms = self.context["agreement"].version(month_of(clause.valid_from)).terms
-        return "" if clause.parameter in terms.hidden_parameters else str(clause.value)
+        is_hidden = self.context["agreement"].hides(clause.parameter, clause.valid_from)
+        return "" if is_hidden else str(clause.value)
 
 
 class AmendmentSerializer(serializers.ModelSerializer):

@@ -35,7 +35,8 @@ def read_text(answer):
     return content.decode(errors="replace")
 
 
-def test_no_page_file_or_endpoint_shows_a_hidden_margin(world):
+@pytest.mark.parametrize("next_offer", [None, "fixed-price"])
+def test_no_page_file_or_endpoint_shows_a_hidden_margin(world, next_offer):
     offer = Offer.objects.create(code="discreet", title="Без маржі")
     offer.versions.create(
         number=1, valid_from=day("2020-01"), source=SOURCE, published_at=timezone.now()
@@ -43,6 +44,9 @@ def test_no_page_file_or_endpoint_shows_a_hidden_margin(world):
     with kyiv_time(HISTORY_ENDS):
         contract = contract_with_history(world, "discreet", months=1)
         amend(contract, "2025-09-01", number="2", signed="2025-08-06", margin="0.27182")
+        if next_offer:  # It has no margin, and overtakes the amendment.
+            offer = Offer.objects.get(code=next_offer)
+            contract.subscriptions.create(offer=offer, start_date=day("2025-09"))
         owner = Visitor(contract.owner)
         urls = [route.url(contract) for route in company_routes() if "GET" in route.methods]
         urls += ["/offers/", "/offers/discreet/", "/api/v1/offers/discreet/pdf/"]
