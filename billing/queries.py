@@ -105,6 +105,10 @@ def list_documents(contract: Contract) -> QuerySet[Document]:
     return contract.documents.select_related("demand").order_by("-issued_date", "-pk")
 
 
+def list_standing_write_offs() -> QuerySet[Document]:
+    return Document.objects.filter(kind=Document.Kind.WRITE_OFF, total__lt=0, followers=None)
+
+
 def payment_state(document: Document, *, today: date) -> PaymentState | None:
     """None if it asks for no money. An act's debt is shown on its final invoice."""
     demand: Demand | None = getattr(document, "demand", None)

@@ -14,10 +14,9 @@ from accounting.tax.position import BILLED, SETTLED
 from accounting.tax.records import UNTAXED
 from accounting.tax.registration import list_standing
 from accounting.tax.uses import CREDIT, ENERGY
-from billing.dunning.write_offs import list_standing_write_offs
 from billing.models import Document, Entry, Purse, Transaction
 from billing.models.kinds import ACT_KINDS
-from billing.queries import unpaid_demands
+from billing.queries import list_standing_write_offs, unpaid_demands
 from contracts.models import Contract, Supplier
 from core.exact import ZERO, to_kwh
 from core.formats import format_month, format_uah

@@ -20,7 +20,7 @@ from billing.admin.reasons import PrintedReasonForm
 from billing.dunning import claims, write_offs
 from billing.dunning.claim_calculation import Calculation
 from billing.models import ClaimStep, DebtClaim, Demand, Document
-from billing.queries import sum_dues
+from billing.queries import list_standing_write_offs, sum_dues
 from billing.reports.claim_files import PAPERS, stream_claim
 from contracts.admin.search import by_contract
 from contracts.models import Contract
@@ -105,7 +105,7 @@ WRITE_OFF = Operation(
 
 
 def _find_write_off(row: Document | Demand) -> Document | None:
-    standing = write_offs.list_standing_write_offs()
+    standing = list_standing_write_offs()
     own = {"pk": row.pk} if isinstance(row, Document) else {"basis": row.document_id}
     return standing.filter(**own).first()
 
@@ -138,7 +138,7 @@ class WriteOffFilter(admin.SimpleListFilter):
         return [("all", "усі списані"), ("with_credit", "на договорі є переплата")]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Demand]) -> QuerySet[Demand]:
-        found = write_offs.list_standing_write_offs()
+        found = list_standing_write_offs()
         if self.value() == "with_credit":
             found = write_offs.list_write_offs_with_credit()
         return queryset.filter(document__in=found.values("basis")) if self.value() else queryset

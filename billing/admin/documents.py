@@ -19,7 +19,7 @@ from billing.models import Document, NumberCounter, PendingPdf, StoredPdf
 from billing.sanctions.late_charges import waive_late_charges
 from contracts.admin.search import by_contract
 from core.admin_tools import Operation, ReadOnlyAdmin, table
-from core.formats import format_date, format_kwh, format_money, format_price
+from core.formats import format_date, format_kwh, format_money, format_month, format_price
 
 
 class PdfLinkAdmin(ReadOnlyAdmin):
@@ -32,7 +32,7 @@ class PdfLinkAdmin(ReadOnlyAdmin):
 
 @admin.register(Document)
 class DocumentAdmin(PdfLinkAdmin):
-    list_display = ("number", "kind", "contract", "month", "dated", "total", "pdf_link")
+    list_display = ("number", "kind", "contract", "billing_month", "dated", "total", "pdf_link")
     list_filter = ("kind", "issued_date", "purse")
     list_select_related = ("contract",)
     search_fields = ("number", *by_contract())
@@ -67,6 +67,10 @@ class DocumentAdmin(PdfLinkAdmin):
 
     def get_inlines(self, request: HttpRequest, obj: Document | None = None) -> Any:
         return (ReissueInline, *self.inlines) if obj and obj.reissue else self.inlines
+
+    @admin.display(description="розрахунковий місяць", ordering="month")
+    def billing_month(self, document: Document) -> str:
+        return "—" if document.precedes_supply else format_month(document.month)
 
     @admin.display(description="рядки")
     def priced_lines(self, document: Document) -> str:

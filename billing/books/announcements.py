@@ -22,10 +22,11 @@ DOCUMENT = Event(
     title="Видано документ",
     topic=Topic.DOCUMENTS,
     shares_letter=True,
-    subject="$document за $month",
+    subject="$heading",
     body="$summary $next_step",
     sms="$document: $total",
     placeholders={
+        "heading": ("документ і його місяць", "Рахунок № 15 за березень 2026"),
         "document": ("назва й номер документа", "Рахунок № 15"),
         "month": ("розрахунковий місяць", "березень 2026"),
         "total": ("сума документа", "12 345,60 грн"),
@@ -84,6 +85,7 @@ def _document_notice(document: Document) -> Draft:
         contract_id=document.contract.pk,
         key=f"document:{document.number}",
         values={
+            "heading": f"{document}{document.for_month}",
             "document": str(document),
             "month": format_month(document.month),
             "total": format_uah(document.total),

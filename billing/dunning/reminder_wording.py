@@ -1,11 +1,10 @@
 """What a payment reminder says."""
 
-from datetime import date
-
 from billing.dunning.reminders import DUE_SOON, OVERDUE, Due, Reminder
 from billing.models import Purse
 from contracts.models import Supplier
 from core.formats import format_date, format_month, format_uah
+from core.hours import month_of
 from notices.events import Draft, Event, Topic
 
 PURSE_NAMES = {
@@ -60,22 +59,24 @@ def reminder_draft(reminder: Reminder, supplier: Supplier) -> Draft:
             "total": format_uah(reminder.total),
             "overdue": format_uah(reminder.overdue),
             "due": format_date(dues[0].due_date),
-            "invoices": "\n\n".join(_due(due, reminder.day) for due in dues),
+            "invoices": "\n\n".join(_due(due, reminder) for due in dues),
             "accounts": "\n\n".join(accounts),
         },
         useful_until=None if reminder.overdue else dues[0].due_date,
     )
 
 
-def _due(part: Due, day: date) -> str:
-    demand = part.demand
-    text = f"{demand.document} за {format_month(demand.month)}: {format_uah(part.amount)}"
+def _due(part: Due, reminder: Reminder) -> str:
+    demand, month = part.demand, f" за {format_month(part.demand.month)}"
+    if demand.month < month_of(reminder.contract.start_date):  # Asking each would cost a query.
+        month = demand.document.for_month
+    text = f"{demand.document}{month}: {format_uah(part.amount)}"
     if demand.steps:
         text += " за графіком погашення"
     elif demand.paid:
         text += f" (решта після вашої оплати {format_uah(demand.paid)})"
     due = format_date(part.due_date)
-    if part.is_overdue(day):
+    if part.is_overdue(reminder.day):
         return f"{text}, строк оплати минув {due}."
     lapse = " Без оплати збільшення обсягу не набуде чинності." if demand.is_conditional else ""
     return f"{text}, сплатити до {due}.{lapse}"

@@ -4,13 +4,13 @@ from collections.abc import Collection
 from datetime import date
 
 from django.core.exceptions import ValidationError
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from billing.books.batch import open_book
 from billing.books.refusals import refusal, required_reason
 from billing.models import Demand, Document, Fund
 from billing.models.details import WriteOffDetails
-from billing.queries import open_demands
+from billing.queries import list_standing_write_offs, open_demands
 from billing.steps.booking import book_payments
 from billing.steps.closing import invoice_acts
 from contracts.models import Contract
@@ -73,11 +73,12 @@ def restore_debt(write_off: Document, *, reason: str, today: date) -> Document:
     return note
 
 
-def list_standing_write_offs() -> QuerySet[Document]:
-    return Document.objects.filter(kind=Kind.WRITE_OFF, total__lt=0, followers=None)
-
-
 def list_write_offs_with_credit() -> QuerySet[Document]:
-    """Money came, or the bill fell, after the debt was given up. Unless restored, it is credit."""
-    credit = Fund.objects.filter(contract=OuterRef("contract"), purse=OuterRef("purse"))
-    return list_standing_write_offs().filter(Exists(credit.filter(unspent__gt=0)))
+    """Money came, or the bill fell, after the debt was given up. Unless restored, it is credit.
+
+    Credit that the write-off itself has made counts even once it has paid for something else.
+    """
+    funds = Fund.objects.filter(contract=OuterRef("contract"), purse=OuterRef("purse"))
+    is_lowered = Q(document__gt=OuterRef("pk"), document__month=OuterRef("month"))
+    is_unearned = Q(document=OuterRef("pk")) | is_lowered
+    return list_standing_write_offs().filter(Exists(funds.filter(Q(unspent__gt=0) | is_unearned)))

@@ -14,6 +14,7 @@ from billing.models.fields import money_field
 from contracts.models import Contract
 from contracts.numbers import cite_contract
 from core.database import append_only
+from core.formats import format_month
 from offers.models import OfferVersion
 from offers.pricing.lines import Quote
 
@@ -131,8 +132,13 @@ class Document(models.Model):
     @property
     def precedes_supply(self) -> bool:
         """A first advance can be paid late before supply begins. That month is no billing month."""
-        is_penalty = self.kind == self.Kind.PENALTY
-        return is_penalty and f"{self.month:%Y-%m}" < self.parties["contract"]["start_date"][:7]
+        may_precede = self.kind in (self.Kind.PENALTY, self.Kind.WRITE_OFF)
+        return may_precede and f"{self.month:%Y-%m}" < self.parties["contract"]["start_date"][:7]
+
+    @property
+    def for_month(self) -> str:
+        """What follows its name: « за лютий 2025», or nothing if it has no billing month."""
+        return "" if self.precedes_supply else f" за {format_month(self.month)}"
 
     @property
     def reissue(self) -> "Reissue | None":

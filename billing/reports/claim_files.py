@@ -14,6 +14,7 @@ from billing.documents.file_names import clean_file_name
 from billing.documents.pdf.late_working import LateWorking
 from billing.documents.pdf.rendering import to_pdf
 from billing.documents.pdf.sealing import seal
+from billing.documents.pdf.store import ensure_edition_stored, read_stored_file
 from billing.dunning.claim_calculation import Calculation
 from billing.models import DebtClaim, Document, Purse, SignatureFile
 from billing.models.kinds import ACT_KINDS
@@ -119,6 +120,12 @@ def stream_claim(claim: DebtClaim, *, today: date) -> IO[bytes]:
     for signature in SignatureFile.objects.filter(document__in=evidence).select_related("document"):
         with signature.file.open("rb") as file:
             files[f"Підписи/{signature.file_stem}_{clean_file_name(signature.name)}"] = file.read()
+        # What was signed has since been issued again, and a signature proves nothing without it.
+        document = signature.document
+        if document.reissue and document.reissue.created_at > signature.created_at:
+            signed = document.reissues.filter(created_at__lte=signature.created_at).last()
+            content = read_stored_file(ensure_edition_stored(document, signed))
+            files[f"Підписи/{signature.file_stem}_підписана_редакція.pdf"] = content
     return stream_archive(evidence, today=today, also=files)
 
 

@@ -13,7 +13,7 @@ from billing.reports.statements import Statement, StatementRow, build_statement
 from contracts.models import Consumer, Contract, Supplier
 from core.database import snapshot
 from core.exact import ZERO
-from core.formats import NO_BREAK_SPACE, format_date, format_month, format_uah
+from core.formats import NO_BREAK_SPACE, format_date, format_uah
 
 TITLE = "Акт звіряння взаєморозрахунків"
 SECTION_TITLES = {
@@ -168,7 +168,7 @@ def _balance(title: str, balance: Decimal) -> Line:
 def _operation(row: StatementRow) -> Line:
     title = row.title.replace("№ ", f"№{NO_BREAK_SPACE}")
     if row.document:
-        title += f" за {format_month(row.document.month)}"
+        title += row.document.for_month
     elif row.payment and row.payment.reference:
         title += f", банківський документ {row.payment.reference}"
     return Line(

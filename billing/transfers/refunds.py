@@ -11,6 +11,7 @@ from billing.books.batch import lock_books, open_book
 from billing.books.book import Book
 from billing.models import Account, Document, Purse
 from billing.models.details import CancellationDetails
+from billing.queries import list_standing_write_offs
 from billing.steps.overpayment import current_month, draft_refund, may_ask_for_refund
 from billing.transfers.obligations import get_transfer, list_transfers
 from contracts.activity import record
@@ -51,6 +52,9 @@ def request_refund(
         if repeated := waiting_refunds().filter(basis=None, **same).first():
             return repeated, False
         _require_refunds(book, by_staff=by_staff)
+        if not by_staff and list_standing_write_offs().filter(contract=contract, purse=purse):
+            message = "За договором є списаний борг. Про повернення зверніться до нас."
+            raise ValidationError(message, code="written_off")
         if amount <= 0 or amount != round(amount, 2):
             raise ValidationError("Потрібна сума понад нуль, у цілих копійках.", code="bad_amount")
         if amount > (credit := book.allocator.credit(purse)):

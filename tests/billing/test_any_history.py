@@ -25,7 +25,7 @@ from billing.dunning import write_offs
 from billing.dunning.claim_calculation import calculate_claim
 from billing.models import Account, Disbursement, Entry, Fund, Hold
 from billing.payments.moves import Grounds, Place, reverse
-from billing.queries import unpaid_demands
+from billing.queries import list_standing_write_offs, unpaid_demands
 from billing.transfers.disbursements import settle, undo_settlement
 from billing.transfers.obligations import open_transfers, overpayments
 from billing.transfers.reclaims import reclaim
@@ -161,7 +161,7 @@ class History(RuleBasedStateMachine):
     @precondition(lambda self: self.written_off)
     @rule()
     def restore_a_debt(self):
-        note = write_offs.list_standing_write_offs().earliest("pk")
+        note = list_standing_write_offs().earliest("pk")
         write_offs.restore_debt(note, reason="Помилка", today=self.today)
         self.written_off.remove(-note.total)
 

@@ -1,5 +1,6 @@
 """At an NBU rate of 18.25% the penalty is 0.1% a day, and prices grow 1% a month."""
 
+import re
 from decimal import Decimal
 from io import BytesIO
 from zipfile import ZipFile
@@ -10,16 +11,24 @@ from openpyxl import load_workbook
 
 from accounting.entries import list_entries
 from accounting.models import TaxMethod
+from billing.books.reissuing import reissue_document
+from billing.documents.pdf.store import fetch_pdf, file_name
+from billing.documents.signatures import attach_signature
 from billing.dunning import claims, write_offs
 from billing.dunning.claim_calculation import calculate_claim
 from billing.queries import payment_state
 from billing.reports import claim_files
+from billing.reports.reconciliation import reconcile
 from billing.sanctions.late_charges import waive_late_charges
-from contracts.models import Supplier
+from billing.transfers.refunds import request_refund
+from contracts.models import Consumer, Supplier
+from notices.models import Notice
+from tests.support.cabinet import kyiv_time
 from tests.support.charged import by_staff, debtor
 from tests.support.pdfs import pages_of
 from tests.support.tax import list_faults, start_tax, tax_documents
-from tests.support.world import balances, day, documents
+from tests.support.uploads import signature
+from tests.support.world import OWN_IBAN, balances, day, documents
 
 
 @pytest.fixture
@@ -203,3 +212,76 @@ def test_an_advance_is_not_written_off(world):
 
     with pytest.raises(ValidationError, match="Оберіть несплачені"):
         write_off(contract, "advance")
+
+
+def test_a_debtor_cannot_take_back_what_a_write_off_turned_into_credit(world, contract):
+    Consumer.objects.update(iban=OWN_IBAN)
+    write_off(contract, "final")
+    world.meter(contract.site, "2025-02", "0.5")
+    world.run("2025-05-12")
+    wish = {"amount": Decimal("3094.56"), "user": None, "today": day("2025-05-12")}
+
+    with pytest.raises(ValidationError, match="є списаний борг"):
+        request_refund(contract, **wish)
+    assert request_refund(contract, **wish, by_staff=True)[0].total == Decimal("3094.56")
+
+
+@pytest.mark.parametrize("cause", ["a lower bill", "an earlier payment"])
+def test_credit_from_a_write_off_is_listed_though_it_paid_another_invoice(world, cause):
+    world.prices("2025-02", "2025-03")
+    contract = world.contract("active-consumer", end="2025-03-31")
+    for month in ("2025-02", "2025-03"):
+        world.meter(contract.site, month, 1)
+    world.run("2025-03-05")
+    (note,) = write_off(contract, "final", on="2025-03-20")
+    world.run("2025-04-05")
+    assert not write_offs.list_write_offs_with_credit()
+
+    if cause == "a lower bill":
+        world.meter(contract.site, "2025-02", "0.5")
+    else:
+        world.pay(contract, "2000.00", "2025-03-10", "За лютий 2025")
+    world.run("2025-04-07")
+
+    assert not contract.funds.filter(unspent__gt=0)
+    assert list(write_offs.list_write_offs_with_credit()) == [note]
+
+
+def test_a_signature_comes_with_the_edition_that_it_signs(contract):
+    act, staff = contract.documents.get(kind="act"), by_staff("2025-05-10")
+    signed = fetch_pdf(act)
+    file = attach_signature(act, file=signature(), user=staff["user"], is_suppliers=True)
+    Consumer.objects.update(name="ТОВ «Правильна назва»")
+    reissue_document(act, keys=["consumer.name"], reason="Описка", **staff)
+
+    archive = ZipFile(claim_files.stream_claim(draw_up(contract), today=staff["today"]))
+
+    assert archive.read(f"Підписи/{file.file_stem}_підписана_редакція.pdf") == signed
+    assert archive.read(f"2025-02/{file_name(act)}") != signed
+
+
+def test_a_penalty_before_supply_names_no_billing_month(world, client):
+    world.rate("nbu", "14.5", "2025-01-01")
+    contract = world.contract("fixed-price")
+    world.run_through("2025-01-15", "2025-02-12")
+    penalty = contract.documents.get(kind="penalty")
+    client.force_login(world.user(contract))
+    pages = ("", "documents/", f"documents/{penalty.pk}/", "account/")
+
+    with kyiv_time("2025-02-12 10:00"):
+        texts = {
+            page: client.get(f"/contracts/{contract.pk}/{page}?purse=sanctions").text
+            for page in pages
+        }
+    texts |= {n.key: n.subject + n.body for n in Notice.objects.filter(contract=contract)}
+    (note,) = write_off(contract, "penalty", on="2025-02-12")
+    act = reconcile(contract, first_day=day("2025-01"), last_day=note.dated, today=note.dated)
+    rows = [line.title.replace("\xa0", " ") for line in act.sections[1].lines() if line.day]
+    texts["write-off"] = " ".join(pages_of(fetch_pdf(note)))
+
+    assert penalty.month == day("2025-01")
+    assert rows == [str(penalty), str(note)]
+    assert [page for page in pages if penalty.number not in texts[page]] == []
+    assert texts[f"document:{penalty.number}"].startswith(f"{penalty}За договором")
+    wrong = r"за січень|>січень 2025</td|січень 2025 року|, 01\.2025"
+    assert [name for name, text in texts.items() if re.search(wrong, text)] == []
