@@ -78,16 +78,20 @@ def expect_profiles(month: date, calendar: Calendar) -> dict[str, Series]:
 
 
 def expect_exports(sites: Sequence[PlannedSite], month: date) -> dict[int, Series]:
-    """By site id: the net export of its latest closed month, by the hour of the clock."""
+    """By site id: the net export of its latest closed month, by the hour of the clock.
+
+    A month that was closed on estimates and has no meter data yet is passed over.
+    """
     active = [site for site in sites if site.terms.net_billing]
     by_month: dict[date, dict[int, Period]] = defaultdict(dict)
     for pk, closed in load_closed_months(active, before=month).items():
-        if closed:
-            by_month[closed[0].period.month][pk] = closed[0].period
-    found, coming = {}, np.array(clock_hours(month))
-    for past, periods in by_month.items():
-        clock = np.array(clock_hours(past))
-        rows = MeterData.objects.filter(site__in=Ids(periods), month=past, is_current=True)
+        for each in closed:
+            by_month[each.period.month][pk] = each.period
+    found: dict[int, Series] = {}
+    coming = np.array(clock_hours(month))
+    for past, periods in sorted(by_month.items(), reverse=True):
+        clock, waiting = np.array(clock_hours(past)), Ids(periods.keys() - found.keys())
+        rows = MeterData.objects.filter(site__in=waiting, month=past, is_current=True)
         for pk, *stored in fetch_values(rows.exclude(exports=None), "site", "imports", "exports"):
             own = periods[pk].hours
             taken, given = (unpack(each)[own] for each in stored)

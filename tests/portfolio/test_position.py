@@ -6,6 +6,7 @@ import time_machine
 from django.urls import reverse
 from openpyxl import load_workbook
 
+from billing.run.releases import close_on_estimates
 from contracts.outages import report_outage
 from contracts.rules import load_rules
 from contracts.site_terms import change_site_terms
@@ -14,6 +15,7 @@ from portal.staff.roles import Role
 from portfolio.models import TakenPosition
 from portfolio.position.curves import build_position
 from portfolio.purchases import enter_purchase
+from tests.support.charged import by_staff
 from tests.support.world import by_day, day
 
 PAGE = "admin:billing_position"
@@ -203,3 +205,17 @@ def test_far_off_bounds_give_what_is_known(world, files, bounds, hours):
     world.contract("fixed-price")
 
     assert len(files.run("export_data", "position", *bounds).splitlines()) == 1 + hours
+
+
+def test_a_close_on_estimates_does_not_stop_the_expected_export(world):
+    world.prices("2025-01", "2025-02", "2025-03")
+    contract, staff = world.contract("active-consumer"), by_staff("2025-03-25")
+    world.meter(contract.site, "2025-02", by_day(0, 5), export=by_day(7, 0))
+    world.run("2025-03-05")
+    close_on_estimates(
+        [contract], month=day("2025-03"), reason="Збій", by=staff["user"], today=staff["today"]
+    )
+    world.run("2025-03-25")
+
+    assert contract.documents.filter(kind="act").count() == 2
+    assert kwh(position("2025-04-01", today="2025-03-31").export) == [0] * 6 + [7] * 12 + [0] * 6
