@@ -32,6 +32,7 @@ from billing.models import (
 )
 from billing.models.documents import BULKY
 from billing.models.kinds import ACT_KINDS
+from billing.queries import list_standing_write_offs
 from contracts.models import Forecast, MeterData, Purchase, PurchaseSchedule, Supplier
 from contracts.models.forecasts import ESTIMATE_VERSION
 from contracts.rules import Rules
@@ -90,6 +91,12 @@ class BatchLoader:
     @cached_property
     def rates(self) -> RateTable:
         return load_rates()
+
+    @cached_property
+    def written_off(self) -> set[int]:
+        """The ids of contracts with a debt that is written off."""
+        standing = list_standing_write_offs().filter(contract__in=self._contract_ids)
+        return set(standing.values_list("contract", flat=True))
 
     @cached_property
     def closed_months(self) -> dict[int, list[MonthRow]]:

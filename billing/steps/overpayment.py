@@ -46,7 +46,7 @@ def surplus_refunds(book: Book, act: Document, prepaid: Decimal) -> list[Documen
     late = (each for each in others if each.due_date < book.day and not each.is_conditional)
     overdue = sum((demand.outstanding for demand in late), ZERO)
     amount = prepaid - act.claim - overdue
-    if amount <= 0:
+    if amount <= 0 or book.contract.pk in book.loader.written_off:
         return []
     ActDetails(act).to_refund = amount
     refund = draft_refund(book, amount, month=act.month, purse=Purse.ENERGY)

@@ -16,6 +16,7 @@ from billing.documents.pdf.store import fetch_pdf, file_name
 from billing.documents.signatures import attach_signature
 from billing.dunning import claims, write_offs
 from billing.dunning.claim_calculation import calculate_claim
+from billing.models import Account
 from billing.queries import payment_state
 from billing.reports import claim_files
 from billing.reports.reconciliation import reconcile
@@ -224,6 +225,22 @@ def test_a_debtor_cannot_take_back_what_a_write_off_turned_into_credit(world, co
     with pytest.raises(ValidationError, match="є списаний борг"):
         request_refund(contract, **wish)
     assert request_refund(contract, **wish, by_staff=True)[0].total == Decimal("3094.56")
+
+
+@pytest.mark.parametrize(("is_written_off", "refunds"), [(False, 1), (True, 0)])
+def test_a_close_refunds_no_surplus_while_a_debt_is_written_off(world, is_written_off, refunds):
+    contract = world.contract("fixed-price", group="b")
+    world.meter(contract.site, "2025-02", total_kwh=100)
+    world.run("2025-03-05")
+    if is_written_off:
+        write_off(contract, "final", on="2025-03-14")
+    Account.objects.update(surplus=Account.Surplus.REFUND)
+    world.pay(contract, "50000", "2025-03-15")
+    world.meter(contract.site, "2025-03", total_kwh=100)
+
+    world.run("2025-03-15", "2025-04-05")
+
+    assert len(documents(contract, "refund")) == refunds
 
 
 @pytest.mark.parametrize("cause", ["a lower bill", "an earlier payment"])
