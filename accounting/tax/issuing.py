@@ -26,6 +26,7 @@ from core.exact import ZERO
 
 Kind = TaxDocument.Kind
 BOOKS_AT_ONCE = 500
+PURSES = tuple(Purse.values)
 
 
 @dataclass(slots=True)
@@ -102,7 +103,7 @@ def _work_out(
     books: Sequence[Book], start: date, *, is_whole: bool
 ) -> tuple[list[SourceRow], list[Draft], set[int]]:
     """The last are the ids of contracts that have to be worked out whole after all."""
-    touched = {(b, purse): list_touched_uses(b, purse) for b in books for purse in Purse.values}
+    touched = {(b, purse): list_touched_uses(b, purse) for b in books for purse in PURSES}
     records = Records(
         books,
         whole=[book.contract.pk for book in books] if is_whole else (),
@@ -117,7 +118,7 @@ def _work_out(
     for book in books:
         positions = [
             Position(book, purse, records, start, None if is_whole else {CREDIT, *uses})
-            for purse in Purse.values
+            for purse in PURSES
             if (uses := touched[book, purse])
             or is_whole
             or any(purse in posting.amounts for posting in book.postings)
@@ -147,10 +148,12 @@ def _update(
     records: Records,
 ) -> Draft | None:
     """Gives the source its new shares and rows, and drafts the document for their difference."""
-    was_refunded, is_new = source.shares.get(REFUND), source.as_read is None
+    before, is_new = source.shares, source.as_read is None
     kept = {use: amount for use, amount in source.shares.items() if not position.covers(use)}
     source.shares = kept | {use: str(amount) for use, amount in shares.items()}
-    if source.key == UNTAXED:
+    if source.key == UNTAXED or (
+        source.shares == before and _keeps_prices(source, position, prices)
+    ):
         return None
     old = [TaxLine.from_json(each) for each in source.lines]
     wanted = [line for line in old if not position.covers(line.use)]
@@ -174,7 +177,7 @@ def _update(
         source.is_vat_payer = book.contract.consumer.tax_status == Consumer.TaxStatus.VAT
         dated = source.date if is_new or source.purse == Purse.ENERGY else book.day
     else:
-        is_refund = source.shares.get(REFUND) != was_refunded
+        is_refund = source.shares.get(REFUND) != before.get(REFUND)
         happened = (is_refund and position.refunded_date) or _date_change(book, difference)
         # An invoice keeps its receipt's date in a locked period. An adjustment need not.
         dated = max(happened, source.last_date or happened, records.first_open_day)
@@ -201,6 +204,12 @@ def _update(
     if group == BILLED:
         columns["document_id"] = position.charges[identity][0].pk
     return Draft(source, columns)
+
+
+def _keeps_prices(source: SourceRow, position: Position, prices: Prices) -> bool:
+    """Most of a contract's payments do, and need not be laid out again."""
+    bases = ((use, basis) for _, use, basis, *_ in source.lines if position.covers(use))
+    return bool(position.only) and all(basis == prices.name_basis(use) for use, basis in bases)
 
 
 def _date_change(book: Book, difference: Difference) -> date:
