@@ -106,7 +106,7 @@ def _work_out(
     touched = {(b, purse): list_touched_uses(b, purse) for b in books for purse in PURSES}
     records = Records(
         books,
-        whole=[book.contract.pk for book in books] if is_whole else (),
+        is_whole=is_whole,
         uses={
             name for uses in touched.values() for use in uses for name in (use, f"{SETTLED}:{use}")
         },

@@ -57,23 +57,23 @@ class Movement(NamedTuple):
 
 
 class Records:
-    """Contracts in `whole` are read from their beginning, and the others only for `months`."""
+    """The contracts are read from their beginning, or only for `uses` and `months`."""
 
     def __init__(
         self,
         books: Sequence[Book],
         *,
-        whole: Collection[int],
+        is_whole: bool,
         uses: Collection[str],
         months: Collection[date],
     ) -> None:
-        self._ids, self._whole = Ids(book.contract.pk for book in books), Ids(whole)
+        self._ids, self._is_whole = Ids(book.contract.pk for book in books), is_whole
         self._uses, self._months = [CREDIT, *uses], months
 
     @cached_property
     def sources(self) -> dict[tuple[int, str], dict[str, SourceRow]]:
         """By contract id and purse, then by key, oldest first."""
-        wanted = Q(contract__in=self._whole) | Q(key=UNTAXED) | Q(shares__has_any_keys=self._uses)
+        wanted = Q() if self._is_whole else Q(key=UNTAXED) | Q(shares__has_any_keys=self._uses)
         rows = TaxSource.objects.filter(wanted, contract__in=self._ids).order_by("date", "pk")
         found: dict[tuple[int, str], dict[str, SourceRow]] = defaultdict(dict)
         for row in SourceRow.read(rows):
@@ -84,7 +84,7 @@ class Records:
     def charges(self) -> dict[int, list[Charge]]:
         """By contract id, in the order of issue."""
         rows = Document.objects.filter(
-            Q(contract__in=self._whole) | Q(month__in=self._months),
+            Q() if self._is_whole else Q(month__in=self._months),
             contract__in=self._ids,
             kind__in=CHARGE_KINDS,
         )
@@ -105,9 +105,9 @@ class Records:
 
     @cached_property
     def movements(self) -> dict[tuple[int, str], list[Movement]]:
-        """By contract id and purse, for the contracts read whole."""
+        """By contract id and purse, from the beginning."""
         entries = Entry.objects.filter(
-            transaction__contract__in=self._whole,
+            transaction__contract__in=self._ids,
             transaction__kind__in=MONEY_KINDS,
             account__in=Purse.values,
         )
@@ -125,9 +125,7 @@ class Records:
     @cached_property
     def allocations(self) -> dict[tuple[int, str], list[tuple[int, str, Decimal]]]:
         """The same: a payment's id, the use that it was allocated to, and the sum."""
-        rows = Allocation.objects.filter(
-            fund__contract__in=self._whole, fund__payment__isnull=False
-        )
+        rows = Allocation.objects.filter(fund__contract__in=self._ids, fund__payment__isnull=False)
         found = defaultdict(list)
         for contract_id, purse, payment_id, amount, *demand in rows.order_by("pk").values_list(
             *("fund__contract", "fund__purse", "fund__payment", "amount"),
