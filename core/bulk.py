@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self, TypeVar
 
 import orjson
 import psycopg
+from django.core.exceptions import EmptyResultSet
 from django.db import DEFAULT_DB_ALIAS, connection, models
 from psycopg.pq import Format
 from psycopg.types.json import set_json_dumps, set_json_loads
@@ -141,13 +142,17 @@ def _adopt_ids(rows: Sequence[models.Model]) -> None:
 
 def fetch_values(rows: "models.QuerySet[Any]", *names: str) -> list[tuple[Any, ...]]:
     """Like `values_list`, in binary."""
+    try:
+        query = rows.values_list(*names).query.sql_with_params()
+    except EmptyResultSet:  # such as `month__in=[]`
+        return []
     connection.ensure_connection()
     binary = psycopg.Cursor(connection.connection)  # Django's own cursor speaks only text.
     binary.format = Format.BINARY
     set_json_loads(orjson.loads, binary)
     wrap = connection.make_debug_cursor if connection.queries_logged else connection.make_cursor
     with wrap(binary) as cursor:  # type: ignore[arg-type]
-        cursor.execute(*rows.values_list(*names).query.sql_with_params())
+        cursor.execute(*query)
         return list(cursor.fetchall())
 
 

@@ -47,6 +47,12 @@ def test_any_text_is_stored_as_it_is(world):
         assert list(map(fields_of, read(stored))) == list(map(fields_of, rows))
 
 
+def test_a_filter_that_nothing_can_meet_reads_no_rows(world):
+    insert_all([fine(world.contract("fixed-price"), "")])
+
+    assert read_all(Fine.objects.filter(month__in=[])) == []
+
+
 @pytest.mark.parametrize("read", [list, read_all])
 def test_bytes_and_moments_survive(world, read):
     row = MeterData(
