@@ -5,7 +5,7 @@ close.py prepare HOME COUNT [WAY]    invent COUNT contracts, ready to close Febr
 close.py close HOME [PROCESSES]      the baseline, the close, and the quiet night after it
 close.py workers HOME COUNT          the same close, by COUNT Celery worker processes
 close.py trial HOME                  a trial close with 1,000 payments waiting, against the close
-close.py book HOME                   after the close, a statement that pays every open invoice
+close.py book HOME [PROCESSES]       after the close, a statement that pays every open invoice
 close.py portfolio HOME              after the close: tomorrow's position, the margin, the review
 close.py history HOME                add 23 months, then time a quiet night again
 close.py profile HOME                where the close's time goes
@@ -135,11 +135,12 @@ def trial() -> None:
     print(f"A trial: {rehearsed:.1f} s, {rehearsed / closed:.2f} × the close of {closed:.1f} s")
 
 
-def book() -> None:
+def book(processes: str = "") -> None:
     from population import CLOSE_DAY, analyse, write_statement
 
     from accounting.models import TaxDocument
     from billing.models import Payment
+    from billing.run.parallel import usual_process_count
     from market.importers.kinds import import_file
     from portal.kinds import IMPORTS
     from portal.nightly import run_day
@@ -148,7 +149,7 @@ def book() -> None:
     analyse()
     read = seconds(lambda: import_file(IMPORTS["payments"], statement, name="bank.csv"))
     count, taxed = Payment.objects.filter(status="new").count(), TaxDocument.objects.count()
-    booked = seconds(lambda: run_day(day))
+    booked = seconds(lambda: run_day(day, processes=int(processes or usual_process_count())))
     if Payment.objects.exclude(status="matched").exists():
         sys.exit("Not every payment was booked")
     print(
