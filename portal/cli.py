@@ -1,5 +1,6 @@
 """The `kabinet` command: Django's management commands, with the database that they need."""
 
+import gc
 import io
 import os
 import signal
@@ -64,6 +65,7 @@ def run(argv: list[str]) -> None:
     if command not in NEED_NO_DATABASE | ONLY_TELL and not asks_for_help:
         refuse(unsafe_settings())
     django.setup()
+    gc.freeze()  # What was imported stays, so searches for garbage can skip it.
     with ExitStack() as stack:
         if command in get_commands().keys() - NEED_NO_DATABASE and not asks_for_help:
             if not settings.DATABASE_URL:
