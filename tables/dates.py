@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from tables.cells import Cell, as_text
 from tables.problems import BadValue, quoted
 
-_YEARS = range(1991, 2100)
+YEARS = range(1991, 2100)  # Any other is a slip.
 _EXCEL_EPOCH = date(1899, 12, 30)
 _MONTH_NAMES = (
     "січень січня january",
@@ -140,6 +140,6 @@ def _build(year: str, month_number: int, day_number: int, cell: Cell) -> date:
 
 
 def _plausible(found: date, cell: Cell) -> date:
-    if found.year not in _YEARS:
+    if found.year not in YEARS:
         raise BadValue(f"у даті {quoted(as_text(cell))} неправдоподібний рік")
     return found

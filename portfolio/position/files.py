@@ -14,11 +14,11 @@ from core.hours import Period, add_months, clock_hours, last_day_of, month_hours
 from core.series import Series
 from market.importers.kinds import Export, Rows
 from portfolio.position.curves import BASES, Position, build_position
+from tables.dates import YEARS
 from tables.writing import write_sheets
 
 HEADINGS = ("date", "hour", "group_a_kwh", "group_b_kwh", "export_kwh", "bought_kwh", "open_kwh")
 KWH, MWH = 3, 6  # places from Wh
-YEARS = range(1991, 2100)
 
 
 def name_curves(position: Position) -> dict[str, Series]:

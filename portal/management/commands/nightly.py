@@ -13,10 +13,10 @@ from billing.run.parallel import MAX_PROCESSES, usual_process_count
 from core.hours import DAY, Period
 from portal.management.base import A_DAY, KabinetCommand
 from portal.nightly import DUTIES
+from tables.dates import YEARS
 from tables.progress import tracked
 
 REASONS_SHOWN = 10
-YEARS = range(1991, 2100)
 UNASKED_AHEAD = timedelta(days=366)
 
 
