@@ -1,6 +1,5 @@
 """Ordering a bundle of documents, and taking it once the worker has built it."""
 
-from datetime import date
 from io import BytesIO
 from typing import Any
 
@@ -36,9 +35,6 @@ class BundleForm(forms.Form):
     is_duplex = forms.BooleanField(
         label="Двобічний друк: документ із нового аркуша", required=False
     )
-
-    def clean_month(self) -> date | None:
-        return self.cleaned_data["month"] or None
 
 
 def _order(request: Any, row: None, data: dict[str, Any]) -> Bundle:

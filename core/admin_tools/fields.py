@@ -51,7 +51,7 @@ class KwhField(ParsedField):
 
 class MonthField(ParsedField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(dates.month, help_text="Наприклад: 02.2026", **options)
+        super().__init__(dates.month, empty_value=None, help_text="Наприклад: 02.2026", **options)
 
 
 class DayField(forms.DateField):
