@@ -13,6 +13,7 @@ from billing.models.details import WriteOffDetails
 from billing.queries import list_standing_write_offs, open_demands
 from billing.steps.booking import book_payments
 from billing.steps.closing import invoice_acts
+from billing.steps.lateness import recount_open_proposal
 from contracts.models import Contract
 
 Kind = Document.Kind
@@ -47,6 +48,7 @@ def write_off_debts(
             note.basis = debt.document
             book.issue(note)
             issued.append(note)
+        recount_open_proposal(book)
     return issued
 
 
@@ -70,6 +72,7 @@ def restore_debt(write_off: Document, *, reason: str, today: date) -> Document:
         book.issue(note)
         book.replay(also=book.booked)
         invoice_acts(book)
+        recount_open_proposal(book)
     return note
 
 

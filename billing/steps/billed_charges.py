@@ -1,8 +1,8 @@
 """What a contract's late-payment documents have charged so far, and what staff have waived."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -13,6 +13,8 @@ from core.exact import ZERO
 from core.hours import Period
 from offers.pricing.lateness import Charge, Debt
 
+Stretch = tuple[str, str, date]  # a debt's document, a kind of charge, and the edge before its days
+
 
 @dataclass(frozen=True)
 class Billed:
@@ -20,6 +22,7 @@ class Billed:
     periods: list[Period]  # the documents' own days
     waived_days: list[Period]
     waived_inflation: set[str]  # by the debt's document number
+    forgone: set[Stretch] = field(default_factory=set)  # what is billed there may only fall
 
     @staticmethod
     def of(documents: Sequence[Document], forgone: Sequence[LateChargeProposal] = ()) -> "Billed":
@@ -31,6 +34,9 @@ class Billed:
             billed.waived_days.append(proposal.period)
             losses = (each for each in proposal.charges if each.kind == "inflation")
             billed.waived_inflation.update(each.document for each in losses)
+        billed.forgone.update(
+            billed._stretch_of(charge) for proposal in forgone for charge in proposal.charges
+        )
         waived = {
             document.basis_id
             for document in documents
@@ -63,7 +69,8 @@ class Billed:
             {c: n for c, n in self.charges.items() if (c.kind == "inflation") == inflation}
         )
         lines = [*(c.reversed() for c in (standing - due).elements()), *(due - standing).elements()]
-        return [c for c in lines if not (self._is_waived(c) or c.document in given_up)]
+        lines = [c for c in lines if not (self._is_waived(c) or c.document in given_up)]
+        return self._without_forgone(lines) if self.forgone else lines
 
     def list_standing(self, *, after: Sequence[Charge]) -> list[Charge]:
         """All that is charged and not waived, once those lines are billed too."""
@@ -76,6 +83,21 @@ class Billed:
         after = Billed(self.charges, self.periods, [*self.waived_days], {*self.waived_inflation})
         after._waive(document)
         return self._total() - after._total()
+
+    def _stretch_of(self, charge: Charge) -> Stretch:
+        return charge.document, charge.kind, max(e for e in self.edges if e <= charge.first_day)
+
+    def _without_forgone(self, lines: Sequence[Charge]) -> list[Charge]:
+        """A reversed payment or a restored debt brings days before its own into a proposal."""
+        stretches = [self._stretch_of(line) for line in lines]
+        added: dict[Stretch, Decimal] = defaultdict(Decimal)
+        for stretch, line in zip(stretches, lines, strict=True):
+            added[stretch] += line.amount
+        return [
+            line
+            for stretch, line in zip(stretches, lines, strict=True)
+            if stretch not in self.forgone or added[stretch] < 0
+        ]
 
     def _total(self) -> Decimal:
         return sum((c.amount for c in self.charges.elements() if not self._is_waived(c)), ZERO)

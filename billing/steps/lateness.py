@@ -6,6 +6,7 @@ reverses exactly the lines that it made wrong.
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -75,6 +76,17 @@ def bill_or_propose(
     )
     book.late_charge_proposals.append(proposal)
     return proposal
+
+
+def recount_open_proposal(book: Book) -> None:
+    """After a debt is written off or restored. If a rate is missing, approval will say so."""
+    if (waiting := _find_open_proposal(book)) is None:
+        return
+    book.replay(also=book.booked)  # The stored demands do not know of the change yet.
+    with suppress(MissingDataError):
+        charges = [*unbilled_daily(book, waiting.period.end), *unbilled_inflation(book)]
+        if sum((charge.amount for charge in charges), ZERO) != waiting.amount:
+            bill_or_propose(book, charges, waiting.period)
 
 
 def _find_open_proposal(book: Book) -> LateChargeProposal | None:
