@@ -7,7 +7,6 @@ from django.db.models import F, QuerySet
 
 from billing.documents.reviews import review_state, with_reviews
 from billing.models import Document
-from billing.models.documents import BULKY
 from billing.queries import payment_state
 from contracts.rules import load_rules
 from core.exact import to_kwh
@@ -24,7 +23,7 @@ HEADINGS = (
 def write_register(documents: QuerySet[Document], *, today: date) -> bytes:
     """Oldest first. It has no total: an invoice repeats the sums of its act."""
     timetable = load_rules().timetable
-    found = documents.select_related("contract", "demand").defer(*BULKY)
+    found = documents.select_related("contract", "demand").defer("lines", "inputs")
     found = with_reviews(found.annotate(basis_number=F("basis__number")))
 
     def make_row(document: Document) -> list[Value]:
@@ -33,7 +32,7 @@ def write_register(documents: QuerySet[Document], *, today: date) -> bytes:
         demand = document.demand if payment else None
         return [
             *(document.contract.number, document.title, document.number),
-            *(document.dated, f"{document.month:%Y-%m}"),
+            *(document.dated, None if document.precedes_supply else f"{document.month:%Y-%m}"),
             None if document.volume_wh is None else to_kwh(document.volume_wh),
             *(document.net, document.vat, document.withheld, document.total),
             *((demand.due_date, demand.paid, demand.outstanding) if demand else (None,) * 3),

@@ -13,6 +13,7 @@ from accounting.entries import list_entries
 from accounting.models import TaxMethod
 from billing.books.reissuing import reissue_document
 from billing.documents.pdf.store import fetch_pdf, file_name
+from billing.documents.register import write_register
 from billing.documents.signatures import attach_signature
 from billing.dunning import claims, write_offs
 from billing.dunning.claim_calculation import calculate_claim
@@ -295,8 +296,12 @@ def test_a_penalty_before_supply_names_no_billing_month(world, client):
     act = reconcile(contract, first_day=day("2025-01"), last_day=note.dated, today=note.dated)
     rows = [line.title.replace("\xa0", " ") for line in act.sections[1].lines() if line.day]
     texts["write-off"] = " ".join(pages_of(fetch_pdf(note)))
+    register = load_workbook(BytesIO(write_register(contract.documents.all(), today=note.dated)))
+    months = {row[2]: row[4] for row in register.active.values}
 
     assert penalty.month == day("2025-01")
+    assert (months[penalty.number], months[note.number]) == (None, None)
+    assert months[contract.documents.filter(kind="advance").earliest("pk").number] == "2025-02"
     assert rows == [str(penalty), str(note)]
     assert [page for page in pages if penalty.number not in texts[page]] == []
     assert texts[f"document:{penalty.number}"].startswith(f"{penalty}За договором")
