@@ -18,6 +18,11 @@ PERSONAL_CODE_LENGTH = 10
 
 
 @register.filter
+def demo_mark(is_demo: bool) -> str:
+    return "ДЕМОНСТРАЦІЯ. Усі дані вигадані. Не для оплати й обліку" if is_demo else ""
+
+
+@register.filter
 def tax_code(code: str) -> str:
     return f"{'РНОКПП' if len(code) == PERSONAL_CODE_LENGTH else 'код ЄДРПОУ'} {code}"
 
