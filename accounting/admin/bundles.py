@@ -5,10 +5,9 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
@@ -100,22 +99,17 @@ class BundleAdmin(ReadOnlyAdmin):
 
     def get_urls(self) -> list[URLPattern]:
         return [
-            path(
-                f"<int:pk>/{name}/",
-                self.admin_site.admin_view(view),
-                name=f"accounting_bundle_{name}",
-            )
-            for name, view in (("file", self.file_view), ("index", self.index_view))
-        ] + super().get_urls()
+            self.viewer_route("<int:pk>/file/", self.file_view, "file"),
+            self.viewer_route("<int:pk>/index/", self.index_view, "index"),
+            *super().get_urls(),
+        ]
 
     def file_view(self, request: HttpRequest, pk: int) -> FileResponse:
-        return uploads.attachment(self._find_built(request, pk).file, stem=f"paket-{pk}")
+        return uploads.attachment(self._find_built(pk).file, stem=f"paket-{pk}")
 
     def index_view(self, request: HttpRequest, pk: int) -> FileResponse:
-        index = write_index(list_contents(self._find_built(request, pk)).iterator(2000))
+        index = write_index(list_contents(self._find_built(pk)).iterator(2000))
         return FileResponse(BytesIO(index), as_attachment=True, filename=f"opys-{pk}.xlsx")
 
-    def _find_built(self, request: HttpRequest, pk: int) -> Bundle:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
+    def _find_built(self, pk: int) -> Bundle:
         return get_object_or_404(Bundle.objects.exclude(file=""), pk=pk)

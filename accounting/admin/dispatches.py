@@ -6,13 +6,13 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME, AdminForm
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Prefetch, QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
@@ -226,15 +226,12 @@ class DispatchAdmin(RecordingAdmin):
         return [readable(Dispatch, name) for name in names]
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.archive_view)
         return [
-            path("<int:pk>/archive/", view, name="accounting_dispatch_archive"),
+            self.viewer_route("<int:pk>/archive/", self.archive_view, "archive"),
             *super().get_urls(),
         ]
 
     def archive_view(self, request: HttpRequest, pk: int) -> FileResponse:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         row = get_object_or_404(Dispatch.objects.exclude(archive=""), pk=pk)
         return uploads.attachment(row.archive, stem=clean_file_name(f"{row.number}_підписи"))
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.html import format_html_join
 
@@ -227,12 +227,9 @@ class DebtClaimAdmin(ReadOnlyAdmin):
         return format_uah(sum_dues(claim.contract, today=timezone.localdate()).overdue)
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.file_view)
-        return [path("<int:pk>/file/", view, name="billing_debtclaim_file"), *super().get_urls()]
+        return [self.viewer_route("<int:pk>/file/", self.file_view, "file"), *super().get_urls()]
 
     def file_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         claim, name = get_object_or_404(DebtClaim, pk=pk), request.GET.get("paper", "zip")
         try:
             if name == "zip":

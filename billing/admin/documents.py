@@ -1,11 +1,10 @@
 from typing import Any
 
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest
 from django.shortcuts import get_object_or_404
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
@@ -94,16 +93,13 @@ class DocumentAdmin(PdfLinkAdmin):
         return table(headings, rows) if rows else "—"
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.pdf_view)
         return [
-            path("<int:pk>/pdf/", view, name="billing_document_pdf"),
+            self.viewer_route("<int:pk>/pdf/", self.pdf_view, "pdf"),
             *report_urls(),
             *super().get_urls(),
         ]
 
     def pdf_view(self, request: HttpRequest, pk: int) -> FileResponse:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         document = get_object_or_404(Document, pk=pk)
         return download_pdf(document, request.GET.get("edition"), as_attachment=False)
 

@@ -1,9 +1,8 @@
 from django import forms
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, HttpRequest
 from django.shortcuts import get_object_or_404
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
@@ -53,12 +52,8 @@ class ReconciliationBatchAdmin(ReadOnlyAdmin):
         return f"Готується, залишилося споживачів: {left}{fault}"
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.file_view)
-        name = "billing_reconciliationbatch_file"
-        return [path("<int:pk>/file/", view, name=name), *super().get_urls()]
+        return [self.viewer_route("<int:pk>/file/", self.file_view, "file"), *super().get_urls()]
 
     def file_view(self, request: HttpRequest, pk: int) -> FileResponse:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         batch = get_object_or_404(ReconciliationBatch.objects.exclude(file=""), pk=pk)
         return attachment(batch.file, stem=f"akty-zviriannia-{batch.first_day}-{batch.last_day}")

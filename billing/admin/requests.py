@@ -2,12 +2,12 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db.models import Case, F, QuerySet, When
 from django.http import FileResponse, HttpRequest
 from django.shortcuts import get_object_or_404
 from django.template.loader import render_to_string
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
@@ -128,11 +128,8 @@ class RemarkFileAdmin(ReadOnlyAdmin):
         return format_html('<a href="{}">Завантажити</a>', url)
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.file_view)
-        return [path("<int:pk>/file/", view, name="billing_remarkfile_file"), *super().get_urls()]
+        return [self.viewer_route("<int:pk>/file/", self.file_view, "file"), *super().get_urls()]
 
     def file_view(self, request: HttpRequest, pk: int) -> FileResponse:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         row = get_object_or_404(RemarkFile, pk=pk)
         return attachment(row.file, stem=row.stem)

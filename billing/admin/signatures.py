@@ -1,10 +1,9 @@
 from typing import Any
 
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, HttpRequest
 from django.shortcuts import get_object_or_404
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils.html import format_html
 
 from billing.documents.signatures import SignatureForm, attach_signature
@@ -49,14 +48,8 @@ class SignatureFileAdmin(DownloadLink, ReadOnlyAdmin):
     search_fields = ("document__number", "document__contract__number", "=sha256")
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.file_view)
-        return [
-            path("<int:pk>/file/", view, name="billing_signaturefile_file"),
-            *super().get_urls(),
-        ]
+        return [self.viewer_route("<int:pk>/file/", self.file_view, "file"), *super().get_urls()]
 
     def file_view(self, request: HttpRequest, pk: int) -> FileResponse:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         row = get_object_or_404(SignatureFile, pk=pk)
         return uploads.attachment(row.file, stem=row.file_stem)

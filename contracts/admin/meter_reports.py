@@ -2,10 +2,9 @@ from functools import partial
 from typing import Any, cast
 
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, HttpRequest
 from django.shortcuts import get_object_or_404
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
@@ -69,14 +68,8 @@ class MeterReportAdmin(ReadOnlyAdmin):
         return format_html('<a href="{}">Завантажити</a>', url)
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.file_view)
-        return [
-            path("<int:pk>/file/", view, name="contracts_meterreport_file"),
-            *super().get_urls(),
-        ]
+        return [self.viewer_route("<int:pk>/file/", self.file_view, "file"), *super().get_urls()]
 
     def file_view(self, request: HttpRequest, pk: int) -> FileResponse:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         report = get_object_or_404(MeterReport, pk=pk)
         return attachment(report.file, stem=report.file_stem)

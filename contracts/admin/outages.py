@@ -1,8 +1,7 @@
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, HttpRequest
 from django.shortcuts import get_object_or_404
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils.html import format_html
 
 from contracts.admin.search import BY_SITE
@@ -34,11 +33,8 @@ class OutageAdmin(ReadOnlyAdmin):
         return link_file(outage)
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.file_view)
-        return [path("<int:pk>/file/", view, name="contracts_outage_file"), *super().get_urls()]
+        return [self.viewer_route("<int:pk>/file/", self.file_view, "file"), *super().get_urls()]
 
     def file_view(self, request: HttpRequest, pk: int) -> FileResponse:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         outage = get_object_or_404(Outage.objects.exclude(file=""), pk=pk)
         return attachment(outage.file, stem=outage.file_stem)

@@ -1,6 +1,6 @@
 """Base classes. Lists and read-only pages format their fields by themselves."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 from django.contrib import admin
@@ -65,6 +65,17 @@ class Admin(admin.ModelAdmin):
         view = self.admin_site.admin_view(self.operation_view)
         name = f"{self.opts.app_label}_{self.opts.model_name}_operation"
         return [path("<path:object_id>/do/<slug:name>/", view, name=name), *super().get_urls()]
+
+    def viewer_route(self, route: str, view: Callable[..., Any], name: str) -> URLPattern:
+        """For whoever may see these rows. Its full name starts with the app's and the model's."""
+
+        def guarded(request: HttpRequest, **arguments: Any) -> Any:
+            if not self.has_view_permission(request):
+                raise PermissionDenied
+            return view(request, **arguments)
+
+        full_name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
+        return path(route, self.admin_site.admin_view(guarded), name=full_name)
 
     def may(self, request: HttpRequest, operation: Operation) -> bool:
         if "." in operation.permission:

@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
@@ -77,13 +77,9 @@ def _link(route: str, pk: int) -> str:
 
 class DownloadingAdmin(ReadOnlyAdmin):
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self._guarded_download)
-        name = f"contracts_{self.opts.model_name}_file"
-        return [path("<int:pk>/file/", view, name=name), *super().get_urls()]
+        return [self.viewer_route("<int:pk>/file/", self.file_view, "file"), *super().get_urls()]
 
-    def _guarded_download(self, request: HttpRequest, pk: int) -> FileResponse:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
+    def file_view(self, request: HttpRequest, pk: int) -> FileResponse:
         return self.file_of(get_object_or_404(self.model, pk=pk))
 
     def file_of(self, row: Any) -> FileResponse:

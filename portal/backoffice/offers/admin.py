@@ -9,7 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import URLPattern, path
+from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
@@ -169,12 +169,9 @@ class OfferVersionAdmin(Admin):
     )
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.download)
-        return [path("<int:pk>/file/", view, name="offers_offerversion_file"), *super().get_urls()]
+        return [self.viewer_route("<int:pk>/file/", self.download, "file"), *super().get_urls()]
 
     def download(self, request: HttpRequest, pk: int) -> HttpResponse:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         version = get_object_or_404(OfferVersion, pk=pk)
         name = content_disposition_header(True, f"{version.offer.code}-{version.number}.toml")
         headers = {"Content-Type": "application/toml; charset=utf-8", "Content-Disposition": name}
