@@ -18,7 +18,7 @@ from billing.steps.lateness import (
     issue_late_charges,
     list_debts,
     load_billed_charges,
-    unbilled_daily,
+    unbilled_charges,
     unbilled_inflation,
 )
 from contracts.models import Contract, User
@@ -51,7 +51,7 @@ def accrued_in(book: Book, *, invoice: Document | None = None) -> Accrual:
     """On all of the contract's debts, or on one invoice."""
     tomorrow = Period(book.day + DAY, book.day + DAY * 2)
     try:
-        charges = [*unbilled_daily(book, tomorrow.start), *unbilled_inflation(book)]
+        charges = unbilled_charges(book, tomorrow.start)
         rates, arithmetic = book.loader.rates, book.rules.arithmetic
         more = [
             c for debt in list_debts(book) for c in daily_charges(debt, tomorrow, rates, arithmetic)
@@ -86,7 +86,7 @@ def approve_late_charges(
     with open_book(proposal.contract, today=today) as book, refusing_missing_data():
         current = _require_open(book, proposal)
         book_payments(book)
-        charges = [*unbilled_daily(book, current.period.end), *unbilled_inflation(book)]
+        charges = unbilled_charges(book, current.period.end)
         if sum((charge.amount for charge in charges), ZERO) != current.amount:
             return bill_or_propose(book, charges, current.period) or current
         current.document = issue_late_charges(book, charges, current.period)

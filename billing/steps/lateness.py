@@ -82,9 +82,10 @@ def recount_open_proposal(book: Book) -> None:
     """After a debt is written off or restored. If a rate is missing, approval will say so."""
     if (waiting := _find_open_proposal(book)) is None:
         return
-    book.replay(also=book.booked)  # The stored demands do not know of the change yet.
+    if not book.is_replayed:  # The stored demands do not know of the change yet.
+        book.replay(also=book.booked)
     with suppress(MissingDataError):
-        charges = [*unbilled_daily(book, waiting.period.end), *unbilled_inflation(book)]
+        charges = unbilled_charges(book, waiting.period.end)
         if sum((charge.amount for charge in charges), ZERO) != waiting.amount:
             bill_or_propose(book, charges, waiting.period)
 
@@ -106,6 +107,10 @@ def issue_late_charges(
     details.charges, details.period = charges, period
     book.issue(book.demand(document, total, document.offer_version.terms.late_payment.due))
     return document
+
+
+def unbilled_charges(book: Book, until: date) -> list[Charge]:
+    return [*unbilled_daily(book, until), *unbilled_inflation(book)]
 
 
 def unbilled_daily(book: Book, until: date) -> list[Charge]:
