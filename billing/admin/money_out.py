@@ -1,17 +1,18 @@
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 from io import BytesIO
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.text import Truncator
 
@@ -288,8 +289,9 @@ class ObligationAdmin(ReadOnlyAdmin):
         return redirect(reverse("admin:billing_paymentorder_changelist", query=new))
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.report_view)
-        reports = [path(f"{n}/", view, {"name": n}, f"billing_obligation_{n}") for n in REPORTS]
+        reports = [
+            self.viewer_route(f"{n}/", partial(self.report_view, name=n), n) for n in REPORTS
+        ]
         return [*reports, *super().get_urls()]
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
@@ -301,8 +303,6 @@ class ObligationAdmin(ReadOnlyAdmin):
         return page
 
     def report_view(self, request: HttpRequest, name: str) -> HttpResponseBase:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         export, headings = REPORTS[name]
         if "xlsx" in request.GET:
             return as_workbook(export, headings, export.rows())
